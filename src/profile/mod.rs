@@ -4,6 +4,7 @@
 mod artefacts;
 mod presence;
 pub(crate) mod result;
+mod stored_lineage;
 mod strains;
 pub(crate) mod tree;
 

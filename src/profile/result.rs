@@ -39,7 +39,7 @@ pub(crate) struct Genome {
     pub name: String,
     pub md5: String,
     /// Empty if the taxonomy lacks the genome.
-    #[serde(with = "stored_lineage")]
+    #[serde(with = "super::stored_lineage")]
     pub lineage: Lineage,
     pub coverage: f64,
     pub kmer_coverage: f64,
@@ -51,29 +51,6 @@ pub(crate) struct Genome {
     pub hashes_found: usize,
     pub hashes: usize,
     pub few_hashes: bool,
-}
-
-/// Keeps serde out of the public type.
-mod stored_lineage {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    use crate::Lineage;
-    use crate::taxonomy::STANDARD_RANKS;
-
-    #[derive(Serialize, Deserialize)]
-    struct Stored {
-        names: Vec<String>,
-        taxids: Vec<String>,
-    }
-
-    pub fn serialize<S: Serializer>(lineage: &Lineage, serializer: S) -> Result<S::Ok, S::Error> {
-        Stored { names: lineage.names().into(), taxids: lineage.taxids().into() }.serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Lineage, D::Error> {
-        let Stored { names, taxids } = Stored::deserialize(deserializer)?;
-        Ok(Lineage::new(names.iter().take(STANDARD_RANKS.len()).map(String::as_str), &taxids.join("|")))
-    }
 }
 
 impl Profile {

@@ -1,6 +1,7 @@
 //! `lauter profile`
 
 mod cache;
+mod genomes;
 mod plan;
 mod references;
 mod samples;
