@@ -2,6 +2,7 @@
 //! `docs/methods.md` gives the reasoning.
 
 mod artefacts;
+pub(crate) mod cache;
 mod presence;
 pub(crate) mod result;
 mod stored_lineage;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::cache::{Note, Origin};
 use super::{Args, stem};
 use crate::cli::{progress, sketch};
 use crate::collection::writer::Writer;
 use crate::error::InFile;
+use crate::profile::cache::{Note, Origin};
 use crate::sequence::is_sequence_file;
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Taxonomy};

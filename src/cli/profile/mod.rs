@@ -1,6 +1,5 @@
 //! `lauter profile`
 
-mod cache;
 mod genomes;
 mod plan;
 mod references;

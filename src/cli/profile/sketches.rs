@@ -5,12 +5,12 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::Args;
-use super::cache::{Note, Origin};
 use super::samples::Sample;
 use crate::cli::{progress, query, sketch};
 use crate::collection::{Selection, absolute, writer};
 use crate::error::shown;
 use crate::io::input;
+use crate::profile::cache::{Note, Origin};
 use crate::profile::result::Reads;
 use crate::sketcher::{self, Sketched};
 use crate::{Error, Params, Result, Signature};

@@ -13,7 +13,7 @@ use crate::{Params, Result};
 
 /// The parameters, and each input's path, size and time of last change.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     params: String,
     inputs: Vec<(String, u64, SystemTime)>,
 }
@@ -34,7 +34,7 @@ impl Origin {
 
 /// An unreadable note only means that the sketch is made again, so the format needs no version.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Note {
+pub(crate) struct Note {
     pub origin: Option<Origin>,
     pub reads: Option<Reads>,
     /// Ties the note to the content of the sketch.
