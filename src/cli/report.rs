@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Outcome, args, terminal, usage};
 use crate::Result;
 use crate::error::InFile;
+use crate::io::lookalikes;
 use crate::io::output::Pending;
 use crate::profile::result::Profile;
 use crate::report::{html, profile as tables};
@@ -40,6 +41,9 @@ impl Args {
             (paths.iter().map(|path| Profile::read(path)).collect::<Result<Vec<_>>>()?, HashSet::new());
         if let Some(twice) = profiles.iter().find(|profile| !names.insert(&profile.sample)) {
             return usage(format!("two results are for a sample named `{}`", twice.sample));
+        }
+        for (one, other) in lookalikes::pairs(profiles.iter().map(|profile| profile.sample.as_str())) {
+            log::warn!("the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart");
         }
         std::fs::create_dir_all(&self.output).in_file(&self.output)?;
         Ok(write(&self.output, &profiles, &self.note)?)

@@ -4,6 +4,7 @@ pub(crate) mod bgzf;
 pub(crate) mod gzip;
 mod inflate;
 pub(crate) mod input;
+pub(crate) mod lookalikes;
 pub(crate) mod npy;
 pub(crate) mod output;
 pub(crate) mod parallel_gzip;
