@@ -1,24 +1,33 @@
-"""Public genomes and reads from Debian's example packages, which are unpacked and never installed."""
+"""Public genomes and reads from Debian's packages, which are unpacked and never installed."""
 
 import gzip
 import lzma
 import subprocess
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TESTDATA = ROOT / "testdata"
+PACKAGES = ROOT / "target/debian-packages"
+
+
+def package(name: str) -> Path:
+    """The folder that holds a package's files. It is fetched on first use."""
+    unpacked = PACKAGES / name
+    if not unpacked.exists():
+        PACKAGES.mkdir(parents=True, exist_ok=True)
+        # The folder gets its name last, so that an interrupted run leaves no half of a package.
+        with tempfile.TemporaryDirectory(dir=PACKAGES) as scratch:
+            subprocess.run(["apt-get", "download", "-qq", name], cwd=scratch, check=True)
+            (archive,) = Path(scratch).glob("*.deb")
+            subprocess.run(["dpkg-deb", "-x", archive, "files"], cwd=scratch, check=True)
+            Path(scratch, "files").rename(unpacked)
+    return unpacked
 
 
 def examples(program: str) -> Path:
-    """The folder of examples in the package `PROGRAM-examples`. It is fetched on first use."""
-    folder = ROOT / "target/debian-examples"
-    unpacked = folder / "usr/share/doc" / program / "examples"
-    if not unpacked.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        subprocess.run(["apt-get", "download", "-qq", f"{program}-examples"], cwd=folder, check=True)
-        for package in folder.glob(f"{program}-examples_*.deb"):
-            subprocess.run(["dpkg-deb", "-x", package, folder], check=True)
-    return unpacked
+    """The folder of examples in the package `PROGRAM-examples`."""
+    return package(f"{program}-examples") / "usr/share/doc" / program / "examples"
 
 
 def records(path: Path) -> list[bytes]:
