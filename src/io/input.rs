@@ -2,8 +2,9 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::foreign;
 use super::gzip::{self, GzipReader};
 use crate::Result;
 use crate::error::{InFile, bad_data};
@@ -11,9 +12,23 @@ use crate::error::{InFile, bad_data};
 /// A source of bytes.
 pub(crate) type Stream = Box<dyn Read + Send>;
 
+/// Enough for a path, or for a long header and the start of its sequence.
+const HEAD: usize = 2048;
+
 /// Whether `path` is `-`, which stands for standard input or output.
 pub(crate) fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// The same path for every spelling of a file and every symbolic link to it.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into())
+}
+
+/// A path that is written in `list` is looked for in the working folder, and then beside the list.
+pub(crate) fn locate(path: &Path, list: &Path) -> PathBuf {
+    let beside = list.with_file_name(path);
+    if !path.exists() && beside.exists() { beside } else { path.into() }
 }
 
 /// The bytes of a file as they are stored.
@@ -32,7 +47,7 @@ pub(crate) fn open(path: &Path) -> Result<Stream> {
 /// The start of the text in a regular file. A pipe is not read, since that would use it up.
 pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
     file_size(path)?;
-    Some(peek(super::text::decoded(open(path).ok()?).ok()?, 256).ok()?.0)
+    Some(peek(super::text::decoded(open(path).ok()?).ok()?, HEAD).ok()?.0)
 }
 
 /// The size of a regular file. Pipes and devices have none.
@@ -133,8 +148,17 @@ impl<R: Read> Read for Explained<R> {
     }
 }
 
+/// SAM and sequence dictionaries start with `@` too, but with a tag of two letters and a tab.
+pub(crate) fn starts_as_fastq(head: &[u8]) -> bool {
+    let text = head.trim_ascii_start();
+    text.starts_with(b"@") && !matches!(text, [_, b'A'..=b'Z', b'A'..=b'Z', b'\t', ..])
+}
+
 /// What a file appears to be from its first bytes, for messages about a wrong kind of input.
 pub(crate) fn looks_like(head: &[u8]) -> Option<&'static str> {
+    if let Some(advice) = foreign::advice(head) {
+        return Some(advice);
+    }
     let text = head.trim_ascii_start();
     Some(match text {
         [b'>', ..] => "FASTA sequences",
@@ -143,9 +167,6 @@ pub(crate) fn looks_like(head: &[u8]) -> Option<&'static str> {
         [b'<', ..] => "a web page or XML, as a failed download leaves",
         [b'P', b'K', 3 | 5, ..] => "a zip archive or a spreadsheet",
         _ if text.starts_with(b"SQLite format 3") => "a SQLite database",
-        _ if text.starts_with(b"BAM\x01") || text.starts_with(b"CRAM") => {
-            "BAM or CRAM; convert it with `samtools fastq`"
-        }
         _ if text.starts_with(b"\x89LAUTER") => "a lauter index",
         _ if text.starts_with(b"\xd0\xcf\x11\xe0") => "an Excel workbook",
         _ => return None,

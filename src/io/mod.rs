@@ -1,10 +1,12 @@
 //! Files in and out: decompression, text decoding, tables, and outputs that appear atomically.
 
 pub(crate) mod bgzf;
+pub(crate) mod foreign;
 pub(crate) mod gzip;
 mod inflate;
 pub(crate) mod input;
 pub(crate) mod lookalikes;
+pub(crate) mod names;
 pub(crate) mod npy;
 pub(crate) mod output;
 pub(crate) mod parallel_gzip;

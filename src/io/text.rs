@@ -82,7 +82,12 @@ pub(crate) fn read_path_list(path: &Path) -> Result<Vec<PathBuf>> {
 
 /// Whether the first line of `text` names something that exists.
 pub(crate) fn first_line_exists(text: &[u8]) -> bool {
-    lines(text).next().is_some_and(|line| listed_path(line).exists())
+    first_listed(text).is_some_and(|path| path.exists())
+}
+
+/// The first line of `text` as a path.
+pub(crate) fn first_listed(text: &[u8]) -> Option<PathBuf> {
+    lines(text).next().map(listed_path)
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {

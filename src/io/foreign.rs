@@ -1,0 +1,51 @@
+//! Formats that people have and lauter does not read, known by their first bytes.
+
+/// What a file is, and the command that converts it.
+pub(crate) fn advice(head: &[u8]) -> Option<&'static str> {
+    let starts_with = |magic: &[u8]| head.starts_with(magic);
+    if starts_with(b"BAM\x01") || starts_with(b"CRAM") {
+        Some("BAM or CRAM; convert it with `samtools fastq`")
+    } else if starts_with(b"NCBI.sra") {
+        Some("an SRA archive; convert it with `fasterq-dump`")
+    } else if starts_with(b"\x8bPOD\r\n\x1a\n") {
+        Some("POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`")
+    } else if starts_with(b"\x89HDF\r\n\x1a\n") {
+        Some(
+            "HDF5, such as raw nanopore signal in FAST5; convert that with `pod5 convert fast5`, \
+             and call the bases with `dorado basecaller --emit-fastq`",
+        )
+    } else if is_mash_sketch(head) {
+        Some(
+            "a Mash sketch (.msh); for profile or gather, sketch the sequences again with `lauter sketch`; for \
+             dist, convert each sketch with `mash info -d X.msh > X.json` and `sourmash sig import X.json`",
+        )
+    } else {
+        None
+    }
+}
+
+/// Mash writes a Cap'n Proto message, which has no magic number. It starts with the number of its segments
+/// less one and the size of each, padded to 8 bytes. Then come a pointer to Mash's root structure, which
+/// gives that structure's size, and the structure's first field, k.
+fn is_mash_sketch(head: &[u8]) -> bool {
+    let [further_segments, 0, 0, 0, ..] = *head else { return false };
+    let table = (4 * (usize::from(further_segments) + 2)).next_multiple_of(8);
+    matches!(head.get(table..), Some([0, 0, 0, 0, 2..=3, 0, 3..=4, 0, 1..=32, 0, 0, 0, ..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn bytes(words: &[u32]) -> Vec<u8> {
+        words.iter().flat_map(|word| word.to_le_bytes()).collect()
+    }
+
+    #[test]
+    fn mash_sketches_are_known_whatever_their_number_of_segments() {
+        // The starts of two files that Mash wrote.
+        assert!(is_mash_sketch(&bytes(&[0, 0x2a, 0, 0x4_0003, 21, 0])));
+        assert!(is_mash_sketch(&bytes(&[1, 0x1a, 0x1_86a1, 0, 0, 0x4_0003, 21, 0])));
+        assert!(!is_mash_sketch(&[0; 64]));
+    }
+}
