@@ -5,6 +5,7 @@ mod artefacts;
 pub(crate) mod cache;
 mod presence;
 pub(crate) mod result;
+pub(crate) mod samples;
 mod stored_lineage;
 mod strains;
 pub(crate) mod tree;

@@ -1,0 +1,83 @@
+//! Which files make up which sample: from files, folders, pairs of mates and sample sheets.
+
+mod folder;
+mod mates;
+mod sheet;
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use crate::io::{input, lookalikes, names};
+use crate::{Error, Result};
+pub(crate) use sheet::read as read_sheet;
+
+/// File systems allow 255 bytes, and the outputs add their extensions to a sample's name.
+const LONGEST_NAME: usize = 200;
+
+/// Files that are profiled together.
+#[derive(Debug, serde::Serialize)]
+pub(crate) struct Sample {
+    pub name: String,
+    /// A second mate follows its first.
+    pub files: Vec<PathBuf>,
+}
+
+impl Sample {
+    /// A file, or all the reads in a folder, named after it.
+    pub fn of_path(path: &Path) -> Result<Self> {
+        if input::is_standard(path) {
+            Ok(Self { name: "stdin".into(), files: vec![path.into()] })
+        } else if path.is_dir() {
+            Ok(Self { name: folder::name(path), files: folder::reads_in(path)? })
+        } else {
+            Ok(Self { name: names::stem(path), files: vec![path.into()] })
+        }
+    }
+
+    /// Two mates, named after what their names share. Warns if they do not seem to belong together.
+    pub fn of_mates(first: &Path, second: &Path) -> Self {
+        mates::warn_if_unrelated(first, second);
+        Self { name: mates::shared_name(first, second), files: vec![first.into(), second.into()] }
+    }
+}
+
+/// Refuses samples whose outputs could not be named, and a file that would count twice.
+pub(crate) fn check(samples: &[Sample]) -> Result<()> {
+    let mut first_files = HashMap::new();
+    for Sample { name, files } in samples {
+        let file = files[0].display();
+        if let Some(fault) = objection(name) {
+            return Err(Error::invalid(format_args!("the sample name from {file} {fault}; name it in a sample sheet")));
+        }
+        if let Some(other) = first_files.insert(name, &files[0]) {
+            return Err(Error::invalid(format_args!(
+                "{} and {file} would both be the sample `{name}`; name them in a sample sheet",
+                other.display()
+            )));
+        }
+        let mut seen = HashSet::new();
+        if let Some(twice) = files.iter().find(|file| !seen.insert(input::identity(file))) {
+            return Err(Error::invalid(format_args!("{} is given twice for the sample `{name}`", twice.display())));
+        }
+    }
+    for (one, other) in lookalikes::pairs(samples.iter().map(|sample| sample.name.as_str())) {
+        log::warn!(
+            "the samples `{one}` and `{other}` differ only in case or Unicode form; they are profiled apart, \
+             but on macOS and Windows the files of one replace those of the other"
+        );
+    }
+    Ok(())
+}
+
+/// Why a name cannot start a file name, if it cannot.
+fn objection(name: &str) -> Option<&'static str> {
+    if name.is_empty() {
+        Some("is empty")
+    } else if name.contains(['/', '\\']) || name.contains(char::is_control) {
+        Some("has a slash or a control character")
+    } else if name.len() > LONGEST_NAME {
+        Some("is longer than 200 bytes")
+    } else {
+        None
+    }
+}

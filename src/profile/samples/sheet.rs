@@ -1,0 +1,169 @@
+//! Sample sheets: lauter's own, and those of nf-core/taxprofiler and nf-core/mag.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+
+use super::{Sample, folder, mates, objection};
+use crate::io::table::{Row, Table};
+use crate::io::{input, names};
+use crate::sequence::is_sequence_file;
+use crate::{Error, Result};
+
+const FIRST: [&str; 2] = ["fastq_1", "short_reads_1"];
+const SECOND: [&str; 2] = ["fastq_2", "short_reads_2"];
+const LONG: &str = "long_reads";
+const FASTA: &str = "fasta";
+/// Parts of the names of long-read platforms, such as ENA's `OXFORD_NANOPORE` and `PACBIO_SMRT`.
+const LONG_READ_PLATFORMS: [&str; 2] = ["NANOPORE", "PACBIO"];
+
+/// Kinds of data that are never merged, since each has errors and lengths of its own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Short,
+    Long,
+    Fasta,
+}
+
+impl Kind {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Short => "short",
+            Self::Long => "long",
+            Self::Fasta => "fasta",
+        }
+    }
+}
+
+/// All that a sheet lists under one name.
+struct Listed {
+    name: String,
+    files: BTreeMap<Kind, Vec<PathBuf>>,
+}
+
+impl Listed {
+    /// A sample for each kind of data. Where there are several, their names say which is which.
+    fn into_samples(self) -> Vec<Sample> {
+        let Self { name, files } = self;
+        if files.len() == 1 {
+            return vec![Sample { name, files: files.into_values().flatten().collect() }];
+        }
+        let sample = |(kind, files): (Kind, _)| Sample { name: format!("{name}_{}", kind.suffix()), files };
+        let samples: Vec<_> = files.into_iter().map(sample).collect();
+        let parts: Vec<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
+        log::info!("{name} has different kinds of reads, which are profiled apart as {}", parts.join(" and "));
+        samples
+    }
+}
+
+/// The samples of a sheet, in the order of their first rows.
+pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
+    let table = Table::open(path, &[FIRST[0], FIRST[1], LONG, FASTA])?;
+    let sheet = Sheet::new(path, &table)?;
+    let mut listed = Vec::new();
+    let mut places = HashMap::new();
+    let mut unused_columns = BTreeSet::new();
+    for row in table.rows() {
+        let row = row?;
+        let name = row.text(sheet.name);
+        if let Some(fault) = objection(name) {
+            return Err(row.error(format_args!("the sample name {fault}")));
+        }
+        let place = *places.entry(name.to_owned()).or_insert(listed.len());
+        if place == listed.len() {
+            listed.push(Listed { name: name.into(), files: BTreeMap::new() });
+        }
+        sheet.add_files(&row, &mut listed[place])?;
+        unused_columns.extend((0..table.header().len()).filter(|&column| sheet.has_unused_file(&row, column)));
+    }
+    for column in unused_columns {
+        log::warn!(
+            "{}: column {} (`{}`) names files, but is not used; reads go in fastq_1, and their mates in fastq_2",
+            path.display(),
+            column + 1,
+            table.header()[column]
+        );
+    }
+    if listed.is_empty() {
+        return Err(Error::malformed(path, "there are no samples under the header"));
+    }
+    Ok(listed.into_iter().flat_map(Listed::into_samples).collect())
+}
+
+/// Where a sheet is, and which of its columns holds what.
+struct Sheet<'a> {
+    path: &'a Path,
+    name: usize,
+    first: Option<usize>,
+    second: Option<usize>,
+    long: Option<usize>,
+    fasta: Option<usize>,
+    platform: Option<usize>,
+}
+
+impl<'a> Sheet<'a> {
+    fn new(path: &'a Path, table: &Table) -> Result<Self> {
+        // `require` refuses a column that occurs twice.
+        let optional = |names: &[&str]| table.column(names).map(|_| table.require(names)).transpose();
+        Ok(Self {
+            path,
+            name: table.require(&["sample"])?,
+            first: optional(&FIRST)?,
+            second: optional(&SECOND)?,
+            long: optional(&[LONG])?,
+            fasta: optional(&[FASTA])?,
+            platform: optional(&["instrument_platform"])?,
+        })
+    }
+
+    /// The file in a cell. R writes `NA` for an empty one.
+    fn file(&self, row: &Row, column: Option<usize>) -> Option<PathBuf> {
+        let cell = Some(row.optional(column)).filter(|cell| !matches!(*cell, "" | "NA"))?;
+        Some(input::locate(Path::new(cell), self.path))
+    }
+
+    /// Beside reads, a FASTA file is their assembly or reference, and so no part of the sample.
+    fn uses_fasta(&self, row: &Row) -> bool {
+        self.file(row, self.first).is_none() && self.file(row, self.long).is_none()
+    }
+
+    fn add_files(&self, row: &Row, listed: &mut Listed) -> Result<()> {
+        let platform = row.optional(self.platform).to_uppercase();
+        let is_long = LONG_READ_PLATFORMS.iter().any(|name| platform.contains(name));
+        let reads = match (self.file(row, self.first), self.file(row, self.second)) {
+            (Some(first), Some(second)) => {
+                mates::warn_if_unrelated(&first, &second);
+                vec![first, second]
+            }
+            (Some(first), None) => files_at(first)?,
+            (None, Some(_)) => return Err(row.error("there is a second mate, but the cell for the first is empty")),
+            (None, None) => Vec::new(),
+        };
+        if !reads.is_empty() {
+            listed.files.entry(if is_long { Kind::Long } else { Kind::Short }).or_default().extend(reads);
+        }
+        if let Some(long) = self.file(row, self.long) {
+            let known = listed.files.entry(Kind::Long).or_default();
+            // One run of long reads may stand beside each run of short ones.
+            let new: Vec<_> = files_at(long)?.into_iter().filter(|file| !known.contains(file)).collect();
+            known.extend(new);
+        }
+        if self.uses_fasta(row) {
+            let fasta = self.file(row, self.fasta).ok_or_else(|| row.error("the cell for the reads is empty"))?;
+            listed.files.entry(Kind::Fasta).or_default().extend(files_at(fasta)?);
+        }
+        Ok(())
+    }
+
+    /// Cells tell a column of files better than its name does: that may be misspelt, and `reads` may be a count.
+    fn has_unused_file(&self, row: &Row, column: usize) -> bool {
+        let fasta = self.fasta.filter(|_| self.uses_fasta(row));
+        let is_used = [Some(self.name), self.first, self.second, self.long, fasta].contains(&Some(column));
+        let holds_sequences =
+            |file: PathBuf| names::is_fastq(&file) || names::is_fasta(&file) || is_sequence_file(&file);
+        !is_used && self.file(row, Some(column)).is_some_and(holds_sequences)
+    }
+}
+
+fn files_at(path: PathBuf) -> Result<Vec<PathBuf>> {
+    if path.is_dir() { folder::reads_in(&path) } else { Ok(vec![path]) }
+}
