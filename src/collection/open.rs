@@ -18,7 +18,7 @@ use crate::signature::{Record, manifest};
 use crate::{Error, Result};
 
 /// How deep lists may refer to other lists.
-const MAX_NESTING: usize = 4;
+pub(crate) const MAX_NESTING: usize = 4;
 
 /// An absolute path with `..` resolved as text. Symbolic links stay.
 pub(crate) fn absolute(path: &Path) -> PathBuf {
@@ -33,11 +33,15 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
 }
 
 /// Whether a file in a directory or archive is taken for a signature. `_N` marks a twin with the same md5.
-pub(super) fn has_signature_name(path: &Path) -> bool {
+pub(crate) fn has_signature_name(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let name = name.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix('_').unwrap_or(&name);
     // macOS stores attributes in files that start with `._`.
     (name.ends_with(".sig") || name.ends_with(".sig.gz")) && !name.starts_with("._")
+}
+
+pub(crate) fn is_rocksdb(folder: &Path) -> bool {
+    folder.join("CURRENT").is_file() && folder.join("IDENTITY").is_file()
 }
 
 impl Collection {
@@ -133,7 +137,7 @@ impl Opener {
     }
 
     fn directory(self, path: &Path) -> Result<Vec<Source>> {
-        if path.join("CURRENT").is_file() && path.join("IDENTITY").is_file() {
+        if is_rocksdb(path) {
             let cause = "lauter cannot read a RocksDB index. Convert it with `sourmash sig cat DATABASE -o db.zip`, \
                          or use the zip that it was built from; then run `lauter index db.lauter db.zip`";
             return Err(Error::malformed(path, cause));

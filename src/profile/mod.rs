@@ -3,6 +3,7 @@
 
 mod artefacts;
 pub(crate) mod cache;
+pub(crate) mod genomes;
 mod presence;
 pub(crate) mod result;
 pub(crate) mod samples;

@@ -6,7 +6,7 @@ mod references;
 mod samples;
 mod sketches;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 
@@ -34,9 +34,12 @@ use sketches::Loaded;
 pub(super) struct Args {
     #[command(flatten)]
     samples: samples::Args,
-    /// Databases of any kind, or genomes as FASTA files or a folder of them
+    /// Databases of any kind, or genomes as FASTA files, folders of them or lists of their paths
     #[arg(short, long, alias = "db", num_args = 1.., value_name = "FILE", required_unless_present = "sketch_only")]
     database: Vec<PathBuf>,
+    /// Take each record of the FASTA references as a genome, instead of each file
+    #[arg(long)]
+    each_record: bool,
     /// Lineage tables; not needed if an index holds a taxonomy
     #[arg(short, long, num_args = 1.., value_name = "FILE")]
     taxonomy: Vec<PathBuf>,
@@ -85,7 +88,7 @@ impl Args {
         let outputs: Vec<_> =
             samples.iter().map(|sample| self.path(&sample.name, "sig")).chain(report::paths(&self.output)).collect();
         args::protect(inputs, &outputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        let references = References::open(&self)?;
+        let references = References::open(&self, &samples)?;
         if self.plan {
             return Ok(plan::print(&samples, &references, &self.taxonomy, self.lowest_threshold(&references).bp)?);
         }
@@ -182,19 +185,4 @@ impl Args {
         pending.write(&path("result.json"), |out| Ok(serde_json::to_writer(out, &profile)?))?;
         pending.commit().map(|()| profile)
     }
-}
-
-/// A file's name without the extensions that say how it is stored.
-fn stem(path: &Path) -> String {
-    const EXTENSIONS: [&str; 15] =
-        ["gz", "bgz", "bz2", "xz", "zst", "zip", "sig", "fq", "fastq", "fa", "fasta", "fna", "fas", "ffn", "txt"];
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let mut rest = &*name;
-    while let Some((before, extension)) = rest.rsplit_once('.')
-        && !before.is_empty()
-        && EXTENSIONS.contains(&&*extension.to_lowercase())
-    {
-        rest = before;
-    }
-    rest.into()
 }

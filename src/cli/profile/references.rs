@@ -1,9 +1,14 @@
 //! The databases and taxonomy of a profile, and the sketch parameters that follow from them.
 
-use super::Args;
-use super::genomes::{genomes_in, sketch_genomes};
+use std::path::PathBuf;
+
+use super::{Args, genomes};
+use crate::cli::args::protect;
+use crate::cli::{Outcome, usage};
 use crate::collection::describe_kinds;
+use crate::profile::genomes::{Indexer, Search, Sources};
 use crate::profile::result::Profile;
+use crate::profile::samples::Sample;
 use crate::{Collection, Error, Molecule, Params, Result, Sampling, Scaled, Taxonomy};
 
 pub(super) struct References {
@@ -14,24 +19,34 @@ pub(super) struct References {
 }
 
 impl References {
-    pub fn open(args: &Args) -> Result<Self> {
-        let (mut genomes, mut databases, mut first_genome) = (Vec::new(), Vec::new(), None);
-        for path in &args.database {
-            let found = genomes_in(path)?;
-            if found.is_empty() {
-                databases.push(path.clone());
-            } else {
-                first_genome = first_genome.or(Some(databases.len()));
-            }
-            genomes.extend(found);
+    pub fn open(args: &Args, samples: &[Sample]) -> Outcome<Self> {
+        let search = Search::new(samples.iter().flat_map(|sample| &sample.files), &args.output);
+        let Sources { genomes: files, mut databases, databases_before_genomes } = search.run(&args.database)?;
+        if args.each_record && files.is_empty() {
+            return usage("--each-record applies to references in FASTA, and -d has none");
         }
+        let index = args.output.join("genomes.lauter");
+        let sketches: Vec<_> = samples.iter().map(|sample| args.path(&sample.name, "sig")).collect();
+        let outputs = sketches.iter().chain((!files.is_empty()).then_some(&index));
+        protect(&databases, &outputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
+
         let mut collection = Collection::open(&databases)?;
         let params = choose_params(args, &collection)?;
         let mut taxonomy = Taxonomy::default();
         collection.indexes().try_for_each(|(path, index)| taxonomy.read_index(path, index).map(drop))?;
         args.taxonomy.iter().try_for_each(|path| taxonomy.read(path, false))?;
-        if let Some(place) = first_genome {
-            databases.insert(place, sketch_genomes(args, &genomes, Params { abundance: false, ..params }, &taxonomy)?);
+        if !files.is_empty() {
+            let indexes = collection.indexes().map(|(path, _)| path.to_owned());
+            let taxonomy_files: Vec<_> = indexes.chain(args.taxonomy.iter().cloned()).collect();
+            let indexer = Indexer {
+                files: &files,
+                each_record: args.each_record,
+                params: Params { abundance: false, ..params },
+                taxonomy: &taxonomy,
+                taxonomy_files: &taxonomy_files,
+            };
+            genomes::index(&indexer, &index)?;
+            databases.insert(databases_before_genomes, index);
             collection = Collection::open(&databases)?;
         }
         Ok(Self { collection, taxonomy, params })

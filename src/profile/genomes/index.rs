@@ -1,0 +1,109 @@
+//! Sketches FASTA genomes into an index, which a rerun uses again.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::naming::GenomeFile;
+use super::records;
+use crate::collection::writer::{Encoded, Format, Writer};
+use crate::error::InFile;
+use crate::profile::cache::{Note, Origin};
+use crate::sketcher::{Sample, Sketched};
+use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
+
+/// With fewer, the sampling error of a genome's containment is over a tenth.
+const FEWEST_GOOD_HASHES: usize = 100;
+/// Looking for the second header reads a file again. Among more files than this, each is surely one genome.
+const MOST_FILES_TO_REREAD: usize = 100;
+
+/// How FASTA files become the genomes of an index.
+pub(crate) struct Indexer<'a> {
+    pub files: &'a [GenomeFile],
+    /// Each record is a genome, instead of each file.
+    pub each_record: bool,
+    pub params: Params,
+    /// Decides which of its names a genome goes by.
+    pub taxonomy: &'a Taxonomy,
+    /// The files that the taxonomy came from.
+    pub taxonomy_files: &'a [PathBuf],
+}
+
+/// What the user should hear about the genomes.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    /// The names of genomes that have too few hashes for a good estimate.
+    pub too_small: Vec<String>,
+    /// Files that were taken as one genome each, but seem to hold several.
+    pub merged: Vec<PathBuf>,
+}
+
+struct Genome {
+    name: String,
+    hashes: usize,
+    records: u64,
+    encoded: Encoded,
+}
+
+impl Indexer<'_> {
+    /// Writes the index at `path`, unless an earlier run made it from the same files.
+    pub fn update(&self, path: &Path, sketcher: &Sketcher) -> Result<Doubts> {
+        let inputs = self.files.iter().map(|file| &file.path).chain(self.taxonomy_files);
+        let origin = Origin::of(&self.params, inputs);
+        let fingerprint = if self.each_record { "each record" } else { "each file" };
+        let is_current = Note::confirming(path, &origin).is_some_and(|note| note.fingerprint == fingerprint);
+        if is_current && Collection::open([path]).is_ok() {
+            return Ok(Doubts::default());
+        }
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder).in_file(folder)?;
+        }
+        let mut writer = Writer::create(path)?;
+        let doubts = self.sketch_into(&mut writer, sketcher)?;
+        Note { origin, reads: None, fingerprint: fingerprint.into() }.commit_with(path, writer.finish()?)?;
+        Ok(doubts)
+    }
+
+    fn sketch_into(&self, writer: &mut Writer, sketcher: &Sketcher) -> Result<Doubts> {
+        let job =
+            |file: &GenomeFile| Sample { files: vec![file.path.clone()], params: [self.params].into(), protein: false };
+        let jobs: Vec<_> = self.files.iter().map(job).collect();
+        let format = writer.format();
+        let encode = |file: usize, sketched| self.encode(&self.files[file], sketched, format);
+
+        let mut too_small = Vec::new();
+        let mut with_several_records = Vec::new();
+        let mut add = |file: usize, genome: Genome| {
+            if genome.hashes < FEWEST_GOOD_HASHES {
+                too_small.push(genome.name);
+            }
+            if genome.records > 1 {
+                with_several_records.push(self.files[file].path.clone());
+            }
+            writer.put(genome.encoded)
+        };
+        if self.each_record {
+            sketcher.records(&jobs, encode, |file, record| record.map_or(Ok(()), |genome| add(file, genome)))?;
+        } else {
+            sketcher.samples(&jobs, encode, |file, genome| add(file, genome?))?;
+        }
+        Ok(Doubts { too_small, merged: self.with_several_genomes(with_several_records) })
+    }
+
+    fn encode(&self, file: &GenomeFile, mut sketched: Sketched, format: Format) -> Genome {
+        let header = sketched.name.take().unwrap_or_default();
+        let name = if self.each_record { file.record_name(&header) } else { file.genome_name(&header, self.taxonomy) };
+        let mut signature = Signature::new(name.as_str(), sketched.sketches.swap_remove(0));
+        signature.filename = Some(file.path.to_string_lossy().into());
+        let hashes = signature.sketch().len();
+        Genome { name, hashes, records: sketched.records, encoded: format.encode_one(signature) }
+    }
+
+    fn with_several_genomes(&self, files: Vec<PathBuf>) -> Vec<PathBuf> {
+        if files.len() > MOST_FILES_TO_REREAD {
+            return Vec::new();
+        }
+        let is_only_file = self.files.len() == 1;
+        files.into_par_iter().filter(|file| records::seem_separate_genomes(file, is_only_file, self.taxonomy)).collect()
+    }
+}

@@ -1,0 +1,10 @@
+//! Reference genomes that are given as FASTA: finding them among other files, naming them, and indexing them.
+
+mod contents;
+mod index;
+mod naming;
+mod records;
+mod search;
+
+pub(crate) use index::{Doubts, Indexer};
+pub(crate) use search::{Search, Sources};
