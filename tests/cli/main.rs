@@ -10,6 +10,7 @@ mod limits;
 mod manual;
 mod peers;
 mod profile;
+mod samples;
 mod shell;
 mod sketch;
 mod tables;
