@@ -150,14 +150,17 @@ impl TaxReport<'_> {
         table.finish().map(drop)
     }
 
-    pub fn bioboxes(&self, sink: impl Write, summary: &Summary) -> io::Result<()> {
+    /// With sourmash's header, which is laxer than the format's specification.
+    pub fn bioboxes(&self, mut sink: impl Write, summary: &Summary) -> io::Result<()> {
+        writeln!(sink, "# Taxonomic Profiling Output\n@SampleID:{}", printable(&summary.sample.name))?;
+        writeln!(sink, "@Version:0.10.0\n@Ranks:{}\n@__program__:lauter", self.ranks.join("|"))?;
         let taxa = summary
             .reported()
             .flat_map(|(rank, taxa)| taxa.iter().filter(|taxon| taxon.is_classified()).map(move |t| (rank, t)));
         let rows = taxa.map(|(rank, taxon)| {
             (rank, taxon.lineage.taxids().to_vec(), &taxon.lineage, Cell::fixed(100.0 * taxon.weighted, 2))
         });
-        cami(sink, &summary.sample.name, self.ranks, rows)
+        cami_table(sink, self.ranks, rows)
     }
 
     /// The groups that were hit, each before the groups inside it.
@@ -191,15 +194,12 @@ impl TaxReport<'_> {
     }
 }
 
-/// The CAMI profiling format. A row is a rank, the taxids down to it, the lineage and a percentage.
-pub(super) fn cami<'a>(
-    mut sink: impl Write,
-    sample: &str,
+/// The body of a CAMI profile. A row is a rank, the taxids down to it, the lineage and a percentage.
+pub(super) fn cami_table<'a>(
+    sink: impl Write,
     ranks: &[String],
     rows: impl Iterator<Item = (usize, Vec<String>, &'a Lineage, Cell<'a>)>,
 ) -> io::Result<()> {
-    writeln!(sink, "# Taxonomic Profiling Output\n@SampleID:{}\n@Version:0.10.0", printable(sample))?;
-    writeln!(sink, "@Ranks:{}\n@__program__:lauter", ranks.join("|"))?;
     let rows = rows.map(|(rank, taxids, lineage, percentage)| {
         let names: Vec<_> = lineage.names().iter().map(|name| name.replace('|', "/")).collect();
         cells![taxids.last().cloned(), ranks[rank].clone(), taxids.join("|"), names.join("|"), percentage]

@@ -5,20 +5,26 @@ use std::io::{self, Write};
 
 use super::number;
 use crate::io::table_writer::{Cell, Style, TableWriter, cells, inert};
+use crate::io::text::printable;
 use crate::profile::result::Profile;
 use crate::profile::tree::Node;
-use crate::report::tax::{RANK_CODES, cami};
+use crate::report::tax::{RANK_CODES, cami_table};
 use crate::stats::share;
 use crate::taxonomy::Scheme;
 
-/// Shares of cells in the CAMI format.
-pub(crate) fn cami_profile(sink: impl Write, profile: &Profile, nodes: &[Node]) -> io::Result<()> {
+/// Shares of cells in the Bioboxes profiling format 0.9.1, which CAMI uses.
+pub(crate) fn cami_profile(mut sink: impl Write, profile: &Profile, nodes: &[Node]) -> io::Result<()> {
+    let ranks = Scheme::Standard.ranks(0);
+    // The format allows only these characters in an identifier, so a comment has the name as it is.
+    let identifier = profile.sample.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
+    writeln!(sink, "# Taxonomic profile of {}, by lauter", printable(&profile.sample))?;
+    writeln!(sink, "@SampleID:{identifier}\n@Version:0.9.1\n@Ranks:{}", ranks.join("|"))?;
     let mut taxa: Vec<_> = nodes.iter().filter_map(|node| Some((node.rank()?, node))).collect();
     taxa.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.cells.total_cmp(&a.1.cells)));
-    // Rounding down keeps children from adding up to more than their parent, which the format forbids.
+    // The format allows six decimals. Rounding down keeps a rank within 100, and children within their parent.
     let percentage = |node: &Node| Cell::fixed((1e8 * node.cells + 1e-6).floor() / 1e6, 6);
     let rows = taxa.into_iter().map(|(rank, node)| (rank, node.taxids.clone(), &node.lineage, percentage(node)));
-    cami(sink, &profile.sample, &Scheme::Standard.ranks(0), rows)
+    cami_table(sink, &ranks, rows)
 }
 
 /// Estimated reads in the layout of Kraken's report.
