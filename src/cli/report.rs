@@ -10,7 +10,7 @@ use crate::io::lookalikes;
 use crate::io::output::Pending;
 use crate::profile::result::Profile;
 use crate::report::{html, profile as tables};
-use crate::taxonomy::STANDARD_RANKS;
+use crate::taxonomy::{Rank, mismatch};
 
 /// Join samples that were profiled separately into one report and one table for each rank
 #[derive(clap::Args)]
@@ -45,6 +45,8 @@ impl Args {
         for (one, other) in lookalikes::pairs(profiles.iter().map(|profile| profile.sample.as_str())) {
             log::warn!("the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart");
         }
+        let lineages = profiles.iter().flat_map(|profile| &profile.genomes).map(|genome| &genome.lineage);
+        mismatch::warn_of_taxa(&mismatch::lookalike_taxa(lineages));
         std::fs::create_dir_all(&self.output).in_file(&self.output)?;
         Ok(write(&self.output, &profiles, &self.note)?)
     }
@@ -52,7 +54,7 @@ impl Args {
 
 /// The files that cover all samples: the page, the table of samples, and a table for each rank.
 pub(super) fn paths(folder: &Path) -> Vec<PathBuf> {
-    let tables = std::iter::once("samples").chain(STANDARD_RANKS).map(|name| format!("{name}.tsv"));
+    let tables = std::iter::once("samples").chain(Rank::ALL.map(Rank::name)).map(|name| format!("{name}.tsv"));
     std::iter::once("report.html".into()).chain(tables).map(|name| folder.join(name)).collect()
 }
 
@@ -60,10 +62,14 @@ pub(super) fn write(folder: &Path, profiles: &[Profile], notes: &[(String, Strin
     let (paths, mut pending) = (paths(folder), Pending::default());
     pending.write(&paths[0], |out| html::report(out, profiles, notes))?;
     pending.write(&paths[1], |out| tables::samples(out, profiles))?;
-    paths[2..]
-        .iter()
-        .enumerate()
-        .try_for_each(|(rank, path)| pending.write(path, |out| tables::rank_table(out, profiles, rank)))?;
+    for (rank, path) in Rank::ALL.into_iter().zip(&paths[2..]) {
+        let mut genomes = profiles.iter().flat_map(|profile| &profile.genomes);
+        let is_named = genomes.any(|genome| !genome.lineage.name_of(rank).is_empty());
+        // A table from an earlier run must not outlive its samples.
+        if Rank::STANDARD.contains(&rank) || is_named || path.exists() {
+            pending.write(path, |out| tables::rank_table(out, profiles, rank))?;
+        }
+    }
     pending.commit()?;
     let most = match profiles.len() {
         1 => 10,

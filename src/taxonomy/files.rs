@@ -1,79 +1,34 @@
-//! Reads and writes taxonomies: tables, SQLite, and the copy inside an index.
+//! Opens a taxonomy of any kind, and writes one: as CSV, as SQLite, or for an index to store.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::{Lineage, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
+use super::placement::Placement;
+use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
 use crate::error::InFile;
 use crate::index::Index;
 use crate::io::output::{Pending, has_suffix};
 use crate::io::sqlite::{self, NewDatabase};
-use crate::io::table::Table;
-use crate::io::table_writer::{Cell, Style, TableWriter};
+use crate::io::table_writer::{Style, TableWriter};
 use crate::io::{gzip, text};
 use crate::{Error, Result};
-
-const IDENT_COLUMNS: [&str; 3] = ["ident", "identifiers", "accession"];
-/// Columns that hold a whole lineage, as `tax annotate` and GTDB's metadata have.
-const LINEAGE_COLUMNS: [&str; 2] = ["lineage", "gtdb_taxonomy"];
-
-/// Where a table keeps its lineages.
-enum Layout {
-    ColumnPerRank(Vec<Option<usize>>),
-    Joined(usize),
-}
-
-impl Layout {
-    fn of(table: &Table, scheme: Scheme) -> Result<Self> {
-        if scheme == Scheme::Lin {
-            return table.require(&["lin", "lineage"]).map(Self::Joined);
-        }
-        let column = |rank: &String| match rank.as_str() {
-            "strain" => Ok(table.column(&["strain"])),
-            "superkingdom" => table.require(&["superkingdom", "domain"]).map(Some),
-            rank => table.require(&[rank]).map(Some),
-        };
-        match scheme.ranks(0).iter().map(column).collect() {
-            Ok(columns) => Ok(Self::ColumnPerRank(columns)),
-            Err(missing) if table.column(&["lin"]).is_some() => {
-                Err(Error::invalid(format_args!("{missing}; for LINs, add --lins")))
-            }
-            Err(missing) => table.column(&LINEAGE_COLUMNS).map(Self::Joined).ok_or(missing),
-        }
-    }
-}
-
-/// GTDB's taxonomy files have no header: an accession, a delimiter, and `d__Bacteria;p__...`.
-fn with_gtdb_header(text: String) -> String {
-    let first_row = text.trim_start().split(['\n', '\r']).next().unwrap_or_default();
-    match first_row.split_once(['\t', ',']) {
-        Some((accession, lineage))
-            if lineage.trim_start_matches([' ', '"']).starts_with("d__") && lineage.contains(";p__") =>
-        {
-            let line_end = if text.contains('\n') { '\n' } else { '\r' };
-            format!("ident{}lineage{line_end}{text}", &first_row[accession.len()..][..1])
-        }
-        _ => text,
-    }
-}
-
-/// GTDB marks RefSeq and GenBank accessions with a prefix that genome names lack.
-fn without_gtdb_prefix(name: &str) -> &str {
-    name.strip_prefix("RS_").or(name.strip_prefix("GB_")).filter(|rest| rest.starts_with("GC")).unwrap_or(name)
-}
 
 impl Taxonomy {
     /// Adds a file. With `force`, the first of two lineages for one genome is kept.
     pub(crate) fn read(&mut self, path: &Path, force: bool) -> Result<()> {
         if sqlite::is_sqlite(path) {
-            self.read_sqlite(path)
+            self.read_sqlite(path)?;
         } else if has_suffix(path, ".lauter") {
             let stored = self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
-            stored.then_some(()).ok_or_else(|| Error::malformed(path, "this index was built without --taxonomy"))
+            if !stored {
+                return Err(Error::malformed(path, "this index was built without --taxonomy"));
+            }
         } else {
-            self.read_table(path, with_gtdb_header(text::read(path)?), force)
+            self.read_table(path, text::read(path)?, if force { Conflicts::KeepFirst } else { Conflicts::Refuse })?;
         }
+        self.warn_of_lookalikes();
+        Ok(())
     }
 
     /// Adds the taxonomy in an index, and returns whether it has one.
@@ -81,42 +36,9 @@ impl Taxonomy {
         let Some(zipped) = index.taxonomy()? else { return Ok(false) };
         let mut text = String::new();
         gzip::GzipReader::new(zipped).read_to_string(&mut text).in_file(path)?;
-        self.read_table(path, text, true).map(|()| true)
-    }
-
-    fn read_table(&mut self, path: &Path, text: String, force: bool) -> Result<()> {
-        self.files += 1;
-        let table = Table::parse(path, text, &[&IDENT_COLUMNS[..], &["lineage"]].concat())?;
-        let layout = Layout::of(&table, self.scheme)?;
-        let ident =
-            table.require(&IDENT_COLUMNS).or_else(|missing| table.column(&["name", "match_name"]).ok_or(missing))?;
-        let (taxpath, depth, mut rows) = (table.column(&["taxpath"]), self.scheme.ranks(0).len(), 0);
-        for row in table.rows() {
-            let row = row?;
-            let lineage = match &layout {
-                Layout::ColumnPerRank(columns) => {
-                    Lineage::new(columns.iter().map(|&column| row.optional(column)), row.optional(taxpath))
-                }
-                Layout::Joined(column) => {
-                    Lineage::new(row.text(*column).split([';', self.scheme.other_separator()]), row.optional(taxpath))
-                }
-            };
-            let name = without_gtdb_prefix(row.text(ident));
-            if name.is_empty() {
-                return Err(row.error("the identifier is empty"));
-            } else if self.scheme != Scheme::Lin && lineage.names().len() > depth {
-                return Err(row.error(format_args!(
-                    "`{lineage}` has too many ranks; add --lins or --ictv if it is such a lineage"
-                )));
-            }
-            rows += 1;
-            if let Some(earlier) = self.insert(name, lineage).filter(|_| !force) {
-                return Err(row.error(format_args!(
-                    "`{name}` already has another lineage, `{earlier}`; --force keeps the first"
-                )));
-            }
-        }
-        if rows == 0 { Err(Error::malformed(path, "there are no lineages under the header")) } else { Ok(()) }
+        self.read_table(path, text, Conflicts::Warn)?;
+        self.warn_of_lookalikes();
+        Ok(true)
     }
 
     fn read_sqlite(&mut self, path: &Path) -> Result<()> {
@@ -133,19 +55,35 @@ impl Taxonomy {
             let mut rows = statement.query([])?;
             while let Some(row) = rows.next()? {
                 let cells: Vec<Option<String>> = (0..9).map(|column| row.get(column)).collect::<Result<_, _>>()?;
-                let mut cells = cells.iter().map(|cell| cell.as_deref().unwrap_or_default());
-                self.insert(cells.next().unwrap_or_default(), Lineage::new(cells, ""));
+                let cells: Vec<_> = cells.iter().map(|cell| cell.as_deref().unwrap_or_default()).collect();
+                let lineage = Placement::of_columns(&Rank::STANDARD, &cells[1..]).into_lineage(Scheme::Standard);
+                self.insert(cells[0], lineage, Conflicts::KeepFirst);
             }
             Ok::<_, rusqlite::Error>(())
         };
         read().in_file(path)
     }
 
-    /// The form that an index stores: gzipped CSV, with taxids.
+    /// The form that an index stores: gzipped CSV, with taxids, and intermediate ranks if there are any.
     pub(crate) fn to_stored(&self) -> Vec<u8> {
         let mut text = Vec::new();
-        write_csv(&mut text, "ident", &self.ranks(), true, self.genomes()).expect("writing to memory succeeds");
+        self.write_stored(&mut text).expect("writing to memory succeeds");
         gzip::compress(&text)
+    }
+
+    fn write_stored(&self, sink: impl Write) -> io::Result<()> {
+        let mut ranks = Vec::from(Rank::STANDARD);
+        if self.lineages.iter().any(|lineage| !lineage.intermediates().is_empty()) {
+            ranks.extend(Rank::INTERMEDIATE);
+        }
+        let mut table = TableWriter::new(sink, Style::Csv);
+        table.row(["ident"].into_iter().chain(ranks.iter().map(|rank| rank.name())).chain(["taxpath"]))?;
+        for (ident, lineage) in self.genomes() {
+            let taxpath = lineage.taxids().join("|");
+            let names = ranks.iter().map(|&rank| lineage.name_of(rank));
+            table.row([ident].into_iter().chain(names).chain([taxpath.as_str()]))?;
+        }
+        table.finish().map(drop)
     }
 
     pub(crate) fn write_sqlite(&self, path: &Path) -> Result<Pending> {
@@ -169,29 +107,16 @@ impl Taxonomy {
     }
 }
 
-/// Writes a lineage table: an identifier, a column for each of `ranks`, and perhaps the taxids.
+/// Writes a lineage table: an identifier, and a column for each of `ranks`.
 pub(crate) fn write_csv<'a>(
     sink: impl Write,
     ident_column: &str,
     ranks: &[String],
-    taxpath: bool,
     genomes: impl IntoIterator<Item = (&'a str, &'a Lineage)>,
 ) -> io::Result<()> {
-    let header = format!("{ident_column} {} {}", ranks.join(" "), if taxpath { "taxpath" } else { "" });
-    let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
+    let mut table = TableWriter::with_header(sink, Style::Csv, &format!("{ident_column} {}", ranks.join(" ")))?;
     for (ident, lineage) in genomes {
-        let names = std::iter::once(ident).chain((0..ranks.len()).map(|rank| lineage.name_at(rank)));
-        table.row(names.map(Cell::from).chain(taxpath.then(|| lineage.taxids().join("|").into())))?;
+        table.row(std::iter::once(ident).chain((0..ranks.len()).map(|rank| lineage.name_at(rank))))?;
     }
     table.finish().map(drop)
-}
-
-/// Named groups of LINs, from a table with the columns `name` and `lin`.
-pub(crate) fn read_lingroups(path: &Path) -> Result<Vec<(String, Lineage)>> {
-    let table = Table::open(path, &["lin"])?;
-    let (name, lin) = (table.require(&["name"])?, table.require(&["lin"])?);
-    table
-        .rows()
-        .map(|row| row.map(|row| (row.text(name).into(), Lineage::new(row.text(lin).split([';', ',']), ""))))
-        .collect()
 }

@@ -1,38 +1,12 @@
-//! A path down the tree of life, and the systems of ranks that such paths follow.
+//! A path down the tree of life.
 
 use std::fmt;
 
-pub(crate) const STANDARD_RANKS: [&str; 8] =
-    ["superkingdom", "phylum", "class", "order", "family", "genus", "species", "strain"];
-pub(crate) const SPECIES: usize = 6;
-const ICTV_RANKS: &str = "realm subrealm kingdom subkingdom phylum subphylum class subclass order suborder family \
-                          subfamily genus subgenus species name";
+use super::Rank;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Scheme {
-    /// NCBI's and GTDB's ranks.
-    #[default]
-    Standard,
-    /// Life Identification Numbers, whose ranks are positions.
-    Lin,
-    /// The ranks of virus taxonomy.
-    Ictv,
-}
-
-impl Scheme {
-    /// What may stand between the names of a lineage, besides `;`.
-    pub fn other_separator(self) -> char {
-        if self == Self::Lin { ',' } else { ';' }
-    }
-
-    /// `depth` is the length of the longest lineage, which only LINs need.
-    pub fn ranks(self, depth: usize) -> Vec<String> {
-        match self {
-            Self::Standard => STANDARD_RANKS.map(String::from).into(),
-            Self::Lin => (0..depth).map(|position| position.to_string()).collect(),
-            Self::Ictv => ICTV_RANKS.split(' ').map(String::from).collect(),
-        }
-    }
+/// Whether a cell says that there is no name, in one of the ways that sourmash accepts.
+pub(super) fn is_blank(name: &str) -> bool {
+    matches!(name.trim(), "" | "na" | "NA" | "null" | "[Blank]")
 }
 
 /// The names of a taxon and its ancestors, from the highest rank down. It prints joined by `;`.
@@ -42,14 +16,13 @@ pub struct Lineage {
     names: Vec<String>,
     /// Parallel to `names`, or empty if there are none.
     taxids: Vec<String>,
+    /// Names at ranks that `names` has no place for, such as a virus's realm, from the top.
+    intermediates: Vec<(Rank, String)>,
 }
 
 impl Lineage {
     pub(crate) fn new<'a>(names: impl IntoIterator<Item = &'a str>, taxpath: &str) -> Self {
-        let name = |name: &str| match name.trim() {
-            "na" | "NA" | "null" | "[Blank]" => String::new(),
-            name => name.into(),
-        };
+        let name = |name: &str| if is_blank(name) { String::new() } else { name.trim().into() };
         let mut names: Vec<_> = names.into_iter().map(name).collect();
         names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
         let mut taxids = Vec::new();
@@ -57,7 +30,39 @@ impl Lineage {
             taxids.extend(taxpath.split('|').map(|taxid| taxid.trim().to_owned()));
             taxids.resize(names.len(), String::new());
         }
-        Self { names, taxids }
+        Self { names, taxids, intermediates: Vec::new() }
+    }
+
+    /// Adds names at ranks between the standard ones. Empty names are left out.
+    pub(crate) fn with_intermediates<'a>(self, names: impl Iterator<Item = (Rank, &'a str)>) -> Self {
+        let named = names.filter(|(_, name)| !name.is_empty());
+        Self { intermediates: named.map(|(rank, name)| (rank, name.into())).collect(), ..self }
+    }
+
+    pub(crate) fn intermediates(&self) -> &[(Rank, String)] {
+        &self.intermediates
+    }
+
+    /// The name at any rank of a standard lineage, or an empty one.
+    pub(crate) fn name_of(&self, rank: Rank) -> &str {
+        match Rank::STANDARD.iter().position(|&standard| standard == rank) {
+            Some(position) => self.name_at(position),
+            None => self.intermediates.iter().find(|(other, _)| *other == rank).map_or("", |(_, name)| name),
+        }
+    }
+
+    /// The names of a standard lineage down to `rank`, if it has a name there. Intermediate ranks
+    /// are left out of the path to a standard rank, where they would split one taxon in two.
+    pub(crate) fn path_to(&self, rank: Rank) -> Option<Vec<&str>> {
+        let is_standard = |rank| Rank::STANDARD.contains(&rank);
+        let is_on_path = |step| is_standard(step) || (!is_standard(rank) && !self.name_of(step).is_empty());
+        let steps = Rank::ALL.into_iter().filter(|&step| step <= rank && is_on_path(step));
+        (!self.name_of(rank).is_empty()).then(|| steps.map(|step| self.name_of(step)).collect())
+    }
+
+    /// The position of the taxon's own rank. An empty lineage has none.
+    pub(crate) fn rank(&self) -> Option<usize> {
+        self.names.len().checked_sub(1)
     }
 
     /// The name at each rank. It is empty at a rank that the lineage skips.
@@ -92,6 +97,7 @@ impl Lineage {
         Some(Self {
             names: self.names_to(rank)?.to_vec(),
             taxids: self.taxids.iter().take(rank + 1).cloned().collect(),
+            intermediates: Vec::new(),
         })
     }
 }

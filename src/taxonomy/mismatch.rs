@@ -1,8 +1,9 @@
-//! Explains genomes that a taxonomy does not know: how much they cost, and what nearly matched.
+//! Explains names that nearly match: genomes that a taxonomy does not know, and taxa that look alike.
 
 use std::collections::HashMap;
 
-use super::{Identifiers, Taxonomy};
+use super::{Identifiers, Lineage, Taxonomy};
+use crate::io::lookalikes;
 
 const EXAMPLES: usize = 5;
 
@@ -19,7 +20,38 @@ fn difference(ours: &str, theirs: &str) -> &'static str {
     }
 }
 
+/// The names at one rank that differ only in case or Unicode form.
+pub(crate) fn lookalike_taxa<'a>(lineages: impl Iterator<Item = &'a Lineage> + Clone) -> Vec<(&'a str, &'a str)> {
+    let depth = lineages.clone().map(|lineage| lineage.names().len()).max().unwrap_or(0);
+    (0..depth).flat_map(|rank| lookalikes::pairs(lineages.clone().map(|lineage| lineage.name_at(rank)))).collect()
+}
+
+/// One warning for all the pairs, if there are any.
+pub(crate) fn warn_of_taxa(pairs: &[(&str, &str)]) {
+    if pairs.is_empty() {
+        return;
+    }
+    let examples: Vec<_> = pairs.iter().take(EXAMPLES).map(|(one, other)| format!("`{one}` and `{other}`")).collect();
+    let more = if pairs.len() > EXAMPLES { format!("; and {} more", pairs.len() - EXAMPLES) } else { String::new() };
+    log::warn!("some taxa differ only in case or Unicode form, and are counted apart: {}{more}", examples.join("; "));
+}
+
 impl Taxonomy {
+    /// Warns if the last file has brought taxa that look alike.
+    pub(super) fn warn_of_lookalikes(&mut self) {
+        // Lineages that a later file has overridden do not count.
+        let mut in_use = vec![false; self.lineages.len()];
+        for genome in self.genomes.values() {
+            in_use[genome.lineage] = true;
+        }
+        let lineages = self.lineages.iter().zip(&in_use).filter(|&(_, &used)| used).map(|(lineage, _)| lineage);
+        let pairs = lookalike_taxa(lineages);
+        if pairs.len() > self.lookalikes {
+            warn_of_taxa(&pairs);
+        }
+        self.lookalikes = pairs.len();
+    }
+
     /// A message about the `(name, share of its sample)` pairs that have no lineage, if any do.
     /// `samples` is the number of samples that the shares are from.
     pub(crate) fn explain_missing<'a>(

@@ -7,6 +7,7 @@ mod containers;
 mod gather;
 mod interruptions;
 mod limits;
+mod lineages;
 mod manual;
 mod peers;
 mod profile;

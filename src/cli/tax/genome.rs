@@ -78,7 +78,6 @@ impl Args {
                 out,
                 "ident",
                 &taxonomy.listed_ranks(),
-                false,
                 taxa().map(|(name, taxon)| (name, &taxon.lineage)),
             ),
         })

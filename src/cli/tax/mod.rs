@@ -13,7 +13,7 @@ use super::{Outcome, args, usage};
 use crate::io::input;
 use crate::io::output::{Output, Pending};
 use crate::taxonomy::results::{self, SampleResult};
-use crate::taxonomy::{Identifiers, Lineage, Scheme, files};
+use crate::taxonomy::{Identifiers, Lineage, Scheme, read_lingroups};
 use crate::{Error, Result, Taxonomy};
 
 /// Add lineages to gather results, and sum them by rank
@@ -89,7 +89,7 @@ struct Sources {
     /// Also read the gather files listed here, one on each line
     #[arg(long, value_name = "FILE")]
     from_file: Option<PathBuf>,
-    /// Lineage tables (CSV, SQLite, GTDB's taxonomy files) or an index; later ones override
+    /// Lineage tables (CSV, SQLite, GTDB's and GTDB-Tk's files) or an index; later ones override
     #[arg(short, long, alias = "taxonomy-csv", num_args = 1.., value_name = "FILE", required = true)]
     taxonomy: Vec<PathBuf>,
     /// Fail if a match has no lineage, instead of counting it as unclassified
@@ -190,7 +190,7 @@ impl Reports {
     }
 
     fn lingroups(&self) -> Result<Vec<(String, Lineage)>> {
-        self.lingroup.as_deref().map_or(Ok(Vec::new()), files::read_lingroups)
+        self.lingroup.as_deref().map_or(Ok(Vec::new()), read_lingroups)
     }
 }
 

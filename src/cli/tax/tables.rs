@@ -40,9 +40,8 @@ impl Prepare {
         match (taxonomy.scheme, self.database_format.as_str()) {
             (Scheme::Lin, _) | (Scheme::Ictv, "sql") => return usage("that format cannot hold these ranks"),
             (_, "sql") => pending.add(taxonomy.write_sqlite(&self.output)?),
-            _ => pending.write(&self.output, |out| {
-                files::write_csv(out, "identifiers", &taxonomy.ranks(), false, genomes.clone())
-            })?,
+            _ => pending
+                .write(&self.output, |out| files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone()))?,
         }
         pending.commit()?;
         log::info!("wrote {} lineages to {}", genomes.len(), self.output.display());
@@ -102,7 +101,7 @@ impl Grep {
         log::info!("{} genomes match", genomes.len());
         let mut pending = Pending::default();
         pending.write_if(&(!self.count).then_some(self.output), |out| {
-            files::write_csv(out, "ident", &taxonomy.listed_ranks(), false, genomes)
+            files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes)
         })?;
         Ok(pending.commit()?)
     }

@@ -10,7 +10,7 @@ use crate::profile::result::Profile;
 use crate::profile::tree::Node;
 use crate::report::tax::{RANK_CODES, cami_table};
 use crate::stats::share;
-use crate::taxonomy::Scheme;
+use crate::taxonomy::{Rank, Scheme};
 
 /// Shares of cells in the Bioboxes profiling format 0.9.1, which CAMI uses.
 pub(crate) fn cami_profile(mut sink: impl Write, profile: &Profile, nodes: &[Node]) -> io::Result<()> {
@@ -50,12 +50,12 @@ pub(crate) fn kraken(sink: impl Write, profile: &Profile, nodes: &[Node]) -> io:
 }
 
 /// The shares of cells of the taxa at one rank, with a column for each sample.
-pub(crate) fn rank_table(sink: impl Write, profiles: &[Profile], rank: usize) -> io::Result<()> {
+pub(crate) fn rank_table(sink: impl Write, profiles: &[Profile], rank: Rank) -> io::Result<()> {
     // Genomes without a name at the rank are kept under `None`, so that every column adds up to 1.
-    let mut taxa = BTreeMap::<Option<&[String]>, BTreeMap<usize, f64>>::new();
+    let mut taxa = BTreeMap::<Option<Vec<&str>>, BTreeMap<usize, f64>>::new();
     for (column, profile) in profiles.iter().enumerate() {
         for genome in &profile.genomes {
-            *taxa.entry(genome.lineage.names_to(rank)).or_default().entry(column).or_default() += genome.share_of_cells;
+            *taxa.entry(genome.lineage.path_to(rank)).or_default().entry(column).or_default() += genome.share_of_cells;
         }
     }
     let mut taxa: Vec<_> =
@@ -64,12 +64,10 @@ pub(crate) fn rank_table(sink: impl Write, profiles: &[Profile], rank: usize) ->
     let mut table = TableWriter::new(sink, Style::OwnTsv);
     table.row(["taxon", "lineage"].into_iter().chain(profiles.iter().map(|profile| profile.sample.as_str())))?;
     for (names, _, shares) in taxa {
-        let labels = cells![names.map_or("unnamed", |names| &names[rank]), names.unwrap_or_default().join(";")];
-        table.row(
-            labels
-                .into_iter()
-                .chain((0..profiles.len()).map(|column| number(shares.get(&column).copied().unwrap_or(0.0)))),
-        )?;
+        let names = names.unwrap_or_default();
+        let labels = cells![names.last().copied().unwrap_or("unnamed"), names.join(";")];
+        let shares = (0..profiles.len()).map(|column| number(shares.get(&column).copied().unwrap_or(0.0)));
+        table.row(labels.into_iter().chain(shares))?;
     }
     table.finish().map(drop)
 }
