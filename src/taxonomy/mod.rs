@@ -9,6 +9,7 @@ mod ranks;
 pub(crate) mod results;
 pub(crate) mod summary;
 mod table;
+pub(crate) mod tree;
 
 use std::collections::HashMap;
 use std::path::Path;

@@ -1,9 +1,7 @@
 //! A sample's matches, summed by taxon at every rank.
 
-use std::collections::HashMap;
-
 use super::results::SampleResult;
-use super::{Lineage, Taxonomy};
+use super::{Lineage, Taxonomy, tree};
 use crate::stats::ani;
 
 /// Less than this is what rounding leaves of a fully classified sample.
@@ -62,34 +60,42 @@ pub(crate) struct Classification {
     pub status: &'static str,
 }
 
+/// Sorts the taxa of one rank, and adds what they leave of the sample.
+fn complete_rank(taxa: &mut Vec<Taxon>, sample: &SampleResult) {
+    taxa.sort_by(|a, b| b.fraction.total_cmp(&a.fraction));
+    for taxon in taxa.iter_mut() {
+        taxon.fraction = taxon.fraction.min(1.0);
+        taxon.weighted = taxon.weighted.min(1.0);
+        taxon.ani = sample.ksize.map(|k| ani::from_containment(taxon.fraction, k));
+    }
+    let rest = |weighted| (1.0 - taxa.iter().map(|taxon| taxon.share(weighted)).sum::<f64>()).max(0.0);
+    let bp = taxa.iter().fold(sample.bp, |left, taxon| left.saturating_sub(taxon.bp));
+    let unclassified = Taxon { fraction: rest(false), weighted: rest(true), bp, ..Taxon::default() };
+    if unclassified.fraction > RESIDUE {
+        taxa.push(unclassified);
+    }
+}
+
 impl<'a> Summary<'a> {
     pub fn new(sample: &'a SampleResult, taxonomy: &Taxonomy) -> Self {
-        let known: Vec<_> =
-            sample.shares.iter().filter_map(|share| Some((taxonomy.lineage(&share.name)?, share))).collect();
-        let at_rank = |rank| {
-            let (mut taxa, mut numbers) = (Vec::<Taxon>::new(), HashMap::new());
-            for (lineage, share) in &known {
-                let Some(names) = lineage.names_to(rank) else { continue };
-                let number = *numbers.entry(names).or_insert_with(|| {
-                    taxa.push(Taxon { lineage: lineage.at(rank).unwrap_or_default(), ..Taxon::default() });
-                    taxa.len() - 1
-                });
-                taxa[number].fraction += share.fraction;
-                taxa[number].weighted += share.weighted;
-                taxa[number].bp = taxa[number].bp.saturating_add(share.bp);
+        let unknown = Lineage::default();
+        let lineages = sample.shares.iter().map(|share| taxonomy.lineage(&share.name).unwrap_or(&unknown));
+        let mut ranks = vec![Vec::new(); taxonomy.ranks().len()];
+        for clade in tree::clades(lineages) {
+            let Some(rank) = clade.lineage.rank() else { continue };
+            let mut taxon = Taxon { lineage: clade.lineage, ..Taxon::default() };
+            // Adding in the order of the rows gives sourmash's sums to the last digit.
+            for share in clade.genomes.iter().map(|&genome| &sample.shares[genome]) {
+                taxon.fraction += share.fraction;
+                taxon.weighted += share.weighted;
+                taxon.bp = taxon.bp.saturating_add(share.bp);
             }
-            taxa.sort_by(|a, b| b.fraction.total_cmp(&a.fraction));
-            for taxon in &mut taxa {
-                (taxon.fraction, taxon.weighted) = (taxon.fraction.min(1.0), taxon.weighted.min(1.0));
-                taxon.ani = sample.ksize.map(|k| ani::from_containment(taxon.fraction, k));
-            }
-            let rest = |weighted| (1.0 - taxa.iter().map(|taxon| taxon.share(weighted)).sum::<f64>()).max(0.0);
-            let bp = taxa.iter().fold(sample.bp, |left, taxon| left.saturating_sub(taxon.bp));
-            let unclassified = Taxon { fraction: rest(false), weighted: rest(true), bp, ..Taxon::default() };
-            taxa.extend(Some(unclassified).filter(|rest| rest.fraction > RESIDUE));
-            taxa
-        };
-        Self { sample, ranks: (0..taxonomy.ranks().len()).map(at_rank).collect() }
+            ranks[rank].push(taxon);
+        }
+        for taxa in &mut ranks {
+            complete_rank(taxa, sample);
+        }
+        Self { sample, ranks }
     }
 
     /// Sorts a rank, its unclassified part included. Later reports inherit the order, as in sourmash.
