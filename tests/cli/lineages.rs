@@ -58,8 +58,10 @@ fn taxa_and_samples_that_only_look_alike_are_named() {
     for command in ["profile $mock -d bins.zip -o out", "index db.lauter bins.zip", "tax metagenome -g g.csv"] {
         shell.says(0, &format!("lauter {command} -t table"), &["`g__Vibrio` and `g__vibrio`"]);
     }
-    shell.run(r#"n=0; for name in gut Gut; do n=$((n + 1))
-           sed -E "s/(\"sample\": ?)\"[^\"]*/\1\"$name/" out/*.result.json > $n.json; done"#);
+    shell.run(
+        r#"n=0; for name in gut Gut; do n=$((n + 1))
+           sed -E "s/(\"sample\": ?)\"[^\"]*/\1\"$name/" out/*.result.json > $n.json; done"#,
+    );
     shell.says(0, "lauter report 1.json 2.json -o joined", &["`gut` and `Gut`", "`g__Vibrio`"]);
 }
 
