@@ -72,7 +72,7 @@ impl FromStr for Molecule {
 
 /// The complement of an upper-case base, or 0 for any other byte. Branch-free, so it vectorises.
 #[inline(always)]
-pub(super) fn complement(base: u8) -> u8 {
+pub(crate) fn complement(base: u8) -> u8 {
     // A and T differ in the bits 0x15, and C and G in 0x04. Only C and G have bit 1 set.
     let flip = 0x15 ^ (0x11 * (base >> 1 & 1));
     let valid = (base == b'A') | (base == b'T') | (base | 0x04 == b'G');

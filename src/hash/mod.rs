@@ -9,7 +9,7 @@ pub(crate) mod naive;
 mod tests;
 
 pub use alphabet::Molecule;
-pub(crate) use alphabet::is_base;
+pub(crate) use alphabet::{complement, is_base};
 pub(crate) use kernel::Kernel;
 use kernel::{Scan, Scratch};
 
@@ -45,6 +45,15 @@ impl Kmers {
     }
 }
 
+/// The k-mers whose hashes pass the threshold. The two lists run in parallel, in no particular order.
+#[derive(Default)]
+pub(crate) struct Survivors {
+    pub hashes: Vec<u64>,
+    /// Where each k-mer starts in the text. Other molecules than DNA are recoded before they are
+    /// hashed, so their positions mean nothing.
+    pub starts: Vec<usize>,
+}
+
 /// A kernel and its working memory.
 pub(crate) struct Hasher {
     kernel: Kernel,
@@ -57,16 +66,19 @@ impl Hasher {
         Self { kernel, scratch: Scratch::default(), recoded: Vec::new() }
     }
 
-    /// Appends every k-mer hash up to `max_hash`, in no particular order.
+    /// Replaces `out` with the k-mers whose hash is at most `max_hash`.
     ///
     /// The first `seen` letters repeat the end of an earlier call, so k-mers that lie wholly
     /// within them are left out.
-    pub fn hash(&mut self, kmers: Kmers, text: &[u8], seen: usize, max_hash: u64, out: &mut Vec<u64>) {
+    pub fn hash(&mut self, kmers: Kmers, text: &[u8], seen: usize, max_hash: u64, out: &mut Survivors) {
         let Self { kernel, scratch, recoded } = self;
         let Kmers { molecule, k, seed, translate } = kmers;
         let scan = Scan { k, seed, max_hash, canonical: !molecule.is_amino_acid() };
+        out.hashes.clear();
+        out.starts.clear();
         let mut run = |letters: &[u8]| kernel.scan(scan, letters, scratch, out);
-        let unseen = &text[seen.saturating_sub(kmers.span() - 1)..];
+        let skipped = seen.saturating_sub(kmers.span() - 1);
+        let unseen = &text[skipped..];
         match molecule {
             Molecule::Dna => run(unseen),
             Molecule::Skipm1n3 | Molecule::Skipm2n3 => {
@@ -82,6 +94,9 @@ impl Hasher {
                 alphabet::recode(unseen, molecule, recoded);
                 run(recoded);
             }
+        }
+        for start in &mut out.starts {
+            *start += skipped;
         }
     }
 }

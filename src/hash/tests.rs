@@ -5,7 +5,9 @@ use super::*;
 fn fast(kernel: Kernel, kmers: Kmers, pieces: &[(&[u8], usize)], max_hash: u64) -> Vec<u64> {
     let (mut hasher, mut hashes) = (Hasher::new(kernel), Vec::new());
     for &(text, seen) in pieces {
-        hasher.hash(kmers, text, seen, max_hash, &mut hashes);
+        let mut survivors = Survivors::default();
+        hasher.hash(kmers, text, seen, max_hash, &mut survivors);
+        hashes.extend(survivors.hashes);
     }
     hashes.sort_unstable();
     hashes
@@ -51,6 +53,19 @@ fn hashes_equal_those_of_sourmash() {
             let kmers = Kmers { molecule, seed, ..dna(kmer.len()) };
             assert_eq!(fast(kernel, kmers, &[(kmer, 0)], hash), [hash], "the threshold is inclusive");
             assert!(fast(kernel, kmers, &[(kmer, 0)], hash - 1).is_empty());
+        }
+    }
+}
+
+#[test]
+fn each_survivor_comes_with_the_place_of_its_kmer() {
+    let text = noisy(&mut fastrand::Rng::with_seed(1), b"ACGTacgt", 20_000);
+    for kernel in Kernel::available() {
+        let mut survivors = Survivors::default();
+        Hasher::new(kernel).hash(dna(31), &text, 100, u64::MAX / 10, &mut survivors);
+        assert!(survivors.hashes.len() > 1000);
+        for (&hash, &start) in survivors.hashes.iter().zip(&survivors.starts) {
+            assert_eq!(naive::hashes(dna(31), &text[start..start + 31]), [hash]);
         }
     }
 }

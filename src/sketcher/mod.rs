@@ -5,6 +5,7 @@ mod counter;
 mod pipeline;
 mod records;
 mod samples;
+mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -12,13 +13,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use crate::hash::{Hasher, Kernel, Kmers};
+use crate::hash::Kmers;
 use crate::io::input;
 use crate::sequence::{Batch, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result};
 use counter::Counter;
 use pipeline::Pipeline;
+use tally::Tally;
 
 /// Small enough that a chunk and its batch stay in a core's own cache.
 const CHUNK_SIZE: usize = 384 << 10;
@@ -50,6 +52,18 @@ impl Sample {
 struct Only<'a> {
     hashes: &'a [u64],
     lookup: Lookup,
+}
+
+impl Only<'_> {
+    fn max_hash(&self) -> u64 {
+        self.hashes.last().copied().unwrap_or(0)
+    }
+
+    /// Those of `found` that are to be counted.
+    fn among(&self, found: &[u64]) -> Vec<u64> {
+        let positions = self.lookup.positions(self.hashes, found, 0).unwrap_or_default();
+        positions.into_iter().map(|position| self.hashes[position as usize]).collect()
+    }
 }
 
 /// The sketches of a sample or a record, one for each set of parameters.
@@ -205,41 +219,5 @@ fn forced_inflate() -> Result<Option<bool>> {
         Ok("serial") => Ok(Some(false)),
         Ok("parallel") => Ok(Some(true)),
         Ok(other) => Err(Error::invalid(format_args!("LAUTER_INFLATE is `{other}`; use `serial` or `parallel`"))),
-    }
-}
-
-/// A thread's means of turning letters into counted hashes.
-struct Tally {
-    hasher: Hasher,
-    hashes: Vec<u64>,
-}
-
-impl Tally {
-    /// Letters hashed between looks at the threshold, which for a num sketch starts wide open.
-    const STRIDE: usize = 32 << 10;
-
-    fn new(kernel: Kernel) -> Self {
-        Self { hasher: Hasher::new(kernel), hashes: Vec::new() }
-    }
-
-    fn add(&mut self, sample: &Sample, counters: &[Counter], letters: &[u8], seen: usize, mut only: Option<&Only>) {
-        for (params, counter) in sample.params.iter().zip(counters) {
-            let (kmers, only) = (sample.kmers(params), only.take());
-            let mut done = seen;
-            while done < letters.len() {
-                let end = letters.len().min(done + Self::STRIDE);
-                let earliest = done.saturating_sub(kmers.overlap());
-                let record = memchr::memrchr(crate::hash::SEPARATOR, &letters[earliest..done]);
-                let start = earliest + record.map_or(0, |separator| separator + 1);
-                let max_hash = only.map_or(counter.max_hash(), |only| only.hashes.last().copied().unwrap_or(0));
-                self.hasher.hash(kmers, &letters[start..end], done - start, max_hash, &mut self.hashes);
-                if let Some(Only { hashes, lookup }) = only {
-                    let positions = lookup.positions(hashes, &self.hashes, 0).unwrap_or_default();
-                    self.hashes = positions.into_iter().map(|position| hashes[position as usize]).collect();
-                }
-                counter.add(&mut self.hashes);
-                done = end;
-            }
-        }
     }
 }

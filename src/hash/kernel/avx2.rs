@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::{Lanes, Scan, Scratch, Twice};
+use crate::hash::Survivors;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -12,9 +13,9 @@ impl Avx2 {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
         #[target_feature(enable = "avx2")]
-        fn compiled(lanes: Avx2, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+        fn compiled(lanes: Avx2, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
             scan.run(Twice(Twice(lanes)), letters, scratch, out);
         }
         // SAFETY: `detect` found this feature.

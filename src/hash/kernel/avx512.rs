@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::{Lanes, Scan, Scratch, Twice};
+use crate::hash::Survivors;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
@@ -15,9 +16,9 @@ impl Avx512 {
         supported.then_some(Self(()))
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
         #[target_feature(enable = "avx512f,avx512dq,avx512bw")]
-        fn compiled(lanes: Avx512, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+        fn compiled(lanes: Avx512, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
             scan.run(Twice(lanes), letters, scratch, out);
         }
         // SAFETY: `detect` found these features.

@@ -22,6 +22,7 @@ mod murmur;
 mod portable;
 mod twice;
 
+use super::Survivors;
 use crate::{Error, Result};
 pub(super) use murmur::{Scan, Scratch};
 use twice::Twice;
@@ -110,7 +111,7 @@ impl Kernel {
         }
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(lanes) => lanes.scan(scan, letters, scratch, out),

@@ -5,8 +5,8 @@
 //! Few hashes pass the threshold, so only those are checked for invalid letters.
 
 use super::Lanes;
-use crate::hash::SEPARATOR;
 use crate::hash::alphabet::complement;
+use crate::hash::{SEPARATOR, Survivors};
 
 const C1: u64 = 0x87c3_7b91_1142_53d5;
 const C2: u64 = 0x4cf5_ad43_2745_937f;
@@ -35,6 +35,8 @@ pub(in crate::hash) struct Scratch {
     letters: Vec<u8>,
     /// The complement of each letter, in the same order. Zero marks a letter that voids a k-mer.
     mates: Vec<u8>,
+    /// Where the block starts in the text.
+    origin: usize,
 }
 
 impl Scratch {
@@ -61,12 +63,13 @@ impl Scratch {
     }
 
     #[inline(never)]
-    fn keep_valid(&self, start: usize, k: usize, mut lanes: u32, hashes: &[u64], out: &mut Vec<u64>) {
+    fn keep_valid(&self, start: usize, k: usize, mut lanes: u32, hashes: &[u64], out: &mut Survivors) {
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
             lanes &= lanes - 1;
             if memchr::memchr(0, &self.mates[start + 8 * lane..][..k]).is_none() {
-                out.push(hashes[lane]);
+                out.hashes.push(hashes[lane]);
+                out.starts.push(self.origin + start - FRONT + 8 * lane);
             }
         }
     }
@@ -74,10 +77,11 @@ impl Scratch {
 
 impl Scan {
     #[inline(always)]
-    pub(super) fn run<L: Lanes>(self, lanes: L, text: &[u8], scratch: &mut Scratch, out: &mut Vec<u64>) {
+    pub(super) fn run<L: Lanes>(self, lanes: L, text: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
         let kmers = (text.len() + 1).saturating_sub(self.k);
         for start in (0..kmers).step_by(BLOCK) {
             let count = BLOCK.min(kmers - start);
+            scratch.origin = start;
             scratch.fill(&text[start..start + count + self.k - 1], self.canonical);
             // A constant word count unrolls the loops over words.
             macro_rules! specialised {
@@ -103,7 +107,7 @@ impl Scan {
         words: usize,
         count: usize,
         scratch: &Scratch,
-        out: &mut Vec<u64>,
+        out: &mut Survivors,
     ) {
         const { assert!(L::COUNT <= MOST_LANES) };
         let needed = FRONT + count + self.k - 1 + BACK;
