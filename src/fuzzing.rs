@@ -9,7 +9,7 @@ use crate::{Collection, Gather, Params, Signature};
 
 /// The `(name, sequence)` records of `text`, when it is fed `size` bytes at a time.
 pub(crate) fn records(text: &[u8], size: usize) -> Result<Vec<(String, String)>, String> {
-    let (mut parser, mut batch) = (Parser::new(3, true), Batch::default());
+    let (mut parser, mut batch) = (Parser::new(3, crate::sequence::Keep::Names), Batch::default());
     let (mut names, mut letters) = (Vec::new(), Vec::new());
     for (chunk, last) in text.chunks(size).map(|chunk| (chunk, false)).chain([(&[][..], true)]) {
         parser.feed(chunk, last, &mut batch)?;

@@ -1,6 +1,7 @@
 //! FASTA and FASTQ files to batches of sequences.
 
 mod parser;
+mod reads;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -9,7 +10,8 @@ use std::path::Path;
 
 use crate::hash::SEPARATOR;
 use crate::io::input;
-pub(crate) use parser::Parser;
+pub(crate) use parser::{Keep, Parser};
+pub(crate) use reads::{Read, STRETCH};
 pub(crate) use source::{Chunk, Source};
 
 /// Whether `path` is a regular file that starts as FASTA or FASTQ does.
@@ -30,6 +32,10 @@ pub(crate) struct Batch {
     pub names: Vec<String>,
     /// The number in the file of the first record, counting from 1.
     pub first_record: u64,
+    /// Where in that record the letters start. Only [`Keep::Reads`] sets this.
+    pub first_offset: u64,
+    /// With [`Keep::Reads`], the records that the letters belong to.
+    pub reads: Vec<Read>,
 }
 
 impl Batch {
@@ -50,6 +56,8 @@ pub(crate) struct Summary {
     /// The length of the longest record.
     pub longest: u64,
     pub first_name: Option<String>,
+    /// Whether the records have qualities.
+    pub fastq: bool,
     /// The first few thousand letters, to tell DNA from RNA and protein.
     pub sample: Vec<u8>,
 }

@@ -5,7 +5,7 @@
 
 use memchr::memchr3;
 
-use super::{Batch, Summary};
+use super::{Batch, Read, Summary, reads};
 use crate::hash::SEPARATOR;
 use crate::io::{input, text};
 
@@ -24,37 +24,53 @@ enum State {
     Qualities,
 }
 
+/// What a batch tells about its records, beside their letters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    Nothing,
+    Names,
+    /// Lengths and qualities. A read is then never split between batches, unless it is huge.
+    Reads,
+}
+
 pub(crate) struct Parser {
     /// How many letters of an unfinished record each batch repeats.
     overlap: usize,
-    keep_names: bool,
+    keep: Keep,
     state: State,
     fastq: bool,
     /// Whether the current record has begun in a batch and not yet ended there.
     open: bool,
     header: Vec<u8>,
     length: u64,
+    /// The number of quality values so far, and their sum.
     qualities: u64,
+    quality_sum: u64,
     /// Spaces that are dropped if the line ends after them.
     spaces: Vec<u8>,
+    /// The end of the open record, with which the next batch starts.
     carried: Vec<u8>,
+    /// How many of those letters no batch has had yet.
+    held_back: usize,
     line: u64,
     summary: Summary,
 }
 
 impl Parser {
-    pub fn new(overlap: usize, keep_names: bool) -> Self {
+    pub fn new(overlap: usize, keep: Keep) -> Self {
         Self {
             overlap,
-            keep_names,
+            keep,
             state: State::BetweenRecords,
             fastq: false,
             open: false,
             header: Vec::new(),
             length: 0,
             qualities: 0,
+            quality_sum: 0,
             spaces: Vec::new(),
             carried: Vec::new(),
+            held_back: 0,
             line: 1,
             summary: Summary::default(),
         }
@@ -65,7 +81,10 @@ impl Parser {
         batch.letters.clear();
         batch.letters.append(&mut self.carried);
         batch.names.clear();
-        (batch.seen, batch.resumed) = (batch.letters.len(), self.open);
+        batch.reads.clear();
+        batch.seen = batch.letters.len() - std::mem::take(&mut self.held_back);
+        batch.resumed = self.open;
+        batch.first_offset = if self.open { self.length - batch.letters.len() as u64 } else { 0 };
         batch.first_record = self.summary.records + u64::from(!self.open);
         while !text.is_empty() {
             if self.state == State::BetweenRecords && self.summary.records > 0 {
@@ -77,8 +96,7 @@ impl Parser {
             self.end_file(batch)?;
         }
         if self.open {
-            let repeated = self.length.min(self.overlap as u64) as usize;
-            self.carried.extend_from_slice(&batch.letters[batch.letters.len() - repeated..]);
+            self.carry_over(batch);
         }
         let wanted = SAMPLE - self.summary.sample.len();
         self.summary.sample.extend(batch.letters[batch.seen..].iter().filter(|&&b| b != SEPARATOR).take(wanted));
@@ -86,20 +104,33 @@ impl Parser {
     }
 
     pub fn into_summary(self) -> Summary {
-        self.summary
+        Summary { fastq: self.fastq, ..self.summary }
+    }
+
+    /// Keeps the end of the open record for the next batch.
+    fn carry_over(&mut self, batch: &mut Batch) {
+        let passed_on = if self.keep == Keep::Reads { reads::cut(self.length) } else { self.length };
+        self.held_back = (self.length - passed_on) as usize;
+        let end = batch.letters.len() - self.held_back;
+        let repeated = passed_on.min(self.overlap as u64) as usize;
+        self.carried.extend_from_slice(&batch.letters[end - repeated..]);
+        batch.letters.truncate(end);
+        if self.keep == Keep::Reads && passed_on > 0 {
+            batch.reads.push(Read::new(end, self.length, || None));
+        }
     }
 
     /// The fast path: consumes whole four-line FASTQ records, and returns the rest.
     fn plain_reads<'a>(&mut self, mut text: &'a [u8], batch: &mut Batch) -> &'a [u8] {
-        while let Some((header, sequence, rest)) = plain_read(text, self.length as usize) {
-            if self.keep_names {
+        while let Some((PlainRead { header, sequence, qualities }, rest)) = plain_read(text, self.length as usize) {
+            if self.keep == Keep::Names {
                 batch.names.push(text::from_bytes(header.trim_ascii()));
             }
             batch.letters.extend_from_slice(sequence);
             self.length = sequence.len() as u64;
             self.summary.records += 1;
             self.line += 4;
-            self.end_sequence(batch);
+            self.end_record(batch, || Some(sum(qualities)));
             text = rest;
         }
         text
@@ -123,7 +154,7 @@ impl Parser {
         match self.state {
             State::Header => self.extend_header(part)?,
             State::SequenceLine => self.extend_sequence(part, batch)?,
-            State::Qualities => self.qualities += part.iter().filter(|byte| !byte.is_ascii_whitespace()).count() as u64,
+            State::Qualities => self.extend_qualities(part),
             _ => {}
         }
         let Some(end) = end else { return Ok(text.len()) };
@@ -141,15 +172,15 @@ impl Parser {
             b'>' | b'@' if self.open && self.fastq => return Err(self.fault("a new record starts before the `+` line")),
             marker @ (b'>' | b'@') => {
                 if self.open {
-                    self.end_sequence(batch);
+                    self.end_record(batch, || None);
                 }
                 self.header.clear();
                 (self.state, self.fastq) = (State::Header, marker == b'@');
             }
             _ if !self.open => return Err(self.not_a_record(text)),
             b'+' if self.fastq => {
-                self.end_sequence(batch);
-                (self.state, self.qualities) = (State::PlusLine, 0);
+                self.state = State::PlusLine;
+                (self.qualities, self.quality_sum) = (0, 0);
             }
             b'+' => return Err(self.fault("a `+` line in a FASTA record")),
             _ => self.state = State::SequenceLine,
@@ -176,6 +207,18 @@ impl Parser {
         if self.spaces.len() > MAX_HEADER { Err(self.fault("more than 16 MiB of spaces")) } else { Ok(()) }
     }
 
+    fn extend_qualities(&mut self, part: &[u8]) {
+        if lowest(part) > b' ' {
+            self.qualities += part.len() as u64;
+            self.quality_sum += sum(part);
+            return;
+        }
+        for &value in part.iter().filter(|byte| !byte.is_ascii_whitespace()) {
+            self.qualities += 1;
+            self.quality_sum += u64::from(value);
+        }
+    }
+
     fn end_line(&mut self, batch: &mut Batch) -> Result<(), String> {
         self.state = match self.state {
             State::Header => {
@@ -191,7 +234,11 @@ impl Parser {
                 let length = self.length;
                 return Err(self.fault(&format!("the quality values do not number {length}, as the bases do")));
             }
-            State::PlusLine | State::Qualities => State::BetweenRecords,
+            State::PlusLine | State::Qualities => {
+                let quality_sum = self.quality_sum;
+                self.end_record(batch, || Some(quality_sum));
+                State::BetweenRecords
+            }
             idle => idle,
         };
         Ok(())
@@ -199,7 +246,7 @@ impl Parser {
 
     fn start_sequence(&mut self, batch: &mut Batch) {
         let name = || text::from_bytes(self.header.trim_ascii());
-        if self.keep_names {
+        if self.keep == Keep::Names {
             batch.names.push(name());
         }
         self.summary.first_name.get_or_insert_with(name);
@@ -207,7 +254,11 @@ impl Parser {
         (self.open, self.length) = (true, 0);
     }
 
-    fn end_sequence(&mut self, batch: &mut Batch) {
+    #[inline(always)]
+    fn end_record(&mut self, batch: &mut Batch, quality_sum: impl FnOnce() -> Option<u64>) {
+        if self.keep == Keep::Reads {
+            batch.reads.push(Read::new(batch.letters.len(), self.length, quality_sum));
+        }
         batch.letters.push(SEPARATOR);
         self.summary.letters += self.length;
         self.summary.longest = self.summary.longest.max(self.length);
@@ -219,7 +270,7 @@ impl Parser {
         match self.state {
             State::BetweenRecords => {}
             _ if self.fastq => return Err(self.fault("the file ends within the record, so it is truncated")),
-            _ => self.end_sequence(batch),
+            _ => self.end_record(batch, || None),
         }
         Ok(())
     }
@@ -242,10 +293,17 @@ impl Parser {
     }
 }
 
-/// The header, the sequence and the text after a four-line FASTQ record with nothing odd about it.
+/// A four-line FASTQ record with nothing odd about it.
+struct PlainRead<'a> {
+    header: &'a [u8],
+    sequence: &'a [u8],
+    qualities: &'a [u8],
+}
+
+/// The record at the start of `text`, if it is a plain one, and the text after it.
 /// Most reads are as long as the one before, so `likely_length` saves a search.
 #[inline]
-fn plain_read(text: &[u8], likely_length: usize) -> Option<(&[u8], &[u8], &[u8])> {
+fn plain_read(text: &[u8], likely_length: usize) -> Option<(PlainRead<'_>, &[u8])> {
     let (header, rest) = split_line(text.strip_prefix(b"@")?)?;
     let (sequence, rest) =
         split_visible(rest, likely_length).or_else(|| split_visible(rest, split_line(rest)?.0.len()))?;
@@ -253,8 +311,14 @@ fn plain_read(text: &[u8], likely_length: usize) -> Option<(&[u8], &[u8], &[u8])
         [b'+', b'\n', rest @ ..] => rest,
         _ => split_line(rest.strip_prefix(b"+")?)?.1,
     };
-    let (_, rest) = split_visible(rest, sequence.len())?;
-    (sequence.first()?.is_ascii_alphabetic() && header.len() <= MAX_HEADER).then_some((header, sequence, rest))
+    let (qualities, rest) = split_visible(rest, sequence.len())?;
+    let is_plain = sequence.first()?.is_ascii_alphabetic() && header.len() <= MAX_HEADER;
+    is_plain.then_some((PlainRead { header, sequence, qualities }, rest))
+}
+
+/// Adds bytes in 16-bit lanes, which vectorises well and cannot overflow within 256 of them.
+fn sum(bytes: &[u8]) -> u64 {
+    bytes.chunks(256).map(|chunk| u64::from(chunk.iter().map(|&byte| u16::from(byte)).sum::<u16>())).sum()
 }
 
 /// Splits after a line that has no zero byte.

@@ -2,6 +2,7 @@
 
 mod checks;
 mod counter;
+pub(crate) mod evidence;
 mod pipeline;
 mod records;
 mod samples;
@@ -15,10 +16,11 @@ use std::sync::atomic::AtomicU64;
 
 use crate::hash::Kmers;
 use crate::io::input;
-use crate::sequence::{Batch, Parser, Summary};
+use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result};
 use counter::Counter;
+use evidence::Evidence;
 use pipeline::Pipeline;
 use tally::Tally;
 
@@ -43,8 +45,8 @@ impl Sample {
         Kmers { molecule: params.molecule, k: params.ksize.get() as usize, seed: params.seed, translate: !self.protein }
     }
 
-    fn parser(&self, keep_names: bool) -> Parser {
-        Parser::new(self.params.iter().map(|params| self.kmers(params).overlap()).max().unwrap_or(0), keep_names)
+    fn parser(&self, keep: Keep) -> Parser {
+        Parser::new(self.params.iter().map(|params| self.kmers(params).overlap()).max().unwrap_or(0), keep)
     }
 }
 
@@ -74,6 +76,8 @@ pub(crate) struct Sketched {
     /// The number of bases or residues.
     pub letters: u64,
     pub records: u64,
+    /// What the reads of a sample say about themselves, if the sketcher was asked for it.
+    pub evidence: Option<Evidence>,
 }
 
 /// Makes sketches of FASTA and FASTQ files, plain or compressed with gzip, bzip2, xz or zstd.
@@ -92,6 +96,8 @@ pub struct Sketcher {
     /// Refuse a k-mer with a letter other than A, C, G or T instead of skipping it.
     pub(crate) check_sequence: bool,
     pub(crate) u_as_t: bool,
+    /// Collect [`Evidence`] for each sample, which must then have one scaled DNA sketch.
+    pub(crate) evidence: bool,
     pub(crate) chunk_size: usize,
     /// Overrides the choice between serial and parallel inflate.
     pub(crate) parallel_inflate: Option<bool>,
@@ -113,6 +119,7 @@ impl Sketcher {
             min_abundance: 1,
             check_sequence: false,
             u_as_t: false,
+            evidence: false,
             chunk_size: CHUNK_SIZE,
             parallel_inflate: None,
             progress: Arc::default(),

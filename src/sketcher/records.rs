@@ -8,7 +8,7 @@ use super::pipeline::{Event, Work};
 use super::{Sample, Sketched, Sketcher, Tally};
 use crate::Result;
 use crate::hash::Kernel;
-use crate::sequence::{Batch, Parser, Summary};
+use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Params, Sampling, Scaled, Sketch};
 
 /// Part of a record, with every hash counted.
@@ -54,7 +54,7 @@ impl<T: Send> Work for Records<'_, T> {
     }
 
     fn parser(&self, file: usize) -> Parser {
-        self.samples[file].parser(true)
+        self.samples[file].parser(Keep::Names)
     }
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
@@ -75,7 +75,13 @@ impl<T: Send> Work for Records<'_, T> {
             };
             tally.add(sample, &counters, letters, seen, None);
             let sketches = counters.iter().map(Counter::finish).collect();
-            let part = Sketched { sketches, name: name.cloned(), letters: (letters.len() - seen) as u64, records: 1 };
+            let part = Sketched {
+                sketches,
+                name: name.cloned(),
+                letters: (letters.len() - seen) as u64,
+                records: 1,
+                evidence: None,
+            };
             match name {
                 _ if whole => output.whole.push((self.finish)(file, part)),
                 None => output.resumed = Some(Piece { part, ends_record }),
@@ -130,7 +136,13 @@ impl Pieces {
     fn add(&mut self, Piece { mut part, ends_record }: Piece) -> Option<Sketched> {
         while let Some(start) = self.0.pop_if(|start| ends_record || start.letters <= 2 * part.letters) {
             let sketches = start.sketches.iter().zip(&part.sketches).map(|(a, b)| a.union(b)).collect();
-            part = Sketched { sketches, name: start.name, letters: start.letters + part.letters, records: 1 };
+            part = Sketched {
+                sketches,
+                name: start.name,
+                letters: start.letters + part.letters,
+                records: 1,
+                evidence: None,
+            };
         }
         if ends_record {
             return Some(part);

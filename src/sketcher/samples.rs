@@ -3,14 +3,16 @@
 use std::sync::Mutex;
 
 use super::counter::Counter;
+use super::evidence::Collector;
 use super::pipeline::{Event, Work, lock};
 use super::{Only, Sample, Sketched, Sketcher, Tally};
 use crate::hash::Kernel;
-use crate::sequence::{Batch, Parser, Summary};
+use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::{Error, Result};
 
 struct InProgress {
     counters: Vec<Counter>,
+    collector: Option<Collector>,
     totals: Mutex<Totals>,
 }
 
@@ -38,11 +40,13 @@ impl<T: Send> Work for Samples<'_, T> {
     type Output = T;
 
     fn scratch(&self) -> Tally {
-        Tally::new(self.kernel)
+        let mut tally = Tally::new(self.kernel);
+        tally.located = self.sketcher.evidence.then(Vec::new);
+        tally
     }
 
     fn parser(&self, file: usize) -> Parser {
-        self.samples[self.owners[file].0].parser(false)
+        self.samples[self.owners[file].0].parser(if self.sketcher.evidence { Keep::Reads } else { Keep::Nothing })
     }
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
@@ -51,19 +55,26 @@ impl<T: Send> Work for Samples<'_, T> {
     }
 
     fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<T> {
-        let (sample, _) = self.owners[file];
-        tally.add(&self.samples[sample], &self.progress[sample].counters, &batch.letters, batch.seen, self.only);
+        let (sample, place) = self.owners[file];
+        let InProgress { counters, collector, .. } = &self.progress[sample];
+        tally.add(&self.samples[sample], counters, &batch.letters, batch.seen, self.only);
+        if let (Some(collector), Some(located)) = (collector, &mut tally.located) {
+            collector.add(place, batch, located);
+        }
         None
     }
 
     /// The last of a sample's files to end carries its result.
     fn end(&self, file: usize, summary: &Summary) -> Option<T> {
         let (sample, place) = self.owners[file];
-        let InProgress { counters, totals } = &self.progress[sample];
+        let InProgress { counters, collector, totals } = &self.progress[sample];
         let mut totals = lock(totals);
         totals.files_ended += 1;
         totals.letters += summary.letters;
         totals.records += summary.records;
+        if let Some(collector) = collector {
+            collector.end_file(place, summary);
+        }
         if place == 0 {
             totals.name.clone_from(&summary.first_name);
         }
@@ -71,7 +82,13 @@ impl<T: Send> Work for Samples<'_, T> {
             let sketches = counters.iter().map(Counter::finish).collect();
             (self.finish)(
                 sample,
-                Sketched { sketches, name: totals.name.take(), letters: totals.letters, records: totals.records },
+                Sketched {
+                    sketches,
+                    name: totals.name.take(),
+                    letters: totals.letters,
+                    records: totals.records,
+                    evidence: collector.as_ref().map(Collector::finish),
+                },
             )
         })
     }
@@ -87,7 +104,11 @@ pub(super) fn run<T: Send>(
     if samples.iter().any(|sample| sample.files.is_empty()) {
         return Err(Error::invalid("there are no files to sketch"));
     }
-    let start = |sample| InProgress { counters: sketcher.counters(sample), totals: Mutex::default() };
+    let start = |sample: &Sample| InProgress {
+        counters: sketcher.counters(sample),
+        collector: sketcher.evidence.then(|| Collector::new(&sample.params[0], sample.files.len())),
+        totals: Mutex::default(),
+    };
     let owners =
         samples.iter().enumerate().flat_map(|(n, sample)| (0..sample.files.len()).map(move |place| (n, place)));
     let progress = samples.iter().map(start).collect();

@@ -107,7 +107,7 @@ impl Options {
 fn sketch_files(files: &[&PathBuf], params: Params, reading: Reading) -> Result<Vec<Vec<Genome>>> {
     let sample = |&file: &&PathBuf| Sample { files: vec![file.clone()], params: [params].into(), protein: false };
     let samples: Vec<_> = files.iter().map(sample).collect();
-    let describe = |file: usize, Sketched { mut sketches, name, letters, records }| {
+    let describe = |file: usize, Sketched { mut sketches, name, letters, records, .. }| {
         let (sketch, header) = (sketches.swap_remove(0), name.unwrap_or_default());
         let (word, rest) = header.split_once([' ', '\t']).unwrap_or((&header, ""));
         let (id, comment) = match records {
