@@ -82,6 +82,10 @@ impl Overlaps<'_> {
         self.query.scaled().expect("queries are checked to be scaled")
     }
 
+    pub fn position_of(&self, hash: u64) -> Option<u32> {
+        self.lookup.position(self.query.hashes(), hash)
+    }
+
     /// The positions in the query of the hashes that `hit` holds, in ascending order.
     pub fn positions(&self, hit: &Hit) -> Result<Cow<'_, [u32]>> {
         match &self.stores[hit.store] {

@@ -1,16 +1,19 @@
 //! Which sketches a command works on. Everything here is decided from a manifest row.
 
+use std::ops::RangeInclusive;
+
 use regex::Regex;
 
 use super::Picklist;
 use crate::hash::Molecule;
 use crate::signature::Record;
-use crate::sketch::{Ksize, Params};
+use crate::sketch::{Ksize, Params, Scaled};
 
 #[derive(Clone, Default)]
 pub(crate) struct Selection<'a> {
     pub ksize: Option<Ksize>,
     pub molecule: Option<Molecule>,
+    pub scaled: Option<RangeInclusive<Scaled>>,
     /// Only sketches that can be compared with this kind.
     pub like: Option<Params>,
     pub picklist: Option<&'a Picklist>,
@@ -31,6 +34,7 @@ impl Selection<'_> {
         };
         self.ksize.is_none_or(|ksize| ksize == params.ksize)
             && self.molecule.is_none_or(|molecule| molecule == params.molecule)
+            && self.scaled.as_ref().is_none_or(|range| params.sampling.scaled().is_some_and(|own| range.contains(&own)))
             && self.like.is_none_or(|like| Params { seed: params.seed, ..like }.common_sampling(params).is_some())
             && self.picklist.is_none_or(|picklist| picklist.accepts(record))
             && self.patterns.iter().all(|(pattern, wanted)| matches(pattern) == *wanted)

@@ -42,6 +42,14 @@ impl Lookup {
         std::hint::select_unpredictable(occupied & bit != 0, start + (occupied & (bit - 1)).count_ones(), u32::MAX)
     }
 
+    /// The position of `hash` in `hashes`. For many hashes, [`Lookup::positions`] is faster.
+    pub fn position(&self, hashes: &[u64], hash: u64) -> Option<u32> {
+        let earliest = self.earliest(hash);
+        let rest = hashes.get(earliest as usize..)?;
+        let further = rest.iter().position(|&other| other >= hash)?;
+        (rest[further] == hash).then(|| earliest + further as u32)
+    }
+
     /// The positions in `hashes` of those of `others` that are there, if there are at least `at_least`.
     pub fn positions(&self, hashes: &[u64], others: &[u64], at_least: usize) -> Option<Vec<u32>> {
         cpu::with_bit_instructions(
@@ -92,7 +100,9 @@ mod tests {
             hashes.dedup();
             let probes: Vec<_> = hashes.iter().flat_map(|&h| [h, h ^ 1]).chain([0, u64::MAX]).collect();
             let expected = probes.iter().filter_map(|probe| hashes.binary_search(probe).ok()).map(|n| n as u32);
-            assert_eq!(Lookup::new(&hashes).positions(&hashes, &probes, 0), Some(expected.collect()));
+            let (lookup, expected) = (Lookup::new(&hashes), Vec::from_iter(expected));
+            assert_eq!(Vec::from_iter(probes.iter().filter_map(|&probe| lookup.position(&hashes, probe))), expected);
+            assert_eq!(lookup.positions(&hashes, &probes, 0), Some(expected));
         }
     }
 }
