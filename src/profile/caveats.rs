@@ -1,0 +1,139 @@
+//! What a profile says about its own figures: what the sample was taken for, where each figure is
+//! from, and which limits of the model it met.
+
+use serde::{Deserialize, Serialize};
+
+/// What a sample was taken for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    ShortReads,
+    LongReads,
+    Assembly,
+    /// Only counts were at hand, which are taken for those of accurate short reads.
+    #[default]
+    Signature,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ShortReads => "short_reads",
+            Self::LongReads => "long_reads",
+            Self::Assembly => "assembly",
+            Self::Signature => "signature",
+        }
+    }
+}
+
+/// Where a figure is from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Source {
+    /// From the reads themselves.
+    Measured,
+    /// From the user.
+    Given,
+    /// From counts alone.
+    #[default]
+    Inferred,
+    /// A usual value, since the sample could not tell.
+    Assumed,
+}
+
+impl Source {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Measured => "measured",
+            Self::Given => "given",
+            Self::Inferred => "inferred",
+            Self::Assumed => "assumed",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sources {
+    pub error_rate: Source,
+    pub duplicates: Source,
+    pub read_length: Source,
+}
+
+/// A reason to doubt the figures of a sample or a genome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Limit {
+    NoEvidence,
+    ErrorRate,
+    Duplicates,
+    FewMatches,
+    MixedReads,
+    ShorterThanK,
+    Overfull,
+    UnevenCoverage,
+}
+
+impl Limit {
+    pub const ALL: [Self; 8] = [
+        Self::NoEvidence,
+        Self::ErrorRate,
+        Self::Duplicates,
+        Self::FewMatches,
+        Self::MixedReads,
+        Self::ShorterThanK,
+        Self::Overfull,
+        Self::UnevenCoverage,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoEvidence => "no_evidence",
+            Self::ErrorRate => "error_rate",
+            Self::Duplicates => "duplicates",
+            Self::FewMatches => "few_matches",
+            Self::MixedReads => "mixed_reads",
+            Self::ShorterThanK => "shorter_than_k",
+            Self::Overfull => "overfull",
+            Self::UnevenCoverage => "uneven_coverage",
+        }
+    }
+
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::NoEvidence => {
+                "only a signature was given, so errors and host cannot be told apart; profile the reads"
+            }
+            Self::ErrorRate => {
+                "the error rate does not fit the counts, so coverage and the unknown share may be far off"
+            }
+            Self::Duplicates => "most fragments are read many times over, so depths and identities are rough",
+            Self::FewMatches => {
+                "too few long reads match repeatedly to show how they differ, so coverage and the unknown share are rough"
+            }
+            Self::MixedReads => "short and long reads are mixed, and one model cannot fit both; profile them apart",
+            Self::ShorterThanK => "most bases are in reads shorter than k, which are taken to be like the others",
+            Self::Overfull => "the genomes add up to more than the sample, so their shares were scaled down",
+            Self::UnevenCoverage => "coverage is uneven, so a typical depth is below the mean",
+        }
+    }
+
+    /// Whether this is known to affect the figures, rather than only not ruled out.
+    pub fn was_met(self) -> bool {
+        self != Self::NoEvidence
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_and_stored_results_use_the_same_names() {
+        for limit in Limit::ALL {
+            assert_eq!(serde_json::to_value(limit).unwrap(), limit.name());
+        }
+        for kind in [Kind::ShortReads, Kind::LongReads, Kind::Assembly, Kind::Signature] {
+            assert_eq!(serde_json::to_value(kind).unwrap(), kind.name());
+        }
+    }
+}
