@@ -1,0 +1,95 @@
+//! Step 2: what kind of sample this is. Each kind leaves different traces of its errors.
+
+use super::candidates::Layer;
+use crate::profile::caveats::Kind;
+use crate::sketcher::evidence::{Evidence, LONG_READ};
+use crate::stats::depth::seen;
+use crate::stats::share;
+
+/// A run of long reads has at least this share of its bases in long ones, even if it is degraded.
+const LONG_READ_SHARE: f64 = 0.3;
+/// Ultra-long nanopore runs have an N50 of about 100 kb, so less than this is in reads of 200 kb.
+const LONG_CONTIG_SHARE: f64 = 0.5;
+/// A genome tells of repeated k-mers once this much of it is found: the share that 95% identity keeps.
+const TELLING_CONTAINMENT: f64 = 0.2;
+/// With this many repeats expected, chance does not give a quarter of them (Poisson, p < 0.0001).
+const TELLING_REPEATS: f64 = 20.0;
+/// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm and wtdbg2 start a name, in lower case.
+const CONTIG_NAMES: [&str; 10] = ["node_", "k141_", "k119_", "contig", "scaffold", "edge_", "tig", "ptg", "utg", "ctg"];
+/// What NCBI's headers say of an assembly.
+const ASSEMBLY_TITLES: [&str; 3] = ["complete genome", "complete sequence", "whole genome shotgun"];
+
+pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
+    let Some(evidence) = evidence else {
+        return if has_each_kmer_once(layers) == Some(true) { Kind::Assembly } else { Kind::Signature };
+    };
+    let of_bases = |bases: u64| share(bases as f64, evidence.totals.bases as f64);
+    let is_long = of_bases(evidence.totals.in_long_reads) >= LONG_READ_SHARE;
+    let is_fasta = evidence.files.iter().all(|file| !file.has_qualities);
+    // Simulated reads are often named after their contig, so names count only if counts cannot tell.
+    let named_so = || is_long && evidence.files.iter().any(|file| names_a_contig(&file.first_name));
+    let has_long_contigs = of_bases(evidence.totals.in_long_contigs) >= LONG_CONTIG_SHARE;
+    if is_fasta && (has_long_contigs || has_each_kmer_once(layers).unwrap_or_else(named_so)) {
+        Kind::Assembly
+    } else if is_long {
+        Kind::LongReads
+    } else {
+        Kind::ShortReads
+    }
+}
+
+/// Whether a tenth or more of the bases are in files of short reads, and as much in long reads.
+pub(super) fn is_mixed(evidence: &Evidence) -> bool {
+    let short_files = evidence.files.iter().filter(|file| file.longest < LONG_READ.into());
+    let in_short_files: u64 = short_files.map(|file| file.bases).sum();
+    in_short_files.min(evidence.totals.in_long_reads) > evidence.totals.bases / 10
+}
+
+/// Reads that find much of a genome must find some of it twice, and an assembly does not.
+/// `None` if too little of any genome is found to tell.
+fn has_each_kmer_once(layers: &[Layer]) -> Option<bool> {
+    let (mut repeated, mut expected) = (0.0, 0.0);
+    for layer in layers {
+        for candidate in &layer.candidates {
+            let found = candidate.claimed.len() as f64;
+            if found >= TELLING_CONTAINMENT * candidate.size() {
+                expected += found * fewest_repeats(found / candidate.size());
+                repeated += layer.counts(&candidate.claimed).within(2..).hashes();
+            }
+        }
+    }
+    (expected >= TELLING_REPEATS).then_some(repeated < expected / 4.0)
+}
+
+/// The share of found k-mers that random reads show again, at the least depth that finds `containment`.
+fn fewest_repeats(containment: f64) -> f64 {
+    let depth = -(-containment.min(0.95)).ln_1p();
+    1.0 - depth * (-depth).exp() / seen(depth)
+}
+
+fn names_a_contig(header: &str) -> bool {
+    let header = header.to_lowercase();
+    CONTIG_NAMES.iter().any(|name| header.starts_with(name))
+        || ASSEMBLY_TITLES.iter().any(|title| header.contains(title))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn at_a_depth_of_one_42_percent_of_the_found_kmers_repeat() {
+        // Poisson(1): 0.632 are found, and 0.264 more than once.
+        assert!((fewest_repeats(0.632) - 0.264 / 0.632).abs() < 0.001);
+    }
+
+    #[test]
+    fn contigs_are_told_from_reads_by_their_names() {
+        for name in ["NODE_1_length_501_cov_2.1", "k141_7 flag=1", "NC_000913.3 Escherichia coli, complete genome"] {
+            assert!(names_a_contig(name), "{name}");
+        }
+        for name in ["SRR059298.1 length=72", "m64011_190830_220126/1/ccs", "0a1f5c3e-77b2-4c1d runid=5"] {
+            assert!(!names_a_contig(name), "{name}");
+        }
+    }
+}
