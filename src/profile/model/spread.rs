@@ -1,0 +1,179 @@
+//! Step 6: long reads differ much in quality, and the good ones anchor more often. So the match
+//! rate of anchored reads is above that of all reads, by the factor E[r²] / E[r]².
+//!
+//! Two things tell that factor. Where qualities rank the reads, the matches of each grade give the
+//! least that it can be. And if reads differ, those with two matches are better still than those
+//! with one. For that, a read's error rate is taken as the instrument's best plus an exponential
+//! excess, which makes the density of r a power law up to a ceiling.
+
+use super::support::{Graded, Measured, Support, Trials};
+use crate::stats::share;
+
+/// Against minimap2, five real nanopore and PacBio runs have factors of 1.4 to 2.1.
+const MOST: f64 = 2.1;
+/// Nanopore's qualities account for all of that, and those of PacBio RS II for 1.2 of 1.5. So where
+/// they account for anything, the factor is at most this or what they show.
+const MOST_IF_GRADED: f64 = 1.6;
+const LEAST_GRADED: f64 = 1.1;
+/// The prior chance that reads without usable qualities are all alike, as simulated ones are.
+const ALL_ALIKE: f64 = 0.25;
+/// The prior weight of a factor below what qualities show. That happens where the poor reads are
+/// another organism's.
+const MISLEADING_QUALITIES: f64 = 0.02;
+/// How far the gain from a second match may be from what the power law says, as a share of it.
+const MODEL_ERROR: f64 = 0.25;
+const GRADES: usize = 8;
+/// Chance adds about `GRADES` over the number of matches to the factor. That is taken off, but
+/// with fewer matches than this, little else would be left.
+const FEWEST_MATCHES: f64 = 50.0;
+const GRID: usize = 100;
+
+/// The factor: the mean and the variance of its posterior distribution.
+pub(super) fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>) -> Measured {
+    let least = explained_by_quality(graded);
+    let is_graded = least >= LEAST_GRADED;
+    let most = if is_graded { least.max(MOST_IF_GRADED) } else { MOST };
+    let gain = Gain::of(supports);
+    let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
+    for step in 0..=GRID {
+        let bias = 1.0 + (most - 1.0) * step as f64 / GRID as f64;
+        let law = PowerLaw::with_bias(bias);
+        let prior = match step {
+            0 if !is_graded => GRID as f64 * ALL_ALIKE / (1.0 - ALL_ALIKE),
+            // No read can match at a rate above 1.
+            1.. if gain.pairs.rate() * law.ceiling > 1.0 => 0.0,
+            _ if is_graded && bias < least - 1e-9 => MISLEADING_QUALITIES * (most - least + 0.01),
+            _ => 1.0,
+        };
+        let weight = prior * gain.likelihood(law.gain);
+        total += weight;
+        sum += weight * bias;
+        squares += weight * bias * bias;
+    }
+    let mean = sum / total;
+    Measured { value: mean, log_variance: (squares / total / (mean * mean) - 1.0).max(0.0) }
+}
+
+/// Match rates with a density of r^(a − 1), whose moments are a / (a + j) times the ceiling to the j.
+struct PowerLaw {
+    /// The rate beside two matches, over that beside one.
+    gain: f64,
+    /// The highest rate, over that beside one match.
+    ceiling: f64,
+}
+
+impl PowerLaw {
+    fn with_bias(bias: f64) -> Self {
+        // This is 1 / (a + 1), which stays finite where all reads are alike.
+        let u = (1.0 - 1.0 / bias).sqrt();
+        Self { gain: 1.0 + u * u / (1.0 + 2.0 * u), ceiling: 1.0 + u }
+    }
+}
+
+/// The observed gain from a second match, within each genome.
+struct Gain {
+    pairs: Trials,
+    /// The third matches that were found, and those that reads of one quality would give.
+    found: f64,
+    expected: f64,
+    /// The variance of their ratio.
+    variance: f64,
+}
+
+impl Gain {
+    fn of(supports: &[&Support]) -> Self {
+        let mut gain = Self { pairs: Trials::default(), found: 0.0, expected: 0.0, variance: 0.0 };
+        for support in supports {
+            let pairs = support.pairs();
+            let tried: f64 = support.anchored.iter().map(|read| read.triples().tried).sum();
+            gain.pairs += pairs;
+            gain.expected += pairs.rate() * tried;
+            for read in &support.anchored {
+                let surplus = |trials: Trials| trials.matched - pairs.rate() * trials.tried;
+                gain.found += read.triples().matched;
+                // A read moves both the third matches and the rate that they are compared with.
+                gain.variance += (surplus(read.triples()) - surplus(read.pairs()) * share(tried, pairs.tried)).powi(2);
+            }
+        }
+        // Three matches make six triples, so that is what the next such read would add.
+        gain.variance = (gain.variance + 36.0) / gain.expected.powi(2);
+        gain
+    }
+
+    /// Student's t with four degrees of freedom, since the variance is itself estimated.
+    fn likelihood(&self, gain: f64) -> f64 {
+        if self.expected == 0.0 {
+            return 1.0;
+        }
+        let variance = self.variance + (MODEL_ERROR * (gain - 1.0)).powi(2);
+        (1.0 + (self.found / self.expected - gain).powi(2) / variance / 4.0).powf(-2.5) / variance.sqrt()
+    }
+}
+
+/// The factor that the differences between grades of quality account for.
+fn explained_by_quality(mut reads: Vec<Graded>) -> f64 {
+    reads.retain(|read| read.quality > 0);
+    reads.sort_unstable_by_key(|read| read.quality);
+    let mut all = Trials::default();
+    for read in &reads {
+        all += read.survivors;
+    }
+    if all.matched < FEWEST_MATCHES {
+        return 1.0;
+    }
+    let mut grades = [Trials::default(); GRADES];
+    let mut below = 0.0;
+    for alike in reads.chunk_by(|a, b| a.quality == b.quality) {
+        let grade = (GRADES as f64 * below / all.tried) as usize;
+        for read in alike {
+            grades[grade] += read.survivors;
+            below += read.survivors.tried;
+        }
+    }
+    let grades = rising(grades.into_iter().filter(|grade| grade.tried > 0.0));
+    let second_moment: f64 = grades.iter().map(|grade| grade.matched * grade.rate()).sum::<f64>() / all.tried;
+    (second_moment / all.rate().powi(2) - (grades.len() - 1) as f64 / all.matched).max(1.0)
+}
+
+/// Joins neighbouring grades until the rate rises with quality. Where better reads match less,
+/// they are of another organism.
+fn rising(grades: impl Iterator<Item = Trials>) -> Vec<Trials> {
+    let mut joined = Vec::<Trials>::new();
+    for mut grade in grades {
+        while let Some(worse) = joined.pop_if(|worse| worse.rate() >= grade.rate()) {
+            grade += worse;
+        }
+        joined.push(grade);
+    }
+    joined
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::support::tests::simulated;
+    use super::*;
+
+    #[test]
+    fn reads_of_one_quality_have_no_bias() {
+        let (support, graded) = simulated(|_| 0.2);
+        assert!(anchoring_bias(&[&support], graded).value < 1.03);
+    }
+
+    #[test]
+    fn uniform_rates_have_a_bias_of_four_thirds_with_or_without_qualities() {
+        let (support, graded) = simulated(|draw| 0.3 * draw);
+        for graded in [graded, Vec::new()] {
+            let bias = anchoring_bias(&[&support], graded).value;
+            assert!((bias - 4.0 / 3.0).abs() < 0.15, "{bias}");
+        }
+    }
+
+    #[test]
+    fn a_host_with_other_qualities_is_not_taken_for_poor_reads() {
+        for host_quality in [1, 1000] {
+            let (support, mut graded) = simulated(|_| 0.2);
+            graded.extend([Graded { quality: host_quality, survivors: Trials { tried: 10.0, matched: 0.0 } }; 10_000]);
+            assert!(anchoring_bias(&[&support], graded).value < 1.05, "{host_quality}");
+        }
+    }
+}
