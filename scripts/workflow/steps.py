@@ -164,7 +164,7 @@ class Run:
                 failed.append(sample.name)
                 continue
             for step, endings in [
-                ("sketch", "sig sig.json"),
+                ("sketch", "sig sig.evidence sig.json"),
                 ("profile", "gather.csv genomes.tsv profile kreport result.json"),
             ]:
                 for source in filter(Path.exists, (folder / step / f"{sample.name}.{end}" for end in endings.split())):

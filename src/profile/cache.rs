@@ -1,6 +1,7 @@
 //! Notes beside a sketch that say what it was made from, so that a rerun can tell if it is current.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::io::input;
 use crate::io::output::Pending;
 use crate::profile::result::Reads;
+use crate::sketcher::evidence::Evidence;
 use crate::{Params, Result};
 
 /// The parameters, and each input's path, size and time of last change.
@@ -39,13 +41,36 @@ pub(crate) struct Note {
     pub reads: Option<Reads>,
     /// Ties the note to the content of the sketch.
     pub fingerprint: String,
+    /// The checksum of the evidence beside the sketch, if there is any.
+    pub evidence: Option<u32>,
+}
+
+/// Starts a file of evidence. The digit is its version.
+const EVIDENCE_MAGIC: &[u8] = b"lauter evidence 1\n";
+
+fn with_suffix(sketch: &Path, suffix: &str) -> PathBuf {
+    let mut name = sketch.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Stages `evidence` beside `sketch`, and returns the checksum for its note.
+pub(crate) fn stage_evidence(evidence: &Evidence, sketch: &Path, staged: &mut Pending) -> Result<u32> {
+    let bytes = postcard::to_extend(evidence, EVIDENCE_MAGIC.to_vec()).expect("evidence has only numbers and text");
+    staged.write(&with_suffix(sketch, ".evidence"), |out| out.write_all(&bytes))?;
+    Ok(crc32fast::hash(&bytes))
 }
 
 impl Note {
     fn path(sketch: &Path) -> PathBuf {
-        let mut name = sketch.as_os_str().to_owned();
-        name.push(".json");
-        name.into()
+        with_suffix(sketch, ".json")
+    }
+
+    /// The evidence beside `sketch`, if it is whole and the one that this note was written with.
+    pub fn evidence(&self, sketch: &Path) -> Option<Evidence> {
+        let bytes = fs::read(with_suffix(sketch, ".evidence")).ok()?;
+        let body = bytes.strip_prefix(EVIDENCE_MAGIC).filter(|_| Some(crc32fast::hash(&bytes)) == self.evidence)?;
+        postcard::from_bytes(body).ok()
     }
 
     pub fn beside(sketch: &Path) -> Option<Self> {

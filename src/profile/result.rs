@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::caveats::{Kind, Limit, Source, Sources};
 use crate::error::InFile;
 use crate::io::text;
 use crate::{Error, Lineage, Result};
@@ -16,9 +17,17 @@ pub(crate) struct Reads {
     pub count: Option<u64>,
     /// The mean length.
     pub length: f64,
+    /// Where that is from. Only measured lengths are stored.
+    #[serde(skip, default = "measured")]
+    pub source: Source,
 }
 
-/// `docs/outputs.md` describes the fields.
+fn measured() -> Source {
+    Source::Measured
+}
+
+/// `docs/outputs.md` describes the fields. Those with a default are missing from the results of
+/// lauter 0.1, which inferred everything from counts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub format: u32,
@@ -32,6 +41,18 @@ pub(crate) struct Profile {
     pub unknown: f64,
     /// By falling share of cells.
     pub genomes: Vec<Genome>,
+    #[serde(default)]
+    pub kind: Kind,
+    pub read_length: Option<f64>,
+    #[serde(default)]
+    pub sources: Sources,
+    /// These apply to each of the genomes too.
+    #[serde(default = "no_evidence")]
+    pub limits: Vec<Limit>,
+}
+
+fn no_evidence() -> Vec<Limit> {
+    vec![Limit::NoEvidence]
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,9 +72,18 @@ pub(crate) struct Genome {
     pub hashes_found: usize,
     pub hashes: usize,
     pub few_hashes: bool,
+    pub scaled: Option<u32>,
+    pub reads_with_hashes: Option<u64>,
+    #[serde(default)]
+    pub limits: Vec<Limit>,
 }
 
 impl Profile {
+    /// The sample's limits and the genome's own.
+    pub fn limits_of<'a>(&'a self, genome: &'a Genome) -> impl Iterator<Item = Limit> + 'a {
+        self.limits.iter().chain(&genome.limits).copied()
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         let fault = |error| format!("this is not a SAMPLE.result.json from `lauter profile`: {error}");
         let value: serde_json::Value = serde_json::from_str(&text::read(path)?).map_err(fault).in_file(path)?;

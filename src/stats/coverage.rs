@@ -24,6 +24,8 @@ pub(crate) struct Model {
     pub copies: Copies,
     /// The identity from which a genome counts as present.
     pub min_ani: f64,
+    /// How many hashes make one independent observation. It is above 1 where a read has several.
+    pub clump: f64,
 }
 
 /// One value of the depth, with its weight and the identity that it implies.
@@ -42,12 +44,24 @@ pub(crate) struct Fit {
     ani_error: f64,
     /// The log of the factor that was taken out of the weights.
     log_scale: f64,
+    /// The share of the genome's hashes that were found.
+    found: f64,
     /// The counts that the depth rests on, and those that were set aside as another population's.
     pub own: Histogram,
     pub foreign: Histogram,
 }
 
 impl Model {
+    /// The share of its k-mers that a genome has in common with the most distant of its species.
+    pub fn least_containment(&self) -> f64 {
+        self.min_ani.powf(self.k)
+    }
+
+    /// The number of fragments over a k-mer, if the mean count is off by this many standard `errors`.
+    pub fn depth_at(&self, counts: &Histogram, errors: f64) -> f64 {
+        self.copies.fragments(counts.mean() + errors * counts.mean_error() * self.clump.sqrt())
+    }
+
     /// Fits the `counts` found among `size` hashes, of which `elsewhere` were seen but tell nothing of depth.
     ///
     /// Repeats, and k-mers shared with a more abundant organism, have high counts but are too few
@@ -99,15 +113,16 @@ impl Model {
             }
         }
         let [shallow, deep] = parts.each_ref().map(|part| self.copies.fragments(part.mean()));
-        let clear =
-            likelihood - counts.log_likelihood(&chances(counts)) > SPLIT_EVIDENCE && deep > SEPARATION * shallow;
+        let gain = (likelihood - counts.log_likelihood(&chances(counts))) / self.clump;
+        let clear = gain > SPLIT_EVIDENCE && deep > SEPARATION * shallow;
         clear.then(|| parts.into())
     }
 
     /// The highest count that is still plausible around a typical one. Higher ones are repeats.
     pub fn ceiling(&self, fragments: f64) -> u64 {
         let mean = fragments * self.copies.mean();
-        let extra = if self.copies == Copies::SINGLE { 2.5 } else { 6.0 };
+        // Further copies of a fragment lengthen the tail.
+        let extra = if self.copies.repeated() < 0.01 { 2.5 } else { 4.0 + 2.0 * self.copies.mean() };
         (mean + 4.0 * mean.sqrt() + extra).max(2.5 * mean) as u64
     }
 
@@ -130,7 +145,7 @@ impl Model {
         let (found, open) = (found.max(0.5), (size - elsewhere).max(1.0));
         let ani = |fragments| ((found / seen(fragments) + elsewhere) / (open + elsewhere)).powf(1.0 / self.k);
         let ani_error = (((open - found).max(0.0) + 1.0) / open / found).sqrt() / self.k;
-        let depth_at = |errors: f64| self.copies.fragments(own.mean() + errors * own.mean_error());
+        let depth_at = |errors: f64| self.depth_at(&own, errors);
 
         let (mut points, mut log_scale) = (vec![(depth_at(0.0), 0.0)], 0.0);
         if ceiling <= MAX_TABULATED as u64 {
@@ -138,7 +153,9 @@ impl Model {
             let least = -(-(found / open * (-4.0 * self.k * ani_error).exp()).min(0.99)).ln_1p();
             let low = depth_at(-6.0).max(least);
             let step = (depth_at(8.0).max(1.5 * least).max(1.0001 * low) / low).ln() / GRID as f64;
-            let weigh = |fragments| (fragments, own.log_likelihood(&self.copies.chances(fragments, ceiling as usize)));
+            let weigh = |fragments| {
+                (fragments, own.log_likelihood(&self.copies.chances(fragments, ceiling as usize)) / self.clump)
+            };
             points = (0..GRID).map(|n| weigh(low * (step * (n as f64 + 0.5)).exp())).collect();
             let best = points.iter().map(|&(_, log)| log).fold(f64::NEG_INFINITY, f64::max);
             points.iter_mut().for_each(|(_, log)| *log -= best);
@@ -146,7 +163,15 @@ impl Model {
         }
         let points =
             points.into_iter().map(|(fragments, log)| Point { fragments, weight: log.exp(), ani: ani(fragments) });
-        Fit { model: *self, points: points.collect(), ani_error, log_scale, own, foreign: Histogram::default() }
+        Fit {
+            model: *self,
+            points: points.collect(),
+            ani_error,
+            log_scale,
+            found: found / open,
+            own,
+            foreign: Histogram::default(),
+        }
     }
 }
 
@@ -178,12 +203,28 @@ impl Fit {
         self.chance_above(self.model.min_ani)
     }
 
-    /// The mean number of fragments over a k-mer, given that the genome is present.
-    pub fn fragments(&self) -> f64 {
+    /// The posterior mean of a function of the depth, given that the genome is present.
+    fn mean_of(&self, function: impl Fn(f64) -> f64) -> f64 {
         let weight =
             |point: &Point| (self.mass(point, 1.0) - self.mass(point, self.model.min_ani)).max(1e-300 * point.weight);
         let total: f64 = self.points.iter().map(weight).sum();
-        self.points.iter().map(|point| weight(point) / total * point.fragments).sum()
+        self.points.iter().map(|point| weight(point) / total * function(point.fragments)).sum()
+    }
+
+    /// The mean number of fragments over a k-mer.
+    pub fn fragments(&self) -> f64 {
+        self.mean_of(|fragments| fragments)
+    }
+
+    /// The share of the genome's k-mers that the organism has, at that depth.
+    pub fn containment(&self) -> f64 {
+        self.found / seen(self.fragments())
+    }
+
+    /// The variance of the logarithm of that share.
+    pub fn log_variance(&self) -> f64 {
+        let mean = self.mean_of(|fragments| seen(fragments).ln());
+        self.mean_of(|fragments| (seen(fragments).ln() - mean).powi(2))
     }
 
     /// The identity below which a share `level` of the posterior lies.
@@ -197,7 +238,7 @@ impl Fit {
 mod tests {
     use super::*;
 
-    const MODEL: Model = Model { k: 31.0, copies: Copies::SINGLE, min_ani: 0.95 };
+    const MODEL: Model = Model { k: 31.0, copies: Copies::SINGLE, min_ani: 0.95, clump: 1.0 };
 
     /// The expected counts among 4,000 hashes, from populations given as `(identity, depth)`.
     fn expected(populations: &[(f64, f64)]) -> Histogram {

@@ -7,18 +7,34 @@ use super::root;
 
 /// Probabilities are tabulated up to this count. Deeper data needs no correction for zeros.
 pub(crate) const MAX_TABULATED: usize = 64;
-const MAX_COPIES: usize = 6;
+/// A fragment that is read more often counts as read this often.
+pub(crate) const MAX_COPIES: usize = 12;
 
 /// The chance that a fragment shows a k-mer once, twice, and so on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Copies([f64; MAX_COPIES]);
 
 impl Copies {
-    pub const SINGLE: Self = Self([1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    pub const SINGLE: Self = Self::pairs(0.0);
 
     /// A share `repeated` is seen twice, as where mates overlap.
-    pub fn pairs(repeated: f64) -> Self {
-        Self([1.0 - repeated, repeated, 0.0, 0.0, 0.0, 0.0])
+    pub const fn pairs(repeated: f64) -> Self {
+        let mut chances = [0.0; MAX_COPIES];
+        (chances[0], chances[1]) = (1.0 - repeated, repeated);
+        Self(chances)
+    }
+
+    /// A share `repeated` is seen more than once: twice, three times and so on in the proportions of `weights`.
+    pub fn shaped_like(weights: [f64; MAX_COPIES], repeated: f64) -> Self {
+        let several: f64 = weights[1..].iter().sum();
+        if several == 0.0 {
+            return Self::SINGLE;
+        }
+        // Without any single copies, the recursion for the counts would give some counts no chance at all.
+        let repeated = repeated.min(0.999);
+        let mut chances = weights.map(|weight| repeated * weight / several);
+        chances[0] = 1.0 - repeated;
+        Self(chances)
     }
 
     /// Each copy is followed by another with chance `repeated`, as with PCR duplicates.

@@ -12,11 +12,13 @@ use rayon::prelude::*;
 
 use super::args::{self, Thresholds};
 use super::{Outcome, progress, report, usage};
-use crate::collection::overlaps::{Overlaps, Request, Threshold};
 use crate::error::InFile;
 use crate::io::output::Pending;
+use crate::profile::caveats::Kind;
+use crate::profile::model::{self, Observed, Settings};
+use crate::profile::rates::Searched;
 use crate::profile::result::Profile;
-use crate::profile::{self, Profiler, tree};
+use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::profile as tables;
 use crate::{Error, Gather, Ksize, Result, Scaled};
@@ -49,7 +51,7 @@ pub(super) struct Args {
     /// The k-mer size [default: the database's, or 31]
     #[arg(short, long, value_name = "K")]
     ksize: Option<Ksize>,
-    /// The sampling rate; use 10 or so for viruses [default: the database's, or 1000]
+    /// The sampling rate; use 10 or so for viruses [default: the finest of the databases, or 1000]
     #[arg(long, value_name = "N", value_parser = args::scaled)]
     scaled: Option<Scaled>,
     /// Only sketch the samples, for a later run to use
@@ -61,17 +63,26 @@ pub(super) struct Args {
     /// The identity, from 0 to 1, at which a genome counts as present
     #[arg(long, value_name = "FRACTION", default_value = "0.95", value_parser = below_one, help_heading = "Model")]
     min_ani: f64,
-    /// Errors per base; give it for reads with more than 0.01 [default: estimated]
+    /// What the samples are: short-reads, long-reads or assembly [default: recognised]
+    #[arg(long, value_name = "KIND", value_parser = kind, help_heading = "Model")]
+    kind: Option<Kind>,
+    /// The rate of independent errors per base that would spoil as many k-mers [default: measured]
     #[arg(long, value_name = "FRACTION", value_parser = below_one, help_heading = "Model")]
     error_rate: Option<f64>,
-    /// The share of fragments that are read more than once [default: estimated]
+    /// The share of fragments that are read more than once [default: measured]
     #[arg(long, value_name = "FRACTION", value_parser = below_one, help_heading = "Model")]
     duplicates: Option<f64>,
-    /// The read length of samples that are given as signatures
-    #[arg(long, value_name = "BASES", default_value = "150", help_heading = "Model")]
-    read_length: std::num::NonZeroU32,
+    /// The read length of samples that are given as signatures [default: 150]
+    #[arg(long, value_name = "BASES", help_heading = "Model")]
+    read_length: Option<std::num::NonZeroU32>,
     #[command(flatten, next_help_heading = "For SAMPLE.gather.csv only")]
     thresholds: Thresholds,
+}
+
+fn kind(text: &str) -> Result<Kind, &'static str> {
+    let kinds = [Kind::ShortReads, Kind::LongReads, Kind::Assembly];
+    let named = kinds.into_iter().find(|kind| kind.name() == text.replace('-', "_"));
+    named.ok_or("it must be short-reads, long-reads or assembly")
 }
 
 fn below_one(text: &str) -> Result<f64, &'static str> {
@@ -90,7 +101,8 @@ impl Args {
         args::protect(inputs, &outputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
         let references = References::open(&self, &samples)?;
         if self.plan {
-            return Ok(plan::print(&samples, &references, &self.taxonomy, self.lowest_threshold(&references).bp)?);
+            let threshold = references.rates.lowest_threshold(self.thresholds.get());
+            return Ok(plan::print(&samples, &references, &self.taxonomy, threshold.bp)?);
         }
         std::fs::create_dir_all(&self.output).in_file(&self.output)?;
 
@@ -142,37 +154,23 @@ impl Args {
         self.output.join(format!("{sample}.{extension}"))
     }
 
-    /// One search of the databases serves both gather and the profile.
-    fn lowest_threshold(&self, references: &References) -> Threshold {
-        let (gather, own) = (self.thresholds.get(), profile::threshold(references.scaled()));
-        Threshold { bp: gather.bp.min(own.bp), ..gather }
-    }
-
     /// A fault in a database fails the run, and one in a sample only that sample.
     fn profile_all(&self, loaded: &[Loaded], references: &References) -> Result<Vec<Result<Profile>>> {
-        let request = Request { threshold: self.lowest_threshold(references), ..Request::default() };
-        let queries: Vec<_> = loaded.iter().map(|sample| sample.signature.sketch()).collect();
-        let overlaps =
-            progress::reading(&references.collection, || references.collection.overlaps(&queries, &request))?;
-        Ok(loaded
-            .par_iter()
-            .zip(overlaps)
-            .map(|(sample, overlaps)| self.profile(sample, &overlaps, references))
-            .collect())
+        let References { collection, rates, .. } = references;
+        let sketches: Vec<_> = loaded.iter().map(|sample| sample.signature.sketch()).collect();
+        let searched = progress::reading(collection, || rates.search(collection, &sketches, self.thresholds.get()))?;
+        Ok(loaded.par_iter().zip(searched).map(|(sample, found)| self.profile(sample, &found, references)).collect())
     }
 
-    fn profile(
-        &self,
-        Loaded { name, signature, reads }: &Loaded,
-        overlaps: &Overlaps,
-        references: &References,
-    ) -> Result<Profile> {
+    fn profile(&self, sample: &Loaded, searched: &Searched, references: &References) -> Result<Profile> {
+        let Loaded { name, signature, reads, evidence } = sample;
         let References { collection, taxonomy, .. } = references;
-        let profiler = Profiler { min_ani: self.min_ani, error_rate: self.error_rate, duplicates: self.duplicates };
+        let Self { min_ani, kind, error_rate, duplicates, .. } = *self;
+        let observed = Observed { name, reads: *reads, evidence: evidence.as_ref(), overlaps: &searched.layers };
         let gather = Gather { threshold: self.thresholds.get(), ..Gather::new() };
         let (profile, found) = rayon::join(
-            || profiler.run(name, *reads, overlaps, collection, taxonomy),
-            || gather.cover(overlaps, collection),
+            || model::profile(Settings { min_ani, kind, error_rate, duplicates }, &observed, collection, taxonomy),
+            || gather.cover(searched.for_gather(), collection),
         );
         let (profile, found, mut pending) = (profile?, found?, Pending::default());
         let (nodes, path) = (tree::nodes(&profile), |extension| self.path(name, extension));

@@ -34,7 +34,7 @@ pub(super) fn print(samples: &[Sample], references: &References, tables: &[PathB
     let indexes = collection.indexes().filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
     let plan = Plan {
         ksize: references.params.ksize.get(),
-        scaled: references.scaled().get(),
+        scaled: references.rates.finest().get(),
         threshold_bp,
         databases: databases.map(|(number, path)| Database { path, label: collection.label(number) }).collect(),
         taxonomies: indexes.map(|(path, _)| path).chain(tables.iter().map(PathBuf::as_path)).collect(),

@@ -1,5 +1,6 @@
 //! The databases and taxonomy of a profile, and the sketch parameters that follow from them.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::{Args, genomes};
@@ -7,6 +8,7 @@ use crate::cli::args::protect;
 use crate::cli::{Outcome, usage};
 use crate::collection::describe_kinds;
 use crate::profile::genomes::{Indexer, Search, Sources};
+use crate::profile::rates::Rates;
 use crate::profile::result::Profile;
 use crate::profile::samples::Sample;
 use crate::{Collection, Error, Molecule, Params, Result, Sampling, Scaled, Taxonomy};
@@ -16,7 +18,11 @@ pub(super) struct References {
     pub taxonomy: Taxonomy,
     /// How to sketch samples.
     pub params: Params,
+    pub rates: Rates,
 }
+
+/// One very fine reference among coarser ones is not to make every sample's sketch huge.
+const FINEST_UNASKED: u32 = 10;
 
 impl References {
     pub fn open(args: &Args, samples: &[Sample]) -> Outcome<Self> {
@@ -31,7 +37,7 @@ impl References {
         protect(&databases, &outputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
 
         let mut collection = Collection::open(&databases)?;
-        let params = choose_params(args, &collection)?;
+        let (params, rates) = choose_params(args, &collection, !files.is_empty())?;
         let mut taxonomy = Taxonomy::default();
         collection.indexes().try_for_each(|(path, index)| taxonomy.read_index(path, index).map(drop))?;
         args.taxonomy.iter().try_for_each(|path| taxonomy.read(path, false))?;
@@ -49,11 +55,7 @@ impl References {
             databases.insert(databases_before_genomes, index);
             collection = Collection::open(&databases)?;
         }
-        Ok(Self { collection, taxonomy, params })
-    }
-
-    pub fn scaled(&self) -> Scaled {
-        self.params.sampling.scaled().expect("only scaled parameters are chosen")
+        Ok(Self { collection, taxonomy, params, rates })
     }
 
     pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {
@@ -69,8 +71,8 @@ impl References {
     }
 }
 
-/// The databases' k and coarsest scaled, unless the arguments say otherwise.
-fn choose_params(args: &Args, databases: &Collection) -> Result<Params> {
+/// The databases' k and finest scaled, unless the arguments say otherwise.
+fn choose_params(args: &Args, databases: &Collection, has_fasta: bool) -> Result<(Params, Rates)> {
     let (kinds, defaults) = (databases.kinds()?, Params::defaults(Molecule::Dna));
     let mut usable: Vec<_> =
         kinds.iter().filter(|kind| kind.molecule == Molecule::Dna && kind.sampling.scaled().is_some()).collect();
@@ -83,18 +85,18 @@ fn choose_params(args: &Args, databases: &Collection) -> Result<Params> {
             "profile needs scaled DNA sketches with k={ksize} (see -k), but the databases have {has}"
         )));
     }
-    let coarsest = usable.iter().filter_map(|kind| kind.sampling.scaled()).max();
-    if let Some((asked, coarsest)) = args.scaled.zip(coarsest).filter(|(asked, coarsest)| asked < coarsest) {
-        return Err(Error::Incompatible(format!(
-            "--scaled {asked} is finer than the databases, which have scaled={coarsest}"
-        )));
+    let stored: BTreeSet<_> = usable.iter().filter_map(|kind| kind.sampling.scaled()).collect();
+    let unasked = match stored.first().zip(stored.last()) {
+        Some((&finest, &coarsest)) => finest.max(Scaled::new(FINEST_UNASKED)?.min(coarsest)),
+        None => defaults.sampling.scaled().expect("the default is scaled"),
+    };
+    let scaled = args.scaled.unwrap_or(unasked);
+    if let Some(finest) = stored.first().filter(|&&finest| scaled < finest && !has_fasta) {
+        log::warn!(
+            "--scaled {scaled} makes finer signatures, but no finer profile: the databases have scaled={finest}"
+        );
     }
-    let sampling = args.scaled.or(coarsest).map_or(defaults.sampling, Sampling::Scaled);
-    Ok(Params {
-        ksize,
-        sampling,
-        seed: usable.first().map_or(defaults.seed, |kind| kind.seed),
-        abundance: true,
-        ..defaults
-    })
+    let seed = usable.first().map_or(defaults.seed, |kind| kind.seed);
+    let params = Params { ksize, sampling: Sampling::Scaled(scaled), seed, abundance: true, ..defaults };
+    Ok((params, Rates::new(scaled, stored)))
 }

@@ -1,5 +1,6 @@
 //! Gets each sample's sketch: from a signature, from an earlier run, or from its reads.
 
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -10,8 +11,10 @@ use crate::cli::{progress, query, sketch};
 use crate::collection::{Selection, absolute, writer};
 use crate::error::shown;
 use crate::io::input;
-use crate::profile::cache::{Note, Origin};
+use crate::profile::cache::{self, Note, Origin};
+use crate::profile::caveats::Source;
 use crate::profile::result::Reads;
+use crate::sketcher::evidence::Evidence;
 use crate::sketcher::{self, Sketched};
 use crate::{Error, Params, Result, Signature};
 
@@ -19,6 +22,21 @@ pub(super) struct Loaded {
     pub name: String,
     pub signature: Signature,
     pub reads: Reads,
+    pub evidence: Option<Evidence>,
+}
+
+/// The commonest length of Illumina reads.
+const USUAL_READ_LENGTH: u32 = 150;
+
+impl Loaded {
+    /// Writes the signature, and beside it what was measured of its reads.
+    fn save(&self, path: &Path, origin: Option<Origin>) -> Result<()> {
+        let mut staged = writer::stage(path, [self.signature.clone()])?;
+        let evidence = self.evidence.as_ref().map(|evidence| cache::stage_evidence(evidence, path, &mut staged));
+        let reads = (self.reads.source == Source::Measured).then_some(self.reads);
+        let note = Note { origin, reads, fingerprint: fingerprint(&self.signature), evidence: evidence.transpose()? };
+        note.commit_with(path, staged)
+    }
 }
 
 fn fingerprint(signature: &Signature) -> String {
@@ -49,16 +67,18 @@ pub(super) fn load(args: &Args, samples: &[Sample], params: Params) -> Result<Ve
         params: [params].into(),
         protein: false,
     };
-    let (jobs, sketcher) = (to_do.iter().map(job).collect::<Vec<_>>(), sketch::sketcher());
-    let store = |job: usize, done: Sketched| {
+    let jobs: Vec<_> = to_do.iter().map(job).collect();
+    let mut sketcher = sketch::sketcher();
+    sketcher.evidence = true;
+    let store = |job: usize, mut done: Sketched| {
         let Sample { name, files } = &samples[to_do[job]];
-        let reads = Reads { count: Some(done.records), length: done.letters as f64 / done.records.max(1) as f64 };
+        let length = done.letters as f64 / done.records.max(1) as f64;
+        let reads = Reads { count: Some(done.records), length, source: Source::Measured };
+        let evidence = done.evidence.take();
         let signature = sketch::signatures(done, name, &files[files.len() - 1]).swap_remove(0);
-        let note =
-            Note { origin: origins[to_do[job]].clone(), reads: Some(reads), fingerprint: fingerprint(&signature) };
         let path = args.path(name, "sig");
-        note.commit_with(&path, writer::stage(&path, [signature.clone()])?)?;
-        Ok(Loaded { name: name.clone(), signature, reads })
+        let loaded = Loaded { name: name.clone(), signature, reads, evidence };
+        loaded.save(&path, origins[to_do[job]].clone()).map(|()| loaded)
     };
     progress::sketching(&sketcher, jobs.iter().flat_map(|job| &job.files), || {
         sketcher.samples(&jobs, store, |job, outcome| {
@@ -80,8 +100,9 @@ fn reuse(args: &Args, sample: &Sample, origin: &Option<Origin>, params: Params) 
     let note = Note::confirming(&path, origin)?;
     let signature =
         read_signature(&path, params).ok().filter(|signature| fingerprint(signature) == note.fingerprint)?;
+    let evidence = note.evidence(&path)?;
     log::info!("{}: reusing {}", sample.name, path.display());
-    Some(Loaded { name: sample.name.clone(), signature, reads: note.reads? })
+    Some(Loaded { name: sample.name.clone(), signature, reads: note.reads?, evidence: Some(evidence) })
 }
 
 fn from_signature(args: &Args, sample: &Sample, path: &Path, params: Params) -> Result<Loaded> {
@@ -99,15 +120,29 @@ fn from_signature(args: &Args, sample: &Sample, path: &Path, params: Params) -> 
     if !own.abundance {
         return Err(Error::malformed(path, "coverage needs abundances; give the reads, or sketch them with -p abund"));
     }
-    let reads =
-        Note::beside(path).filter(|note| note.fingerprint == fingerprint(&signature)).and_then(|note| note.reads);
-    let reads = reads.unwrap_or(Reads { count: None, length: args.read_length.get().into() });
+    let note = Note::beside(path).filter(|note| note.fingerprint == fingerprint(&signature));
+    let evidence = note.as_ref().and_then(|note| note.evidence(path));
+    if evidence.is_none() && note.as_ref().is_some_and(|note| note.evidence.is_some()) {
+        log::warn!("{}.evidence is missing or damaged, so only the counts are used", shown(path));
+    }
+    let reads = note.and_then(|note| note.reads).unwrap_or(Reads {
+        count: None,
+        length: args.read_length.map_or(USUAL_READ_LENGTH, NonZeroU32::get).into(),
+        source: if args.read_length.is_some() { Source::Given } else { Source::Assumed },
+    });
     if own.sampling.scaled() != Some(scaled) {
         signature = query::at_scaled(&signature, scaled, path)?;
+    } else if own.sampling != params.sampling {
+        let (path, finest) = (shown(path), params.sampling);
+        log::warn!(
+            "{path} has {}, so references with {finest} are compared at that and small ones may be missed",
+            own.sampling
+        );
     }
+    let loaded = Loaded { name: sample.name.clone(), signature, reads, evidence };
     let copy = args.path(&sample.name, "sig");
     if copy.canonicalize().unwrap_or_else(|_| absolute(&copy)) != path.canonicalize().unwrap_or_default() {
-        writer::save(&copy, [signature.clone()])?;
+        loaded.save(&copy, None)?;
     }
-    Ok(Loaded { name: sample.name.clone(), signature, reads })
+    Ok(loaded)
 }

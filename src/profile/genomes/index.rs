@@ -60,7 +60,8 @@ impl Indexer<'_> {
         }
         let mut writer = Writer::create(path)?;
         let doubts = self.sketch_into(&mut writer, sketcher)?;
-        Note { origin, reads: None, fingerprint: fingerprint.into() }.commit_with(path, writer.finish()?)?;
+        Note { origin, reads: None, fingerprint: fingerprint.into(), evidence: None }
+            .commit_with(path, writer.finish()?)?;
         Ok(doubts)
     }
 

@@ -1,9 +1,11 @@
 //! `report.html`: one page with its data, style and script inside it, so that it works offline.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::profile::caveats::Limit;
 use crate::profile::result::Profile;
 use crate::taxonomy::STANDARD_RANKS;
 
@@ -11,13 +13,16 @@ use crate::taxonomy::STANDARD_RANKS;
 struct Data<'a> {
     ranks: [&'a str; 8],
     samples: &'a [Profile],
+    /// What each limit means, by its name.
+    limits: BTreeMap<&'a str, &'a str>,
     /// Labelled facts about the run, such as its databases.
     notes: &'a [(String, String)],
 }
 
 pub(crate) fn report(mut out: impl Write, samples: &[Profile], notes: &[(String, String)]) -> io::Result<()> {
+    let limits = Limit::ALL.map(|limit| (limit.name(), limit.explanation())).into();
     // Without `<`, no name can end the script element that holds the data.
-    let data = serde_json::to_string(&Data { ranks: STANDARD_RANKS, samples, notes })?.replace('<', "\\u003c");
+    let data = serde_json::to_string(&Data { ranks: STANDARD_RANKS, samples, limits, notes })?.replace('<', "\\u003c");
     let script = [
         include_str!("common.js"),
         include_str!("sunburst.js"),

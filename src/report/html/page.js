@@ -8,15 +8,20 @@ function draw() {
     ["Species", species.size],
     ["Genomes", sample.genomes.length],
     ["Unknown sequence", percent(sample.unknown)],
-    ["Reads", sample.reads.toLocaleString("en")],
+    [sample.kind === "assembly" ? "Contigs" : "Reads", sample.reads.toLocaleString("en")],
+    ["Taken for", spaced(sample.kind)],
   ];
   fill(byId("facts"), facts.map(([term, value]) => element("div", {}, ...definition(term, String(value)))));
+  const limits = new Set([sample, ...sample.genomes].flatMap((limited) => limited.limits));
+  fill(byId("limits"), [...limits].map((limit) => element("li", {}, element("b", {}, spaced(limit)), `: ${data.limits[limit]}.`)));
+  byId("limits").hidden = limits.size === 0;
   const notes = [
     ["Program", `lauter ${sample.version}`],
     ["Sketch", sample.params],
     ["Presence", `an ANI of at least ${percent(sample.min_ani)}`],
-    ["Read errors", `${percent(sample.error_rate)} of bases`],
-    ["Duplicates", `${percent(sample.duplicates)} of fragments are read more than once`],
+    ["Read errors", `${percent(sample.error_rate)} of bases (${sample.sources.error_rate})`],
+    ["Duplicates", `${percent(sample.duplicates)} of fragments are read more than once (${sample.sources.duplicates})`],
+    ...(sample.read_length === null ? [] : [["Mean length", `${Math.round(sample.read_length)} bases (${sample.sources.read_length})`]]),
   ];
   fill(byId("notes"), [...notes, ...data.notes].flatMap((note) => definition(...note)));
   byId("sample").value = data.samples.indexOf(sample);

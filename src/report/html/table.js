@@ -9,13 +9,17 @@ const COLUMNS = [
   { title: "Coverage", value: (row) => row.coverage, show: (depth) => depth.toFixed(depth < 10 ? 2 : 0) + "×" },
   { title: "ANI", value: (row) => row.ani ?? -1, show: (ani) => (ani < 0 ? "–" : percent(ani)) },
   { title: "95% interval", value: (row) => row.ani_low, show: (low, row) => `${(100 * low).toFixed(1)}–${percent(row.ani_high)}` },
-  { title: "Evidence", value: (row) => (row.few_hashes ? "few hashes" : "good") },
+  { title: "Evidence", value: (row) => doubts(row).join(", ") || "good" },
 ];
+
+const spaced = (name) => name.replaceAll("_", " ");
+const doubts = (row) => [...(row.few_hashes ? ["few_hashes"] : []), ...row.limits].map(spaced);
+const tableRow = (sample, genome) => ({ ...genome, sample: sample.sample, limits: [...sample.limits, ...genome.limits] });
 
 function drawTable() {
   const everywhere = byId("everywhere").checked;
   const columns = everywhere ? [SAMPLE_COLUMN, ...COLUMNS] : COLUMNS;
-  const all = (everywhere ? data.samples : [state.sample]).flatMap((sample) => sample.genomes.map((genome) => ({ ...genome, sample: sample.sample })));
+  const all = (everywhere ? data.samples : [state.sample]).flatMap((sample) => sample.genomes.map((genome) => tableRow(sample, genome)));
   const wanted = byId("search").value.trim().toLowerCase();
   const rows = all.filter((row) => [row.name, ...row.lineage.names].some((text) => text.toLowerCase().includes(wanted)));
   const sort = state.sort ?? COLUMNS[2];
@@ -30,7 +34,7 @@ function drawTable() {
   };
   const line = (row) => {
     const cell = (column) => element("td", kind(column), column.show ? column.show(column.value(row), row) : column.value(row));
-    return element("tr", { class: row.few_hashes ? "rough" : "", title: row.lineage.names.filter(Boolean).join(" › ") }, ...columns.map(cell));
+    return element("tr", { class: row.few_hashes || row.limits.some((limit) => limit !== "no_evidence") ? "rough" : "", title: row.lineage.names.filter(Boolean).join(" › ") }, ...columns.map(cell));
   };
   fill(byId("genomes").tHead, [element("tr", {}, ...columns.map(heading))]);
   fill(byId("genomes").tBodies[0], rows.slice(0, MOST_ROWS).map(line));

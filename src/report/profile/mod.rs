@@ -1,17 +1,35 @@
 //! The tables of `lauter profile`.
 
 mod taxa;
+mod terminal;
 
 use std::io::{self, Write};
 
-use super::{clipped, percent};
 use crate::io::table_writer::{Cell, Style, cells, general, write_table};
+use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
 pub(crate) use taxa::{cami_profile, kraken, rank_table};
+pub(crate) use terminal::summary;
 
 /// Six significant digits.
 fn number(value: f64) -> Cell<'static> {
     Cell::Plain(general(value))
+}
+
+fn listed(limits: impl Iterator<Item = Limit>) -> String {
+    limits.map(Limit::name).collect::<Vec<_>>().join(";")
+}
+
+fn is_at_limit(profile: &Profile, genome: &Genome) -> bool {
+    profile.limits_of(genome).any(Limit::was_met)
+}
+
+fn evidence(profile: &Profile, genome: &Genome) -> &'static str {
+    match genome.few_hashes {
+        true => "few_hashes",
+        false if is_at_limit(profile, genome) => "at_limit",
+        false => "ok",
+    }
 }
 
 pub(crate) fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
@@ -27,52 +45,37 @@ pub(crate) fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
             number(genome.ani_high),
             genome.hashes_found,
             genome.hashes,
-            if genome.few_hashes { "few_hashes" } else { "ok" },
+            evidence(profile, genome),
             &genome.md5,
             genome.lineage.to_string(),
+            listed(profile.limits_of(genome)),
+            genome.reads_with_hashes,
+            genome.scaled.map(u64::from),
         ]
     });
-    let header = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high hashes_found hashes evidence md5 lineage";
+    let header = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high hashes_found hashes evidence md5 lineage \
+                  limits reads_with_hashes scaled";
     write_table(sink, Style::OwnTsv, header, rows)
 }
 
 pub(crate) fn samples(sink: impl Write, profiles: &[Profile]) -> io::Result<()> {
-    let rows = profiles.iter().map(|Profile { sample, reads, genomes, unknown, error_rate, duplicates, .. }| {
-        cells![sample, *reads, genomes.len(), number(*unknown), number(*error_rate), number(*duplicates)]
+    let rows = profiles.iter().map(|profile| {
+        cells![
+            &profile.sample,
+            profile.reads,
+            profile.genomes.len(),
+            number(profile.unknown),
+            number(profile.error_rate),
+            number(profile.duplicates),
+            profile.kind.name(),
+            profile.read_length.map(number),
+            profile.sources.error_rate.name(),
+            profile.sources.duplicates.name(),
+            profile.sources.read_length.name(),
+            listed(profile.limits.iter().copied()),
+        ]
     });
-    write_table(sink, Style::OwnTsv, "sample reads genomes unknown error_rate duplicates", rows)
-}
-
-/// The largest genomes of a sample, for a terminal `width` characters wide.
-pub(crate) fn summary(mut out: impl Write, profile: &Profile, most: usize, width: usize) -> io::Result<()> {
-    let (name, count) = (clipped(&profile.sample, 60), profile.genomes.len());
-    writeln!(
-        out,
-        "{name}: {count} genome{}; {} of the sequence is unknown",
-        if count == 1 { "" } else { "s" },
-        percent(profile.unknown)
-    )?;
-    let shown = &profile.genomes[..count.min(most)];
-    if !shown.is_empty() {
-        writeln!(out, "    cells  sequence  coverage     ANI  genome")?;
-    }
-    for genome @ Genome { coverage, .. } in shown {
-        let (cells, sequence) = (percent(genome.share_of_cells), percent(genome.share_of_sequence));
-        let (ani, mark) = (genome.ani.map_or("-".into(), percent), if genome.few_hashes { '*' } else { ' ' });
-        let taxon = genome.lineage.name();
-        let name = if genome.name.contains(taxon) { genome.name.clone() } else { format!("{taxon} ({})", genome.name) };
-        let decimals = if *coverage < 10.0 { 2 } else { 0 };
-        writeln!(
-            out,
-            "  {cells:>7}  {sequence:>8}  {coverage:>7.decimals$}x  {ani:>6}{mark} {}",
-            clipped(&name, width.saturating_sub(39).max(20))
-        )?;
-    }
-    if shown.iter().any(|genome| genome.few_hashes) {
-        writeln!(out, "  * rests on few hashes")?;
-    }
-    if !shown.is_empty() && shown.len() < count {
-        writeln!(out, "  and {} more", count - shown.len())?;
-    }
-    Ok(())
+    let header = "sample reads genomes unknown error_rate duplicates kind read_length \
+                  error_rate_source duplicates_source read_length_source limits";
+    write_table(sink, Style::OwnTsv, header, rows)
 }

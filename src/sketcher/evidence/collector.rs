@@ -73,8 +73,13 @@ impl Collector {
 
     pub fn end_file(&self, file: usize, summary: &Summary) {
         let first_name = summary.first_name.iter().flat_map(|name| name.chars()).take(NAME_LENGTH).collect();
-        lock(&self.evidence).files[file] =
-            FileFacts { records: summary.records, has_qualities: summary.fastq, first_name };
+        lock(&self.evidence).files[file] = FileFacts {
+            records: summary.records,
+            bases: summary.letters,
+            longest: summary.longest,
+            has_qualities: summary.fastq,
+            first_name,
+        };
     }
 
     /// Takes everything that was collected.

@@ -14,7 +14,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 pub(super) use collector::Collector;
-pub(crate) use flank::{Comparison, Flank};
+pub(crate) use flank::Flank;
 pub(crate) use samples::MOST_READINGS_OF_A_HASH;
 
 use crate::Scaled;
@@ -39,6 +39,9 @@ pub(crate) struct Evidence {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FileFacts {
     pub records: u64,
+    pub bases: u64,
+    /// The length of the longest record.
+    pub longest: u64,
     pub has_qualities: bool,
     /// The start of the first header.
     pub first_name: String,
@@ -101,10 +104,6 @@ impl SampledReads {
 }
 
 impl Evidence {
-    pub fn records(&self) -> u64 {
-        self.files.iter().fold(0, |sum, file| sum.saturating_add(file.records))
-    }
-
     /// `scaled` must be no finer than that of the sketch that this evidence came with.
     pub fn reads_at(&self, scaled: Scaled) -> SampledReads {
         let max_hash = scaled.max_hash();
