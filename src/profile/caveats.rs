@@ -112,7 +112,7 @@ impl Limit {
             }
             Self::MixedReads => "short and long reads are mixed, and one model cannot fit both; profile them apart",
             Self::ShorterThanK => "most bases are in reads shorter than k, which are taken to be like the others",
-            Self::Overfull => "the genomes add up to more than the sample, so their shares were scaled down",
+            Self::Overfull => "the genomes add up to more than the sample, so their figures were scaled down",
             Self::UnevenCoverage => "coverage is uneven, so a typical depth is below the mean",
         }
     }

@@ -2,7 +2,7 @@
 //! This needs neither qualities nor the reference, so a strain's own differences do not count.
 
 use super::duplicates::pairs;
-use crate::sketcher::evidence::Reading;
+use crate::sketcher::evidence::{CONFIRMING, Ending, Reading};
 
 /// What is assumed until reads show otherwise. Illumina's instruments have 0.001 to 0.006
 /// (Stoler and Nekrutenko 2021).
@@ -12,28 +12,55 @@ const PRIOR_BASES: f64 = 1000.0;
 /// Bounds the time. Deep k-mers reach it, and have by then shown thousands of errors.
 const MOST_PAIRS: usize = 1_000_000;
 
+/// What comparing flanks has shown.
+#[derive(Default)]
+struct Differences {
+    bases: f64,
+    misread: f64,
+    parted: f64,
+}
+
 /// Errors per base, or `None` if so few k-mers were read twice that the assumption would outweigh them.
 pub(super) fn rate(kmers: &[&[Reading]]) -> Option<f64> {
-    let (mut errors, mut bases, mut compared) = (0.0, 0.0, 0);
+    let Differences { bases, misread, parted } = differences(kmers);
+    if bases < PRIOR_BASES {
+        return None;
+    }
+    // An insertion or deletion is recognised only if no other error follows closely in either
+    // reading. As many of the flanks that parted as that explains are errors too. A few rounds settle it.
+    let mut rate = misread / bases;
+    for _ in 0..5 {
+        let recognised = (1.0 - rate).powi(2 * CONFIRMING as i32);
+        let hidden = parted.min(misread * (1.0 / recognised - 1.0));
+        rate = (misread + hidden + USUAL_RATE * PRIOR_BASES) / (bases + PRIOR_BASES);
+    }
+    Some(rate)
+}
+
+fn differences(kmers: &[&[Reading]]) -> Differences {
+    let (mut all, mut compared) = (Differences::default(), 0);
     for readings in kmers.iter().filter(|readings| readings.len() > 1) {
-        let (mut own_errors, mut own_bases) = (0u32, 0u32);
+        // Whole numbers add up to the same in any order of the readings.
+        let (mut bases, mut misread, mut parted) = (0u32, 0u32, 0u32);
         for (a, b) in pairs(readings) {
             for side in 0..2 {
                 let comparison = a.flanks[side].compare(b.flanks[side]);
-                own_errors += u32::from(comparison.misread);
-                own_bases += 2 * comparison.bases;
+                bases += 2 * comparison.bases;
+                misread += u32::from(comparison.ending == Ending::Misread);
+                parted += u32::from(comparison.ending == Ending::Parted);
             }
             compared += 1;
         }
         // Each reading is in this many pairs, and is to count once.
         let partners = (readings.len() - 1) as f64;
-        errors += f64::from(own_errors) / partners;
-        bases += f64::from(own_bases) / partners;
+        all.bases += f64::from(bases) / partners;
+        all.misread += f64::from(misread) / partners;
+        all.parted += f64::from(parted) / partners;
         if compared > MOST_PAIRS {
             break;
         }
     }
-    (bases >= PRIOR_BASES).then_some((errors + USUAL_RATE * PRIOR_BASES) / (bases + PRIOR_BASES))
+    all
 }
 
 /// The chance that a k-mer is read without error.

@@ -14,10 +14,11 @@ const LONG_CONTIG_SHARE: f64 = 0.5;
 const TELLING_CONTAINMENT: f64 = 0.2;
 /// With this many repeats expected, chance does not give a quarter of them (Poisson, p < 0.0001).
 const TELLING_REPEATS: f64 = 20.0;
-/// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm and wtdbg2 start a name, in lower case.
-const CONTIG_NAMES: [&str; 10] = ["node_", "k141_", "k119_", "contig", "scaffold", "edge_", "tig", "ptg", "utg", "ctg"];
-/// What NCBI's headers say of an assembly.
-const ASSEMBLY_TITLES: [&str; 3] = ["complete genome", "complete sequence", "whole genome shotgun"];
+/// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm, wtdbg2, anvi'o and RefSeq start a name, in lower case.
+const CONTIG_STARTS: [&str; 11] = ["node_", "k141_", "k119_", "edge_", "tig", "ptg", "utg", "ctg", "c_0", "nz_", "nc_"];
+/// What they, binners and GenBank say anywhere in it.
+const CONTIG_WORDS: [&str; 9] =
+    ["contig", "scaffold", "_node_", "_k141_", " multi=", "chromosome", "plasmid", "complete", "whole genome"];
 
 pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
     let Some(evidence) = evidence else {
@@ -69,8 +70,7 @@ fn fewest_repeats(containment: f64) -> f64 {
 
 fn names_a_contig(header: &str) -> bool {
     let header = header.to_lowercase();
-    CONTIG_NAMES.iter().any(|name| header.starts_with(name))
-        || ASSEMBLY_TITLES.iter().any(|title| header.contains(title))
+    CONTIG_STARTS.iter().any(|name| header.starts_with(name)) || CONTIG_WORDS.iter().any(|word| header.contains(word))
 }
 
 #[cfg(test)]

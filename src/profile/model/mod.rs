@@ -7,7 +7,7 @@ mod duplicates;
 mod errors;
 mod from_counts;
 mod kind;
-mod long_reads;
+mod match_rates;
 mod organism;
 mod presence;
 mod shares;
@@ -81,6 +81,8 @@ impl<T> Figure<T> {
 struct Findings<'a> {
     organisms: Vec<Organism<'a>>,
     error_rate: Figure<f64>,
+    /// The error rate is no lower than this.
+    least_error_rate: f64,
     copies: Figure<Copies>,
     read_through: f64,
     limits: Vec<Limit>,
@@ -154,12 +156,17 @@ impl<'a> Analysis<'a> {
         let mut findings = Findings {
             organisms: self.organisms(copies.value, error_rate.value),
             error_rate,
+            least_error_rate: beside_kmers.unwrap_or(0.0).min(error_rate.value),
             copies,
             read_through: fragments.map_or(1.0, |fragments| fragments.read_through),
             limits: Vec::new(),
         };
         if self.kind == Kind::LongReads {
             self.use_match_rates(&mut findings, beside_kmers);
+        } else {
+            for organism in &mut findings.organisms {
+                match_rates::refine_if_nearer(organism, errors::intact(error_rate.value, self.k()));
+            }
         }
         if kind::is_mixed(evidence) {
             findings.limits.push(Limit::MixedReads);
@@ -178,15 +185,16 @@ impl<'a> Analysis<'a> {
         let supports: Vec<_> = self.supports.iter().flat_map(|layer| &layer.of).collect();
         // The layer with the most matches tells most about the qualities.
         let richest = self.supports.iter().max_by(|a, b| a.pooled().matched.total_cmp(&b.pooled().matched));
-        let bias = spread::anchoring_bias(&supports, richest.map_or_else(Vec::new, |layer| layer.graded.clone()));
+        let graded = richest.map_or_else(Vec::new, |layer| layer.graded.clone());
+        let bias = spread::anchoring_bias(&supports, graded, beside_kmers.map(|rate| errors::intact(rate, self.k())));
 
-        if let Some(intact) = long_reads::intact(organisms, bias.value) {
+        if let Some(intact) = match_rates::intact(organisms, bias.value) {
             // The bases beside an intact k-mer are the better ones, so their rate is a lower bound.
             let rate = errors::rate_from(intact, self.k()).max(beside_kmers.unwrap_or(0.0));
             let intact = errors::intact(rate, self.k());
             for organism in organisms.iter_mut() {
-                long_reads::refine(organism, intact, bias.value);
-                long_reads::allow_for_recurring_errors(organism, rate);
+                match_rates::refine(organism, intact, bias.value);
+                match_rates::allow_for_recurring_errors(organism, rate);
             }
             if error_rate.source != Source::Given {
                 *error_rate = Figure::new(rate, Source::Measured);
@@ -218,7 +226,7 @@ impl<'a> Analysis<'a> {
         if copies.source == Source::Inferred && copies.value.repeated() >= from_counts::MAX_DUPLICATES - 0.02 {
             limits.push(Limit::Duplicates);
         }
-        Findings { organisms, error_rate, copies, read_through: 1.0, limits }
+        Findings { organisms, error_rate, least_error_rate: 0.0, copies, read_through: 1.0, limits }
     }
 
     fn of_assembly(&self) -> Findings<'a> {
@@ -233,6 +241,7 @@ impl<'a> Analysis<'a> {
         Findings {
             organisms: organism::joined(layers, self.model(Copies::SINGLE).least_containment()),
             error_rate: Figure::new(0.0, Source::Assumed),
+            least_error_rate: 0.0,
             copies: Figure::new(Copies::SINGLE, Source::Assumed),
             read_through: 1.0,
             limits: Vec::new(),
@@ -257,7 +266,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn conclude(&self, findings: Findings, taxonomy: &Taxonomy) -> Profile {
-        let Findings { organisms, mut error_rate, copies, read_through, mut limits } = findings;
+        let Findings { organisms, mut error_rate, least_error_rate, copies, read_through, mut limits } = findings;
         let Observed { name, reads, evidence, .. } = *self.sample;
         let kmers_per_read = (reads.length - self.k() + 1.0).max(1.0);
         let bases_per_kmer = match evidence {
@@ -271,12 +280,19 @@ impl<'a> Analysis<'a> {
         // The organisms cannot have more bases than the sample. Where the share of intact k-mers is
         // the least certain figure, it is what gives way.
         let explained = whole.explained_by(&organisms);
-        if explained > 1.0 && (self.kind == Kind::LongReads || error_rate.source == Source::Given) {
-            whole.intact = (intact * explained).min(1.0);
+        let gives_way = match error_rate.source {
+            Source::Given => explained > MOST_EXPLAINED,
+            _ => explained > 1.0 && self.kind == Kind::LongReads,
+        };
+        if gives_way {
+            whole.intact = (intact * explained).min(errors::intact(least_error_rate, self.k()));
             error_rate.value = errors::rate_from(whole.intact, self.k());
         }
-        if explained > MOST_EXPLAINED {
-            limits.push(if error_rate.source == Source::Given { Limit::ErrorRate } else { Limit::Overfull });
+        if explained > MOST_EXPLAINED && error_rate.source == Source::Given {
+            error_rate.source = Source::Inferred;
+            limits.push(Limit::ErrorRate);
+        } else if explained > MOST_EXPLAINED {
+            limits.push(Limit::Overfull);
         }
         if evidence.is_none() {
             limits.insert(0, Limit::NoEvidence);

@@ -12,6 +12,10 @@ const FEWEST_OBSERVATIONS: f64 = 10.0;
 /// typical depth does. Beyond this, the reads are not spread as shotgun reads are.
 const UNEVEN_EXCESS: f64 = 1.5;
 
+/// References can be this much larger than their organisms. Beyond it, coverage is scaled down so
+/// that the genomes have no more bases than the sample.
+const SIZE_MARGIN: f64 = 1.1;
+
 /// The whole sample.
 pub(super) struct Whole {
     /// Its k-mers, survivors or not.
@@ -36,13 +40,14 @@ impl Whole {
         let cells: f64 = organisms.iter().map(|organism| organism.depth).sum();
         let kmers: f64 = organisms.iter().map(|organism| organism.kmers).sum();
         let known = self.explained_by(organisms).min(1.0);
+        let surplus = (self.explained_by(organisms) / SIZE_MARGIN).max(1.0);
         let genome = |organism: &Organism| {
             let hit = organism.reference.hit;
             Genome {
                 name: hit.record.label(),
                 md5: hit.record.md5.to_string(),
                 lineage: taxonomy.lineage(&hit.record.name).cloned().unwrap_or_default(),
-                coverage: organism.depth / self.intact * self.bases_per_kmer * self.read_through,
+                coverage: organism.depth / self.intact * self.bases_per_kmer * self.read_through / surplus,
                 kmer_coverage: organism.depth,
                 ani: organism.identity.best,
                 ani_low: organism.identity.low,

@@ -17,6 +17,10 @@ const MOST_IF_GRADED: f64 = 1.6;
 const LEAST_GRADED: f64 = 1.1;
 /// The prior chance that reads without usable qualities are all alike, as simulated ones are.
 const ALL_ALIKE: f64 = 0.25;
+/// The same if their errors come singly. Those of real reads come in bursts, so that the bases beside
+/// an intact k-mer promise over twice as many intact k-mers as there are.
+const ALL_ALIKE_WITHOUT_BURSTS: f64 = 0.95;
+const LEAST_BURSTINESS: f64 = 1.4;
 /// The prior weight of a factor below what qualities show. That happens where the poor reads are
 /// another organism's.
 const MISLEADING_QUALITIES: f64 = 0.02;
@@ -28,18 +32,21 @@ const GRADES: usize = 8;
 const FEWEST_MATCHES: f64 = 50.0;
 const GRID: usize = 100;
 
-/// The factor: the mean and the variance of its posterior distribution.
-pub(super) fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>) -> Measured {
+/// The factor: the mean and the variance of its posterior distribution. `promised` is the share of
+/// intact k-mers that the bases beside them imply.
+pub(super) fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>, promised: Option<f64>) -> Measured {
     let least = explained_by_quality(graded);
     let is_graded = least >= LEAST_GRADED;
     let most = if is_graded { least.max(MOST_IF_GRADED) } else { MOST };
     let gain = Gain::of(supports);
+    let lacks_bursts = promised.is_some_and(|promised| promised < LEAST_BURSTINESS * gain.pairs.rate());
+    let all_alike = if lacks_bursts { ALL_ALIKE_WITHOUT_BURSTS } else { ALL_ALIKE };
     let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
     for step in 0..=GRID {
         let bias = 1.0 + (most - 1.0) * step as f64 / GRID as f64;
         let law = PowerLaw::with_bias(bias);
         let prior = match step {
-            0 if !is_graded => GRID as f64 * ALL_ALIKE / (1.0 - ALL_ALIKE),
+            0 if !is_graded => GRID as f64 * all_alike / (1.0 - all_alike),
             // No read can match at a rate above 1.
             1.. if gain.pairs.rate() * law.ceiling > 1.0 => 0.0,
             _ if is_graded && bias < least - 1e-9 => MISLEADING_QUALITIES * (most - least + 0.01),
@@ -156,14 +163,14 @@ mod tests {
     #[test]
     fn reads_of_one_quality_have_no_bias() {
         let (support, graded) = simulated(|_| 0.2);
-        assert!(anchoring_bias(&[&support], graded).value < 1.03);
+        assert!(anchoring_bias(&[&support], graded, None).value < 1.03);
     }
 
     #[test]
     fn uniform_rates_have_a_bias_of_four_thirds_with_or_without_qualities() {
         let (support, graded) = simulated(|draw| 0.3 * draw);
         for graded in [graded, Vec::new()] {
-            let bias = anchoring_bias(&[&support], graded).value;
+            let bias = anchoring_bias(&[&support], graded, None).value;
             assert!((bias - 4.0 / 3.0).abs() < 0.15, "{bias}");
         }
     }
@@ -173,7 +180,7 @@ mod tests {
         for host_quality in [1, 1000] {
             let (support, mut graded) = simulated(|_| 0.2);
             graded.extend([Graded { quality: host_quality, survivors: Trials { tried: 10.0, matched: 0.0 } }; 10_000]);
-            assert!(anchoring_bias(&[&support], graded).value < 1.05, "{host_quality}");
+            assert!(anchoring_bias(&[&support], graded, None).value < 1.05, "{host_quality}");
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::hash::is_base;
 
 const MOST_BASES: u32 = 24;
 /// After a difference, this many bases decide whether the two flanks are still the same sequence.
-const CONFIRMING: u32 = 7;
+pub(crate) const CONFIRMING: u32 = 7;
 /// The low bit of each base.
 const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 
@@ -20,9 +20,16 @@ pub(crate) struct Flank(u64);
 pub(crate) struct Comparison {
     /// The bases up to and including the first that differs.
     pub bases: u32,
-    /// Whether one differs and the flanks agree again after it. Those that part for good are an
-    /// adapter, or two copies of a repeat.
-    pub misread: bool,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Same,
+    /// They agree again after the difference.
+    Misread,
+    /// They do not: an adapter, another copy of a repeat, or a second error that shifts them.
+    Parted,
 }
 
 impl Flank {
@@ -46,7 +53,7 @@ impl Flank {
         let judged = self.len().min(other.len()).saturating_sub(CONFIRMING + 1);
         let agreeing = (self.0 ^ other.0).trailing_zeros() / 2;
         if agreeing >= judged {
-            return Comparison { bases: judged, misread: false };
+            return Comparison { bases: judged, ending: Ending::Same };
         }
         let differences = |own_skip: u32, other_skip: u32| {
             let bits = self.0 >> (2 * (agreeing + own_skip)) ^ other.0 >> (2 * (agreeing + other_skip));
@@ -55,7 +62,7 @@ impl Flank {
         // Errors come in bursts, so a substitution may have two more behind it. Unrelated flanks
         // pass for a substitution, an insertion or a deletion about once in 75 times.
         let misread = differences(1, 1) <= 2 || differences(0, 1) == 0 || differences(1, 0) == 0;
-        Comparison { bases: agreeing + 1, misread }
+        Comparison { bases: agreeing + 1, ending: if misread { Ending::Misread } else { Ending::Parted } }
     }
 }
 
@@ -66,16 +73,16 @@ mod tests {
     #[test]
     fn a_misread_base_is_told_from_an_adapter() {
         let genome = Flank::new(b"ACGTTGCAAGCTTAGGCATCGATCCG".iter().copied());
-        for (letters, bases, misread) in [
-            ("acgttgcaagcttaggcatcgatc", 16, false),
-            ("ACGTTGCAAGCTNAGGCATCGATC", 4, false),
-            ("ACGTAGCAAGCTTAGGCATCGATC", 5, true),
-            ("ACGTTGAAGCTTAGGCATCGATCC", 7, true),
-            ("ACGTTGTCAAGCTTAGGCATCGAT", 7, true),
-            ("ACGTAGATCGGAAGAGCACACGTC", 5, false),
-            ("", 0, false),
+        for (letters, bases, ending) in [
+            ("acgttgcaagcttaggcatcgatc", 16, Ending::Same),
+            ("ACGTTGCAAGCTNAGGCATCGATC", 4, Ending::Same),
+            ("ACGTAGCAAGCTTAGGCATCGATC", 5, Ending::Misread),
+            ("ACGTTGAAGCTTAGGCATCGATCC", 7, Ending::Misread),
+            ("ACGTTGTCAAGCTTAGGCATCGAT", 7, Ending::Misread),
+            ("ACGTAGATCGGAAGAGCACACGTC", 5, Ending::Parted),
+            ("", 0, Ending::Same),
         ] {
-            assert_eq!(genome.compare(Flank::new(letters.bytes())), Comparison { bases, misread }, "{letters}");
+            assert_eq!(genome.compare(Flank::new(letters.bytes())), Comparison { bases, ending }, "{letters}");
         }
     }
 }

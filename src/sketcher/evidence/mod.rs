@@ -14,7 +14,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 pub(super) use collector::Collector;
-pub(crate) use flank::Flank;
+pub(crate) use flank::{CONFIRMING, Ending, Flank};
 pub(crate) use samples::MOST_READINGS_OF_A_HASH;
 
 use crate::Scaled;

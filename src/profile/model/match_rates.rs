@@ -1,7 +1,7 @@
-//! Step 9: for long reads, match rates give the share of k-mers that are intact, and correct the
-//! depths of rare genomes.
+//! Step 9: match rates correct the depths of rare genomes, and for long reads give the share of
+//! k-mers that are intact.
 //!
-//! Errors come in bursts, and differ between reads, so neither qualities nor the bases beside an
+//! Their errors come in bursts, and differ between reads, so neither qualities nor the bases beside an
 //! intact k-mer tell how many k-mers are. But a genome's match rate is that share times the share
 //! of its k-mers that the strain has, and the counts give the second.
 
@@ -42,6 +42,16 @@ pub(super) fn refine(organism: &mut Organism, intact: f64, bias: f64) {
     organism.depth *= factor;
     organism.kmers *= factor;
     organism.observations += 1.0 / (rate.log_variance + GENE_CONTENT_VARIANCE);
+}
+
+/// The same for short reads. Adapters and poor ends lower their match rate, but nothing raises it,
+/// so it is believed only where it shows a nearer strain than the counts suggest.
+pub(super) fn refine_if_nearer(organism: &mut Organism, intact: f64) {
+    if implied(organism, 1.0).is_some_and(|implied| implied.value > intact) {
+        let observations = organism.observations;
+        refine(organism, intact, 1.0);
+        organism.observations = observations;
+    }
 }
 
 /// Some k-mers, as those with a homopolymer, are misread nearly every time, and pass for the
