@@ -11,6 +11,7 @@ mod lineages;
 mod manual;
 mod peers;
 mod profile;
+mod read_kinds;
 mod samples;
 mod shell;
 mod sketch;

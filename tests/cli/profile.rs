@@ -19,7 +19,8 @@ fn the_mock_community_is_recovered() {
         ["Staphylococcus aureus", "Helicobacter pylori", "Escherichia coli"]
     );
     assert_near(&shell.numbers("out/species.tsv", "mock"), &[5.0 / 7.5, 2.0 / 7.5, 0.5 / 7.5], 0.05);
-    assert_near(&shell.numbers("out/mock.genomes.tsv", "coverage"), &[5.0, 2.0, 0.5], 0.05);
+    // The least of these rests on about 150 overlaps between reads, so its standard error is 8%.
+    assert_near(&shell.numbers("out/mock.genomes.tsv", "coverage"), &[5.0, 2.0, 0.5], 0.08);
     assert_near(&shell.numbers("out/samples.tsv", "unknown"), &[1.0 / 8.5], 0.2);
     let gather = shell.run("lauter gather out/mock.sig out/genomes.lauter -o -");
     assert_eq!(shell.text("out/mock.gather.csv"), gather);
