@@ -20,6 +20,9 @@ const LEAST_MEMORY: usize = 64 << 20;
 ///
 /// The index holds every sketch exactly, and works wherever a database does. If OUTPUT ends in .zip,
 /// .sig, .sig.gz, .sqldb or /, that container is written instead, for sourmash.
+///
+/// An index takes about as much disk as a zip of its sketches. A build that does not fit --memory needs
+/// 16 more bytes for each hash beside OUTPUT while it runs, or 6.4 GB for 100,000 genomes of 4,000 hashes.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
                         lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter")]

@@ -198,3 +198,44 @@ impl TablePlan {
         Ok(Table { kind: self.kind, shift, buckets: file.end_section(), directory: file.section_from(directory)? })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Collection, Gather};
+
+    fn stored_by_sourmash(name: &str) -> Vec<Signature> {
+        Collection::open([format!("testdata/sourmash/{name}")]).unwrap().signatures().unwrap()
+    }
+
+    /// Indexes two kinds of sketch with 7,893 hashes in all, and says how many bytes were spilled.
+    fn build(path: &Path, memory: usize) -> u64 {
+        let mut builder = Builder::create(path, memory).unwrap();
+        for signature in ["viruses.sig", "bacteria.zip"].into_iter().flat_map(stored_by_sourmash) {
+            builder.add(&Entry::new(signature)).unwrap();
+        }
+        let spilled = builder.sorter.bytes_on_disk();
+        builder.finish().unwrap().commit().unwrap();
+        spilled
+    }
+
+    #[test]
+    fn an_index_that_was_sorted_on_disk_has_the_same_bytes_and_gives_sourmashs_result() {
+        let folder = tempfile::tempdir().unwrap();
+        let (roomy, cramped) = (folder.path().join("roomy.lauter"), folder.path().join("cramped.lauter"));
+        assert_eq!(build(&roomy, DEFAULT_MEMORY), 0);
+        // Half of 3,200 bytes holds 100 postings, so 78 runs are on disk before the last one.
+        assert_eq!(build(&cramped, 3200), 78 * 1600);
+        assert!(std::fs::read(&roomy).unwrap() == std::fs::read(&cramped).unwrap());
+
+        let query = stored_by_sourmash("mock.sig.gz").remove(0);
+        let index = Collection::open([cramped]).unwrap();
+        let gathered = Gather::new().threshold_bp(2000).run(query.sketch(), &index).unwrap();
+        let found = gathered.matches().iter().map(|genome| (genome.name().to_owned(), genome.f_match()));
+
+        let mut table = csv::Reader::from_path("testdata/sourmash/mock.csv").unwrap();
+        let rows = table.deserialize::<HashMap<String, String>>().map(|row| row.unwrap());
+        let expected = rows.map(|row| (row["name"].clone(), row["f_match"].parse::<f64>().unwrap()));
+        assert_eq!(Vec::from_iter(found), Vec::from_iter(expected));
+    }
+}

@@ -129,3 +129,36 @@ impl Sorted {
         Ok(Some(posting))
     }
 }
+
+#[cfg(test)]
+impl Sorter {
+    pub fn bytes_on_disk(&self) -> u64 {
+        self.spill.metadata().unwrap().len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn postings_come_back_in_order_however_many_fit_in_memory() {
+        const COUNT: u32 = 1000;
+        let mut rng = fastrand::Rng::with_seed(1);
+        // Few distinct hashes, so that the ids have to break ties.
+        let given = Vec::from_iter((0..COUNT).map(|id| (rng.u32(..3), u64::MAX - rng.u64(..50), COUNT - id)));
+        let mut expected = given.clone();
+        expected.sort();
+
+        for (room, spilled) in [(1, 999), (7, 994), (500, 500), (999, 999), (1000, 0)] {
+            let mut sorter = Sorter::new(room * Posting::BYTES, tempfile::tempfile().unwrap());
+            sorter.extend(given.iter().map(|&(kind, hash, id)| Posting::new(kind, hash, id))).unwrap();
+            assert_eq!(sorter.bytes_on_disk(), spilled * 16, "room for {room}");
+
+            let mut sorted = sorter.finish().unwrap();
+            let postings = std::iter::from_fn(|| sorted.next_if(|_| true).unwrap());
+            let found = postings.map(|posting| (posting.kind() as u32, posting.hash(), posting.id()));
+            assert!(found.eq(expected.iter().copied()), "room for {room}");
+        }
+    }
+}
