@@ -1,0 +1,1 @@
+[{"class":"sourmash_signature","email":"","hash_function":"0.murmur64","filename":"testdata/viruses/vdv1.fa.gz","name":"vdv1","license":"CC0","signatures":[{"num":0,"ksize":21,"seed":42,"max_hash":9223372036854776,"mins":[417654339657204,839149053342376,1135504333959337,8846187248605685],"md5sum":"5d52de588abf44952c29f845d559edf9","molecule":"DNA"}],"version":0.4}]
