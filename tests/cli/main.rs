@@ -4,7 +4,9 @@
 mod bad_input;
 mod compare;
 mod containers;
+mod flags;
 mod gather;
+mod help;
 mod interruptions;
 mod limits;
 mod lineages;
@@ -15,4 +17,5 @@ mod read_kinds;
 mod samples;
 mod shell;
 mod sketch;
+mod small_runs;
 mod tables;
