@@ -11,6 +11,7 @@ mod interruptions;
 mod limits;
 mod lineages;
 mod manual;
+mod no_panic;
 mod peers;
 mod profile;
 mod read_kinds;
