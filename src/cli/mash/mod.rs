@@ -55,6 +55,9 @@ impl Options {
         };
         let open = |path| stored(path).then(|| Collection::open([path])).transpose();
         let collections = paths.iter().map(open).collect::<Result<Vec<_>>>()?;
+        if (reading.individual || reading.min_copies.is_some()) && collections.iter().all(Option::is_some) {
+            log::warn!("-i, -r and -m apply to sequence files, and every input is sketched already");
+        }
         let params = self.params(collections.iter().flatten().next())?;
 
         let files = paths.iter().zip(&collections).filter(|(_, stored)| stored.is_none()).map(|(path, _)| path);

@@ -99,6 +99,9 @@ impl Grep {
         genomes.retain(|(_, lineage)| matches(lineage) != self.invert_match);
         genomes.sort_unstable();
         log::info!("{} genomes match", genomes.len());
+        if self.count && !crate::io::input::is_standard(&self.output) {
+            log::warn!("--count writes no table, so {} is not written", self.output.display());
+        }
         let mut pending = Pending::default();
         pending.write_if(&(!self.count).then_some(self.output), |out| {
             files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes)
