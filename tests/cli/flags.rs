@@ -60,8 +60,12 @@ fn a_selection_of_nothing_changes_the_result_of_every_command_that_offers_it() {
     let originals = Shell::new();
     originals.run(MAKE_FILES);
     originals.write("nobody.csv", "id\nnobody\n");
+    // All runs share a folder, since some outputs hold absolute paths.
+    let shell = Shell::new();
     let result = |command: &str, flag: &str| {
-        let shell = Shell::new();
+        for name in shell.files() {
+            fs::remove_file(shell.path(&name)).unwrap();
+        }
         for (name, content) in originals.contents() {
             shell.write(&name, content);
         }
@@ -171,6 +175,13 @@ fn counting_lineages_prints_no_table() {
     // The lineage table has three strains of S. aureus.
     let printed = Shell::new().exits(0, "lauter tax grep aureus -t $lineages --count");
     assert!(printed.stdout.is_empty() && printed.stderr.contains("3 genomes"), "{}", printed.stderr);
+}
+
+#[test]
+fn a_flag_that_cannot_apply_gets_a_warning() {
+    let shell = Shell::new();
+    shell.says(0, "lauter dist -m 2 $viruses $viruses", &["warning", "-m apply to sequence files"]);
+    shell.says(0, "lauter tax grep aureus -t $lineages --count -o out.csv", &["warning", "out.csv is not written"]);
 }
 
 #[test]
