@@ -10,9 +10,6 @@ use crate::small_runs::{MAKE_FILES, working_arguments};
 /// Makes `db/`, a folder with the four viruses and a file that is cut short.
 const DAMAGED_FOLDER: &str = "mkdir db; cp $viruses db; head -c 999 $viruses > db/cut.sig";
 
-/// The settings of `profile`'s model that have no test yet.
-const KNOWN_GAPS: [&str; 5] = ["--duplicates", "--error-rate", "--kind", "--min-ani", "--read-length"];
-
 /// The stretches of test code within which a flag counts as given to a command: a line of a case, or a function.
 fn test_passages() -> Vec<String> {
     let lines = include_str!("../cases.txt").lines();
@@ -28,7 +25,10 @@ fn test_passages() -> Vec<String> {
 
 fn gives(passage: &str, command: &str, flag: &Flag) -> bool {
     let mut words = passage.split(|letter: char| !letter.is_alphanumeric() && letter != '-');
-    passage.contains(&format!("{command} ")) && words.any(|word| flag.spellings.iter().any(|spelling| spelling == word))
+    // A test may also run a command through a method or a constant of that name.
+    let calls = [format!("{command} "), format!(".{command}("), format!("{{{}}}", command.to_uppercase())];
+    let runs = calls.iter().any(|call| passage.contains(call));
+    runs && words.any(|word| flag.spellings.iter().any(|spelling| spelling == word))
 }
 
 /// A flag that several commands describe in the same words is one flag, and needs one test.
@@ -47,7 +47,7 @@ fn every_flag_in_the_help_appears_in_a_test() {
     let mut untested = Vec::new();
     for (flag, names) in commands_with {
         let tested = names.iter().any(|name| passages.iter().any(|passage| gives(passage, name, flag)));
-        if !tested && !KNOWN_GAPS.contains(&flag.spellings[0].as_str()) {
+        if !tested {
             untested.push(format!("{} of {}", flag.spellings.join(", "), names.join(", ")));
         }
     }
