@@ -204,9 +204,25 @@ impl Codes {
     fn pair_up(&mut self, singles: &[u32; 1 << STEP_BITS]) {
         for (index, (slot, &first)) in self.steps.iter_mut().zip(singles).enumerate() {
             let second = singles[index >> (first & step::CONSUMED)];
-            let both = first + (second & 0xffff) + ((second & 0xff_0000) << 8);
+            // The sum can wrap only if `first` is no literal, and then it is not used.
+            let both = first.wrapping_add(second & 0xffff).wrapping_add((second & 0xff_0000) << 8);
             let fits = (first & step::ONE_LITERAL != 0) & (both & (step::RARE | step::CONSUMED) <= STEP_BITS);
             *slot = std::hint::select_unpredictable(fits, both, first);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_end_of_a_block_is_not_paired_with_the_largest_literal() {
+        // The literal 255 gets the code 0, and the end of the block the code 1.
+        let mut lengths = [0; 257];
+        lengths[255..].fill(1);
+        let mut codes = Codes::new();
+        codes.set(&lengths, &[0]).unwrap();
+        assert_eq!(codes.steps[0b01], END_OF_BLOCK << 16 | step::RARE | 1);
     }
 }
