@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::gzip::GzipReader;
+use super::gzip::{GzipReader, is_padding};
 use super::input::{Stream, read_fully};
 use crate::error::bad_data;
 
@@ -83,7 +83,8 @@ impl Splitter {
 
     /// Whether the file stopped after a block of data, without the empty block that ends BGZF.
     pub fn lacks_end_marker(&self) -> bool {
-        self.leftover.as_ref().is_some_and(Vec::is_empty) && !self.last_block_empty
+        let nothing_follows = self.leftover.as_ref().is_some_and(|bytes| bytes.iter().copied().all(is_padding));
+        nothing_follows && !self.last_block_empty
     }
 
     /// Reads what follows the last block as ordinary gzip, which also reports a cut-off block.

@@ -9,6 +9,12 @@ use crate::error::bad_data;
 pub(crate) const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const INPUT: usize = 64 << 10;
 
+/// What may follow a member: the zeros that fill a tape's or a disk's block, and the line end that
+/// `echo` or a transfer adds.
+pub(super) fn is_padding(byte: u8) -> bool {
+    byte == 0 || byte.is_ascii_whitespace()
+}
+
 /// The compressed bytes in hand.
 struct Compressed<R> {
     source: R,
@@ -65,12 +71,12 @@ impl<R: Read> Compressed<R> {
         bad_data(format_args!("the gzip data is corrupt near byte {place}: {cause}"))
     }
 
-    /// Reads a member's header. Returns `false` at the end of the file, which zeros may pad.
+    /// Reads a member's header. Returns `false` at the end of the file, which may be padded.
     fn start_member(&mut self) -> io::Result<bool> {
         let first = loop {
             match self.next_byte()? {
                 None => return Ok(false),
-                Some(0) => {}
+                Some(byte) if is_padding(byte) => {}
                 Some(byte) => break byte,
             }
         };
@@ -237,8 +243,9 @@ mod tests {
     }
 
     #[test]
-    fn members_are_joined_and_zero_padding_is_ignored() {
-        let file = [zipped(b"AC", 6), zipped(b"", 6), vec![0; 3], zipped(b"GT", 0), vec![0; 99]].concat();
+    fn members_are_joined_and_padding_is_ignored() {
+        let file =
+            [zipped(b"AC", 6), zipped(b"", 6), vec![0; 3], zipped(b"GT", 0), vec![0; 99], b"\r\n".into()].concat();
         assert_eq!(unzipped(&file).unwrap(), b"ACGT");
         assert!(unzipped(&[file, b"junk".to_vec()].concat()).is_err());
     }
