@@ -91,13 +91,8 @@ impl Args {
         let (size, values, header) = if bytes.starts_with(npy::MAGIC) {
             npy::parse(&bytes).map(|(size, values)| (size, values, None)).in_file(path)?
         } else {
-            let table = Table::of_numbers(path, text::decode(path, &bytes[..])?)?;
-            let (size, mut values) = (table.header().len(), Vec::new());
-            for row in table.rows() {
-                let row = row?;
-                (0..size).try_for_each(|column| row.number(column).map(|value| values.push(value)))?;
-            }
-            (size, values, Some(table.header().to_vec()))
+            let (labels, values) = Table::of_numbers(path, text::decode(path, &bytes[..])?)?.matrix()?;
+            (labels.len(), values, Some(labels))
         };
         if size > Matrix::MOST_ROWS {
             return Err(too_large());

@@ -84,6 +84,17 @@ impl Table {
         Ok(Self { path: path.into(), text, delimiter, header, preamble: 1, exact: false })
     }
 
+    /// The labels and values of a table [of numbers](Self::of_numbers). pandas and R start each row
+    /// with its name, in a column that has no label; that is dropped.
+    pub fn matrix(&self) -> Result<(Vec<String>, Vec<f64>)> {
+        let rows = self.rows().collect::<Result<Vec<_>>>()?;
+        let unlabelled = self.header.iter().take_while(|label| label.is_empty() || label.starts_with("Unnamed: "));
+        // A sketch may have no name, so only columns beyond the square count as row names.
+        let first = unlabelled.count().min(self.header.len().saturating_sub(rows.len()));
+        let values = rows.iter().flat_map(|row| (first..self.header.len()).map(|column| row.number(column)));
+        Ok((self.header[first..].to_vec(), values.collect::<Result<_>>()?))
+    }
+
     /// Keeps the spaces around cells, for tables that a program wrote.
     pub fn exact(self) -> Self {
         Self { exact: true, ..self }
@@ -160,10 +171,25 @@ impl Row<'_> {
         if let Ok(count) = cell.parse() {
             return Ok(count);
         }
-        let may_group_thousands = cell.rsplit_once([',', '.']).is_some_and(|(_, end)| end.len() == 3);
+        let is_group = |digits: &str| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let may_group_thousands = cell.rsplit_once([',', '.']).is_some_and(|(_, end)| is_group(end));
         match self.number(column) {
             Ok(value) if value >= 0.0 && value.fract() == 0.0 && !may_group_thousands => Ok(value as u64),
             _ => Err(self.bad_cell(column, "a whole number without thousands separators")),
+        }
+    }
+
+    /// A [whole number](Self::count) as a type with a range of its own, such as a k-mer size.
+    pub fn whole<T: FromStr>(&self, column: usize) -> Result<T> {
+        self.count(column)?.to_string().parse().map_err(|_| self.bad_cell(column, "in the valid range"))
+    }
+
+    /// Yes or no, as Python, R or a spreadsheet writes it. An empty cell is no.
+    pub fn flag(&self, column: usize) -> Result<bool> {
+        match self.text(column).trim().to_lowercase().as_str() {
+            "true" | "1" | "1.0" | "1,0" => Ok(true),
+            "false" | "0" | "0.0" | "0,0" | "" => Ok(false),
+            _ => Err(self.bad_cell(column, "True, False, 1 or 0")),
         }
     }
 

@@ -84,13 +84,13 @@ pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
         row.check_complete()?;
         let params = Params {
             molecule: row.parse(moltype)?,
-            ksize: row.parse(ksize)?,
+            ksize: row.whole(ksize)?,
             seed: Params::DEFAULT_SEED,
-            sampling: Sampling::from_columns(row.parse(scaled)?, row.parse(num)?).map_err(|cause| row.error(cause))?,
-            abundance: matches!(&*row.text(abundance).trim().to_lowercase(), "1" | "true"),
+            sampling: Sampling::from_columns(row.whole(scaled)?, row.whole(num)?).map_err(|cause| row.error(cause))?,
+            abundance: row.flag(abundance)?,
         };
         let [location, name, filename] = [location, name, filename].map(|column| row.text(column).into());
-        Ok(Record { location, md5: row.parse(md5)?, params, hashes: row.parse(hashes)?, name, filename })
+        Ok(Record { location, md5: row.parse(md5)?, params, hashes: row.whole(hashes)?, name, filename })
     };
     table.rows().map(|row| record(row?)).collect()
 }

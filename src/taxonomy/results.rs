@@ -57,10 +57,18 @@ impl From<&Gathered> for SampleResult {
 /// A file without rows is one sample without matches, named after the file.
 pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
     let text = text::read(path)?;
-    let samples =
-        if text.trim().is_empty() { Vec::new() } else { parse(&Table::parse(path, text, &["f_unique_to_query"])?)? };
+    let is_blank = text.trim().is_empty();
+    let samples = if is_blank { Vec::new() } else { parse(&Table::parse(path, text, &["f_unique_to_query"])?)? };
     if samples.is_empty() {
-        log::warn!("{}: there are no matches, so the sample is all unclassified", shown(path));
+        if is_blank {
+            log::warn!(
+                "{}: the file is empty, so the sample is shown as all unclassified. sourmash can write such a file \
+                 when nothing matches, but a job that was killed leaves one too; check that gather finished",
+                shown(path)
+            );
+        } else {
+            log::warn!("{}: there are no matches, so the sample is all unclassified", shown(path));
+        }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let name = [".gz", ".csv", ".gather"].iter().fold(&*name, |name, end| name.strip_suffix(end).unwrap_or(name));
         return Ok(vec![SampleResult { name: name.into(), ..SampleResult::default() }]);
@@ -94,7 +102,7 @@ fn parse(table: &Table) -> Result<Vec<SampleResult>> {
             filename: row.text(query_filename).into(),
             // sourmash understates `query_bp` when the database is coarser than the query.
             bp: row.count(query_bp)?.max(count(query_hashes)?.saturating_mul(scaled)),
-            ksize: Some(row.parse(ksize)?),
+            ksize: Some(row.whole(ksize)?),
             scaled,
             total_weight: count(total_weight)?,
             shares: Vec::new(),
