@@ -17,7 +17,8 @@ const SUMMARY_COLUMNS: &str =
 
 pub(crate) struct TaxReport<'a> {
     pub ranks: &'a [String],
-    /// Named groups of LINs. If there are any, the CSV summary lists only those.
+    /// Named groups of LINs. If there are any, the CSV summary lists only those, and
+    /// what is unclassified at their positions.
     pub lingroups: &'a [(String, Lineage)],
     /// Round to three decimals, for a terminal.
     pub rounded: bool,
@@ -48,8 +49,9 @@ impl TaxReport<'_> {
         let extra = if groups.is_empty() { "" } else { "lingroup" };
         let header = format!("query_name {SUMMARY_COLUMNS} total_weighted_hashes {extra}");
         let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
+        let is_listed = |rank| groups.is_empty() || self.lingroups.iter().any(|(_, lin)| lin.rank() == Some(rank));
         for summary @ Summary { sample, .. } in summaries {
-            for (rank, taxa) in summary.reported() {
+            for (rank, taxa) in summary.reported().filter(|&(rank, _)| is_listed(rank)) {
                 let (classified, rest): (Vec<_>, _) = taxa.iter().partition(|taxon| taxon.is_classified());
                 for taxon in classified.into_iter().chain(rest) {
                     let group = groups.get(taxon.lineage.names()).copied();

@@ -110,9 +110,11 @@ impl Taxonomy {
         if rows.peek().is_none() && conflicts != Conflicts::Warn {
             return Err(Error::malformed(path, "there are no lineages under the header"));
         }
+        let mut has_names = false;
         for row in rows {
             let row = row?;
             let lineage = layout.lineage(&row, row.optional(taxpath), self.scheme)?;
+            has_names |= lineage.rank().is_some();
             let name = without_gtdb_prefix(row.text(ident));
             if name.is_empty() {
                 return Err(row.error("the identifier is empty"));
@@ -126,6 +128,10 @@ impl Taxonomy {
                 }
             }
         }
+        // The ranks of LINs are their positions, so there would be no rank to report.
+        if self.scheme == Scheme::Lin && !has_names {
+            return Err(Error::malformed(path, "every LIN is empty"));
+        }
         Ok(())
     }
 }
@@ -135,6 +141,17 @@ pub(crate) fn read_lingroups(path: &Path) -> Result<Vec<(String, Lineage)>> {
     let table = Table::open(path, &["lin"])?;
     let name = table.require(&["name"])?;
     let lin = table.require(&["lin"])?;
-    let group = |row: Row| (row.text(name).into(), Lineage::new(row.text(lin).split([';', ',']), ""));
-    table.rows().map(|row| row.map(group)).collect()
+    let mut groups = Vec::new();
+    for row in table.rows() {
+        let row = row?;
+        let prefix = Lineage::new(row.text(lin).split([';', ',']), "");
+        if prefix.rank().is_none() {
+            return Err(row.error(format_args!("the LIN of the group `{}` is empty", row.text(name))));
+        }
+        groups.push((row.text(name).into(), prefix));
+    }
+    if groups.is_empty() {
+        return Err(Error::malformed(path, "there are no groups under the header"));
+    }
+    Ok(groups)
 }
