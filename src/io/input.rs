@@ -50,6 +50,12 @@ pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
     Some(peek(super::text::decoded(open(path).ok()?).ok()?, HEAD).ok()?.0)
 }
 
+/// Whether a regular file starts with these bytes. A pipe is not read, since that would use it up.
+pub(crate) fn has_magic(path: &Path, magic: &[u8]) -> bool {
+    let start = || File::open(path).and_then(|file| peek(file, magic.len()));
+    file_size(path).is_some() && start().is_ok_and(|(head, _)| head == magic)
+}
+
 /// The size of a regular file. Pipes and devices have none.
 pub(crate) fn file_size(path: &Path) -> Option<u64> {
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file() && !is_standard(path))?;

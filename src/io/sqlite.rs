@@ -1,6 +1,5 @@
 //! Opens and creates the SQLite files that sourmash uses for sketches, manifests and taxonomies.
 
-use std::io::Read;
 use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
@@ -13,11 +12,7 @@ use crate::error::InFile;
 pub(crate) const MAGIC: &[u8; 16] = b"SQLite format 3\0";
 
 pub(crate) fn is_sqlite(path: &Path) -> bool {
-    let mut head = [0; 16];
-    // Reading from a pipe would use up its first bytes.
-    input::file_size(path).is_some()
-        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
-        && head == *MAGIC
+    input::has_magic(path, MAGIC)
 }
 
 pub(crate) fn open(path: &Path) -> Result<Connection> {

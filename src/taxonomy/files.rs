@@ -7,11 +7,11 @@ use std::path::Path;
 use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
 use crate::error::InFile;
-use crate::index::Index;
+use crate::index::{self, Index};
 use crate::io::output::{Pending, has_suffix};
 use crate::io::sqlite::{self, NewDatabase};
 use crate::io::table_writer::{Style, TableWriter};
-use crate::io::{gzip, text};
+use crate::io::{gzip, input, text};
 use crate::{Error, Result};
 
 impl Taxonomy {
@@ -19,7 +19,7 @@ impl Taxonomy {
     pub(crate) fn read(&mut self, path: &Path, force: bool) -> Result<()> {
         if sqlite::is_sqlite(path) {
             self.read_sqlite(path)?;
-        } else if has_suffix(path, ".lauter") {
+        } else if input::has_magic(path, index::MAGIC) || has_suffix(path, ".lauter") {
             let stored = self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
             if !stored {
                 return Err(Error::malformed(path, "this index was built without --taxonomy"));
