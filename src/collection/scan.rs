@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::{Census, Collection, Selection, Source};
-use crate::Result;
 use crate::error::tolerate;
 use crate::signature::{Record, Signature};
+use crate::{Error, Result};
 
 /// About how many hashes a thread reads before its results are handed over.
 const HASHES_PER_THREAD: usize = 1 << 20;
@@ -16,6 +16,9 @@ const HASHES_PER_THREAD: usize = 1 << 20;
 pub(super) const HASHES_AT_ONCE: usize = 16 << 20;
 /// What a signature costs beyond its hashes, in hashes.
 const OVERHEAD: usize = 100;
+/// A part with this many times the hashes that its size suggests is not held whole. Near-identical
+/// genomes in one file can compress a hundredfold.
+const MOST_UNDERESTIMATE: usize = 4;
 
 /// Where a signature is: a file, a part of it that can be read alone, and a place in that part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -36,6 +39,12 @@ struct Part {
     source: usize,
     part: usize,
     weight: usize,
+}
+
+/// The results for the first signatures of a part, or for all of them.
+struct Beginning<T> {
+    results: Vec<T>,
+    is_whole: bool,
 }
 
 impl Collection {
@@ -177,24 +186,50 @@ impl Collection {
             };
             let window = parts.split_off(..parts.iter().enumerate().take_while(fits).count().max(1)).expect("in range");
             if let [part] = window {
-                self.stream_part(*part, &map, &mut sink)?;
+                self.stream_part(*part, 0, &map, &mut sink)?;
                 continue;
             }
-            let read = |&part: &Part| {
-                let mut results = Vec::new();
-                self.read_part(part, |found| map(found).map(|result| results.push(result))).map(|()| results)
-            };
-            for results in window.par_iter().with_max_len(4).map(read).collect::<Vec<_>>() {
-                results?.into_iter().try_for_each(&mut sink)?;
+            let fair_share = limit / window.len();
+            let read = |&part: &Part| self.begin_part(part, fair_share.max(MOST_UNDERESTIMATE * part.weight), &map);
+            let beginnings: Vec<_> = window.par_iter().with_max_len(4).map(read).collect();
+            for (&part, beginning) in window.iter().zip(beginnings) {
+                let Beginning { results, is_whole } = beginning?;
+                let done = results.len();
+                results.into_iter().try_for_each(&mut sink)?;
+                if !is_whole {
+                    self.parts_wanted.fetch_add(1, Relaxed);
+                    self.stream_part(part, done, &map, &mut sink)?;
+                }
             }
         }
         Ok(())
     }
 
-    /// Reads a part that may be larger than memory, a batch of signatures at a time.
+    /// Reads a part until it ends or has given more than `most_weight` hashes.
+    fn begin_part<T>(&self, part: Part, most_weight: usize, map: &impl Fn(Found) -> Result<T>) -> Result<Beginning<T>> {
+        let mut beginning = Beginning { results: Vec::new(), is_whole: true };
+        let mut weight = 0;
+        let outcome = self.read_part(part, |found| {
+            if weight > most_weight {
+                beginning.is_whole = false;
+                // Only an error stops a container's reader. It goes no further than this function.
+                return Err(Error::invalid("the part is larger than expected"));
+            }
+            weight += found.signature.sketch().len() + OVERHEAD;
+            map(found).map(|result| beginning.results.push(result))
+        });
+        if beginning.is_whole {
+            outcome?;
+        }
+        Ok(beginning)
+    }
+
+    /// Reads a part that may be larger than memory, a batch of signatures at a time, from the
+    /// ordinal `first` on.
     fn stream_part<T: Send>(
         &self,
         part: Part,
+        first: usize,
         map: &(impl Fn(Found) -> Result<T> + Sync),
         sink: &mut impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
@@ -203,6 +238,9 @@ impl Collection {
             batch.into_par_iter().map(map).collect::<Vec<_>>().into_iter().try_for_each(|result| sink(result?))
         };
         self.read_part(part, |found| {
+            if found.locator.ordinal < first {
+                return Ok(());
+            }
             weight += found.signature.sketch().len() + OVERHEAD;
             batch.push(found);
             if weight < self.window_weight() {

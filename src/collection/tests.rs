@@ -51,3 +51,26 @@ fn verify_finds_damage_to_any_byte_of_an_index() {
         assert!(index.and_then(|index| index.verify()).is_err(), "byte {place}");
     }
 }
+
+#[test]
+fn files_that_hold_far_more_than_their_size_suggests_are_read_whole_and_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let sketch = Sketch::from_entries("scaled=1".parse().unwrap(), (1..200).map(|hash| (hash, 1)));
+    let names: Vec<_> = (0..900).map(|number| number.to_string()).collect();
+    let paths = ["a.sig.gz", "b.sig.gz", "c.sig.gz"].map(|name| folder.path().join(name));
+    for (path, names) in paths.iter().zip(names.chunks(300)) {
+        let mut text = Vec::new();
+        for name in names {
+            text.push(b'[');
+            crate::signature::json::write_record(&[Signature::new(name, sketch.clone())], &mut text);
+            text.push(b']');
+        }
+        std::fs::write(path, crate::io::gzip::compress(&text)).unwrap();
+    }
+    let mut collection = Collection::open(&paths).unwrap();
+    // Room for the three files by their size, but for a third of one by their 90,000 hashes each.
+    collection.hashes_at_once = 30_000;
+    let read = collection.signatures().unwrap();
+    assert_eq!(read.iter().map(Signature::name).collect::<Vec<_>>(), names);
+    assert_eq!(collection.progress(), (6, 6), "each file is begun, and then streamed");
+}
