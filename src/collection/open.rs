@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::{Collection, Picklist, Selection, Source};
 use crate::error::{InFile, tolerate};
 use crate::index::{self, Index};
 use crate::io::output::{Hidden, has_suffix};
-use crate::io::{gzip, input, sqlite, text};
+use crate::io::{gzip, input, names, sqlite, text};
 use crate::signature::{Record, manifest};
 use crate::{Error, Result};
 
@@ -56,6 +56,22 @@ impl Collection {
 /// Joins lists in order, so that the error reported is always the first.
 fn joined(lists: Vec<Result<Vec<Source>>>) -> Result<Vec<Source>> {
     Ok(lists.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+}
+
+/// FASTA files in a folder are not read. That is no surprise where a signature is named after one,
+/// as `a.fa.sig` or `a.sig` is after `a.fa`.
+fn warn_of_unsketched(mut genomes: Vec<PathBuf>, signatures: &[Source]) {
+    if genomes.is_empty() {
+        return;
+    }
+    let stems: HashSet<_> = signatures.iter().map(|source| names::stem(&source.path)).collect();
+    genomes.retain(|genome| !stems.contains(&names::stem(genome)));
+    if !genomes.is_empty() {
+        log::warn!(
+            "only the signatures in a folder are read, not its FASTA files ({}); to use those, run `lauter sketch`",
+            names::some_of(&genomes)
+        );
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -104,7 +120,7 @@ impl Opener {
         let open = || File::open(disk).in_file(path);
         let (raw, whole) = input::peek(open()?, 16).in_file(path)?;
         if raw.starts_with(b"PK\x03\x04") || raw.starts_with(b"PK\x05\x06") {
-            return Ok(self.source(path, Zip::open(path, open()?, self.force)?));
+            return Ok(self.source(path, Zip::open(path, disk, self.force)?));
         } else if raw.starts_with(index::MAGIC) || has_suffix(path, ".lauter") {
             return Ok(self.source(path, Index::open(path, &open()?)?));
         } else if raw.starts_with(sqlite::MAGIC) {
@@ -114,13 +130,12 @@ impl Opener {
             return Ok(self.source(path, JsonFile::new(path, disk, None)));
         }
         let decoded = input::decompressed(whole).and_then(text::decoded).in_file(path)?;
-        let (head, mut rest) = input::peek(decoded, 4096).in_file(path)?;
+        let (head, rest) = input::peek(decoded, 4096).in_file(path)?;
         let starts_with = |byte| head.trim_ascii_start().starts_with(&[byte]);
         if text::first_line_exists(&head) {
             self.path_list(path, disk)
         } else if starts_with(b'{') || has_suffix(path, ".sbt.json") {
-            let mut json = Vec::new();
-            rest.read_to_end(&mut json).in_file(path)?;
+            let json = containers::read_bounded(rest, input::file_size(disk).unwrap_or(0)).in_file(path)?;
             self.json_database(path, &json)
         } else if !starts_with(b'[') && manifest::is_csv(&head) {
             self.manifest(path, manifest::parse_csv(path, text::read(disk)?)?)
@@ -145,15 +160,21 @@ impl Opener {
         // Files come before folders, as in sourmash; unlike there, folders are sorted too.
         let order = |entry: &walkdir::DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
         let mut sources = Vec::new();
+        let mut genomes = Vec::new();
         for entry in walkdir::WalkDir::new(path).sort_by_key(order) {
             let entry = entry.map_err(|error| Error::malformed(path, error))?;
             if !entry.path().is_dir() && (self.force || has_signature_name(entry.path())) {
                 sources.extend(self.source(entry.path(), JsonFile::new(entry.path(), entry.path(), None)));
+            } else if names::is_fasta(entry.path()) && !names::is_hidden(entry.path()) && !entry.path().is_dir() {
+                genomes.push(entry.into_path());
             }
         }
         if sources.is_empty() {
-            return Err(Error::malformed(path, "the directory has no files that end in .sig or .sig.gz"));
+            let advice = if genomes.is_empty() { "" } else { "; make them from its FASTA files with `lauter sketch`" };
+            let cause = format!("the directory has no files that end in .sig or .sig.gz{advice}");
+            return Err(Error::malformed(path, cause));
         }
+        warn_of_unsketched(genomes, &sources);
         Ok(sources)
     }
 
@@ -187,7 +208,7 @@ impl Opener {
         }
         let rows = manifest::read_sql(path, &database)?;
         if has("sourmash_hashes")? {
-            return Ok(self.source(path, SqliteSketches::new(path, database, rows)));
+            return Ok(self.source(path, SqliteSketches::new(path, disk, database, rows)?));
         }
         self.manifest(path, rows.into_iter().map(|(_, record)| record).collect())
     }

@@ -94,6 +94,11 @@ impl<'a> Reader<'a> {
         Ok(Self { scanner: Scanner::new(text::decoded(source)?), records: 0, ready: Vec::new().into_iter() })
     }
 
+    /// Refuses a record of more text than this, which bounds memory however long the file is.
+    pub fn limit_records(&mut self, bytes: u64) {
+        self.scanner.longest_record = bytes;
+    }
+
     pub fn next(&mut self) -> io::Result<Option<Signature>> {
         loop {
             if let Some(signature) = self.ready.next() {

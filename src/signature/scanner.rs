@@ -35,16 +35,31 @@ pub(super) struct Scanner<R> {
     offset: u64,
     exhausted: bool,
     in_array: bool,
+    /// The offset in the text at which the search for the current record began.
+    record_start: u64,
+    /// The most text that a record may take, with the white space before it.
+    pub longest_record: u64,
 }
 
 impl<R: Read> Scanner<R> {
     pub fn new(source: R) -> Self {
         let buffer = vec![0; BUFFER + LOOK_AHEAD];
-        Self { source, buffer, position: 0, filled: 0, offset: 0, exhausted: false, in_array: false }
+        Self {
+            source,
+            buffer,
+            position: 0,
+            filled: 0,
+            offset: 0,
+            exhausted: false,
+            in_array: false,
+            record_start: 0,
+            longest_record: u64::MAX,
+        }
     }
 
     /// The next record, or `None` at the end. Arrays that were joined with `cat` read as one.
     pub fn next(&mut self) -> io::Result<Option<RawRecord>> {
+        self.record_start = self.place();
         loop {
             let (at_start, after_record) = (self.place() == 0, self.in_array);
             match self.token()? {
@@ -98,6 +113,13 @@ impl<R: Read> Scanner<R> {
 
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
+        if self.place() - self.record_start > self.longest_record {
+            return Err(bad_data(format_args!(
+                "byte {}: one signature inflates to more than {} MiB, which no real one of this stored size does",
+                self.record_start,
+                self.longest_record >> 20
+            )));
+        }
         self.buffer.copy_within(self.position..self.filled, 0);
         self.filled -= self.position;
         self.offset += std::mem::take(&mut self.position) as u64;

@@ -14,29 +14,22 @@ use crate::signature::{Record, json};
 use crate::sketch::Md5;
 use crate::{Error, Result};
 
-/// Signatures inflate to about three times their stored size, so far more than that is no signature.
-const MAX_INFLATION: u64 = 50;
-const ALWAYS_ALLOWED: u64 = 64 << 20;
-
-/// Refuses to inflate beyond what `stored` bytes of real data could hold.
-pub(super) struct Bounded<R> {
-    source: R,
-    allowed: u64,
+/// The most text that is held at once from a file or member of `stored` bytes.
+///
+/// One signature or manifest inflates to a few times its stored size, since its hashes are random.
+/// There is no such bound on a whole file of signatures, which may be nearly the same.
+fn most_text(stored: u64) -> u64 {
+    stored.saturating_mul(50).max(64 << 20)
 }
 
-impl<R> Bounded<R> {
-    pub fn new(source: R, stored: u64) -> Self {
-        Self { source, allowed: stored.saturating_mul(MAX_INFLATION).max(ALWAYS_ALLOWED) }
+/// All of a manifest, an SBT or an LCA database, unless it inflates beyond what real data could.
+pub(in crate::collection) fn read_bounded(source: impl Read, stored: u64) -> io::Result<Vec<u8>> {
+    let most = most_text(stored);
+    let mut bytes = Vec::new();
+    if source.take(most.saturating_add(1)).read_to_end(&mut bytes)? as u64 > most {
+        return Err(bad_data("it inflates to more than 64 MiB and more than 50 times its stored size"));
     }
-}
-
-impl<R: Read> Read for Bounded<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(out)?;
-        let too_much = || bad_data("it inflates to more than 64 MiB and more than 50 times its stored size");
-        self.allowed = self.allowed.checked_sub(count as u64).ok_or_else(too_much)?;
-        Ok(count)
-    }
+    Ok(bytes)
 }
 
 /// Reads signatures, and holds them to the manifest rows that point at them.
@@ -57,8 +50,9 @@ impl<'a> Listed<'a> {
     }
 
     pub fn read(&mut self, source: impl Read + Send, stored: u64, each: Each) -> Result<()> {
-        let text = Bounded::new(input::decompressed(source).in_file(self.path)?, stored);
+        let text = input::decompressed(source).in_file(self.path)?;
         let mut reader = json::Reader::new(text).in_file(self.path)?;
+        reader.limit_records(most_text(stored));
         while let Some(signature) = reader.next().in_file(self.path)? {
             let listed = self.expected.as_mut().is_none_or(|expected| {
                 let Some((found, rows)) = expected.get_mut(&signature.md5()) else { return false };

@@ -1,5 +1,6 @@
 //! The kinds of file that hold signatures. Each is a list of parts that can be read independently.
 
+mod handle;
 mod json;
 pub(super) mod lca;
 mod native;
@@ -14,7 +15,7 @@ pub(super) use self::zip::Zip;
 use crate::Result;
 use crate::index::Index;
 use crate::signature::{Record, Signature};
-pub(super) use json::JsonFile;
+pub(super) use json::{JsonFile, read_bounded};
 pub(super) use sqlite::SqliteSketches;
 
 pub(super) const MANIFEST_MEMBER: &str = "SOURMASH-MANIFEST.csv";

@@ -6,28 +6,31 @@ use std::sync::{Mutex, PoisonError};
 
 use rusqlite::Connection;
 
+use super::handle::Handle;
 use super::{Container, Each, Kind};
 use crate::error::InFile;
+use crate::io::sqlite;
 use crate::signature::{Record, Signature};
 use crate::sketch::Sketch;
 use crate::{Error, Result};
 
 pub(in crate::collection) struct SqliteSketches {
     path: PathBuf,
-    database: Mutex<Connection>,
+    database: Handle<Mutex<Connection>>,
     rows: Vec<(i64, Record)>,
 }
 
 impl SqliteSketches {
-    pub fn new(path: &Path, database: Connection, rows: Vec<(i64, Record)>) -> Self {
-        Self { path: path.into(), database: Mutex::new(database), rows }
+    /// `path` names the file in messages, and `disk` is where its bytes are.
+    pub fn new(path: &Path, disk: &Path, database: Connection, rows: Vec<(i64, Record)>) -> Result<Self> {
+        Ok(Self { path: path.into(), database: Handle::new(path, disk, Mutex::new(database))?, rows })
     }
+}
 
-    fn hashes(&self, id: i64) -> rusqlite::Result<Vec<u64>> {
-        let database = self.database.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut statement = database.prepare_cached("SELECT hashval FROM sourmash_hashes WHERE sketch_id = ?1")?;
-        statement.query_map([id], |row| row.get(0).map(i64::cast_unsigned))?.collect()
-    }
+fn read_hashes(database: &Mutex<Connection>, id: i64) -> rusqlite::Result<Vec<u64>> {
+    let database = database.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut statement = database.prepare_cached("SELECT hashval FROM sourmash_hashes WHERE sketch_id = ?1")?;
+    statement.query_map([id], |row| row.get(0).map(i64::cast_unsigned))?.collect()
 }
 
 impl Container for SqliteSketches {
@@ -46,7 +49,8 @@ impl Container for SqliteSketches {
     fn read(&self, part: usize, each: Each) -> Result<()> {
         let (id, record) = &self.rows[part];
         let fault = |cause: String| Error::malformed(&self.path, format_args!("sketch {id}: {cause}"));
-        let hashes = self.hashes(*id).in_file(&self.path)?;
+        let reopen = |disk: &Path| sqlite::open(disk).map(Mutex::new);
+        let hashes = self.database.with(reopen, |database| read_hashes(database, *id).in_file(&self.path))?;
         if hashes.len() != record.hashes {
             return Err(fault(format!("{} of its {} hashes are there", hashes.len(), record.hashes)));
         }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use rawzip::{CompressionMethod, FileReader, ZipArchive, ZipArchiveEntryWayfinder};
 
-use super::json::{Bounded, Listed};
+use super::handle::Handle;
+use super::json::{Listed, read_bounded};
 use super::{Container, Each, Kind, MANIFEST_MEMBER, by_location, sbt};
 use crate::collection::open::has_signature_name;
 use crate::error::{InFile, bad_data};
@@ -16,11 +17,33 @@ use crate::io::text;
 use crate::signature::{Record, manifest};
 use crate::{Error, Result};
 
+type Archive = ZipArchive<FileReader>;
+
 #[derive(Clone, Copy)]
 struct Entry {
     place: ZipArchiveEntryWayfinder,
     method: CompressionMethod,
     crc32: u32,
+    is_encrypted: bool,
+}
+
+impl Entry {
+    fn reader(self, archive: &Archive) -> io::Result<impl Read + Send> {
+        if self.is_encrypted {
+            return Err(bad_data("the zip archive is encrypted; unpack it with its password, and give the folder"));
+        }
+        let stored = archive.get_entry(self.place).map_err(bad_data)?.reader();
+        let source: Box<dyn Read + Send> = match self.method {
+            CompressionMethod::STORE => Box::new(stored),
+            CompressionMethod::DEFLATE => Box::new(flate2::read::DeflateDecoder::new(stored)),
+            other => return Err(bad_data(format_args!("the compression method {other} is not supported"))),
+        };
+        Ok(Checked { source, crc: crc32fast::Hasher::new(), expected: self.crc32 })
+    }
+
+    fn read_whole(self, archive: &Archive) -> io::Result<Vec<u8>> {
+        read_bounded(self.reader(archive)?, self.place.compressed_size_hint())
+    }
 }
 
 struct Member {
@@ -32,7 +55,7 @@ struct Member {
 
 pub(in crate::collection) struct Zip {
     path: PathBuf,
-    archive: ZipArchive<FileReader>,
+    archive: Handle<Archive>,
     kind: Kind,
     members: Vec<Member>,
 }
@@ -55,17 +78,24 @@ impl<R: Read> Read for Checked<R> {
     }
 }
 
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::malformed(path, format_args!("the zip archive is truncated or damaged: {cause}"))
+}
+
+/// Finds the archive's directory, without reading it.
+fn open_archive(path: &Path, disk: &Path) -> Result<Archive> {
+    ZipArchive::from_file(File::open(disk).in_file(path)?, &mut [0; 4096]).map_err(|error| damaged(path, error))
+}
+
 impl Zip {
-    /// With `all`, an archive without a manifest has all its members read, whatever their names.
-    pub fn open(path: &Path, file: File, all: bool) -> Result<Self> {
-        let damaged = |cause: &dyn std::fmt::Display| {
-            Error::malformed(path, format_args!("the zip archive is truncated or damaged: {cause}"))
-        };
+    /// `path` names the file in messages, and `disk` is where its bytes are. With `all`, an archive
+    /// without a manifest has all its members read, whatever their names.
+    pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
+        let archive = open_archive(path, disk)?;
         let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
-        let archive = ZipArchive::from_file(file, &mut buffer).map_err(|error| damaged(&error))?;
         let (mut names, mut entries, mut count) = (Vec::new(), HashMap::<String, Vec<Entry>>::new(), 0u64);
         let mut directory = archive.entries(&mut buffer);
-        while let Some(header) = directory.next_entry().map_err(|error| damaged(&error))? {
+        while let Some(header) = directory.next_entry().map_err(|error| damaged(path, error))? {
             count += 1;
             let name = text::from_bytes(header.file_path().as_bytes());
             let same_name = entries.entry(name.clone()).or_default();
@@ -76,20 +106,22 @@ impl Zip {
                 place: header.wayfinder(),
                 method: header.compression_method(),
                 crc32: header.crc32(),
+                is_encrypted: header.flags().is_encrypted(),
             });
         }
         if count < archive.entries_hint() {
-            return Err(damaged(&format_args!("it lists {count} of its {} members", archive.entries_hint())));
+            return Err(damaged(path, format_args!("it lists {count} of its {} members", archive.entries_hint())));
         }
 
-        let mut zip = Self { path: path.into(), archive, kind: Kind::Zip, members: Vec::new() };
-        let whole =
-            |name: &str| entries.get(name).map(|entries| zip.read_whole(name, entries[entries.len() - 1])).transpose();
+        let whole = |name: &str| {
+            let latest = entries.get(name).and_then(|entries| entries.last());
+            latest.map(|entry| entry.read_whole(&archive).in_file(&path.join(name))).transpose()
+        };
         let tree = names.iter().find(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"));
+        let kind = if tree.is_some() { Kind::SbtZip } else { Kind::Zip };
         let members: Vec<_> = if let Some(tree) = tree {
             let folder = tree.rsplit_once('/').map(|(folder, _)| format!("{folder}/")).unwrap_or_default();
             let leaves = sbt::leaves(&whole(tree)?.unwrap_or_default()).in_file(&path.join(tree))?;
-            zip.kind = Kind::SbtZip;
             leaves.into_iter().map(|leaf| (format!("{folder}{leaf}"), None)).collect()
         } else if let Some(bytes) = whole(MANIFEST_MEMBER)? {
             let text = String::from_utf8(bytes).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
@@ -103,26 +135,8 @@ impl Zip {
             names.into_iter().map(|name| (name, None)).collect()
         };
         let member = |(name, records)| Member { entries: entries.remove(&name).unwrap_or_default(), name, records };
-        zip.members = members.into_iter().map(member).collect();
-        Ok(zip)
-    }
-
-    fn reader(&self, Entry { place, method, crc32 }: Entry) -> io::Result<impl Read + Send> {
-        let stored = self.archive.get_entry(place).map_err(bad_data)?.reader();
-        let source: Box<dyn Read + Send> = match method {
-            CompressionMethod::STORE => Box::new(stored),
-            CompressionMethod::DEFLATE => Box::new(flate2::read::DeflateDecoder::new(stored)),
-            other => return Err(bad_data(format_args!("the compression method {other} is not supported"))),
-        };
-        Ok(Checked { source, crc: crc32fast::Hasher::new(), expected: crc32 })
-    }
-
-    fn read_whole(&self, name: &str, entry: Entry) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let read = self
-            .reader(entry)
-            .and_then(|reader| Bounded::new(reader, entry.place.compressed_size_hint()).read_to_end(&mut bytes));
-        read.map(|_| bytes).in_file(&self.path.join(name))
+        let members = members.into_iter().map(member).collect();
+        Ok(Self { path: path.into(), archive: Handle::new(path, disk, archive)?, kind, members })
     }
 }
 
@@ -149,9 +163,13 @@ impl Container for Zip {
         }
         let path = self.path.join(name.trim_start_matches('/'));
         let mut listed = Listed::new(&path, records.as_deref());
-        for &entry in entries {
-            listed.read(self.reader(entry).in_file(&path)?, entry.place.compressed_size_hint(), each)?;
-        }
+        let read_entries = |archive: &Archive| {
+            for entry in entries {
+                listed.read(entry.reader(archive).in_file(&path)?, entry.place.compressed_size_hint(), each)?;
+            }
+            Ok(())
+        };
+        self.archive.with(|disk| open_archive(&self.path, disk), read_entries)?;
         listed.finish()
     }
 
