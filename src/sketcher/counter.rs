@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::pipeline::lock;
+use super::retention::Retention;
 use crate::sketch::{Params, Sampling, Scaled, Sketch};
 
 /// How many hashes queue up before they are sorted.
@@ -80,10 +81,13 @@ impl Counter {
         run.truncate(run.hashes().partition_point(|&hash| hash <= max_hash));
     }
 
-    /// Takes everything that was added.
-    pub fn finish(&self) -> Sketch {
+    /// Takes everything that was added, and tells `retention` what the minimum abundance drops.
+    pub fn finish(&self, retention: &Retention) -> Sketch {
         let State { queue, runs } = std::mem::take(&mut *lock(&self.state));
         let all = runs.into_iter().rfold(self.sorted(queue), |all, run| all.union(&run));
+        if self.min_abundance > 1 {
+            retention.add(&all, &self.params);
+        }
         all.into_abundant(self.params, self.min_abundance)
     }
 }

@@ -5,6 +5,7 @@ mod counter;
 pub(crate) mod evidence;
 mod pipeline;
 mod records;
+mod retention;
 mod samples;
 mod tally;
 #[cfg(test)]

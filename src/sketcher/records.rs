@@ -5,6 +5,7 @@
 
 use super::counter::Counter;
 use super::pipeline::{Event, Work};
+use super::retention::Retention;
 use super::{Sample, Sketched, Sketcher, Tally};
 use crate::Result;
 use crate::hash::Kernel;
@@ -28,6 +29,8 @@ struct Records<'a, T> {
     kernel: Kernel,
     /// Each has one file.
     samples: &'a [Sample],
+    /// One for each file.
+    retentions: Vec<Retention>,
     finish: &'a (dyn Fn(usize, Sketched) -> T + Sync),
 }
 
@@ -39,7 +42,11 @@ impl<T> Records<'_, T> {
         Counter::new(if self.sketcher.min_abundance > 1 { unfiltered } else { params }, 1)
     }
 
-    fn filtered(&self, sample: &Sample, record: Sketched) -> Sketched {
+    fn filtered(&self, file: usize, record: Sketched) -> Sketched {
+        let sample = &self.samples[file];
+        for (sketch, params) in record.sketches.iter().zip(&*sample.params) {
+            self.retentions[file].add(sketch, params);
+        }
         let filter = |(sketch, &params): (Sketch, _)| sketch.into_abundant(params, self.sketcher.min_abundance);
         Sketched { sketches: record.sketches.into_iter().zip(&*sample.params).map(filter).collect(), ..record }
     }
@@ -74,7 +81,7 @@ impl<T: Send> Work for Records<'_, T> {
                 false => sample.params.iter().map(|&params| self.piece_counter(params)).collect(),
             };
             tally.add(sample, &counters, letters, seen, None);
-            let sketches = counters.iter().map(Counter::finish).collect();
+            let sketches = counters.iter().map(|counter| counter.finish(&self.retentions[file])).collect();
             let part = Sketched {
                 sketches,
                 name: name.cloned(),
@@ -105,13 +112,14 @@ impl Sketcher {
         finish: impl Fn(usize, Sketched) -> T + Sync,
         mut deliver: impl FnMut(usize, Option<T>) -> Result<()>,
     ) -> Result<()> {
-        let work = Records { sketcher: self, kernel: Kernel::chosen()?, samples, finish: &finish };
+        let retentions = samples.iter().map(|_| Retention::new(self.min_abundance)).collect();
+        let work = Records { sketcher: self, kernel: Kernel::chosen()?, samples, retentions, finish: &finish };
         let mut open = Pieces::default();
         self.run(samples.iter().map(|sample| sample.files[0].as_ref()).collect(), true, &work, |file, event| {
             let sample = &samples[file];
             match event {
                 Event::Output(BatchOutput { resumed, whole, unfinished }) => {
-                    let joined = resumed.and_then(|piece| open.add(piece)).map(|all| work.filtered(sample, all));
+                    let joined = resumed.and_then(|piece| open.add(piece)).map(|all| work.filtered(file, all));
                     for output in joined.map(|record| finish(file, record)).into_iter().chain(whole) {
                         deliver(file, Some(output))?;
                     }
@@ -120,6 +128,7 @@ impl Sketcher {
                 }
                 Event::End(summary) => {
                     self.review(sample, &sample.files[0], &summary?);
+                    work.retentions[file].warn_if_low(&sample.files);
                     deliver(file, None)
                 }
             }

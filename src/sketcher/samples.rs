@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::counter::Counter;
 use super::evidence::Collector;
 use super::pipeline::{Event, Work, lock};
+use super::retention::Retention;
 use super::{Only, Sample, Sketched, Sketcher, Tally};
 use crate::hash::Kernel;
 use crate::sequence::{Batch, Keep, Parser, Summary};
@@ -13,6 +14,7 @@ use crate::{Error, Result};
 struct InProgress {
     counters: Vec<Counter>,
     collector: Option<Collector>,
+    retention: Retention,
     totals: Mutex<Totals>,
 }
 
@@ -67,7 +69,7 @@ impl<T: Send> Work for Samples<'_, T> {
     /// The last of a sample's files to end carries its result.
     fn end(&self, file: usize, summary: &Summary) -> Option<T> {
         let (sample, place) = self.owners[file];
-        let InProgress { counters, collector, totals } = &self.progress[sample];
+        let InProgress { counters, collector, retention, totals } = &self.progress[sample];
         let mut totals = lock(totals);
         totals.files_ended += 1;
         totals.letters += summary.letters;
@@ -79,7 +81,7 @@ impl<T: Send> Work for Samples<'_, T> {
             totals.name.clone_from(&summary.first_name);
         }
         (totals.files_ended == self.samples[sample].files.len()).then(|| {
-            let sketches = counters.iter().map(Counter::finish).collect();
+            let sketches = counters.iter().map(|counter| counter.finish(retention)).collect();
             (self.finish)(
                 sample,
                 Sketched {
@@ -107,6 +109,7 @@ pub(super) fn run<T: Send>(
     let start = |sample: &Sample| InProgress {
         counters: sketcher.counters(sample),
         collector: sketcher.evidence.then(|| Collector::new(&sample.params[0], sample.files.len())),
+        retention: Retention::new(sketcher.min_abundance),
         totals: Mutex::default(),
     };
     let owners =
@@ -125,6 +128,7 @@ pub(super) fn run<T: Send>(
             Event::End(Ok(summary)) => {
                 sketcher.review(sample, &sample.files[place], &summary);
                 if let Some(output) = result.take_if(|_| place + 1 == sample.files.len()) {
+                    work.progress[index].retention.warn_if_low(&sample.files);
                     deliver(index, Ok(output))?;
                 }
             }
