@@ -12,6 +12,7 @@ mod limits;
 mod lineages;
 mod manual;
 mod no_panic;
+mod ordinary_inputs;
 mod peers;
 mod profile;
 mod read_kinds;
