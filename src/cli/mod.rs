@@ -1,6 +1,8 @@
 //! The command line: one file for each command. Only this module prints, draws progress or exits.
 
 mod args;
+#[cfg(unix)]
+mod bus_error;
 mod compare;
 mod gather;
 mod index;

@@ -38,6 +38,10 @@ pub(super) fn start(quiet: bool) {
     log::set_max_level(if quiet { LevelFilter::Warn } else { LevelFilter::Info });
     drop(log::set_logger(&Messages));
     #[cfg(unix)]
+    if let Err(error) = super::bus_error::explain_when_one_arrives() {
+        log::warn!("an index that is overwritten during the run would crash it: {error}");
+    }
+    #[cfg(unix)]
     if let Err(error) = clean_up_on_signals() {
         log::warn!("an interrupt may leave hidden files behind: {error}");
     }

@@ -165,7 +165,9 @@ impl Collection {
             let (hits, positions) = found.into_iter().unzip();
             let stores = vec![Store::Scanned { positions, holders: OnceLock::new() }];
             let mut overlaps = Overlaps { query, hits, stores, lookup };
-            self.consult_indexes(&mut overlaps, &selection, request.threshold)?;
+            let consulted = self.consult_indexes(&mut overlaps, &selection, request.threshold);
+            // An index that was overwritten explains any other fault.
+            self.indexes().try_for_each(|(_, index)| index.check_unchanged()).and(consulted)?;
             Ok(overlaps)
         };
         queries.into_par_iter().zip(lookups).zip(scanned).map(complete).collect()

@@ -6,29 +6,34 @@ mod bucket;
 pub(crate) mod build;
 mod format;
 mod holders;
+pub(crate) mod mapped;
 mod postings;
 mod sorter;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use memmap2::Mmap;
 use rayon::prelude::*;
 
-use crate::error::InFile;
 use crate::signature::{Record, Signature};
 use crate::sketch::{Params, Scaled};
 use crate::{Error, Result};
 pub(crate) use format::MAGIC;
 use format::{Contents, Header, Row, Section, VERSION};
+use mapped::Mapped;
 pub(crate) use postings::Postings;
 
 /// A fuzzer cannot forge checksums, and has to reach the code behind them.
 const TRUSTING: bool = cfg!(fuzzing);
 
+pub(crate) const OVERWRITTEN: &str = "the index was cut short or overwritten while it was being read; \
+    to replace one that is in use, write the new one under another name and rename it";
+
 pub(crate) struct Index {
     path: PathBuf,
-    map: Mmap,
+    map: Mapped,
+    /// Where the table of contents was when the file was opened.
+    place: Section,
     contents: Contents,
     kinds: Vec<Params>,
 }
@@ -53,10 +58,7 @@ fn id_bits(sketches: usize) -> u32 {
 impl Index {
     /// `path` names `file` in messages.
     pub fn open(path: &Path, file: &File) -> Result<Self> {
-        #[allow(unsafe_code)]
-        // SAFETY: lauter replaces an index by renaming and never changes one in place. The bytes
-        // are trusted for nothing, since every read is bounds-checked.
-        let map = unsafe { Mmap::map(file) }.in_file(path)?;
+        let map = Mapped::new(path, file)?;
         if !map.starts_with(MAGIC) {
             return Err(Error::malformed(path, "this is not a lauter index"));
         }
@@ -82,7 +84,16 @@ impl Index {
             consistent.then_some((contents, kinds))
         });
         let (contents, kinds) = parsed.ok_or_else(|| damaged(path, "its table of contents"))?;
-        Ok(Self { path: path.into(), map, contents, kinds })
+        Ok(Self { path: path.into(), map, place, contents, kinds })
+    }
+
+    /// Fails if another program has written over the file since it was opened, as `cp` does. The
+    /// table of contents holds the checksums of all else, so another index cannot have the same one.
+    pub fn check_unchanged(&self) -> Result<()> {
+        match checked(&self.map, self.place) {
+            Some(_) => Ok(()),
+            None => Err(Error::malformed(&self.path, OVERWRITTEN)),
+        }
     }
 
     fn section(&self, section: Section) -> &[u8] {
