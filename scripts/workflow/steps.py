@@ -67,6 +67,7 @@ class Run:
     # Keyed by a digest of the name, which is safe in Snakemake's patterns.
     samples: dict[str, Sample]
     databases: list[Database]
+    database_id: str
     taxonomies: list[str]
     sampling: list[str]
     threshold_bp: float
@@ -95,6 +96,7 @@ class Run:
             work,
             {digest(one["name"]): Sample(**one) for one in plan["samples"]},
             [Database(**one) for one in plan["databases"]],
+            plan["database_id"],
             plan["taxonomies"],
             [f"--ksize={plan['ksize']}", f"--scaled={plan['scaled']}"],
             plan["threshold_bp"],
@@ -147,6 +149,7 @@ class Run:
                 lists[-1].write_text("\n".join(own), encoding="utf-8")
             sheet = write_sheet(Path(scratch, "sheet.csv"), name, [self.signature(sample, sketch)])
             sources = each("--database", lists) + each("--taxonomy", self.taxonomies)
+            sources += each("--database-id", [self.database_id])
             self.lauter(threads, "profile", "--samples", sheet, *sources, *self.sampling, "-o", output)
         table = Path(output, f"{name}.gather.csv")
         header, *rows = read_rows(table)

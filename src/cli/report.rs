@@ -8,6 +8,7 @@ use crate::Result;
 use crate::error::InFile;
 use crate::io::lookalikes;
 use crate::io::output::Pending;
+use crate::profile::comparable;
 use crate::profile::result::Profile;
 use crate::report::{html, profile as tables};
 use crate::taxonomy::{Rank, mismatch};
@@ -42,6 +43,7 @@ impl Args {
         if let Some(twice) = profiles.iter().find(|profile| !names.insert(&profile.sample)) {
             return usage(format!("two results are for a sample named `{}`", twice.sample));
         }
+        comparable::warn_of_differences(&profiles);
         for (one, other) in lookalikes::pairs(profiles.iter().map(|profile| profile.sample.as_str())) {
             log::warn!("the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart");
         }

@@ -3,6 +3,7 @@
 
 pub(crate) mod cache;
 pub(crate) mod caveats;
+pub(crate) mod comparable;
 pub(crate) mod genomes;
 pub(crate) mod model;
 pub(crate) mod rates;

@@ -34,6 +34,9 @@ pub(crate) struct Profile {
     pub version: String,
     pub sample: String,
     pub params: String,
+    /// Tells results from different databases apart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub database_id: Option<String>,
     pub min_ani: f64,
     pub reads: u64,
     pub error_rate: f64,

@@ -209,3 +209,55 @@ fn fasta_files_without_a_signature_in_a_folder_get_a_warning() {
     shell.run("lauter sketch dna db/vdv1.fa.gz -o db/vdv1.sig");
     assert!(!shell.exits(0, "lauter index db.lauter db").stderr.contains("warning"));
 }
+
+#[test]
+fn an_index_that_is_shorter_than_its_header_says_is_refused() {
+    let shell = Shell::new();
+    let index = shell.bytes("testdata/formats/v1.lauter");
+    for size in [8, 40, index.len() / 2, index.len() - 1] {
+        shell.write("short", &index[..size]);
+        shell.refuses(1, "lauter gather $mock short -o out.csv", &["short", "truncated"]);
+    }
+}
+
+#[test]
+fn an_index_that_is_overwritten_while_it_is_mapped_is_an_error() {
+    let shell = Shell::new();
+    shell.run("lauter index whole.lauter $bacteria; lauter index larger.lauter $viruses $bacteria; mkfifo last");
+    // With one thread, the pipe is opened only after the index.
+    let during_gather = |change| {
+        format!(
+            "cp whole.lauter db.lauter; lauter --threads 1 gather $mock db.lauter last -o out.csv &
+             {{ {change}; cat $bacteria; }} > last; wait $!"
+        )
+    };
+    for change in [": > db.lauter", "head -c 5000 whole.lauter > db.lauter", "cp larger.lauter db.lauter"] {
+        shell.says(1, &during_gather(change), &["db.lauter", "cut short or overwritten"]);
+        assert_eq!(shell.files(), ["db.lauter", "larger.lauter", "whole.lauter"]);
+    }
+    shell.run(&during_gather("mv larger.lauter db.lauter"));
+}
+
+#[test]
+fn a_report_warns_of_results_that_were_not_made_alike() {
+    let shell = Shell::new();
+    shell.run(
+        "cp testdata/viruses/dwv.fa.gz a.fa.gz; cp a.fa.gz b.fa.gz
+         lauter sketch dna -p k=21,k=31,scaled=10 testdata/viruses/{dwv,vdv1}.fa.gz -o both.zip
+         lauter sig extract both.zip --name dwv -o part.zip; lauter index same.lauter both.zip
+         lauter profile a.fa.gz -d both.zip -o a",
+    );
+    let plan = shell.run("lauter profile a.fa.gz -d both.zip -o a --plan");
+    let plan: serde_json::Value = serde_json::from_str(&plan).unwrap();
+    let warnings = |arguments: &str| {
+        shell.run(&format!("lauter profile b.fa.gz {arguments} -o b"));
+        let said = shell.exits(0, "lauter report a/a.result.json b/b.result.json -o joined").stderr;
+        said.lines().filter(|line| line.contains("profiled with different")).collect::<String>()
+    };
+    assert_eq!(warnings("-d same.lauter"), "");
+    assert_eq!(warnings(&format!("-d part.zip --database-id {}", plan["database_id"])), "");
+    assert!(warnings("-d part.zip").contains("`b` has database_id=1-"));
+    assert!(warnings("-d both.zip -k 21").contains("`a` has k=31, and `b` has k=21"));
+    assert!(warnings("-d both.zip --scaled 20").contains("`a` has scaled=10, and `b` has scaled=20"));
+    assert!(warnings("-d both.zip --min-ani 0.9").contains("min_ani=0.9"));
+}

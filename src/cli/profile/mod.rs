@@ -60,6 +60,9 @@ pub(super) struct Args {
     /// Only print the samples, databases and parameters as JSON, for a workflow manager
     #[arg(long, conflicts_with = "sketch_only")]
     plan: bool,
+    /// Record the results as from the databases with this id in --plan, when -d is only a part of those
+    #[arg(long, value_name = "ID", conflicts_with = "sketch_only")]
+    database_id: Option<String>,
     /// The identity, from 0 to 1, at which a genome counts as present
     #[arg(long, value_name = "FRACTION", default_value = "0.95", value_parser = below_one, help_heading = "Model")]
     min_ani: f64,
@@ -172,6 +175,7 @@ impl Args {
             || model::profile(Settings { min_ani, kind, error_rate, duplicates }, &observed, collection, taxonomy),
             || gather.cover(searched.for_gather(), collection),
         );
+        let profile = profile.map(|profile| Profile { database_id: Some(references.id.clone()), ..profile });
         let (profile, found, mut pending) = (profile?, found?, Pending::default());
         let (nodes, path) = (tree::nodes(&profile), |extension| self.path(name, extension));
         pending.write(&path("gather.csv"), |out| {

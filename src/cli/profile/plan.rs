@@ -17,6 +17,7 @@ struct Plan<'a> {
     /// What a genome must share with a sample to matter to any output.
     threshold_bp: f64,
     databases: Vec<Database<'a>>,
+    database_id: &'a str,
     taxonomies: Vec<&'a Path>,
     samples: &'a [Sample],
 }
@@ -37,6 +38,7 @@ pub(super) fn print(samples: &[Sample], references: &References, tables: &[PathB
         scaled: references.rates.finest().get(),
         threshold_bp,
         databases: databases.map(|(number, path)| Database { path, label: collection.label(number) }).collect(),
+        database_id: &references.id,
         taxonomies: indexes.map(|(path, _)| path).chain(tables.iter().map(PathBuf::as_path)).collect(),
         samples,
     };

@@ -7,6 +7,7 @@ use super::{Args, genomes};
 use crate::cli::args::protect;
 use crate::cli::{Outcome, usage};
 use crate::collection::describe_kinds;
+use crate::profile::comparable::database_id;
 use crate::profile::genomes::{Indexer, Search, Sources};
 use crate::profile::rates::Rates;
 use crate::profile::result::Profile;
@@ -19,6 +20,7 @@ pub(super) struct References {
     /// How to sketch samples.
     pub params: Params,
     pub rates: Rates,
+    pub id: String,
 }
 
 /// One very fine reference among coarser ones is not to make every sample's sketch huge.
@@ -55,7 +57,8 @@ impl References {
             databases.insert(databases_before_genomes, index);
             collection = Collection::open(&databases)?;
         }
-        Ok(Self { collection, taxonomy, params, rates })
+        let id = args.database_id.clone().map_or_else(|| database_id(&collection, &params), Ok)?;
+        Ok(Self { collection, taxonomy, params, rates, id })
     }
 
     pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {

@@ -303,6 +303,7 @@ impl<'a> Analysis<'a> {
             version: env!("CARGO_PKG_VERSION").into(),
             sample: name.into(),
             params: self.layers[0].overlaps.query.params().to_string(),
+            database_id: None,
             min_ani: self.settings.min_ani,
             reads: reads.count.unwrap_or((whole.kmers / kmers_per_read).round() as u64),
             error_rate: error_rate.value,
