@@ -43,7 +43,7 @@ impl Table {
         }
         let keys: Vec<_> = keys.iter().map(|key| normal(key)).collect();
         let header_with = |delimiter| {
-            let rows = reader(&text, delimiter).into_records().take(MAX_PREAMBLE).map_while(Result::ok);
+            let rows = reader(&text, delimiter).into_records().take(MAX_PREAMBLE + 1).map_while(Result::ok);
             let mut rows = rows.enumerate().filter(|(_, row)| row.iter().any(|cell| keys.contains(&normal(cell))));
             // A title may be just the name of a column, so a row of several cells is preferred.
             let first = rows.next()?;
