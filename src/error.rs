@@ -35,6 +35,9 @@ pub enum Error {
     /// A parameter is out of range, or a request cannot be met with the data given.
     #[error("{0}")]
     Invalid(String),
+    /// An output would replace an input, or another output.
+    #[error("{0}")]
+    Conflict(String),
 }
 
 impl Error {

@@ -85,11 +85,14 @@ class Run:
         stored = work / "plan.json"
         if fresh:
             flags = {"samples": "samples", "databases": "database", "taxonomy": "taxonomy"}
-            command = [config.get("lauter", "lauter"), "profile", "--plan"]
+            command = [config.get("lauter", "lauter"), "profile"]
             for key in sorted(config.keys() & {*flags, "output", "ksize", "scaled"}):
                 command += each(f"--{flags.get(key, key)}", listed(config[key]))
             work.mkdir(parents=True, exist_ok=True)
-            stored.write_bytes(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+            printed = subprocess.run([*command, "--plan"], stdout=subprocess.PIPE, check=True).stdout
+            if json.loads(printed)["genome_index"]:
+                printed = subprocess.run([*command, "--index-only"], stdout=subprocess.PIPE, check=True).stdout
+            stored.write_bytes(printed)
         plan = json.loads(stored.read_bytes())
         return cls(
             config,

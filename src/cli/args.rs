@@ -6,9 +6,10 @@ use regex::{Regex, RegexBuilder};
 
 use super::{Outcome, progress, usage};
 use crate::collection::overlaps::Threshold;
-use crate::collection::writer::Writer;
+use crate::collection::writer::{Target, Writer};
 use crate::collection::{Found, Picklist, PicklistSpec, Selection, describe_kinds};
-use crate::io::{input, output, text};
+use crate::io::output::Plan;
+use crate::io::{input, text};
 use crate::{Collection, Error, Ksize, Molecule, Result, Scaled};
 
 /// Which kind of sketch to use.
@@ -97,12 +98,12 @@ pub(super) struct Selected<'a> {
 }
 
 impl Select {
-    /// Opens `paths`, after making sure that none of them is among `outputs`.
-    pub fn open(&self, paths: Vec<PathBuf>, force: bool, outputs: &[&Path]) -> Outcome<Selected<'_>> {
-        protect(paths.iter().chain(self.picklist.iter().map(|spec| &spec.path)), outputs)?;
+    /// Opens `paths`, and declares every file that they lead to as an input.
+    pub fn open(&self, paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Outcome<Selected<'_>> {
+        plan.reads(paths.iter().chain(self.picklist.iter().map(|spec| &spec.path)))?;
         let picklist = self.picklist.as_ref().map(PicklistSpec::load).transpose()?;
         let selected = Selected { collection: Collection::open_with(paths, force)?, picklist, args: self };
-        protect(selected.collection.sources().iter().map(|source| &source.path), outputs)?;
+        plan.reads(selected.collection.files())?;
         if self.debug {
             selected.collection.sources().iter().for_each(|source| log::info!("reading {}", source.path.display()));
         }
@@ -168,8 +169,8 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn open(&self, outputs: &[&Path]) -> Outcome<Selected<'_>> {
-        self.select.open(with_listed(&self.signatures, self.from_file.as_ref(), outputs)?, self.force, outputs)
+    pub fn open(&self, plan: &Plan) -> Outcome<Selected<'_>> {
+        self.select.open(with_listed(&self.signatures, self.from_file.as_ref(), plan)?, self.force, plan)
     }
 }
 
@@ -224,46 +225,22 @@ pub(super) fn scaled(text: &str) -> Result<Scaled> {
     }
 }
 
-/// The paths on the command line, and then those in a list.
-pub(super) fn with_listed(paths: &[PathBuf], list: Option<&PathBuf>, outputs: &[&Path]) -> Outcome<Vec<PathBuf>> {
-    protect(list, outputs)?;
+/// The paths on the command line, and then those in a list. All are declared as inputs.
+pub(super) fn with_listed(paths: &[PathBuf], list: Option<&PathBuf>, plan: &Plan) -> Outcome<Vec<PathBuf>> {
+    plan.reads(list)?;
     let all = [paths.to_vec(), list.map_or(Ok(Vec::new()), |list| text::read_path_list(list))?].concat();
     match list {
         Some(list) if all.is_empty() => Err(Error::malformed(list, "the list names no files").into()),
         _ if all.iter().filter(|path| input::is_standard(path)).count() > 1 => {
             usage("standard input can be read only once")
         }
-        _ => Ok(all),
-    }
-}
-
-/// The outputs that were asked for.
-pub(super) fn given<const N: usize>(paths: [&Option<PathBuf>; N]) -> Vec<&Path> {
-    paths.into_iter().filter_map(Option::as_deref).collect()
-}
-
-/// Refuses an output that would replace an input or another output.
-pub(super) fn protect(inputs: impl IntoIterator<Item = impl AsRef<Path>>, outputs: &[&Path]) -> Outcome {
-    let mut names = std::collections::HashSet::new();
-    let mut existing = std::collections::HashSet::new();
-    for &path in outputs.iter().filter(|path| !output::is_stream(path)) {
-        if !names.insert(crate::collection::absolute(path)) {
-            return usage(format!("{} is given for two outputs", path.display()));
-        }
-        existing.extend(path.canonicalize().ok().filter(|path| path.is_file()));
-    }
-    let replaced = |path: &Path| !existing.is_empty() && path.canonicalize().is_ok_and(|path| existing.contains(&path));
-    match inputs.into_iter().find(|path| replaced(path.as_ref())) {
-        Some(path) => {
-            usage(format!("{} is both an input and an output; write to another file", path.as_ref().display()))
-        }
-        None => Ok(()),
+        _ => Ok(plan.reads(&all).map(|()| all)?),
     }
 }
 
 /// Opens an output for signatures. With `append`, it starts with what the file holds now.
-pub(super) fn signature_writer(path: &Path, append: bool) -> Result<Writer> {
-    let mut writer = Writer::create(path)?;
+pub(super) fn signature_writer(target: &Target, append: bool) -> Result<Writer> {
+    let mut writer = Writer::create(target)?;
     if append {
         writer.keep_existing()?;
     }

@@ -14,7 +14,7 @@ use crate::compare::cluster::Matrix;
 use crate::compare::{Comparison, Measure, Metric, Row};
 use crate::error::InFile;
 use crate::io::npy;
-use crate::io::output::{Output, Pending, has_suffix, is_stream};
+use crate::io::output::{Destination, Output, Pending, Plan, has_suffix};
 use crate::io::text::printable;
 use crate::report::{compare as report, heatmap};
 use crate::signature::Record;
@@ -105,13 +105,23 @@ struct Encoded {
     unknown: usize,
 }
 
+/// The outputs that were asked for.
+struct Outputs {
+    npy: Option<Destination>,
+    label_list: Option<Destination>,
+    csv: Option<Destination>,
+    labels: Option<Destination>,
+    pairs: Option<Destination>,
+    plot: Option<Destination>,
+}
+
 impl Args {
     pub fn run(self) -> Outcome {
         let measure = self.measure()?;
-        let label_list = self.output.as_ref().filter(|path| !is_stream(path)).map(|path| label_list(path));
-        let outputs = args::given([&self.output, &self.csv, &self.labels_to, &self.pairs, &self.plot, &label_list]);
         self.plot.as_deref().map_or(Ok(()), require_svg)?;
-        let (described, sketches) = self.load(&self.inputs.open(&outputs)?, measure)?;
+        let plan = Plan::new();
+        let outputs = self.outputs(&plan)?;
+        let (described, sketches) = self.load(&self.inputs.open(&plan)?, measure)?;
         let limits = [(self.plot.is_some(), Matrix::MOST_ROWS, "a plot"), (self.is_dense(), MOST_DENSE, "a matrix")];
         if let Some((_, most, what)) = limits.into_iter().find(|&(asked, most, _)| asked && sketches.len() > most) {
             let count = sketches.len();
@@ -124,24 +134,37 @@ impl Args {
         }
         let comparison = Comparison::new(sketches, measure)?;
         let mut pending = Pending::default();
-        let (matrix, extreme) = self.write_rows(&comparison, &described, &mut pending)?;
+        let (matrix, extreme) = self.write_rows(&comparison, &described, &outputs, &mut pending)?;
 
-        pending.write_if(&self.labels_to, |out| report::labels(out, &described))?;
+        pending.write_if(&outputs.labels, |out| report::labels(out, &described))?;
         let one_line = |label: &String| if label.contains(['\n', '\r']) { printable(label) } else { label.clone() };
         let lines: Vec<_> = matrix.labels.iter().map(one_line).collect();
-        pending.write_if(&label_list, |out| out.write_all(lines.join("\n").as_bytes()))?;
-        pending.write_if(&self.plot, |out| {
+        pending.write_if(&outputs.label_list, |out| out.write_all(lines.join("\n").as_bytes()))?;
+        pending.write_if(&outputs.plot, |out| {
             let (low, high) = matrix.range();
             heatmap::svg(out, &matrix, &matrix.cluster(), heatmap::Scale { low, high }, &title(measure))
         })?;
         pending.commit()?;
-        Ok(terminal::show(outputs.into_iter().filter(|_| self.is_dense()), |out| {
+        Ok(terminal::show(&plan, outputs.npy.or(outputs.csv).or(outputs.pairs).as_ref(), |out| {
             if self.is_dense() && matrix.len() <= MOST_PRINTED {
                 report::table(&mut *out, &matrix)?;
             }
             let what = if measure.distance { "max distance" } else { "min similarity" };
             extreme.map_or(Ok(()), |extreme| writeln!(out, "{what} in matrix: {extreme:.3}"))
         })?)
+    }
+
+    fn outputs(&self, plan: &Plan) -> Result<Outputs> {
+        let npy = plan.file_if(&self.output)?;
+        let beside_npy = npy.as_ref().filter(|npy| !npy.is_stream()).map(|npy| label_list(npy.path()));
+        Ok(Outputs {
+            npy,
+            label_list: plan.file_if(&beside_npy)?,
+            csv: plan.file_if(&self.csv)?,
+            labels: plan.file_if(&self.labels_to)?,
+            pairs: plan.file_if(&self.pairs)?,
+            plot: plan.file_if(&self.plot)?,
+        })
     }
 
     fn is_dense(&self) -> bool {
@@ -205,6 +228,7 @@ impl Args {
         &self,
         comparison: &Comparison,
         described: &[Described],
+        outputs: &Outputs,
         pending: &mut Pending,
     ) -> Result<(Matrix, Option<f64>)> {
         let (size, measure, dense) = (comparison.len(), comparison.measure, self.is_dense());
@@ -213,8 +237,8 @@ impl Args {
         let pairs =
             self.pairs.as_ref().map(|path| report::Pairs::new(records(), measure, self.threshold).in_file(path));
         let pairs = pairs.transpose()?;
-        let open = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
-        let mut files = [open(&self.output)?, open(&self.csv)?, open(&self.pairs)?];
+        let open = |to: &Option<Destination>| to.as_ref().map(Output::create).transpose();
+        let mut files = [open(&outputs.npy)?, open(&outputs.csv)?, open(&outputs.pairs)?];
         let mut put = |bytes: [Vec<u8>; 3]| {
             files
                 .iter_mut()

@@ -1,13 +1,13 @@
 //! `lauter gather`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::args::{self, EmptyDatabases, Selected, Thresholds, Tuning};
+use super::args::{EmptyDatabases, Selected, Thresholds, Tuning};
 use super::query::{self, QueryArgs};
 use super::{Outcome, terminal};
 use crate::collection::overlaps::{Overlaps, Request};
-use crate::collection::writer;
-use crate::io::output::Pending;
+use crate::collection::writer::{self, Target};
+use crate::io::output::{Pending, Plan};
 use crate::report::gather::{self as report, QueryReport};
 use crate::{Collection, Gather, Gathered, Result, Signature};
 
@@ -82,13 +82,17 @@ impl Settings {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let Self { output, save_matches, output_unassigned, save_ties, save_prefetch, save_prefetch_csv, .. } = &self;
-        let outputs =
-            args::given([output, save_matches, output_unassigned, save_ties, save_prefetch, save_prefetch_csv]);
+        let plan = Plan::new();
+        let output = &plan.file_if(&self.output)?;
+        let save_ties = &plan.file_if(&self.save_ties)?;
+        let save_prefetch_csv = &plan.file_if(&self.save_prefetch_csv)?;
+        let save_prefetch = &Target::declare_if(&plan, &self.save_prefetch)?;
+        let save_matches = &Target::declare_if(&plan, &self.save_matches)?;
+        let output_unassigned = &Target::declare_if(&plan, &self.output_unassigned)?;
         let limit = self.num_results.filter(|&count| count > 0);
         let gather =
             Gather { limit, keep_ties: save_ties.is_some(), ties_by_md5: self.no_prefetch, ..self.settings.gather() };
-        self.query.with(&outputs, |query, databases, check_md5| {
+        self.query.with(&plan, |query, databases, check_md5| {
             let collection = &databases.collection;
             let overlaps = collection.overlaps(&[query.sketch()], &self.settings.request(databases))?.swap_remove(0);
             let found = rayon::join(|| gather.cover(&overlaps, collection), check_md5).0?;
@@ -96,20 +100,20 @@ impl Args {
             pending.write_if(output, |out| report.gather_csv(out, &found))?;
             pending.write_if(save_ties, |out| report::ties_csv(out, &found))?;
             pending.write_if(save_prefetch_csv, |out| report.prefetch_csv(out, &overlaps))?;
-            pending.add_if(save_prefetch, |path| query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), path))?;
-            pending.add_if(save_matches, |path| stage_matches(collection, &found, path))?;
-            pending.add_if(output_unassigned, |path| writer::stage(path, [unassigned(query, &overlaps, &found)]))?;
+            pending.add_if(save_prefetch, |to| query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), to))?;
+            pending.add_if(save_matches, |to| stage_matches(collection, &found, to))?;
+            pending.add_if(output_unassigned, |to| writer::stage(to, [unassigned(query, &overlaps, &found)]))?;
             pending.commit()?;
             if found.matches.is_empty() {
                 log::info!("no genome reaches the threshold; for small genomes, try --threshold-fraction or a lower --threshold-bp");
             }
-            terminal::show(outputs.iter().copied(), |out| report::table(out, query, &found, limit, terminal::width()))
+            terminal::show(&plan, output.as_ref(), |out| report::table(out, query, &found, limit, terminal::width()))
         })
     }
 }
 
-pub(super) fn stage_matches(collection: &Collection, found: &Gathered, path: &Path) -> Result<Pending> {
-    writer::stage(path, collection.load(&found.matches.iter().map(|genome| genome.hit.locator).collect::<Vec<_>>())?)
+pub(super) fn stage_matches(collection: &Collection, found: &Gathered, to: &Target) -> Result<Pending> {
+    writer::stage(to, collection.load(&found.matches.iter().map(|genome| genome.hit.locator).collect::<Vec<_>>())?)
 }
 
 /// The rest of the query. As in sourmash, it keeps its name only if nothing was taken from it.

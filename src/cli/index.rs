@@ -1,16 +1,18 @@
 //! `lauter index`
 
 use std::fs::File;
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use super::args::{self, Select};
 use super::{Outcome, progress, query, usage};
 use crate::collection::Found;
-use crate::collection::writer::{Format, Writer};
+use crate::collection::writer::{Format, Target, Writer};
 use crate::error::InFile;
 use crate::index::Index;
 use crate::index::build::Builder;
-use crate::io::output::has_suffix;
+use crate::io::output::{Plan, has_suffix};
+use crate::io::{input, names};
 use crate::taxonomy::{Identifiers, Scheme};
 use crate::{Scaled, Taxonomy};
 
@@ -78,14 +80,13 @@ impl Args {
             log::info!("{} is intact: {} sketches", path.display(), index.len());
             return Ok(());
         }
-        args::protect(&self.taxonomy, &[path])?;
-        let mut inputs = self.select.open(
-            args::with_listed(&self.signatures, self.from_file.as_ref(), &[path])?,
-            self.force,
-            &[path],
-        )?;
+        let plan = Plan::new();
+        let target = self.target(&plan)?;
+        plan.reads(&self.taxonomy)?;
+        let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), &plan)?;
+        let mut inputs = self.select.open(paths, self.force, &plan)?;
         inputs.collection.limit_memory(self.memory / 4);
-        let mut writer = self.writer(&inputs.collection)?;
+        let mut writer = self.writer(&target, &inputs.collection)?;
         if self.append {
             writer.keep_existing()?;
         }
@@ -101,30 +102,39 @@ impl Args {
         Ok(())
     }
 
-    fn writer(&self, inputs: &crate::Collection) -> Outcome<Writer> {
+    fn target(&self, plan: &Plan) -> Outcome<Target> {
         let path = self.output.as_path();
         if [".sbt.zip", ".sbt.json", ".rocksdb"].iter().any(|suffix| has_suffix(path, suffix)) {
             return usage(
                 "lauter writes neither SBTs nor RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
             );
         }
-        let other_container = !matches!(Format::of(path), Format::Json | Format::Index)
-            || has_suffix(path, ".sig")
-            || has_suffix(path, ".sig.gz");
-        if other_container {
-            return if self.taxonomy.is_empty() {
-                Ok(Writer::create(path)?)
-            } else {
-                usage("only a .lauter index can hold a taxonomy")
-            };
+        if !names_index(path) && !self.taxonomy.is_empty() {
+            return usage("only a .lauter index can hold a taxonomy");
         }
-        // `lauter index a.fa b.sig` and the like forgot the output.
-        if path.is_file()
-            && Format::of(path) != Format::Index
-            && File::open(path).is_ok_and(|file| Index::open(path, &file).is_err())
+        // `lauter index *.sig` forgot the output, and would lose the first signature.
+        let keeps_content = self.append && !names_index(path);
+        if !keeps_content && holds_other_than_index(path) {
+            return usage(format!(
+                "{} exists and is not an index, so it is not replaced; the output comes first",
+                path.display()
+            ));
+        }
+        let target = Target::declare(plan, path)?;
+        if let Target::File(file) = &target
+            && names_index(path)
         {
-            return usage(format!("{} exists and is not an index; the output comes first", path.display()));
+            file.require_plain_file()?;
         }
+        Ok(target)
+    }
+
+    fn writer(&self, target: &Target, inputs: &crate::Collection) -> Outcome<Writer> {
+        let path = target.path();
+        let file = match target {
+            Target::File(file) if names_index(path) => file,
+            _ => return Ok(Writer::create(target)?),
+        };
         // Identifiers are stored whole, so that a reader can choose how to cut them.
         let (mut taxonomy, mut any) = (Taxonomy::new(Scheme::Standard, Identifiers::Full), !self.taxonomy.is_empty());
         let earlier = (self.append && path.exists()).then(|| crate::Collection::open([path])).transpose()?;
@@ -132,8 +142,24 @@ impl Args {
             any |= taxonomy.read_index(path, index)?;
         }
         self.taxonomy.iter().try_for_each(|file| taxonomy.read(file, self.force))?;
-        let mut builder = Builder::create(path, self.memory)?;
+        let mut builder = Builder::create(file, self.memory)?;
         builder.taxonomy = any.then(|| taxonomy.to_stored());
         Ok(Writer::index(path, builder))
     }
+}
+
+/// Any name will do for an index, except one that asks for another container.
+fn names_index(path: &Path) -> bool {
+    match Format::of(path) {
+        Format::Json => names::extension(path) != "sig",
+        format => format == Format::Index,
+    }
+}
+
+/// An empty file, as `mktemp` makes, holds nothing to lose.
+fn holds_other_than_index(path: &Path) -> bool {
+    let mut head = vec![0; crate::index::MAGIC.len()];
+    let mut is_index =
+        || File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == crate::index::MAGIC;
+    input::file_size(path).is_some_and(|size| size > 0) && !is_index()
 }

@@ -1,14 +1,13 @@
 //! `lauter completions` and `lauter man`, both made from the definitions that give `--help`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::CommandFactory;
 
 use super::{Cli, Outcome, terminal};
 use crate::Result;
-use crate::error::InFile;
-use crate::io::output::Pending;
+use crate::io::output::{Folder, Pending, Plan};
 
 /// Print a script that makes a shell complete lauter's commands and flags
 #[derive(clap::Args)]
@@ -43,15 +42,15 @@ impl Man {
         let Some(folder) = self.output else {
             return Ok(terminal::print(|out| clap_mangen::Man::new(command).render(out))?);
         };
-        std::fs::create_dir_all(&folder).in_file(&folder)?;
+        let folder = Plan::new().folder(&folder)?;
         let mut pending = Pending::default();
         write_pages(&command, &folder, &mut pending)?;
         Ok(pending.commit()?)
     }
 }
 
-fn write_pages(command: &clap::Command, folder: &Path, pending: &mut Pending) -> Result<()> {
+fn write_pages(command: &clap::Command, folder: &Folder, pending: &mut Pending) -> Result<()> {
     let page = clap_mangen::Man::new(command.clone());
-    pending.write(&folder.join(page.get_filename()), |out| page.render(out))?;
+    pending.write(&folder.file(page.get_filename())?, |out| page.render(out))?;
     command.get_subcommands().try_for_each(|command| write_pages(command, folder, pending))
 }

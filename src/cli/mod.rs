@@ -18,6 +18,8 @@ mod query;
 mod report;
 mod search;
 mod sig;
+#[cfg(unix)]
+mod signals;
 mod sketch;
 mod suggest_scaled;
 mod tax;
@@ -43,7 +45,7 @@ struct Cli {
     /// Threads to use [default: the cores that this process may use]
     #[arg(long, global = true, value_name = "N", env = "LAUTER_THREADS", help_heading = "General")]
     threads: Option<NonZeroUsize>,
-    /// Print only results, warnings and errors
+    /// Print only warnings, errors, and results that go to no file
     #[arg(short, long, global = true, help_heading = "General")]
     quiet: bool,
 }
@@ -98,11 +100,12 @@ pub fn main() -> ExitCode {
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
         Ok(()) => return ExitCode::SUCCESS,
+        // Only a run's sole output lets a closed pipe get this far, so no file is missing.
         Err(Failure::Failed(error)) if error.is_closed_pipe() => {
             return ExitCode::SUCCESS;
         }
+        Err(Failure::Usage(message) | Failure::Failed(Error::Conflict(message))) => (2, message),
         Err(Failure::Failed(error)) => (1, error.to_string()),
-        Err(Failure::Usage(message)) => (2, message),
     };
     log::error!("{message}");
     ExitCode::from(status)

@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::args::{self, Select, Selected};
 use super::gather::{Settings, stage_matches, unassigned};
 use super::{Outcome, progress, query, terminal};
-use crate::collection::{describe_kinds, writer};
-use crate::io::output::Pending;
+use crate::collection::describe_kinds;
+use crate::collection::writer::{self, Target};
+use crate::io::output::{Folder, Pending, Plan};
 use crate::report::gather::{self as report, QueryReport};
-use crate::{Collection, Error, Result, Scaled, Signature};
+use crate::{Error, Result, Scaled, Signature};
 
 /// Gather many samples against the same databases
 ///
@@ -61,8 +62,10 @@ pub(super) fn batch_is_full(queries: usize, hashes: usize) -> bool {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let databases = self.select.open(self.db.clone(), self.force, &[])?;
-        let queries = Collection::open(args::with_listed(&self.query, self.query_from_file.as_ref(), &[])?)?;
+        let plan = Plan::new();
+        let folder = plan.folder(&self.output_dir)?;
+        let databases = self.select.open(self.db.clone(), self.force, &plan)?;
+        let queries = query::open(args::with_listed(&self.query, self.query_from_file.as_ref(), &plan)?, false, &plan)?;
         let (mut batch, mut bases) = (Vec::<(String, Signature)>::new(), HashSet::new());
         let census = progress::reading(&queries, || {
             let census = queries.for_each(&self.select.kind.selection(), |found| {
@@ -83,12 +86,12 @@ impl Args {
                 };
                 let hashes = batch.iter().map(|(_, query)| query.sketch().len()).sum();
                 if batch.first().is_some_and(differs) || batch_is_full(batch.len(), hashes) {
-                    self.gather(&std::mem::take(&mut batch), &databases)?;
+                    self.gather(&std::mem::take(&mut batch), &databases, &folder)?;
                 }
                 batch.push((base, query));
                 Ok(())
             })?;
-            self.gather(&batch, &databases).map(|()| census)
+            self.gather(&batch, &databases, &folder).map(|()| census)
         })?;
         if bases.is_empty() {
             return Err(Error::invalid(format_args!(
@@ -108,29 +111,29 @@ impl Args {
         }
     }
 
-    fn gather(&self, batch: &[(String, Signature)], databases: &Selected) -> Result<()> {
+    fn gather(&self, batch: &[(String, Signature)], databases: &Selected, folder: &Folder) -> Result<()> {
         let sketches: Vec<_> = batch.iter().map(|(_, query)| query.sketch()).collect();
         let (collection, gather) = (&databases.collection, self.settings.gather());
         let overlaps = collection.overlaps(&sketches, &self.settings.request(databases))?;
         let results = batch.par_iter().zip(overlaps).map(|((base, query), overlaps)| {
             let found = gather.cover(&overlaps, collection)?;
-            let path = |ending: &str| self.output_dir.join(format!("{base}{ending}"));
+            let csv = folder.file(format!("{base}.csv"))?;
+            let matches = Target::within(folder, &format!("{base}.matches.sig"))?;
+            let rest = Target::within(folder, &format!("{base}.unassigned{}", self.extension))?;
             let (report, mut pending) =
                 (QueryReport { query, intervals: self.settings.estimate_ani_ci }, Pending::default());
-            pending.write(&path(".csv"), |out| report.gather_csv(out, &found))?;
-            pending.add(stage_matches(collection, &found, &path(".matches.sig"))?);
-            pending.add(writer::stage(
-                &path(&format!(".unassigned{}", self.extension)),
-                [unassigned(query, &overlaps, &found)],
-            )?);
-            Ok((base, query, found, pending))
+            pending.write(&csv, |out| report.gather_csv(out, &found))?;
+            pending.add(stage_matches(collection, &found, &matches)?);
+            pending.add(writer::stage(&rest, [unassigned(query, &overlaps, &found)])?);
+            Ok((found, csv, pending))
         });
-        for result in results.collect::<Vec<Result<_>>>() {
-            let (base, query, found, pending) = result?;
+        for ((base, query), result) in batch.iter().zip(results.collect::<Vec<Result<_>>>()) {
+            let (found, csv, pending) = result?;
             pending.commit()?;
             log::info!("{base}: {} matches", found.matches.len());
-            // A closed pipe must not stop the remaining samples.
-            drop(terminal::show([], |out| report::table(out, query, &found, None, terminal::width())));
+            terminal::show(folder.plan(), Some(&csv), |out| {
+                report::table(out, query, &found, None, terminal::width())
+            })?;
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::compare::{label_list, require_svg};
 use super::{Outcome, args, usage};
 use crate::compare::cluster::Matrix;
 use crate::error::InFile;
-use crate::io::output::Pending;
+use crate::io::output::{Pending, Plan};
 use crate::io::table::Table;
 use crate::io::{input, npy, text};
 use crate::report::{compare as report, heatmap};
@@ -56,10 +56,14 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Outcome {
         let name = Path::new(self.matrix.file_name().unwrap_or_default()).with_added_extension("matrix.svg");
-        let output = Some(self.output.clone().unwrap_or(self.output_dir.clone().unwrap_or_default().join(name)));
-        let outputs = args::given([&output, &self.csv]);
-        require_svg(outputs[0])?;
-        args::protect([&self.matrix].into_iter().chain(&self.labeltext).chain(&self.labels_from), &outputs)?;
+        let output = self.output.clone().unwrap_or(self.output_dir.clone().unwrap_or_default().join(name));
+        require_svg(&output)?;
+        let plan = Plan::new();
+        plan.reads(
+            [&self.matrix, &label_list(&self.matrix)].into_iter().chain(&self.labeltext).chain(&self.labels_from),
+        )?;
+        let picture = plan.file(&output)?;
+        let csv = plan.file_if(&self.csv)?;
         let mut matrix = self.read()?;
         let (tree, (low, high)) = (matrix.cluster(), matrix.range());
         let scale = heatmap::Scale { low: self.vmin.unwrap_or(low), high: self.vmax.unwrap_or(high) };
@@ -67,7 +71,7 @@ impl Args {
             return usage(format!("the colours would run from {} down to {}", scale.low, scale.high));
         }
         let mut pending = Pending::default();
-        pending.write_if(&self.csv, |out| {
+        pending.write_if(&csv, |out| {
             let ordered = matrix.reordered(&tree.order);
             report::csv_header(&mut *out, &ordered.labels)?;
             ordered.values.chunks(ordered.len()).try_for_each(|row| out.write_all(&report::csv_row(row)))
@@ -76,9 +80,9 @@ impl Args {
             matrix.labels.fill(String::new());
         }
         let title = if matrix.holds_distances() { "Distance" } else { "Similarity" };
-        pending.write_if(&output, |out| heatmap::svg(out, &matrix, &tree, scale, title))?;
+        pending.write(&picture, |out| heatmap::svg(out, &matrix, &tree, scale, title))?;
         pending.commit()?;
-        log::info!("wrote {}", outputs[0].display());
+        log::info!("wrote {}", output.display());
         Ok(())
     }
 

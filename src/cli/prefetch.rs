@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::args::{self, Thresholds, Tuning};
+use super::args::{Thresholds, Tuning};
 use super::query::{self, QueryArgs};
 use crate::Signature;
 use crate::collection::overlaps::Request;
-use crate::collection::writer;
-use crate::io::output::Pending;
+use crate::collection::writer::{self, Target};
+use crate::io::output::{Pending, Plan};
 use crate::report::gather::QueryReport;
 
 /// List every genome that shares enough with a sample
@@ -42,40 +42,37 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let Self { output, save_matches, save_matching_hashes, save_unmatched_hashes, .. } = &self;
-        self.query.with(
-            &args::given([output, save_matches, save_matching_hashes, save_unmatched_hashes]),
-            |query, databases, check_md5| {
-                check_md5();
-                let collection = &databases.collection;
-                let request = Request {
-                    selection: databases.selection(),
-                    threshold: self.thresholds.get(),
-                    allow_unusable: true,
-                };
-                let overlaps = collection.overlaps(&[query.sketch()], &request)?.swap_remove(0);
-                let (report, mut pending) =
-                    (QueryReport { query, intervals: self.estimate_ani_ci }, Pending::default());
-                pending.write_if(output, |out| report.prefetch_csv(out, &overlaps))?;
-                pending.add_if(save_matches, |path| {
-                    query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), path)
-                })?;
-                if save_matching_hashes.is_some() || save_unmatched_hashes.is_some() {
-                    let mut matched = vec![false; overlaps.query.len()];
-                    for hit in &overlaps.hits {
-                        overlaps.positions(hit)?.iter().for_each(|&position| matched[position as usize] = true);
-                    }
-                    for (path, wanted, suffix) in
-                        [(save_matching_hashes, true, "known"), (save_unmatched_hashes, false, "unknown")]
-                    {
-                        let name =
-                            if query.name().is_empty() { String::new() } else { format!("{}-{suffix}", query.name()) };
-                        let part = overlaps.query.filtered(|position| matched[position] == wanted);
-                        pending.add_if(path, |path| writer::stage(path, [Signature::new(name, part)]))?;
-                    }
+        let plan = Plan::new();
+        let output = &plan.file_if(&self.output)?;
+        let save_matches = &Target::declare_if(&plan, &self.save_matches)?;
+        let save_matching_hashes = &Target::declare_if(&plan, &self.save_matching_hashes)?;
+        let save_unmatched_hashes = &Target::declare_if(&plan, &self.save_unmatched_hashes)?;
+        self.query.with(&plan, |query, databases, check_md5| {
+            check_md5();
+            let collection = &databases.collection;
+            let request =
+                Request { selection: databases.selection(), threshold: self.thresholds.get(), allow_unusable: true };
+            let overlaps = collection.overlaps(&[query.sketch()], &request)?.swap_remove(0);
+            let (report, mut pending) = (QueryReport { query, intervals: self.estimate_ani_ci }, Pending::default());
+            pending.write_if(output, |out| report.prefetch_csv(out, &overlaps))?;
+            pending.add_if(save_matches, |to| {
+                query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), to)
+            })?;
+            if save_matching_hashes.is_some() || save_unmatched_hashes.is_some() {
+                let mut matched = vec![false; overlaps.query.len()];
+                for hit in &overlaps.hits {
+                    overlaps.positions(hit)?.iter().for_each(|&position| matched[position as usize] = true);
                 }
-                pending.commit().inspect(|()| log::info!("{} genomes reach the threshold", overlaps.hits.len()))
-            },
-        )
+                for (to, wanted, suffix) in
+                    [(save_matching_hashes, true, "known"), (save_unmatched_hashes, false, "unknown")]
+                {
+                    let name =
+                        if query.name().is_empty() { String::new() } else { format!("{}-{suffix}", query.name()) };
+                    let part = overlaps.query.filtered(|position| matched[position] == wanted);
+                    pending.add_if(to, |to| writer::stage(to, [Signature::new(name, part)]))?;
+                }
+            }
+            pending.commit().inspect(|()| log::info!("{} genomes reach the threshold", overlaps.hits.len()))
+        })
     }
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, Select, Selected};
 use super::{Outcome, progress};
-use crate::collection::writer::Writer;
+use crate::collection::writer::{Target, Writer};
 use crate::collection::{Locator, Selection, describe_kinds};
 use crate::error::shown;
-use crate::io::output::Pending;
+use crate::io::output::{Pending, Plan};
 use crate::sketch::Md5;
 use crate::{Collection, Error, Result, Sampling, Scaled, Signature};
 
@@ -40,16 +40,12 @@ impl QueryArgs {
     /// query's md5, to run when a core is free: for a large query that takes as long as an index lookup.
     pub fn with(
         &self,
-        outputs: &[&Path],
+        plan: &Plan,
         work: impl FnOnce(&Signature, &Selected, &(dyn Fn() + Sync)) -> Result<()>,
     ) -> Outcome {
-        args::protect([&self.query], outputs)?;
-        let stored = load_one(&self.query, &self.select.kind.selection(), self.md5.as_deref())?;
-        let databases = self.select.open(
-            args::with_listed(&self.databases, self.db_from_file.as_ref(), outputs)?,
-            self.force,
-            outputs,
-        )?;
+        let stored = load_one(&self.query, &self.select.kind.selection(), self.md5.as_deref(), plan)?;
+        let paths = args::with_listed(&self.databases, self.db_from_file.as_ref(), plan)?;
+        let databases = self.select.open(paths, self.force, plan)?;
         let coarser = self.scaled.map(|scaled| at_scaled(&stored, scaled, &self.query)).transpose()?;
         let query = coarser.as_ref().unwrap_or(&stored);
         if query.sketch().is_empty() {
@@ -79,12 +75,20 @@ pub(super) fn downsampled(signature: &Signature, sampling: Sampling, path: &Path
     }
 }
 
+/// Opens a collection, and declares every file that it leads to as an input.
+pub(super) fn open(paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Result<Collection> {
+    plan.reads(&paths)?;
+    let collection = Collection::open_with(paths, force)?;
+    plan.reads(collection.files())?;
+    Ok(collection)
+}
+
 /// The only selected sketch in a file. If there are several values of k, 31 is taken.
-pub(super) fn load_one(path: &Path, selection: &Selection, md5: Option<&str>) -> Result<Signature> {
+pub(super) fn load_one(path: &Path, selection: &Selection, md5: Option<&str>, plan: &Plan) -> Result<Signature> {
     let selection = Selection { md5: md5.map(str::to_lowercase), ..selection.clone() };
     // For each k: the first sketch, and how many there are.
     let mut by_k = BTreeMap::<u32, (Signature, usize)>::new();
-    let census = Collection::open([path])?.for_each(&selection, |found| {
+    let census = open(vec![path.into()], false, plan)?.for_each(&selection, |found| {
         if selection.md5.as_ref().is_none_or(|prefix| found.signature.md5().to_string().starts_with(prefix)) {
             by_k.entry(found.signature.sketch().params().ksize.get()).or_insert((found.signature, 0)).1 += 1;
         }
@@ -104,9 +108,9 @@ pub(super) fn load_one(path: &Path, selection: &Selection, md5: Option<&str>) ->
 pub(super) fn copy_out(
     collection: &Collection,
     locators: impl IntoIterator<Item = Locator>,
-    path: &Path,
+    target: &Target,
 ) -> Result<Pending> {
-    let mut writer = Writer::create(path)?;
+    let mut writer = Writer::create(target)?;
     let format = writer.format();
     collection.scan_at(locators, |found| Ok(format.encode_one(found.signature)), |encoded| writer.put(encoded))?;
     writer.finish()

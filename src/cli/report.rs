@@ -1,13 +1,12 @@
 //! `lauter report`
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Outcome, args, terminal, usage};
 use crate::Result;
-use crate::error::InFile;
 use crate::io::lookalikes;
-use crate::io::output::Pending;
+use crate::io::output::{Destination, Folder, Pending, Plan};
 use crate::profile::comparable;
 use crate::profile::result::Profile;
 use crate::report::{html, profile as tables};
@@ -37,7 +36,9 @@ fn note(text: &str) -> Result<(String, String), &'static str> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let paths = args::with_listed(&self.results, self.from_file.as_ref(), &[])?;
+        let plan = Plan::new();
+        let outputs = Outputs::within(&plan.folder(&self.output)?)?;
+        let paths = args::with_listed(&self.results, self.from_file.as_ref(), &plan)?;
         let (profiles, mut names) =
             (paths.iter().map(|path| Profile::read(path)).collect::<Result<Vec<_>>>()?, HashSet::new());
         if let Some(twice) = profiles.iter().find(|profile| !names.insert(&profile.sample)) {
@@ -49,27 +50,38 @@ impl Args {
         }
         let lineages = profiles.iter().flat_map(|profile| &profile.genomes).map(|genome| &genome.lineage);
         mismatch::warn_of_taxa(&mismatch::lookalike_taxa(lineages));
-        std::fs::create_dir_all(&self.output).in_file(&self.output)?;
-        Ok(write(&self.output, &profiles, &self.note)?)
+        Ok(write(&plan, &outputs, &profiles, &self.note)?)
     }
 }
 
 /// The files that cover all samples: the page, the table of samples, and a table for each rank.
-pub(super) fn paths(folder: &Path) -> Vec<PathBuf> {
-    let tables = std::iter::once("samples").chain(Rank::ALL.map(Rank::name)).map(|name| format!("{name}.tsv"));
-    std::iter::once("report.html".into()).chain(tables).map(|name| folder.join(name)).collect()
+pub(super) struct Outputs {
+    page: Destination,
+    samples: Destination,
+    ranks: Vec<(Rank, Destination)>,
 }
 
-pub(super) fn write(folder: &Path, profiles: &[Profile], notes: &[(String, String)]) -> Result<()> {
-    let (paths, mut pending) = (paths(folder), Pending::default());
-    pending.write(&paths[0], |out| html::report(out, profiles, notes))?;
-    pending.write(&paths[1], |out| tables::samples(out, profiles))?;
-    for (rank, path) in Rank::ALL.into_iter().zip(&paths[2..]) {
+impl Outputs {
+    pub fn within(folder: &Folder) -> Result<Self> {
+        let table = |rank: Rank| Ok((rank, folder.file(format!("{}.tsv", rank.name()))?));
+        Ok(Self {
+            page: folder.file("report.html")?,
+            samples: folder.file("samples.tsv")?,
+            ranks: Rank::ALL.into_iter().map(table).collect::<Result<_>>()?,
+        })
+    }
+}
+
+pub(super) fn write(plan: &Plan, outputs: &Outputs, profiles: &[Profile], notes: &[(String, String)]) -> Result<()> {
+    let mut pending = Pending::default();
+    pending.write(&outputs.page, |out| html::report(out, profiles, notes))?;
+    pending.write(&outputs.samples, |out| tables::samples(out, profiles))?;
+    for &(rank, ref table) in &outputs.ranks {
         let mut genomes = profiles.iter().flat_map(|profile| &profile.genomes);
         let is_named = genomes.any(|genome| !genome.lineage.name_of(rank).is_empty());
         // A table from an earlier run must not outlive its samples.
-        if Rank::STANDARD.contains(&rank) || is_named || path.exists() {
-            pending.write(path, |out| tables::rank_table(out, profiles, rank))?;
+        if Rank::STANDARD.contains(&rank) || is_named || table.path().exists() {
+            pending.write(table, |out| tables::rank_table(out, profiles, rank))?;
         }
     }
     pending.commit()?;
@@ -78,9 +90,9 @@ pub(super) fn write(folder: &Path, profiles: &[Profile], notes: &[(String, Strin
         2..=10 => 3,
         _ => 0,
     };
-    terminal::show([], |out| {
+    terminal::show(plan, Some(&outputs.page), |out| {
         profiles.iter().try_for_each(|profile| tables::summary(&mut *out, profile, most, terminal::width()))
     })?;
-    log::info!("the report is {}", paths[0].display());
+    log::info!("the report is {}", outputs.page.path().display());
     Ok(())
 }

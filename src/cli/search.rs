@@ -7,8 +7,8 @@ use super::query::QueryArgs;
 use super::{Outcome, terminal};
 use crate::Error;
 use crate::collection::overlaps::Request;
-use crate::collection::writer;
-use crate::io::output::Pending;
+use crate::collection::writer::{self, Target};
+use crate::io::output::{Pending, Plan};
 use crate::report::search as report;
 use crate::search::{Score, Search};
 
@@ -57,8 +57,10 @@ impl Args {
         if self.estimate_ani_ci && !contained {
             log::warn!("--estimate-ani-ci gives intervals only with --containment or --max-containment");
         }
-        let outputs = args::given([&self.output, &self.save_matches]);
-        self.query.with(&outputs, |query, databases, check_md5| {
+        let plan = Plan::new();
+        let output = plan.file_if(&self.output)?;
+        let save_matches = Target::declare_if(&plan, &self.save_matches)?;
+        self.query.with(&plan, |query, databases, check_md5| {
             check_md5();
             let score = match query.sketch().params().abundance && !self.ignore_abundance {
                 true if contained => {
@@ -76,9 +78,9 @@ impl Args {
             let found = search.run(query.sketch(), collection, &request)?;
 
             let mut pending = Pending::default();
-            pending.write_if(&self.output, |out| report::csv(out, query, &found, collection, intervals))?;
-            pending.add_if(&self.save_matches, |path| {
-                writer::stage(path, collection.load(&found.iter().map(|similar| similar.locator).collect::<Vec<_>>())?)
+            pending.write_if(&output, |out| report::csv(out, query, &found, collection, intervals))?;
+            pending.add_if(&save_matches, |to| {
+                writer::stage(to, collection.load(&found.iter().map(|similar| similar.locator).collect::<Vec<_>>())?)
             })?;
             pending.commit()?;
             let shown = match self.num_results {
@@ -86,7 +88,7 @@ impl Args {
                 0 => usize::MAX,
                 count => count,
             };
-            terminal::show(outputs.iter().copied(), |out| report::table(out, &found, self.threshold, shown))
+            terminal::show(&plan, output.as_ref(), |out| report::table(out, &found, self.threshold, shown))
         })
     }
 }

@@ -6,6 +6,7 @@ use super::args::{self, Select};
 use super::{Outcome, terminal};
 use crate::Error;
 use crate::collection::Found;
+use crate::io::output::Plan;
 use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::stats::similarity::Accuracy;
 
@@ -52,7 +53,7 @@ impl Args {
                 0.0 => Err(Error::invalid(format_args!("`{}` has no hashes to count by", signature.record().label()))),
                 kmers => Ok(kmers),
             };
-            self.select.open(self.signatures.clone(), false, &[])?.scan(estimate, |estimate| {
+            self.select.open(self.signatures.clone(), false, &Plan::new())?.scan(estimate, |estimate| {
                 kmers = kmers.min(estimate);
                 Ok(())
             })?;

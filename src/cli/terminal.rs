@@ -1,4 +1,4 @@
-//! Messages on standard error, results on standard output, and signals.
+//! Messages on standard error, and results on standard output.
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::Path;
@@ -9,6 +9,7 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 use super::progress;
 use crate::Result;
 use crate::error::InFile;
+use crate::io::output::{Destination, Plan};
 use crate::io::text::printable;
 
 struct Messages;
@@ -42,29 +43,13 @@ pub(super) fn start(quiet: bool) {
         log::warn!("an index that is overwritten during the run would crash it: {error}");
     }
     #[cfg(unix)]
-    if let Err(error) = clean_up_on_signals() {
+    if let Err(error) = super::signals::clean_up_when_one_arrives() {
         log::warn!("an interrupt may leave hidden files behind: {error}");
     }
 }
 
 pub(super) fn is_quiet() -> bool {
     log::max_level() < LevelFilter::Info
-}
-
-#[cfg(unix)]
-fn clean_up_on_signals() -> io::Result<()> {
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
-    // With SIGXFSZ caught, a file that outgrows its limit is an ordinary write error.
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
-    let wait = move || {
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            progress::clear();
-            crate::io::output::abandon_all();
-            drop(signal_hook::low_level::emulate_default_handler(signal));
-            std::process::exit(128 + signal);
-        }
-    };
-    std::thread::Builder::new().spawn(wait).map(drop)
 }
 
 /// Prints a result.
@@ -79,13 +64,20 @@ pub(super) fn print_text(text: &str) -> Result<()> {
     print(|out| out.write_all(text.as_bytes()))
 }
 
-/// Prints a table for people, unless `-q` was given or standard output carries one of `outputs`.
-pub(super) fn show<'a>(
-    outputs: impl IntoIterator<Item = &'a Path>,
+/// Prints a table for people, unless standard output carries one of the plan's outputs. `-q` hides
+/// it only if the results are also `saved` somewhere. A closed pipe is no reason to stop.
+pub(super) fn show(
+    plan: &Plan,
+    saved: Option<&Destination>,
     content: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
 ) -> Result<()> {
-    let taken = outputs.into_iter().any(crate::io::output::is_stdout);
-    if taken || is_quiet() { Ok(()) } else { print(content) }
+    if plan.uses_stdout() || (is_quiet() && saved.is_some()) {
+        return Ok(());
+    }
+    match print(content) {
+        Err(error) if error.is_closed_pipe() => Ok(()),
+        printed => printed,
+    }
 }
 
 /// The width of the terminal: `COLUMNS`, or else what it reports, or else 80.

@@ -10,7 +10,7 @@ mod selection;
 mod tests;
 pub(crate) mod writer;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -59,6 +59,8 @@ pub(crate) struct Source {
     only: Option<Arc<Picklist>>,
     /// A copy on disk of what came through a pipe.
     spool: Option<Hidden>,
+    /// The lists and manifests that led to this file, or the leaf that a tree points to.
+    other_files: Vec<Arc<Path>>,
 }
 
 impl Source {
@@ -148,6 +150,16 @@ impl Collection {
         let path = &self.arguments[argument];
         let own = self.sources.iter().find(|source| source.path == *path);
         own.map_or_else(|| path.to_string_lossy().into(), Source::label)
+    }
+
+    /// Every file that the collection reads, also by way of lists, manifests and folders.
+    pub(crate) fn files(&self) -> HashSet<&Path> {
+        let mut files: HashSet<_> = self.arguments.iter().map(PathBuf::as_path).collect();
+        for source in &self.sources {
+            files.insert(&source.path);
+            files.extend(source.other_files.iter().map(|file| &**file));
+        }
+        files
     }
 
     pub(crate) fn sources(&self) -> &[Source] {

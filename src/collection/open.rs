@@ -74,6 +74,15 @@ fn warn_of_unsketched(mut genomes: Vec<PathBuf>, signatures: &[Source]) {
     }
 }
 
+/// Notes `file` in each of `sources` that is another file.
+fn reached_through(file: &Path, mut sources: Vec<Source>) -> Vec<Source> {
+    let file = Arc::<Path>::from(file);
+    for source in sources.iter_mut().filter(|source| source.path != *file) {
+        source.other_files.push(Arc::clone(&file));
+    }
+    sources
+}
+
 #[derive(Clone, Copy)]
 struct Opener {
     argument: usize,
@@ -89,6 +98,7 @@ impl Opener {
             container: Box::new(container),
             only: None,
             spool: None,
+            other_files: Vec::new(),
         }]
     }
 
@@ -101,7 +111,7 @@ impl Opener {
             return self.directory(path);
         }
         if input::file_size(path).is_some() {
-            return self.file(path, path);
+            return self.file(path, path).map(|sources| reached_through(path, sources));
         }
         // A pipe can be read only once, and most containers need more than that.
         let mut pipe = input::open_raw(path)?;
@@ -197,7 +207,9 @@ impl Opener {
         }
         let folder = path.parent().unwrap_or(Path::new(""));
         let leaves = containers::sbt::leaves(json).in_file(path)?.into_iter().map(|leaf| folder.join(leaf));
-        Ok(leaves.flat_map(|leaf| self.source(path, JsonFile::new(&leaf, &leaf, None))).collect())
+        Ok(leaves
+            .flat_map(|leaf| reached_through(&leaf, self.source(path, JsonFile::new(&leaf, &leaf, None))))
+            .collect())
     }
 
     fn sqlite(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::{Path, PathBuf};
 
 use super::bits::{mask, width_of};
 use super::bucket::BucketWriter;
@@ -11,7 +10,7 @@ use super::format::{self, Contents, Header, Row, Section, Table, VERSION};
 use super::id_bits;
 use super::sorter::{Posting, Sorted, Sorter};
 use crate::error::InFile;
-use crate::io::output::{self, Output, Pending};
+use crate::io::output::{Destination, Output, Pending};
 use crate::signature::Signature;
 use crate::sketch::Params;
 use crate::{Error, Result};
@@ -73,7 +72,7 @@ impl Write for SectionWriter {
 }
 
 pub(crate) struct Builder {
-    path: PathBuf,
+    destination: Destination,
     file: SectionWriter,
     names: BufWriter<File>,
     names_length: u64,
@@ -87,28 +86,23 @@ pub(crate) struct Builder {
     pub taxonomy: Option<Vec<u8>>,
 }
 
-/// A nameless file beside the index, where there is known to be room for large files.
-fn spool(path: &Path) -> io::Result<File> {
-    tempfile::tempfile_in(output::folder_of(path))
-}
-
 impl Builder {
     /// Half of `memory` sorts postings. The rest is for reading the input.
-    pub fn create(path: &Path, memory: usize) -> Result<Self> {
-        let output = Output::create_verbatim(path)?;
-        output.hidden_path()?;
+    pub fn create(destination: &Destination, memory: usize) -> Result<Self> {
+        let path = destination.path();
+        let output = Output::create_plain_file(destination)?;
         let mut file = SectionWriter { output, start: 0, length: 0, crc: crc32fast::Hasher::new() };
         file.section_of(&[0; Header::BYTES]).in_file(path)?;
         Ok(Self {
-            path: path.into(),
+            destination: destination.clone(),
             file,
-            names: BufWriter::new(spool(path).in_file(path)?),
+            names: BufWriter::new(destination.scratch_file().in_file(path)?),
             names_length: 0,
-            rows: BufWriter::new(spool(path).in_file(path)?),
+            rows: BufWriter::new(destination.scratch_file().in_file(path)?),
             sketches: 0,
             kinds: Vec::new(),
             kind_numbers: HashMap::new(),
-            sorter: Sorter::new(memory / 2, spool(path).in_file(path)?),
+            sorter: Sorter::new(memory / 2, destination.scratch_file().in_file(path)?),
             taxonomy: None,
         })
     }
@@ -138,12 +132,11 @@ impl Builder {
             .and_then(|()| self.file.write_all(bytes))
             .and_then(|()| self.names.write_all(names.as_bytes()))
             .and_then(|()| self.rows.write_all(&row.encode(names.as_bytes())))
-            .in_file(&self.path)
+            .in_file(self.destination.path())
     }
 
     pub fn finish(self) -> Result<Pending> {
-        let Self { path, mut file, names, rows, sketches: count, kinds, sorter, taxonomy, .. } = self;
-        let hidden = file.output.hidden_path()?.to_owned();
+        let Self { destination, mut file, names, rows, sketches: count, kinds, sorter, taxonomy, .. } = self;
         let write = || {
             let (sketches, names, rows) = (file.end_section(), file.section_from(names)?, file.section_from(rows)?);
             let mut sorted = sorter.finish()?;
@@ -157,16 +150,15 @@ impl Builder {
                     postings,
                     id_bits: id_bits(count as usize),
                 };
-                tables.push(plan.write(&mut sorted, &mut file, spool(&path)?)?);
+                tables.push(plan.write(&mut sorted, &mut file, destination.scratch_file()?)?);
             }
             let taxonomy = taxonomy.map(|bytes| file.section_of(&bytes)).transpose()?;
             let kinds = kinds.iter().map(|(params, _)| params.to_string()).collect();
             let contents =
                 file.section_of(&serde_json::to_vec(&Contents { kinds, sketches, names, rows, tables, taxonomy })?)?;
-            file.flush()?;
-            File::options().write(true).open(hidden)?.write_all(&Header { version: VERSION, contents }.encode())
+            file.output.overwrite_start(&Header { version: VERSION, contents }.encode())
         };
-        write().in_file(&path)?;
+        write().in_file(destination.path())?;
         file.output.finish()
     }
 }
@@ -201,7 +193,10 @@ impl TablePlan {
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::*;
+    use crate::io::output::Plan;
     use crate::{Collection, Gather};
 
     fn stored_by_sourmash(name: &str) -> Vec<Signature> {
@@ -210,7 +205,7 @@ mod tests {
 
     /// Indexes two kinds of sketch with 7,893 hashes in all, and says how many bytes were spilled.
     fn build(path: &Path, memory: usize) -> u64 {
-        let mut builder = Builder::create(path, memory).unwrap();
+        let mut builder = Builder::create(&Plan::new().file(path).unwrap(), memory).unwrap();
         for signature in ["viruses.sig", "bacteria.zip"].into_iter().flat_map(stored_by_sourmash) {
             builder.add(&Entry::new(signature)).unwrap();
         }

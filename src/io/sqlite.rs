@@ -5,7 +5,7 @@ use std::path::Path;
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
 
 use super::input;
-use super::output::{Output, Pending};
+use super::output::{Destination, Output, Pending};
 use crate::Result;
 use crate::error::InFile;
 
@@ -32,9 +32,10 @@ pub(crate) struct NewDatabase {
 
 impl NewDatabase {
     /// `kinds` are the keys by which sourmash recognises what the file holds.
-    pub fn create(path: &Path, kinds: &[&str], schema: &str) -> Result<Self> {
-        let output = Output::create_verbatim(path)?;
-        let connection = Connection::open(output.hidden_path()?).in_file(path)?;
+    pub fn create(destination: &Destination, kinds: &[&str], schema: &str) -> Result<Self> {
+        let path = destination.path();
+        let output = Output::create_plain_file(destination)?;
+        let connection = Connection::open(output.hidden_path().in_file(path)?).in_file(path)?;
         // The file is discarded on failure, so it needs no journal.
         let setup = "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN;
             CREATE TABLE sourmash_internal (key TEXT UNIQUE, value TEXT);";

@@ -7,8 +7,9 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use crate::collection::writer::Target;
 use crate::io::input;
-use crate::io::output::Pending;
+use crate::io::output::{Destination, Folder, Pending};
 use crate::profile::result::Reads;
 use crate::sketcher::evidence::Evidence;
 use crate::{Params, Result};
@@ -54,10 +55,32 @@ fn with_suffix(sketch: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// Stages `evidence` beside `sketch`, and returns the checksum for its note.
-pub(crate) fn stage_evidence(evidence: &Evidence, sketch: &Path, staged: &mut Pending) -> Result<u32> {
+/// Where a sketch and its note are written.
+pub(crate) struct Slot {
+    pub sketch: Target,
+    note: Destination,
+}
+
+impl Slot {
+    pub fn within(folder: &Folder, name: &str) -> Result<Self> {
+        Ok(Self { sketch: Target::within(folder, name)?, note: folder.file(Note::path(Path::new(name)))? })
+    }
+
+    /// Puts a staged sketch in place, and its note after it.
+    pub fn commit(&self, mut staged: Pending, note: &Note) -> Result<()> {
+        staged.write(&self.note, |out| Ok(serde_json::to_writer(out, note)?))?;
+        staged.commit()
+    }
+}
+
+pub(crate) fn evidence_path(sketch: &Path) -> PathBuf {
+    with_suffix(sketch, ".evidence")
+}
+
+/// Stages `evidence`, and returns the checksum for its sketch's note.
+pub(crate) fn stage_evidence(evidence: &Evidence, to: &Destination, staged: &mut Pending) -> Result<u32> {
     let bytes = postcard::to_extend(evidence, EVIDENCE_MAGIC.to_vec()).expect("evidence has only numbers and text");
-    staged.write(&with_suffix(sketch, ".evidence"), |out| out.write_all(&bytes))?;
+    staged.write(to, |out| out.write_all(&bytes))?;
     Ok(crc32fast::hash(&bytes))
 }
 
@@ -68,7 +91,7 @@ impl Note {
 
     /// The evidence beside `sketch`, if it is whole and the one that this note was written with.
     pub fn evidence(&self, sketch: &Path) -> Option<Evidence> {
-        let bytes = fs::read(with_suffix(sketch, ".evidence")).ok()?;
+        let bytes = fs::read(evidence_path(sketch)).ok()?;
         let body = bytes.strip_prefix(EVIDENCE_MAGIC).filter(|_| Some(crc32fast::hash(&bytes)) == self.evidence)?;
         postcard::from_bytes(body).ok()
     }
@@ -80,11 +103,5 @@ impl Note {
     /// The note beside `sketch`, if it says that the sketch came from `origin`.
     pub fn confirming(sketch: &Path, origin: &Option<Origin>) -> Option<Self> {
         Self::beside(sketch).filter(|note| origin.is_some() && note.origin == *origin)
-    }
-
-    /// Puts a staged sketch in place, and this note after it.
-    pub fn commit_with(&self, sketch: &Path, mut staged: Pending) -> Result<()> {
-        staged.write(&Self::path(sketch), |out| Ok(serde_json::to_writer(out, self)?))?;
-        staged.commit()
     }
 }

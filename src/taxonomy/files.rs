@@ -8,7 +8,7 @@ use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
 use crate::error::InFile;
 use crate::index::{self, Index};
-use crate::io::output::{Pending, has_suffix};
+use crate::io::output::{Destination, Pending, has_suffix};
 use crate::io::sqlite::{self, NewDatabase};
 use crate::io::table_writer::{Style, TableWriter};
 use crate::io::{gzip, input, text};
@@ -86,11 +86,12 @@ impl Taxonomy {
         table.finish().map(drop)
     }
 
-    pub(crate) fn write_sqlite(&self, path: &Path) -> Result<Pending> {
+    pub(crate) fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
+        let path = destination.path();
         let schema = "CREATE TABLE sourmash_taxonomy (ident TEXT NOT NULL, superkingdom TEXT, phylum TEXT, class TEXT,
             order_ TEXT, family TEXT, genus TEXT, species TEXT, strain TEXT);
             CREATE UNIQUE INDEX sourmash_taxonomy_ident ON sourmash_taxonomy(ident);";
-        let database = NewDatabase::create(path, &["SqliteLineage"], schema)?;
+        let database = NewDatabase::create(destination, &["SqliteLineage"], schema)?;
         for (ident, lineage) in self.genomes() {
             let cells = std::iter::once(ident).chain((0..STANDARD_RANKS.len()).map(|rank| lineage.name_at(rank)));
             let insert = database.connection.prepare_cached("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)");

@@ -1,5 +1,6 @@
 //! The `lauter` command as users run it: from a shell, on the files in `testdata/`.
 #![cfg(unix)]
+#![allow(clippy::disallowed_methods, reason = "tests write their own inputs")]
 
 mod bad_input;
 mod compare;

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{Options, Reading};
 use crate::cli::{Outcome, args, terminal};
+use crate::io::output::Plan;
 use crate::io::text;
 use crate::mash::{self, Distance, Genome};
 use crate::report::mash as report;
@@ -54,7 +55,7 @@ impl Args {
             paths.extend(if self.list { text::read_path_list(query)? } else { vec![query.clone()] });
         }
         let reading = Reading { individual: self.individual, min_copies: self.min_copies.or(self.reads.then_some(1)) };
-        let (mut genomes, _) = self.options.load(&args::with_listed(&paths, None, &[])?, reading)?;
+        let (mut genomes, _) = self.options.load(&args::with_listed(&paths, None, &Plan::new())?, reading)?;
         let (references, queries) = (genomes.remove(0), genomes.into_iter().flatten().collect::<Vec<_>>());
 
         let size = self.options.sketch_size.map_or(usize::MAX, |size| size.get() as usize);

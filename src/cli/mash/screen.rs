@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{DEFAULT_SIZE, Options, Reading};
 use crate::cli::{Outcome, args, progress, sketch, terminal};
+use crate::io::output::Plan;
 use crate::report::mash as report;
 use crate::sketcher::Sample;
 use crate::{Params, Sampling, Scaled, mash};
@@ -38,7 +39,7 @@ fn identity(text: &str) -> Result<f64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let paths = args::with_listed(&[&[self.references][..], &self.reads].concat(), None, &[])?;
+        let paths = args::with_listed(&[&[self.references][..], &self.reads].concat(), None, &Plan::new())?;
         let (mut genomes, params) = self.options.load(&paths[..1], Reading::default())?;
         let genomes = genomes.swap_remove(0);
         let mut hashes: Vec<_> = genomes.iter().flat_map(|genome| genome.sketch.hashes()).copied().collect();

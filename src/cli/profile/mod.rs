@@ -1,6 +1,7 @@
 //! `lauter profile`
 
 mod genomes;
+mod outputs;
 mod plan;
 mod references;
 mod samples;
@@ -12,8 +13,7 @@ use rayon::prelude::*;
 
 use super::args::{self, Thresholds};
 use super::{Outcome, progress, report, usage};
-use crate::error::InFile;
-use crate::io::output::Pending;
+use crate::io::output::{Folder, Pending, Plan};
 use crate::profile::caveats::Kind;
 use crate::profile::model::{self, Observed, Settings};
 use crate::profile::rates::Searched;
@@ -22,6 +22,7 @@ use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::profile as tables;
 use crate::{Error, Gather, Ksize, Result, Scaled};
+use outputs::{ResultFiles, SketchFiles};
 use references::References;
 use sketches::Loaded;
 
@@ -57,8 +58,11 @@ pub(super) struct Args {
     /// Only sketch the samples, for a later run to use
     #[arg(long)]
     sketch_only: bool,
-    /// Only print the samples, databases and parameters as JSON, for a workflow manager
+    /// Only index the references that are given as FASTA, and then print what --plan does
     #[arg(long, conflicts_with = "sketch_only")]
+    index_only: bool,
+    /// Write nothing, and print the samples, databases and parameters as JSON, for a workflow manager
+    #[arg(long, conflicts_with_all = ["sketch_only", "index_only"])]
     plan: bool,
     /// Record the results as from the databases with this id in --plan, when -d is only a part of those
     #[arg(long, value_name = "ID", conflicts_with = "sketch_only")]
@@ -98,16 +102,25 @@ impl Args {
         if self.output.is_file() {
             return usage(format!("{} is a file, and -o names a folder", self.output.display()));
         }
-        let inputs = self.database.iter().chain(&self.taxonomy).chain(&self.samples.samples);
-        let outputs: Vec<_> =
-            samples.iter().map(|sample| self.path(&sample.name, "sig")).chain(report::paths(&self.output)).collect();
-        args::protect(inputs, &outputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        let references = References::open(&self, &samples)?;
+        let plan = Plan::new();
+        plan.reads(self.database.iter().chain(&self.taxonomy).chain(&self.samples.samples))?;
+        plan.reads(samples.iter().flat_map(|sample| &sample.files))?;
         if self.plan {
-            let threshold = references.rates.lowest_threshold(self.thresholds.get());
-            return Ok(plan::print(&samples, &references, &self.taxonomy, threshold.bp)?);
+            let references = References::open(&self, &samples, &plan)?;
+            return Ok(plan::print(&self, &samples, &references)?);
         }
-        std::fs::create_dir_all(&self.output).in_file(&self.output)?;
+        let folder = plan.folder(&self.output)?;
+        let report_files = report::Outputs::within(&folder)?;
+        // A file that cannot be written should not come to light only after hours of work.
+        for sample in &samples {
+            SketchFiles::within(&folder, sample)?;
+            ResultFiles::within(&folder, &sample.name)?;
+        }
+        let mut references = References::open(&self, &samples, &plan)?;
+        references.index_genomes(&self, &folder)?;
+        if self.index_only {
+            return Ok(plan::print(&self, &samples, &references)?);
+        }
 
         let (mut profiles, mut failed) = (Vec::new(), Vec::new());
         for batch in samples.chunks(rayon::current_num_threads().clamp(8, 16)) {
@@ -115,12 +128,12 @@ impl Args {
                 log::error!("sample {name}: {error}");
                 failed.push(name.to_owned());
             };
-            let outcomes = batch.iter().zip(sketches::load(&self, batch, references.params)?);
+            let outcomes = batch.iter().zip(sketches::load(&self, &folder, batch, references.params)?);
             let loaded: Vec<_> = outcomes
                 .filter_map(|(sample, outcome)| outcome.map_err(|error| fail(&sample.name, error)).ok())
                 .collect();
             if !self.sketch_only {
-                for (sample, outcome) in loaded.iter().zip(self.profile_all(&loaded, &references)?) {
+                for (sample, outcome) in loaded.iter().zip(self.profile_all(&loaded, &references, &folder)?) {
                     profiles.extend(outcome.map_err(|error| fail(&sample.name, error)));
                 }
             }
@@ -139,10 +152,7 @@ impl Args {
                 .filter(|(_, text)| !text.is_empty())
                 .map(|(label, text)| (label.into(), text))
                 .collect();
-            let written = report::write(&self.output, &profiles, &notes);
-            if failed.is_empty() || !written.as_ref().is_err_and(Error::is_closed_pipe) {
-                written?;
-            }
+            report::write(&plan, &report_files, &profiles, &notes)?;
         }
         match failed.len() {
             0 => Ok(()),
@@ -158,14 +168,24 @@ impl Args {
     }
 
     /// A fault in a database fails the run, and one in a sample only that sample.
-    fn profile_all(&self, loaded: &[Loaded], references: &References) -> Result<Vec<Result<Profile>>> {
+    fn profile_all(&self, loaded: &[Loaded], references: &References, folder: &Folder) -> Result<Vec<Result<Profile>>> {
         let References { collection, rates, .. } = references;
         let sketches: Vec<_> = loaded.iter().map(|sample| sample.signature.sketch()).collect();
         let searched = progress::reading(collection, || rates.search(collection, &sketches, self.thresholds.get()))?;
-        Ok(loaded.par_iter().zip(searched).map(|(sample, found)| self.profile(sample, &found, references)).collect())
+        Ok(loaded
+            .par_iter()
+            .zip(searched)
+            .map(|(sample, found)| self.profile(sample, &found, references, folder))
+            .collect())
     }
 
-    fn profile(&self, sample: &Loaded, searched: &Searched, references: &References) -> Result<Profile> {
+    fn profile(
+        &self,
+        sample: &Loaded,
+        searched: &Searched,
+        references: &References,
+        folder: &Folder,
+    ) -> Result<Profile> {
         let Loaded { name, signature, reads, evidence } = sample;
         let References { collection, taxonomy, .. } = references;
         let Self { min_ani, kind, error_rate, duplicates, .. } = *self;
@@ -175,16 +195,16 @@ impl Args {
             || model::profile(Settings { min_ani, kind, error_rate, duplicates }, &observed, collection, taxonomy),
             || gather.cover(searched.for_gather(), collection),
         );
-        let profile = profile.map(|profile| Profile { database_id: Some(references.id.clone()), ..profile });
+        let profile = profile.map(|profile| Profile { database_id: references.id.clone(), ..profile });
         let (profile, found, mut pending) = (profile?, found?, Pending::default());
-        let (nodes, path) = (tree::nodes(&profile), |extension| self.path(name, extension));
-        pending.write(&path("gather.csv"), |out| {
-            QueryReport { query: signature, intervals: false }.gather_csv(out, &found)
-        })?;
-        pending.write(&path("genomes.tsv"), |out| tables::genomes(out, &profile))?;
-        pending.write(&path("profile"), |out| tables::cami_profile(out, &profile, &nodes))?;
-        pending.write(&path("kreport"), |out| tables::kraken(out, &profile, &nodes))?;
-        pending.write(&path("result.json"), |out| Ok(serde_json::to_writer(out, &profile)?))?;
+        let nodes = tree::nodes(&profile);
+        let files = ResultFiles::within(folder, name)?;
+        pending
+            .write(&files.gather, |out| QueryReport { query: signature, intervals: false }.gather_csv(out, &found))?;
+        pending.write(&files.genomes, |out| tables::genomes(out, &profile))?;
+        pending.write(&files.cami, |out| tables::cami_profile(out, &profile, &nodes))?;
+        pending.write(&files.kraken, |out| tables::kraken(out, &profile, &nodes))?;
+        pending.write(&files.json, |out| Ok(serde_json::to_writer(out, &profile)?))?;
         pending.commit().map(|()| profile)
     }
 }

@@ -1,12 +1,12 @@
 //! The databases and taxonomy of a profile, and the sketch parameters that follow from them.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use super::{Args, genomes};
-use crate::cli::args::protect;
-use crate::cli::{Outcome, usage};
+use crate::cli::{Outcome, query, usage};
 use crate::collection::describe_kinds;
+use crate::io::output::{Folder, Plan};
+use crate::profile::cache::Slot;
 use crate::profile::comparable::database_id;
 use crate::profile::genomes::{Indexer, Search, Sources};
 use crate::profile::rates::Rates;
@@ -20,45 +20,64 @@ pub(super) struct References {
     /// How to sketch samples.
     pub params: Params,
     pub rates: Rates,
-    pub id: String,
+    /// `None` while references in FASTA are not yet indexed.
+    pub id: Option<String>,
+    sources: Sources,
 }
+
+/// The index in the output folder that holds the references in FASTA.
+pub(super) const GENOME_INDEX: &str = "genomes.lauter";
 
 /// One very fine reference among coarser ones is not to make every sample's sketch huge.
 const FINEST_UNASKED: u32 = 10;
 
 impl References {
-    pub fn open(args: &Args, samples: &[Sample]) -> Outcome<Self> {
+    /// Writes nothing. References in FASTA join the collection only with [`Self::index_genomes`].
+    pub fn open(args: &Args, samples: &[Sample], plan: &Plan) -> Outcome<Self> {
         let search = Search::new(samples.iter().flat_map(|sample| &sample.files), &args.output);
-        let Sources { genomes: files, mut databases, databases_before_genomes } = search.run(&args.database)?;
-        if args.each_record && files.is_empty() {
+        let sources = search.run(&args.database)?;
+        let has_fasta = !sources.genomes.is_empty();
+        if args.each_record && !has_fasta {
             return usage("--each-record applies to references in FASTA, and -d has none");
         }
-        let index = args.output.join("genomes.lauter");
-        let sketches: Vec<_> = samples.iter().map(|sample| args.path(&sample.name, "sig")).collect();
-        let outputs = sketches.iter().chain((!files.is_empty()).then_some(&index));
-        protect(&databases, &outputs.map(PathBuf::as_path).collect::<Vec<_>>())?;
-
-        let mut collection = Collection::open(&databases)?;
-        let (params, rates) = choose_params(args, &collection, !files.is_empty())?;
+        plan.reads(sources.genomes.iter().map(|file| &file.path))?;
+        let collection = query::open(sources.databases.clone(), false, plan)?;
+        let (params, rates) = choose_params(args, &collection, has_fasta)?;
         let mut taxonomy = Taxonomy::default();
         collection.indexes().try_for_each(|(path, index)| taxonomy.read_index(path, index).map(drop))?;
         args.taxonomy.iter().try_for_each(|path| taxonomy.read(path, false))?;
-        if !files.is_empty() {
-            let indexes = collection.indexes().map(|(path, _)| path.to_owned());
-            let taxonomy_files: Vec<_> = indexes.chain(args.taxonomy.iter().cloned()).collect();
-            let indexer = Indexer {
-                files: &files,
-                each_record: args.each_record,
-                params: Params { abundance: false, ..params },
-                taxonomy: &taxonomy,
-                taxonomy_files: &taxonomy_files,
-            };
-            genomes::index(&indexer, &index)?;
-            databases.insert(databases_before_genomes, index);
-            collection = Collection::open(&databases)?;
+        let mut id = args.database_id.clone();
+        if id.is_none() && !has_fasta {
+            id = Some(database_id(&collection, &params)?);
         }
-        let id = args.database_id.clone().map_or_else(|| database_id(&collection, &params), Ok)?;
-        Ok(Self { collection, taxonomy, params, rates, id })
+        Ok(Self { collection, taxonomy, params, rates, id, sources })
+    }
+
+    /// Where the index of the references in FASTA comes among the databases, if there are any.
+    pub fn position_of_genomes(&self) -> Option<usize> {
+        (!self.sources.genomes.is_empty()).then_some(self.sources.databases_before_genomes)
+    }
+
+    pub fn index_genomes(&mut self, args: &Args, folder: &Folder) -> Result<()> {
+        let Some(position) = self.position_of_genomes() else { return Ok(()) };
+        let slot = Slot::within(folder, GENOME_INDEX)?;
+        let indexes = self.collection.indexes().map(|(path, _)| path.to_owned());
+        let taxonomy_files: Vec<_> = indexes.chain(args.taxonomy.iter().cloned()).collect();
+        let indexer = Indexer {
+            files: &self.sources.genomes,
+            each_record: args.each_record,
+            params: Params { abundance: false, ..self.params },
+            taxonomy: &self.taxonomy,
+            taxonomy_files: &taxonomy_files,
+        };
+        genomes::index(&indexer, &slot)?;
+        let mut databases = self.sources.databases.clone();
+        databases.insert(position, slot.sketch.path().into());
+        self.collection = Collection::open(databases)?;
+        if self.id.is_none() {
+            self.id = Some(database_id(&self.collection, &self.params)?);
+        }
+        Ok(())
     }
 
     pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {

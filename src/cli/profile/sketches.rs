@@ -6,11 +6,13 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::Args;
+use super::outputs::SketchFiles;
 use super::samples::Sample;
 use crate::cli::{progress, query, sketch};
-use crate::collection::{Selection, absolute, writer};
+use crate::collection::{Selection, writer};
 use crate::error::shown;
 use crate::io::input;
+use crate::io::output::{Folder, Plan};
 use crate::profile::cache::{self, Note, Origin};
 use crate::profile::caveats::Source;
 use crate::profile::result::Reads;
@@ -30,12 +32,14 @@ const USUAL_READ_LENGTH: u32 = 150;
 
 impl Loaded {
     /// Writes the signature, and beside it what was measured of its reads.
-    fn save(&self, path: &Path, origin: Option<Origin>) -> Result<()> {
-        let mut staged = writer::stage(path, [self.signature.clone()])?;
-        let evidence = self.evidence.as_ref().map(|evidence| cache::stage_evidence(evidence, path, &mut staged));
+    fn save(&self, folder: &Folder, sample: &Sample, origin: Option<Origin>) -> Result<()> {
+        let Some(files) = SketchFiles::within(folder, sample)? else { return Ok(()) };
+        let mut staged = writer::stage(&files.slot.sketch, [self.signature.clone()])?;
+        let evidence =
+            self.evidence.as_ref().map(|evidence| cache::stage_evidence(evidence, &files.evidence, &mut staged));
         let reads = (self.reads.source == Source::Measured).then_some(self.reads);
         let note = Note { origin, reads, fingerprint: fingerprint(&self.signature), evidence: evidence.transpose()? };
-        note.commit_with(path, staged)
+        files.slot.commit(staged, &note)
     }
 }
 
@@ -48,15 +52,17 @@ fn read_signature(path: &Path, params: Params) -> Result<Signature> {
         path,
         &Selection { ksize: Some(params.ksize), molecule: Some(params.molecule), ..Selection::default() },
         None,
+        // The run declared its samples at the start, and its own earlier sketches are no inputs to keep.
+        &Plan::new(),
     )
 }
 
 /// The outcome for each sample, in order.
-pub(super) fn load(args: &Args, samples: &[Sample], params: Params) -> Result<Vec<Result<Loaded>>> {
+pub(super) fn load(args: &Args, folder: &Folder, samples: &[Sample], params: Params) -> Result<Vec<Result<Loaded>>> {
     // The origin is taken first, so that a file that changes while it is read is read again next time.
     let origins: Vec<_> = samples.iter().map(|sample| Origin::of(&params, &sample.files)).collect();
     let existing = |(sample, origin): (&Sample, _)| match &sample.files[..] {
-        [file] if is_signature(file) => Some(from_signature(args, sample, file, params)),
+        [file] if is_signature(file) => Some(from_signature(args, folder, sample, file, params)),
         _ => reuse(args, sample, origin, params).map(Ok),
     };
     let mut loaded: Vec<_> = samples.par_iter().zip(&origins).map(existing).collect();
@@ -76,9 +82,8 @@ pub(super) fn load(args: &Args, samples: &[Sample], params: Params) -> Result<Ve
         let reads = Reads { count: Some(done.records), length, source: Source::Measured };
         let evidence = done.evidence.take();
         let signature = sketch::signatures(done, name, &files[files.len() - 1]).swap_remove(0);
-        let path = args.path(name, "sig");
         let loaded = Loaded { name: name.clone(), signature, reads, evidence };
-        loaded.save(&path, origins[to_do[job]].clone()).map(|()| loaded)
+        loaded.save(folder, &samples[to_do[job]], origins[to_do[job]].clone()).map(|()| loaded)
     };
     progress::sketching(&sketcher, jobs.iter().flat_map(|job| &job.files), || {
         sketcher.samples(&jobs, store, |job, outcome| {
@@ -90,7 +95,7 @@ pub(super) fn load(args: &Args, samples: &[Sample], params: Params) -> Result<Ve
 }
 
 /// Anything else is read as sequences, whose parser says what is wrong with it.
-fn is_signature(path: &Path) -> bool {
+pub(super) fn is_signature(path: &Path) -> bool {
     let head = input::head(path).unwrap_or_default();
     matches!(head.trim_ascii_start(), [b'[', ..] | [b'P', b'K', ..]) || head.starts_with(crate::index::MAGIC)
 }
@@ -105,7 +110,7 @@ fn reuse(args: &Args, sample: &Sample, origin: &Option<Origin>, params: Params) 
     Some(Loaded { name: sample.name.clone(), signature, reads: note.reads?, evidence: Some(evidence) })
 }
 
-fn from_signature(args: &Args, sample: &Sample, path: &Path, params: Params) -> Result<Loaded> {
+fn from_signature(args: &Args, folder: &Folder, sample: &Sample, path: &Path, params: Params) -> Result<Loaded> {
     let mut signature = read_signature(path, params)?;
     query::check_md5(&signature, path);
     let own = *signature.sketch().params();
@@ -140,9 +145,6 @@ fn from_signature(args: &Args, sample: &Sample, path: &Path, params: Params) -> 
         );
     }
     let loaded = Loaded { name: sample.name.clone(), signature, reads, evidence };
-    let copy = args.path(&sample.name, "sig");
-    if copy.canonicalize().unwrap_or_else(|_| absolute(&copy)) != path.canonicalize().unwrap_or_default() {
-        loaded.save(&copy, None)?;
-    }
+    loaded.save(folder, sample, None)?;
     Ok(loaded)
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::Destination;
 use super::edit::Abundances;
-use crate::cli::args::{self, Inputs};
+use super::{OutputArgs, SignatureOutput};
+use crate::cli::args::Inputs;
 use crate::cli::{Outcome, query};
 use crate::collection::Found;
+use crate::io::output::Plan;
 use crate::signature::Record;
 use crate::sketch;
 use crate::{Error, Result, Signature, Sketch};
@@ -17,16 +18,30 @@ struct Common {
     #[arg(long, alias = "name", value_name = "NAME", default_value = "", hide_default_value = true)]
     set_name: String,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
 
 impl Common {
+    fn start(&self) -> Result<Run<'_>> {
+        let plan = Plan::new();
+        Ok(Run { args: self, to: self.to.declare(&plan)?, plan })
+    }
+}
+
+/// A command whose output is declared.
+struct Run<'a> {
+    args: &'a Common,
+    plan: Plan,
+    to: SignatureOutput,
+}
+
+impl Run<'_> {
     /// Hands over each selected signature, once it is known to be of the same kind as `first`, or
     /// else as the first of them.
     fn each(&self, mut first: Option<Record>, mut take: impl FnMut(&Record, Signature) -> Result<()>) -> Outcome {
-        Ok(self.to.open(&self.inputs)?.scan(Ok, |Found { signature, .. }| {
+        Ok(self.args.inputs.open(&self.plan)?.scan(Ok, |Found { signature, .. }| {
             let (first, params) = (first.get_or_insert_with(|| signature.record()), signature.sketch().params());
             if first.params.common_sampling(params).is_none() || first.params.sampling != params.sampling {
                 return Err(first.incompatible_with(&signature.record()));
@@ -36,7 +51,7 @@ impl Common {
     }
 
     fn write(&self, sketch: Sketch, abundances: Option<Abundances>) -> Outcome {
-        let flat = Signature::new(&self.set_name, sketch);
+        let flat = Signature::new(&self.args.set_name, sketch);
         self.to.write_one(match abundances {
             Some(abundances) => flat.with_sketch(abundances.inflate(&flat)?),
             None => flat,
@@ -44,7 +59,7 @@ impl Common {
     }
 
     fn abundances(&self, path: &Option<PathBuf>) -> Outcome<Option<Abundances>> {
-        path.as_ref().map(|path| Abundances::load(path, &self.inputs, &self.to)).transpose()
+        path.as_ref().map(|path| Abundances::load(path, &self.args.inputs, &self.plan)).transpose()
     }
 }
 
@@ -61,9 +76,10 @@ pub(in crate::cli) struct Merge {
 
 impl Merge {
     pub fn run(self) -> Outcome {
+        let common = self.common.start()?;
         // Joining only runs of like size keeps the cost from growing with the square of their number.
         let mut runs = Vec::<Sketch>::new();
-        self.common.each(None, |first, signature| {
+        common.each(None, |first, signature| {
             if !self.flatten && first.params.abundance != signature.sketch().params().abundance {
                 let (a, b) = (first.label(), signature.record().label());
                 return Err(Error::Incompatible(format!("only one of `{a}` and `{b}` has abundances; add --flatten")));
@@ -76,7 +92,7 @@ impl Merge {
             Ok(())
         })?;
         let all = runs.into_iter().rev().reduce(|all, run| all.union(&run));
-        self.common.write(all.expect("selecting nothing is an error"), None)
+        common.write(all.expect("selecting nothing is an error"), None)
     }
 }
 
@@ -93,8 +109,9 @@ pub(in crate::cli) struct Intersect {
 
 impl Intersect {
     pub fn run(self) -> Outcome {
-        let (abundances, mut all) = (self.common.abundances(&self.abundances_from)?, None::<Sketch>);
-        self.common.each(None, |_, signature| {
+        let common = self.common.start()?;
+        let (abundances, mut all) = (common.abundances(&self.abundances_from)?, None::<Sketch>);
+        common.each(None, |_, signature| {
             let (sketch, earlier) = (signature.into_sketch().flattened(), all.take());
             all = Some(match earlier {
                 None => sketch,
@@ -105,7 +122,7 @@ impl Intersect {
             });
             Ok(())
         })?;
-        self.common.write(all.expect("selecting nothing is an error"), abundances)
+        common.write(all.expect("selecting nothing is an error"), abundances)
     }
 }
 
@@ -127,8 +144,8 @@ pub(in crate::cli) struct Subtract {
 
 impl Subtract {
     pub fn run(self) -> Outcome {
-        args::protect([&self.from], &[&self.common.to.output])?;
-        let abundances = self.common.abundances(&self.abundances_from)?;
+        let common = self.common.start()?;
+        let abundances = common.abundances(&self.abundances_from)?;
         let check = |signature: &Signature| {
             if signature.sketch().params().abundance && !self.flatten && abundances.is_none() {
                 let name = signature.record().label();
@@ -138,15 +155,15 @@ impl Subtract {
             }
             Ok(())
         };
-        let from = query::load_one(&self.from, &self.common.inputs.select.kind.selection(), None)?;
+        let from = query::load_one(&self.from, &self.common.inputs.select.kind.selection(), None, &common.plan)?;
         check(&from)?;
         let hashes = from.sketch().hashes();
         let (lookup, mut kept) = (sketch::Lookup::new(hashes), vec![true; hashes.len()]);
-        self.common.each(Some(from.record()), |_, signature| {
+        common.each(Some(from.record()), |_, signature| {
             let shared = lookup.positions(hashes, signature.sketch().hashes(), 0).unwrap_or_default();
             shared.into_iter().for_each(|position| kept[position as usize] = false);
             check(&signature)
         })?;
-        self.common.write(from.sketch().filtered(|position| kept[position]).flattened(), abundances)
+        common.write(from.sketch().filtered(|position| kept[position]).flattened(), abundances)
     }
 }

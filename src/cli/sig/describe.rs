@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::Collection;
-use crate::cli::args::{self, Inputs, Kind};
+use crate::cli::args::{Inputs, Kind};
 use crate::cli::{Outcome, progress, query, terminal};
 use crate::collection::{Found, Selection};
 use crate::error::InFile;
-use crate::io::output::{Output, is_stdout};
+use crate::io::output::{Output, Plan};
 use crate::report::signatures::{self as report, Description, Inventory};
 
 /// Show the name, parameters and size of each sketch
@@ -23,10 +22,14 @@ pub(in crate::cli) struct Describe {
 
 impl Describe {
     pub fn run(self) -> Outcome {
-        let inputs = self.inputs.open(&args::given([&self.csv]))?;
-        let start = |path| Ok((path, Description::table(Output::create(path)?).in_file(path)?));
-        let mut table = self.csv.as_deref().map(start).transpose().map_err(|error: crate::Error| error)?;
-        let mut printing = !self.csv.as_deref().is_some_and(is_stdout);
+        let plan = Plan::new();
+        let csv = plan.file_if(&self.csv)?;
+        let inputs = self.inputs.open(&plan)?;
+        let mut table = match &csv {
+            Some(csv) => Some((csv.path(), Description::table(Output::create(csv)?).in_file(csv.path())?)),
+            None => None,
+        };
+        let mut printing = !plan.uses_stdout();
         let describe =
             |Found { signature, locator }| Ok(Description::of(&signature, inputs.collection.source(locator).label()));
         let none = inputs.scan_some(&inputs.selection(), describe, |description| {
@@ -61,7 +64,7 @@ pub(in crate::cli) struct Fileinfo {
 
 impl Fileinfo {
     pub fn run(self) -> Outcome {
-        let collection = Collection::open_with(vec![self.path], self.force)?;
+        let collection = query::open(vec![self.path], self.force, &Plan::new())?;
         let mut inventory = Inventory::new(&collection);
         progress::reading(&collection, || {
             collection.records(&Selection::default(), self.rebuild_manifest, |_, record| {
@@ -88,7 +91,7 @@ pub(in crate::cli) struct Overlap {
 impl Overlap {
     pub fn run(self) -> Outcome {
         let [first, second] =
-            [&self.first, &self.second].map(|path| query::load_one(path, &self.kind.selection(), None));
+            [&self.first, &self.second].map(|path| query::load_one(path, &self.kind.selection(), None, &Plan::new()));
         let (first, second) = (first?, second?);
         let sampling = first.sketch().params().common_sampling(second.sketch().params());
         let sampling = sampling.ok_or_else(|| first.record().incompatible_with(&second.record()))?;

@@ -3,10 +3,12 @@
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use super::{Containing, Destination};
+use super::{Containing, OutputArgs};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, query, usage};
 use crate::collection::Found;
+use crate::collection::writer::in_place;
+use crate::io::output::{Plan, is_same_file};
 use crate::signature::Record;
 use crate::sketch::{self, Params};
 use crate::{Error, Result, Sampling, Scaled, Signature, Sketch};
@@ -17,7 +19,7 @@ use crate::{Error, Result, Sampling, Scaled, Signature, Sketch};
 #[command(after_help = "Example:\n  lauter sig rename sample.sig \"gut, day 3\" -o renamed.sig")]
 pub(in crate::cli) struct Rename {
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -28,11 +30,26 @@ impl Rename {
         let Some(name) = self.inputs.signatures.pop().filter(|_| has_files(&self.inputs)) else {
             return usage("give the signatures, and then their new name");
         };
-        let inputs = self.to.open(&self.inputs)?;
-        self.to.rewrite(&inputs, &inputs.selection(), |Found { mut signature, .. }| {
+        let plan = Plan::new();
+        let is_in_place = self.is_in_place();
+        if is_in_place {
+            plan.edits_in_place(&self.to.output);
+        }
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        if is_in_place {
+            in_place::check_lossless(&inputs.collection, &inputs.selection(), &self.to.output)?;
+        }
+        to.rewrite(&inputs, &inputs.selection(), |Found { mut signature, .. }| {
             signature.name = name.to_string_lossy().into();
             Ok(Some(signature))
         })
+    }
+
+    /// Whether the one input is the output. `--force` could drop what it cannot read, and `--append` would double the rest.
+    fn is_in_place(&self) -> bool {
+        let Inputs { signatures, from_file: None, force: false, .. } = &self.inputs else { return false };
+        !self.to.append && matches!(&signatures[..], [only] if is_same_file(only, &self.to.output))
     }
 }
 
@@ -47,7 +64,7 @@ pub(in crate::cli) struct Downsample {
     #[arg(short, long, alias = "num-hashes", value_name = "N", conflicts_with = "scaled")]
     num: Option<NonZeroU32>,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -55,8 +72,10 @@ pub(in crate::cli) struct Downsample {
 impl Downsample {
     pub fn run(self) -> Outcome {
         let sampling = self.scaled.map(Sampling::Scaled).or(self.num.map(Sampling::Num)).expect("clap requires one");
-        let inputs = self.to.open(&self.inputs)?;
-        self.to.rewrite(&inputs, &inputs.selection(), |Found { signature, locator }| {
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        to.rewrite(&inputs, &inputs.selection(), |Found { signature, locator }| {
             query::downsampled(&signature, sampling, &inputs.collection.source(locator).path).map(Some)
         })
     }
@@ -67,7 +86,7 @@ impl Downsample {
 #[command(after_help = "Example:\n  lauter sig flatten sample.sig -o flat.sig")]
 pub(in crate::cli) struct Flatten {
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -76,8 +95,10 @@ pub(in crate::cli) struct Flatten {
 
 impl Flatten {
     pub fn run(self) -> Outcome {
-        let inputs = self.to.open(&self.inputs)?;
-        self.to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
             Ok(Some(signature.with_sketch(signature.sketch().clone().flattened())))
         })
     }
@@ -94,7 +115,7 @@ pub(in crate::cli) struct Filter {
     #[arg(short = 'M', long, value_name = "N")]
     max_abundance: Option<u64>,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -107,8 +128,10 @@ impl Filter {
         if bounds.is_empty() {
             return usage("--min-abundance is above --max-abundance");
         }
-        let inputs = self.to.open(&self.inputs)?;
-        self.to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
             let sketch = signature.sketch();
             if !sketch.params().abundance {
                 log::warn!("`{}` has no abundances, so it is left out", signature.record().label());
@@ -126,16 +149,18 @@ pub(in crate::cli) struct Inflate {
     /// The signature with the abundances
     from: PathBuf,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
 
 impl Inflate {
     pub fn run(self) -> Outcome {
-        let from = Abundances::load(&self.from, &self.inputs, &self.to)?;
-        let inputs = self.to.open(&self.inputs)?;
-        self.to.rewrite(&inputs, &inputs.selection().like(&from.record.params), |Found { signature, .. }| {
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let from = Abundances::load(&self.from, &self.inputs, &plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        to.rewrite(&inputs, &inputs.selection().like(&from.record.params), |Found { signature, .. }| {
             Ok(Some(Signature::new(signature.name(), from.inflate(&signature)?)))
         })
     }
@@ -148,9 +173,8 @@ pub(super) struct Abundances {
 }
 
 impl Abundances {
-    pub fn load(path: &Path, inputs: &Inputs, to: &Destination) -> Outcome<Self> {
-        args::protect([path], &[&to.output])?;
-        let signature = query::load_one(path, &inputs.select.kind.selection(), None)?;
+    pub fn load(path: &Path, inputs: &Inputs, plan: &Plan) -> Outcome<Self> {
+        let signature = query::load_one(path, &inputs.select.kind.selection(), None, plan)?;
         if !signature.sketch().params().abundance {
             return Err(Error::malformed(path, "the sketch has no abundances to give").into());
         }

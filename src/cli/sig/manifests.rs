@@ -3,19 +3,29 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::cli::args::{self, Inputs, Selected};
-use crate::cli::{Outcome, progress, usage};
+use crate::cli::args::{Inputs, Selected};
+use crate::cli::{Outcome, progress, query, usage};
 use crate::collection::writer::manifest::ManifestWriter;
 use crate::collection::{Picklist, Selection, absolute};
-use crate::io::output::{Pending, folder_of, is_stream};
+use crate::io::output::{Destination, Pending, Plan, folder_of};
 use crate::io::table_writer::{Style, TableWriter};
 use crate::signature::{Record, manifest};
-use crate::{Collection, Error, Result};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Form {
     Csv,
     Sql,
+}
+
+impl Form {
+    fn declare(self, plan: &Plan, path: &Path) -> Result<Destination> {
+        let destination = plan.file(path)?;
+        if self == Self::Sql {
+            destination.require_plain_file()?;
+        }
+        Ok(destination)
+    }
 }
 
 /// List the sketches in one collection
@@ -42,10 +52,10 @@ pub(in crate::cli) struct Manifest {
 
 impl Manifest {
     pub fn run(self) -> Outcome {
-        let collection = Collection::open_with(vec![self.location], self.force)?;
-        let sources = collection.sources().iter().map(|source| &source.path);
-        args::protect(sources.chain(collection.arguments()), &[&self.output])?;
-        let mut writer = ManifestWriter::create(&self.output, self.manifest_format == Form::Sql)?;
+        let plan = Plan::new();
+        let output = self.manifest_format.declare(&plan, &self.output)?;
+        let collection = query::open(vec![self.location], self.force, &plan)?;
+        let mut writer = ManifestWriter::create(&output, self.manifest_format == Form::Sql)?;
         progress::reading(&collection, || {
             collection.records(&Selection::default(), !self.no_rebuild_manifest, |source, record| {
                 writer.add(&collection.located(source, record))
@@ -88,8 +98,9 @@ fn way_back(folder: &Path) -> PathBuf {
 }
 
 impl Pointing {
-    /// Adds the selected sketches of `inputs` to the manifest at `path`, unless it has `earlier` rows for them.
-    fn write(&self, inputs: &Selected, path: &Path, form: Form, earlier: &[Record]) -> Result<Pending> {
+    /// Adds the selected sketches of `inputs` to the manifest, unless it has `earlier` rows for them.
+    fn write(&self, inputs: &Selected, to: &Destination, form: Form, earlier: &[Record]) -> Result<Pending> {
+        let path = to.path();
         let (way, relative) = (way_back(folder_of(path)), self.relpath || (self.v5 && !self.no_relpath));
         let location = |argument: &PathBuf| {
             let location = match (self.abspath, relative) {
@@ -103,10 +114,10 @@ impl Pointing {
         let arguments = inputs.collection.arguments();
         let locations = arguments.iter().map(location).collect::<Result<Vec<_>>>()?;
         let as_typed = !self.abspath && !relative && arguments.iter().any(|argument| argument.is_relative());
-        if as_typed && way != Path::new(".") && !is_stream(path) {
+        if as_typed && way != Path::new(".") && !to.is_stream() {
             log::warn!("{} will look for its files in its own folder; add --relpath or --abspath", path.display());
         }
-        let mut writer = ManifestWriter::create(path, form == Form::Sql)?;
+        let mut writer = ManifestWriter::create(to, form == Form::Sql)?;
         earlier.iter().try_for_each(|record| writer.add(record))?;
         let listed: HashSet<_> = earlier.iter().map(|record| (&record.location, record.md5)).collect();
         progress::reading(&inputs.collection, || {
@@ -141,9 +152,12 @@ pub(in crate::cli) struct Collect {
 
 impl Collect {
     pub fn run(self) -> Outcome {
-        let (path, inputs) = (&self.output, self.inputs.open(&[&self.output])?);
+        let plan = Plan::new();
+        let output = self.manifest_format.declare(&plan, &self.output)?;
+        let inputs = self.inputs.open(&plan)?;
+        let path = output.path();
         let earlier = if self.merge_previous && path.is_file() { manifest::read(path)? } else { Vec::new() };
-        Ok(self.pointing.write(&inputs, path, self.manifest_format, &earlier)?.commit()?)
+        Ok(self.pointing.write(&inputs, &output, self.manifest_format, &earlier)?.commit()?)
     }
 }
 
@@ -174,17 +188,21 @@ impl Check {
         let Some(spec) = &self.inputs.select.picklist else {
             return usage("there is nothing to check; give --picklist");
         };
-        let inputs = self.inputs.open(&args::given([&self.output_missing, &self.save_manifest_matching]))?;
+        let plan = Plan::new();
+        let output_missing = plan.file_if(&self.output_missing)?;
+        let matching =
+            self.save_manifest_matching.as_deref().map(|path| self.manifest_format.declare(&plan, path)).transpose()?;
+        let inputs = self.inputs.open(&plan)?;
         let mut pending = Pending::default();
-        match &self.save_manifest_matching {
-            Some(path) => pending.add(self.pointing.write(&inputs, path, self.manifest_format, &[])?),
+        match &matching {
+            Some(to) => pending.add(self.pointing.write(&inputs, to, self.manifest_format, &[])?),
             None => inputs.collection.records(&inputs.selection(), false, |_, _| Ok(()))?,
         }
         let missing = inputs.picklist.as_ref().map(Picklist::unmatched).unwrap_or_default();
-        if let Some(path) = &self.output_missing {
+        if let Some(to) = &output_missing {
             let table = spec.table()?;
             let rows = spec.values(&table)?.into_iter().filter(|(value, _)| missing.binary_search(&&**value).is_ok());
-            pending.write(path, |out| {
+            pending.write(to, |out| {
                 let mut writer = TableWriter::new(out, Style::Csv);
                 writer.row(table.header())?;
                 for (_, row) in rows {

@@ -9,8 +9,10 @@ mod pick;
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::args::{self, Inputs, Selected};
+use super::args::{self, Selected};
+use crate::collection::writer::{Target, Writer};
 use crate::collection::{Found, Selection};
+use crate::io::output::Plan;
 use crate::{Result, Signature};
 
 /// Inspect, select, combine and change signatures
@@ -65,7 +67,7 @@ impl Command {
 
 /// Where signatures go.
 #[derive(clap::Args)]
-struct Destination {
+struct OutputArgs {
     /// Write here: .sig, .sig.gz, .zip, .sqldb, .lauter or DIR/; - is standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
@@ -92,9 +94,25 @@ impl Containing {
     }
 }
 
-impl Destination {
-    fn open<'a>(&self, inputs: &'a Inputs) -> Outcome<Selected<'a>> {
-        inputs.open(&[&self.output])
+impl OutputArgs {
+    fn declare(&self, plan: &Plan) -> Result<SignatureOutput> {
+        Ok(SignatureOutput { target: Target::declare(plan, &self.output)?, append: self.append })
+    }
+}
+
+/// [`OutputArgs`] that the plan has accepted.
+struct SignatureOutput {
+    target: Target,
+    append: bool,
+}
+
+impl SignatureOutput {
+    fn writer(&self) -> Result<Writer> {
+        args::signature_writer(&self.target, self.append)
+    }
+
+    fn report(&self, sketches: usize) {
+        args::report_written(sketches, self.target.path());
     }
 
     /// Writes what `change` makes of each selected signature. Selecting none is only a warning.
@@ -104,7 +122,7 @@ impl Destination {
         selection: &Selection,
         change: impl Fn(Found) -> Result<Option<Signature>> + Sync,
     ) -> Outcome {
-        let (mut writer, mut count) = (args::signature_writer(&self.output, self.append)?, 0);
+        let (mut writer, mut count) = (self.writer()?, 0);
         let format = writer.format();
         let encode = |found| Ok(change(found)?.map(|signature| format.encode_one(signature)));
         let write = |encoded: Option<_>| encoded.map_or(Ok(()), |encoded| writer.put(encoded).map(|()| count += 1));
@@ -112,15 +130,15 @@ impl Destination {
             log::warn!("{none}");
         }
         writer.finish()?.commit()?;
-        args::report_written(count, &self.output);
+        self.report(count);
         Ok(())
     }
 
     fn write_one(&self, signature: Signature) -> Outcome {
-        let mut writer = args::signature_writer(&self.output, self.append)?;
+        let mut writer = self.writer()?;
         writer.add(signature)?;
         writer.finish()?.commit()?;
-        args::report_written(1, &self.output);
+        self.report(1);
         Ok(())
     }
 }

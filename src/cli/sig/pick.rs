@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 
 use regex::RegexBuilder;
 
-use super::{Containing, Destination};
+use super::{Containing, OutputArgs, SignatureOutput};
 use crate::cli::args::{self, Inputs, Selected};
 use crate::cli::{Outcome, terminal, usage};
 use crate::collection::writer::manifest::ManifestWriter;
-use crate::collection::writer::{Format, Writer};
+use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, Selection};
-use crate::error::InFile;
-use crate::io::output::Pending;
+use crate::io::output::{Pending, Plan};
 use crate::io::text::printable;
 use crate::signature::Record;
 use crate::{Error, Result};
@@ -21,10 +20,10 @@ use crate::{Error, Result};
 fn copy(
     inputs: &Selected,
     selection: &Selection,
-    to: &Destination,
+    to: &SignatureOutput,
     unique: bool,
 ) -> Result<(Pending, usize, Option<Error>)> {
-    let (mut writer, mut seen, mut count) = (args::signature_writer(&to.output, to.append)?, HashSet::new(), 0);
+    let (mut writer, mut seen, mut count) = (to.writer()?, HashSet::new(), 0);
     let format = writer.format();
     let encode = |Found { signature, .. }| Ok((signature.md5(), format.encode_one(signature)));
     let none = inputs.scan_some(selection, encode, |(md5, encoded)| match !unique || seen.insert(md5) {
@@ -42,17 +41,19 @@ pub(in crate::cli) struct Cat {
     #[arg(short, long)]
     unique: bool,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
 
 impl Cat {
     pub fn run(self) -> Outcome {
-        let inputs = self.to.open(&self.inputs)?;
-        let (pending, count, none) = copy(&inputs, &inputs.selection(), &self.to, self.unique)?;
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        let (pending, count, none) = copy(&inputs, &inputs.selection(), &to, self.unique)?;
         none.inspect(|none| log::warn!("{none}"));
-        Ok(pending.commit().map(|()| args::report_written(count, &self.to.output))?)
+        Ok(pending.commit().map(|()| to.report(count))?)
     }
 }
 
@@ -61,7 +62,7 @@ impl Cat {
 #[command(after_help = "Example:\n  lauter sig extract gtdb.zip --name GCF_000005845 -o ecoli.sig")]
 pub(in crate::cli) struct Extract {
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
@@ -70,10 +71,12 @@ pub(in crate::cli) struct Extract {
 
 impl Extract {
     pub fn run(self) -> Outcome {
-        let inputs = self.to.open(&self.inputs)?;
-        let (pending, count, none) = copy(&inputs, &self.containing.selection(&inputs), &self.to, false)?;
+        let plan = Plan::new();
+        let to = self.to.declare(&plan)?;
+        let inputs = self.inputs.open(&plan)?;
+        let (pending, count, none) = copy(&inputs, &self.containing.selection(&inputs), &to, false)?;
         none.map_or(Ok(()), Err)?;
-        Ok(pending.commit().map(|()| args::report_written(count, &self.to.output))?)
+        Ok(pending.commit().map(|()| to.report(count))?)
     }
 }
 
@@ -102,7 +105,7 @@ pub(in crate::cli) struct Grep {
     #[arg(long, hide = true)]
     no_require_manifest: bool,
     #[command(flatten)]
-    to: Destination,
+    to: OutputArgs,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -113,25 +116,27 @@ impl Grep {
             Ok(pattern) => pattern,
             Err(error) => return usage(format!("the pattern is not valid: {error}")),
         };
-        let output = Some(self.to.output.clone()).filter(|_| !self.silent && !self.count);
-        let inputs = self.inputs.open(&args::given([&output, &self.csv]))?;
+        let plan = Plan::new();
+        let output = (!self.silent && !self.count).then(|| self.to.declare(&plan)).transpose()?;
+        let csv = plan.file_if(&self.csv)?;
+        let inputs = self.inputs.open(&plan)?;
         let (mut selection, collection) = (inputs.selection(), &inputs.collection);
         selection.patterns.push((pattern, !self.invert_match));
 
         let (mut pending, mut counts) = (Pending::default(), vec![0; collection.arguments().len()]);
         if output.is_none() || self.csv.is_some() {
-            let mut manifest = self.csv.as_deref().map(|path| ManifestWriter::create(path, false)).transpose()?;
+            let mut manifest = csv.as_ref().map(|csv| ManifestWriter::create(csv, false)).transpose()?;
             collection.records(&selection, false, |source, record| {
                 counts[source.argument] += 1;
                 manifest.as_mut().map_or(Ok(()), |manifest| manifest.add(&collection.located(source, record)))
             })?;
             pending.add(manifest.map(ManifestWriter::finish).transpose()?.unwrap_or_default());
         }
-        if output.is_some() {
-            let (signatures, count, none) = copy(&inputs, &selection, &self.to, false)?;
+        if let Some(to) = &output {
+            let (signatures, count, none) = copy(&inputs, &selection, to, false)?;
             none.map_or(Ok(()), Err)?;
             pending.add(signatures);
-            return Ok(pending.commit().map(|()| args::report_written(count, &self.to.output))?);
+            return Ok(pending.commit().map(|()| to.report(count))?);
         }
         pending.commit()?;
         let line = |(count, path): (_, &PathBuf)| format!("{count} matches: {}\n", printable(&path.to_string_lossy()));
@@ -156,22 +161,24 @@ pub(in crate::cli) struct Split {
 
 impl Split {
     pub fn run(self) -> Outcome {
-        let (inputs, format) = (self.inputs.open(&[])?, Format::of(Path::new(&self.extension)));
-        std::fs::create_dir_all(&self.output_dir).in_file(&self.output_dir)?;
-        let (mut pending, mut twins, mut paths) = (Pending::default(), HashMap::new(), Vec::new());
+        let plan = Plan::new();
+        let folder = plan.folder(&self.output_dir)?;
+        let inputs = self.inputs.open(&plan)?;
+        let format = Format::of(Path::new(&self.extension));
+        let mut pending = Pending::default();
+        let mut twins = HashMap::new();
+        let mut count = 0;
         let encode = |Found { signature, .. }| Ok((signature.record(), format.encode_one(signature)));
         inputs.scan(encode, |(Record { md5, params, filename, .. }, encoded)| {
             let base = filename.rsplit(['/', '\\']).next().filter(|base| !["", "-"].contains(base)).unwrap_or("none");
             let start = format!("{}.k={}.{}.{}", md5.short(), params.ksize, params.sampling, params.molecule);
             let earlier = twins.entry((start.clone(), base.to_owned())).and_modify(|count| *count += 1).or_insert(0);
-            let path = self.output_dir.join(format!("{start}.dup={earlier}.{}{}", printable(base), self.extension));
-            let mut writer = Writer::create(&path)?;
+            let name = format!("{start}.dup={earlier}.{}{}", printable(base), self.extension);
+            let mut writer = Writer::create(&Target::within(&folder, &name)?)?;
             writer.put(encoded)?;
-            paths.push(path);
+            count += 1;
             writer.finish().map(|file| pending.add(file))
         })?;
-        let sources = inputs.collection.sources().iter().map(|source| &source.path);
-        args::protect(sources, &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        Ok(pending.commit().map(|()| args::report_written(paths.len(), &self.output_dir))?)
+        Ok(pending.commit().map(|()| args::report_written(count, &self.output_dir))?)
     }
 }

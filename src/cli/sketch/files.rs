@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::{Recipe, signatures};
 use crate::cli::{Outcome, args, progress, usage};
-use crate::collection::writer::{Encoded, Format, Writer};
+use crate::collection::writer::{Encoded, Format, Target, Writer};
 use crate::error::InFile;
 use crate::io::input;
+use crate::io::output::{Pending, Plan};
 use crate::sequence::is_sequence_file;
 use crate::sketcher::{Sample, Sketched};
 use crate::{Molecule, Params, Result};
@@ -62,7 +64,9 @@ impl Args {
         if protein {
             self.recipe.check_for_protein()?;
         }
-        let (files, own_outputs) = self.plan()?;
+        let plan = Plan::new();
+        let output = Target::declare_if(&plan, &self.output)?;
+        let (files, own_outputs) = self.resolve(&plan)?;
         let params: Arc<[Params]> = groups.concat().into();
         let sample = |files| Sample { files, params: Arc::clone(&params), protein };
         let samples: Vec<_> = if self.name.is_some() {
@@ -71,7 +75,7 @@ impl Args {
             files.into_iter().map(|file| sample(vec![file])).collect()
         };
 
-        let mut writer = self.output.as_ref().map(|path| args::signature_writer(path, self.append)).transpose()?;
+        let mut writer = output.as_ref().map(|to| args::signature_writer(to, self.append)).transpose()?;
         let format = writer.as_ref().map_or(Format::Json, Writer::format);
         let encode = |sample: usize, mut done: Sketched| {
             let header = done.name.take().filter(|_| self.singleton || self.name_from_first);
@@ -80,6 +84,7 @@ impl Args {
             format.encode(groups.iter().map(|group| all.by_ref().take(group.len()).collect()))
         };
         let mut count = 0;
+        let mut finished = Finished::new();
         // `None` ends a sample. A sample with an output of its own is complete at that point.
         let mut deliver = |sample: usize, encoded: Option<Encoded>| -> Result<()> {
             let current = match &mut writer {
@@ -88,30 +93,31 @@ impl Args {
             };
             match encoded {
                 Some(encoded) => current.put(encoded).map(|()| count += params.len()),
-                None => writer.take_if(|_| self.output.is_none()).map_or(Ok(()), |own| own.finish()?.commit()),
+                None => writer.take_if(|_| self.output.is_none()).map_or(Ok(()), |own| finished.add(own.finish()?)),
             }
         };
         let sketcher = self.recipe.sketcher();
-        progress::sketching(&sketcher, samples.iter().flat_map(|sample| &sample.files), || {
+        let sketched = progress::sketching(&sketcher, samples.iter().flat_map(|sample| &sample.files), || {
             if self.singleton {
                 return sketcher.records(&samples, encode, deliver);
             }
             sketcher.samples(&samples, encode, |sample, encoded| {
                 deliver(sample, Some(encoded?)).and_then(|()| deliver(sample, None))
             })
-        })?;
+        });
+        let committed = finished.pending.commit();
+        sketched.and(committed)?;
         writer.map_or(Ok(()), |writer| writer.finish()?.commit())?;
-        match (&self.output, &own_outputs[..]) {
-            (Some(path), _) | (None, [path]) => args::report_written(count, path),
+        match (&output, &own_outputs[..]) {
+            (Some(only), _) | (None, [only]) => args::report_written(count, only.path()),
             (None, paths) => log::info!("wrote {count} sketches to {} files", paths.len()),
         }
         Ok(())
     }
 
     /// The inputs to sketch, and an output for each if there is no `-o`.
-    fn plan(&self) -> Outcome<(Vec<PathBuf>, Vec<PathBuf>)> {
-        let outputs = args::given([&self.output]);
-        let mut files = args::with_listed(&self.filenames, self.from_file.as_ref(), &outputs)?;
+    fn resolve(&self, plan: &Plan) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
+        let mut files = args::with_listed(&self.filenames, self.from_file.as_ref(), plan)?;
         if let Some(name) = &self.name {
             let swallowed = !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
             if swallowed {
@@ -125,7 +131,6 @@ impl Args {
         if files.is_empty() {
             return usage("there are no files to sketch; name them, or give - for standard input");
         }
-        args::protect(&files, &outputs)?;
         // A mistyped name should not come to light only after hours of work.
         files
             .iter()
@@ -135,11 +140,11 @@ impl Args {
             let random = RandomState::new();
             files.sort_by_cached_key(|file| random.hash_one(file));
         }
-        if self.output.is_some() { Ok((files, Vec::new())) } else { self.default_outputs(files) }
+        if self.output.is_some() { Ok((files, Vec::new())) } else { self.default_outputs(files, plan) }
     }
 
-    fn default_outputs(&self, files: Vec<PathBuf>) -> Outcome<(Vec<PathBuf>, Vec<PathBuf>)> {
-        let (mut plan, mut taken) = ((Vec::new(), Vec::new()), HashMap::new());
+    fn default_outputs(&self, files: Vec<PathBuf>, plan: &Plan) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
+        let (mut to_do, mut taken) = ((Vec::new(), Vec::new()), HashMap::new());
         for file in &files {
             let mut name = file.file_name().unwrap_or_default().to_owned();
             name.push(".sig");
@@ -154,10 +159,34 @@ impl Args {
             } else if output.exists() && !self.force {
                 log::warn!("{} exists, so {} is skipped; --force replaces it", output.display(), file.display());
             } else {
-                plan.extend([(file.clone(), output)]);
+                to_do.extend([(file.clone(), Target::declare(plan, &output)?)]);
             }
         }
-        args::protect(&files, &plan.1.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        Ok(plan)
+        Ok(to_do)
+    }
+}
+
+/// The outputs of single inputs. They are committed in batches, since a sync takes longer than
+/// sketching a small genome.
+struct Finished {
+    pending: Pending,
+    last_commit: Instant,
+}
+
+impl Finished {
+    /// About this much finished work is lost to a signal.
+    const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
+
+    fn new() -> Self {
+        Self { pending: Pending::default(), last_commit: Instant::now() }
+    }
+
+    fn add(&mut self, output: Pending) -> Result<()> {
+        self.pending.add(output);
+        if self.last_commit.elapsed() >= Self::COMMIT_INTERVAL {
+            std::mem::take(&mut self.pending).commit()?;
+            self.last_commit = Instant::now();
+        }
+        Ok(())
     }
 }

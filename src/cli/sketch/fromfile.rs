@@ -4,15 +4,16 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::{Recipe, signatures};
-use crate::cli::{Outcome, args, progress, usage};
+use crate::cli::{Outcome, args, progress, query, usage};
 use crate::collection::Selection;
+use crate::collection::writer::Target;
 use crate::collection::writer::manifest::ManifestWriter;
-use crate::io::output::Pending;
+use crate::io::output::{Pending, Plan, is_same_file};
 use crate::io::table::Table;
 use crate::io::table_writer::{Style, cells, write_table};
 use crate::signature::Record;
 use crate::sketcher::Sample;
-use crate::{Collection, Error, Molecule, Params, Result};
+use crate::{Error, Molecule, Params, Result};
 
 /// Sketch the genomes and proteomes that a table lists
 ///
@@ -51,26 +52,37 @@ pub(in crate::cli) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let outputs = args::given([&self.output_signatures, &self.output_csv_info, &self.output_manifest_matching]);
-        args::protect(&self.csvs, &outputs)?;
-        if !self.append && args::protect(&self.already_done, &outputs).is_err() {
-            return usage("the output is among --already-done, and would lose those sketches; add --append");
+        let plan = Plan::new();
+        let output = Target::declare_if(&plan, &self.output_signatures)?;
+        let csv_info = plan.file_if(&self.output_csv_info)?;
+        let matching = plan.file_if(&self.output_manifest_matching)?;
+        plan.reads(&self.csvs)?;
+        match &self.output_signatures {
+            Some(path) if self.append => plan.edits_in_place(path),
+            Some(path) if self.already_done.iter().any(|done| is_same_file(done, path)) => {
+                return usage("the output is among --already-done, and would lose those sketches; add --append");
+            }
+            _ => {}
         }
         let mut done = Vec::new();
-        Collection::open(&self.already_done)?.records(&Selection::default(), false, |source, record| {
-            done.push(Record { location: source.path.to_string_lossy().into_owned(), ..record });
-            Ok(())
-        })?;
-        let (names, samples) = self.plan(&mut done)?;
-        args::protect(samples.iter().flat_map(|sample| &sample.files), &outputs)?;
+        query::open(self.already_done.clone(), false, &plan)?.records(
+            &Selection::default(),
+            false,
+            |source, record| {
+                done.push(Record { location: source.path.to_string_lossy().into_owned(), ..record });
+                Ok(())
+            },
+        )?;
+        let (names, samples) = self.to_do(&mut done)?;
+        plan.reads(samples.iter().flat_map(|sample| &sample.files))?;
 
         let mut pending = Pending::default();
-        pending.add_if(&self.output_manifest_matching, |path| {
-            let mut manifest = ManifestWriter::create(path, false)?;
+        pending.add_if(&matching, |to| {
+            let mut manifest = ManifestWriter::create(to, false)?;
             done.iter().try_for_each(|record| manifest.add(record))?;
             manifest.finish()
         })?;
-        pending.write_if(&self.output_csv_info, |out| {
+        pending.write_if(&csv_info, |out| {
             let rows = samples.iter().zip(&names).enumerate().map(|(index, (sample, name))| {
                 let params: Vec<_> = sample.params.iter().map(|params| format!("-p {params}")).collect();
                 let kind = if sample.protein { "protein" } else { "dna" };
@@ -78,8 +90,8 @@ impl Args {
             });
             write_table(out, Style::Csv, "filename sketchtype output_index name param_strs", rows)
         })?;
-        pending.add_if(&self.output_signatures, |path| {
-            let (mut writer, sketcher) = (args::signature_writer(path, self.append)?, self.recipe.sketcher());
+        pending.add_if(&output, |to| {
+            let (mut writer, sketcher) = (args::signature_writer(to, self.append)?, self.recipe.sketcher());
             let format = writer.format();
             let encode = |n: usize, done| {
                 format.encode(signatures(done, &names[n], &samples[n].files[0]).into_iter().map(|one| vec![one]))
@@ -94,7 +106,7 @@ impl Args {
     }
 
     /// The names and samples still to sketch. Of `done`, only what the tables ask for is kept.
-    fn plan(&self, done: &mut Vec<Record>) -> Result<(Vec<String>, Vec<Sample>)> {
+    fn to_do(&self, done: &mut Vec<Record>) -> Result<(Vec<String>, Vec<Sample>)> {
         let wanted = self.recipe.groups(Molecule::Dna).concat();
         let have: HashSet<_> = done.iter().map(|record| (record.name.as_str(), record.params)).collect();
         let (mut plan, mut names, mut repeats) = ((Vec::new(), Vec::new()), HashSet::new(), 0);

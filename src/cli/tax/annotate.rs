@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Sources;
 use crate::Result;
-use crate::cli::{Outcome, args};
-use crate::io::output::Pending;
+use crate::cli::Outcome;
+use crate::io::output::{Pending, Plan};
 use crate::io::table::Table;
 use crate::io::table_writer::{Style, TableWriter};
 
@@ -26,16 +26,13 @@ pub(in crate::cli) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let inputs = self.sources.gather_files()?;
+        let plan = Plan::new();
+        let inputs = self.sources.gather_files(&plan)?;
         let output_of = |input: &PathBuf| {
             let name = input.file_name().unwrap_or_default().to_string_lossy();
             self.output_dir.join(format!("{}.with-lineages.csv", name.split(".csv").next().unwrap_or_default()))
         };
-        let outputs: Vec<_> = inputs.iter().map(output_of).collect();
-        args::protect(
-            inputs.iter().chain(&self.sources.taxonomy),
-            &outputs.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
-        )?;
+        let outputs = inputs.iter().map(|input| plan.file(&output_of(input))).collect::<Result<Vec<_>>>()?;
         let (taxonomy, mut pending) = (self.sources.reading.load(&self.sources.taxonomy)?, Pending::default());
         for (input, output) in inputs.iter().zip(&outputs) {
             let table = Table::open(input, &IDENT_COLUMNS);
@@ -58,7 +55,7 @@ impl Args {
                 }
                 writer.finish().map(drop)
             })?;
-            log::info!("annotated {} rows in {}", rows.len(), output.display());
+            log::info!("annotated {} rows in {}", rows.len(), output.path().display());
         }
         Ok(pending.commit()?)
     }

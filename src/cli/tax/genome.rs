@@ -1,11 +1,11 @@
 //! `lauter tax genome`
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use super::{Reports, Sources, write_all};
 use crate::cli::{Outcome, args, usage};
 use crate::io::input;
+use crate::io::output::Plan;
 use crate::report::tax::TaxReport;
 use crate::taxonomy::summary::Summary;
 use crate::taxonomy::{Lineage, Taxon, files};
@@ -48,13 +48,17 @@ impl Args {
         } else if formats.contains(&Format::Krona) && self.reports.rank.is_none() {
             return usage("the krona format needs --rank");
         }
-        let paths = self.reports.paths(formats.iter().map(|format| match format {
-            Format::CsvSummary => ".classifications.csv",
-            Format::Human => ".human.txt",
-            Format::Krona => ".krona.tsv",
-            Format::LineageCsv => ".lineage.csv",
-        }))?;
-        let (samples, taxonomy) = self.sources.load(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let plan = Plan::new();
+        let outputs = self.reports.declare(
+            &plan,
+            formats.iter().map(|format| match format {
+                Format::CsvSummary => ".classifications.csv",
+                Format::Human => ".human.txt",
+                Format::Krona => ".krona.tsv",
+                Format::LineageCsv => ".lineage.csv",
+            }),
+        )?;
+        let (samples, taxonomy) = self.sources.load(&plan)?;
         let (ranks, lingroups) = (taxonomy.ranks(), self.reports.lingroups()?);
         let tried: Vec<_> = self.reports.rank(&taxonomy)?.map_or(0..ranks.len(), |rank| rank..rank + 1).collect();
         let eligible =
@@ -66,9 +70,9 @@ impl Args {
         let classify = |sample| (sample, Summary::new(sample, &taxonomy).classify(&tried, eligible, enough));
         let genomes: Vec<_> = samples.iter().map(classify).collect();
 
-        let report = TaxReport { ranks: &ranks, lingroups: &[], rounded: input::is_standard(&paths[0]) };
+        let report = TaxReport { ranks: &ranks, lingroups: &[], rounded: input::is_standard(outputs[0].path()) };
         let taxa = || genomes.iter().map(|(sample, classification)| (sample.name.as_str(), &classification.taxon));
-        write_all(&formats, &paths, |format, out| match format {
+        write_all(&formats, &outputs, |format, out| match format {
             Format::CsvSummary => report.classifications(out, &genomes),
             Format::Human => report.human_classifications(out, &genomes),
             Format::Krona => {

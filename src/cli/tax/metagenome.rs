@@ -1,12 +1,12 @@
 //! `lauter tax metagenome`
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
 use super::{Reports, Sources, write_all};
 use crate::Error;
 use crate::cli::{Outcome, usage};
 use crate::io::input;
+use crate::io::output::Plan;
 use crate::report::tax::TaxReport;
 use crate::taxonomy::Scheme;
 use crate::taxonomy::summary::Summary;
@@ -79,8 +79,9 @@ impl Args {
 
     pub fn run(self) -> Outcome {
         let formats = self.formats()?;
-        let paths = self.reports.paths(formats.iter().map(|format| format.suffix()))?;
-        let (samples, taxonomy) = self.sources.load(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let plan = Plan::new();
+        let outputs = self.reports.declare(&plan, formats.iter().map(|format| format.suffix()))?;
+        let (samples, taxonomy) = self.sources.load(&plan)?;
         let rank = self.reports.rank(&taxonomy)?.unwrap_or_else(|| taxonomy.default_rank());
         let mut summaries: Vec<_> = samples.iter().map(|sample| Summary::new(sample, &taxonomy)).collect();
 
@@ -109,8 +110,8 @@ impl Args {
         }
 
         let (ranks, lingroups) = (taxonomy.ranks(), self.reports.lingroups()?);
-        let report = TaxReport { ranks: &ranks, lingroups: &lingroups, rounded: input::is_standard(&paths[0]) };
-        write_all(&formats, &paths, |format, out| match format {
+        let report = TaxReport { ranks: &ranks, lingroups: &lingroups, rounded: input::is_standard(outputs[0].path()) };
+        write_all(&formats, &outputs, |format, out| match format {
             Format::LineageSummary => report.lineage_summary(out, &summaries, rank, weighted),
             Format::Krona => report.krona(out, &summaries, rank, weighted),
             Format::Human => {

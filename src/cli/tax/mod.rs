@@ -7,11 +7,11 @@ mod tables;
 
 use std::collections::HashMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Outcome, args, usage};
 use crate::io::input;
-use crate::io::output::{Output, Pending};
+use crate::io::output::{Destination, Output, Pending, Plan};
 use crate::taxonomy::results::{self, SampleResult};
 use crate::taxonomy::{Identifiers, Lineage, Scheme, read_lingroups};
 use crate::{Error, Result, Taxonomy};
@@ -100,16 +100,17 @@ struct Sources {
 }
 
 impl Sources {
-    fn gather_files(&self) -> Outcome<Vec<PathBuf>> {
+    /// Each gather file once. These and the taxonomies are declared as inputs.
+    fn gather_files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
         let (mut files, mut seen) =
-            (args::with_listed(&self.gather_csv, self.from_file.as_ref(), &[])?, std::collections::HashSet::new());
+            (args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?, std::collections::HashSet::new());
+        plan.reads(&self.taxonomy)?;
         files.retain(|file| seen.insert(file.clone()));
         Ok(files)
     }
 
-    fn load(&self, outputs: &[&Path]) -> Outcome<(Vec<SampleResult>, Taxonomy)> {
-        let files = self.gather_files()?;
-        args::protect(files.iter().chain(&self.taxonomy).chain(&self.from_file), outputs)?;
+    fn load(&self, plan: &Plan) -> Outcome<(Vec<SampleResult>, Taxonomy)> {
+        let files = self.gather_files(plan)?;
         let taxonomy = self.reading.load(&self.taxonomy)?;
         let (mut samples, mut homes) = (Vec::new(), HashMap::new());
         for path in &files {
@@ -168,6 +169,12 @@ struct Reports {
 }
 
 impl Reports {
+    /// Declares the output for each suffix, and the table of lingroups as an input.
+    fn declare(&self, plan: &Plan, suffixes: impl ExactSizeIterator<Item = &'static str>) -> Outcome<Vec<Destination>> {
+        plan.reads(&self.lingroup)?;
+        Ok(self.paths(suffixes)?.iter().map(|path| plan.file(path)).collect::<Result<_>>()?)
+    }
+
     /// The path for each suffix.
     fn paths(&self, suffixes: impl ExactSizeIterator<Item = &'static str>) -> Outcome<Vec<PathBuf>> {
         if crate::io::output::is_stream(&self.output_base) {
@@ -194,15 +201,17 @@ impl Reports {
     }
 }
 
-/// Writes each format to its path, and puts them all in place together.
+/// Writes each format to its output, and puts them all in place together.
 fn write_all<F: Copy>(
     formats: &[F],
-    paths: &[PathBuf],
+    outputs: &[Destination],
     mut write: impl FnMut(F, &mut Output) -> io::Result<()>,
 ) -> Outcome {
     let mut pending = Pending::default();
-    formats.iter().zip(paths).try_for_each(|(&format, path)| pending.write(path, |out| write(format, out)))?;
+    formats.iter().zip(outputs).try_for_each(|(&format, to)| pending.write(to, |out| write(format, out)))?;
     pending.commit()?;
-    paths.iter().filter(|path| !input::is_standard(path)).for_each(|path| log::info!("wrote {}", path.display()));
+    for file in outputs.iter().filter(|output| !output.is_stream()) {
+        log::info!("wrote {}", file.path().display());
+    }
     Ok(())
 }

@@ -8,8 +8,8 @@ use regex::RegexBuilder;
 
 use super::Reading;
 use crate::Taxonomy;
-use crate::cli::{Outcome, args, terminal, usage};
-use crate::io::output::Pending;
+use crate::cli::{Outcome, terminal, usage};
+use crate::io::output::{Pending, Plan};
 use crate::io::table_writer::{Style, cells, write_table};
 use crate::taxonomy::{Identifiers, Lineage, Scheme, files};
 
@@ -34,14 +34,19 @@ pub(in crate::cli) struct Prepare {
 
 impl Prepare {
     pub fn run(self) -> Outcome {
-        args::protect(&self.taxonomy, &[&self.output])?;
+        let plan = Plan::new();
+        plan.reads(&self.taxonomy)?;
+        let output = plan.file(&self.output)?;
+        if self.database_format == "sql" {
+            output.require_plain_file()?;
+        }
         let taxonomy = self.reading.load(&self.taxonomy)?;
         let (genomes, mut pending) = (taxonomy.genomes(), Pending::default());
         match (taxonomy.scheme, self.database_format.as_str()) {
             (Scheme::Lin, _) | (Scheme::Ictv, "sql") => return usage("that format cannot hold these ranks"),
-            (_, "sql") => pending.add(taxonomy.write_sqlite(&self.output)?),
+            (_, "sql") => pending.add(taxonomy.write_sqlite(&output)?),
             _ => pending
-                .write(&self.output, |out| files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone()))?,
+                .write(&output, |out| files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone()))?,
         }
         pending.commit()?;
         log::info!("wrote {} lineages to {}", genomes.len(), self.output.display());
@@ -80,7 +85,9 @@ pub(in crate::cli) struct Grep {
 
 impl Grep {
     pub fn run(self) -> Outcome {
-        args::protect(&self.taxonomy, &[&self.output])?;
+        let plan = Plan::new();
+        plan.reads(&self.taxonomy)?;
+        let output = plan.file_if(&(!self.count).then(|| self.output.clone()))?;
         let pattern = RegexBuilder::new(&self.pattern)
             .case_insensitive(self.ignore_case)
             .build()
@@ -103,9 +110,7 @@ impl Grep {
             log::warn!("--count writes no table, so {} is not written", self.output.display());
         }
         let mut pending = Pending::default();
-        pending.write_if(&(!self.count).then_some(self.output), |out| {
-            files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes)
-        })?;
+        pending.write_if(&output, |out| files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes))?;
         Ok(pending.commit()?)
     }
 }
@@ -126,8 +131,9 @@ pub(in crate::cli) struct Summarize {
 
 impl Summarize {
     pub fn run(self) -> Outcome {
-        let outputs = args::given([&self.output_lineage_information]);
-        args::protect(&self.taxonomy_files, &outputs)?;
+        let plan = Plan::new();
+        plan.reads(&self.taxonomy_files)?;
+        let output = plan.file_if(&self.output_lineage_information)?;
         let taxonomy = self.reading.load(&self.taxonomy_files)?;
         let (genomes, ranks) = (taxonomy.genomes(), taxonomy.ranks());
         // For each taxon: its genomes, and when it was first seen, walking each lineage upwards.
@@ -141,12 +147,12 @@ impl Summarize {
         let mut taxa = Vec::from_iter(taxa);
         taxa.sort_unstable_by_key(|&(_, (count, order))| (std::cmp::Reverse(count), order));
         let mut pending = Pending::default();
-        pending.write_if(&self.output_lineage_information, |out| {
+        pending.write_if(&output, |out| {
             let rows = taxa.iter().map(|&(names, (count, _))| cells![&ranks[names.len() - 1], count, names.join(";")]);
             write_table(out, Style::Csv, "rank lineage_count lineage", rows)
         })?;
         pending.commit()?;
-        Ok(terminal::show(outputs, |out| {
+        Ok(terminal::show(&plan, output.as_ref(), |out| {
             writeln!(out, "number of distinct taxonomic lineages: {}", genomes.len())?;
             let counts = ranks
                 .iter()

@@ -1,10 +1,10 @@
 //! Writes a standalone manifest, as CSV or SQLite.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::Result;
 use crate::error::InFile;
-use crate::io::output::{Output, Pending};
+use crate::io::output::{Destination, Output, Pending};
 use crate::io::sqlite::NewDatabase;
 use crate::signature::Record;
 use crate::signature::manifest::{self, CsvWriter};
@@ -20,10 +20,11 @@ pub(crate) struct ManifestWriter {
 }
 
 impl ManifestWriter {
-    pub fn create(path: &Path, sql: bool) -> Result<Self> {
+    pub fn create(destination: &Destination, sql: bool) -> Result<Self> {
+        let path = destination.path();
         let sink = match sql {
-            true => Sink::Sql(NewDatabase::create(path, &["SqliteManifest"], manifest::SQL_SCHEMA)?.into()),
-            false => Sink::Csv(CsvWriter::new(Output::create(path)?).in_file(path)?.into()),
+            true => Sink::Sql(NewDatabase::create(destination, &["SqliteManifest"], manifest::SQL_SCHEMA)?.into()),
+            false => Sink::Csv(CsvWriter::new(Output::create(destination)?).in_file(path)?.into()),
         };
         Ok(Self { path: path.into(), sink })
     }

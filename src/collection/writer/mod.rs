@@ -3,20 +3,23 @@
 //! Encoding (JSON, md5, gzip) is most of the work, so it is a separate step that any thread can do.
 
 mod directory;
+pub(crate) mod in_place;
 pub(crate) mod manifest;
 mod sqlite;
+mod target;
 mod zip;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Collection, Selection};
-use crate::Result;
 use crate::error::InFile;
 use crate::index::build::{self, Builder};
 use crate::io::gzip;
-use crate::io::output::{Output, Pending, has_suffix, is_stream};
+use crate::io::output::{Output, Pending, Plan, has_suffix, is_stream};
 use crate::signature::{Record, Signature, json};
+use crate::{Error, Result};
+pub(crate) use target::Target;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -80,34 +83,35 @@ enum Sink {
     Json(Output),
     Zip(Box<zip::ZipWriter>),
     Directory(directory::DirectoryWriter),
-    Sqlite(sqlite::SqliteWriter),
-    Index(Builder),
+    Sqlite(Box<sqlite::SqliteWriter>),
+    Index(Box<Builder>),
 }
 
 /// A container being written. Nothing appears at its path until the result is committed.
 pub(crate) struct Writer {
     path: PathBuf,
     format: Format,
-    sink: Box<Sink>,
+    sink: Sink,
     items: usize,
 }
 
 impl Writer {
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(target: &Target) -> Result<Self> {
+        let path = target.path();
         let format = Format::of(path);
-        let sink = match format {
-            Format::Json => Sink::Json(Output::create(path)?),
-            Format::Zip => Sink::Zip(zip::ZipWriter::create(path)?.into()),
-            Format::Directory => Sink::Directory(directory::DirectoryWriter::create(path)?),
-            Format::Sqlite => Sink::Sqlite(sqlite::SqliteWriter::create(path)?),
-            Format::Index => Sink::Index(Builder::create(path, build::DEFAULT_MEMORY)?),
+        let sink = match (target, format) {
+            (Target::Directory(folder), _) => Sink::Directory(directory::DirectoryWriter::new(folder)),
+            (Target::File(file), Format::Zip) => Sink::Zip(zip::ZipWriter::create(file)?.into()),
+            (Target::File(file), Format::Sqlite) => Sink::Sqlite(sqlite::SqliteWriter::create(file)?.into()),
+            (Target::File(file), Format::Index) => Sink::Index(Builder::create(file, build::DEFAULT_MEMORY)?.into()),
+            (Target::File(file), _) => Sink::Json(Output::create(file)?),
         };
-        Ok(Self { path: path.into(), format, sink: Box::new(sink), items: 0 })
+        Ok(Self { path: path.into(), format, sink, items: 0 })
     }
 
     /// An index, whatever the name of the file.
     pub fn index(path: &Path, builder: Builder) -> Self {
-        Self { path: path.into(), format: Format::Index, sink: Box::new(Sink::Index(builder)), items: 0 }
+        Self { path: path.into(), format: Format::Index, sink: Sink::Index(builder.into()), items: 0 }
     }
 
     /// Starts with what is at the path already. That file is replaced only on commit.
@@ -116,7 +120,13 @@ impl Writer {
             return Ok(());
         }
         let existing = Collection::open([&self.path])?;
-        if let (Sink::Index(builder), Some((_, index))) = (&mut *self.sink, existing.indexes().next()) {
+        if existing.sources().iter().any(|source| !source.other_files.is_empty()) {
+            return Err(Error::malformed(
+                &self.path,
+                "this file only points to signatures, so none can be added to it",
+            ));
+        }
+        if let (Sink::Index(builder), Some((_, index))) = (&mut self.sink, existing.indexes().next()) {
             builder.taxonomy = builder.taxonomy.take().or(index.taxonomy()?.map(<[u8]>::to_vec));
         }
         let format = self.format;
@@ -136,7 +146,7 @@ impl Writer {
     /// Adds what this writer's [`Format`] encoded.
     pub fn put(&mut self, Encoded(items): Encoded) -> Result<()> {
         for item in items {
-            match (&mut *self.sink, item) {
+            match (&mut self.sink, item) {
                 (Sink::Json(output), Item::Text(text)) => {
                     let lead = if self.items == 0 { b"[" } else { b"," };
                     output.write_all(lead).and_then(|()| output.write_all(&text)).in_file(&self.path)?;
@@ -153,7 +163,7 @@ impl Writer {
     }
 
     pub fn finish(self) -> Result<Pending> {
-        match *self.sink {
+        match self.sink {
             Sink::Json(mut output) => {
                 output.write_all(if self.items == 0 { b"[]" } else { b"]" }).in_file(&self.path)?;
                 output.finish()
@@ -166,8 +176,8 @@ impl Writer {
     }
 }
 
-pub(crate) fn stage(path: &Path, signatures: impl IntoIterator<Item = Signature>) -> Result<Pending> {
-    let mut writer = Writer::create(path)?;
+pub(crate) fn stage(target: &Target, signatures: impl IntoIterator<Item = Signature>) -> Result<Pending> {
+    let mut writer = Writer::create(target)?;
     signatures.into_iter().try_for_each(|signature| writer.add(signature))?;
     writer.finish()
 }
@@ -175,7 +185,10 @@ pub(crate) fn stage(path: &Path, signatures: impl IntoIterator<Item = Signature>
 /// Writes signatures to `path`, replacing it atomically.
 ///
 /// The name decides the format: `.zip`, `.sqldb`, `.lauter` (the native index), a directory if it
-/// ends in `/`, gzipped JSON if it ends in `.gz`, and otherwise JSON.
+/// ends in `/`, and otherwise JSON, which is compressed if it ends in `.gz`, `.bgz`, `.bz2`, `.xz` or `.zst`.
+///
+/// A symbolic link is written through, and a read-only file is not replaced. On success the bytes
+/// have reached the disk, and on failure an earlier file is as it was.
 pub fn save(path: impl AsRef<Path>, signatures: impl IntoIterator<Item = Signature>) -> Result<()> {
-    stage(path.as_ref(), signatures)?.commit()
+    stage(&Target::declare(&Plan::new(), path.as_ref())?, signatures)?.commit()
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::InFile;
-use crate::io::output::Pending;
+use crate::io::output::{Destination, Pending};
 use crate::io::sqlite::NewDatabase;
 use crate::signature::{Signature, manifest};
 use crate::sketch::Scaled;
@@ -20,9 +20,12 @@ pub(super) struct SqliteWriter {
 }
 
 impl SqliteWriter {
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(destination: &Destination) -> Result<Self> {
         let schema = [manifest::SQL_SCHEMA, HASHES].concat();
-        Ok(Self { database: NewDatabase::create(path, &["SqliteIndex", "SqliteManifest"], &schema)?, scaled: None })
+        Ok(Self {
+            database: NewDatabase::create(destination, &["SqliteIndex", "SqliteManifest"], &schema)?,
+            scaled: None,
+        })
     }
 
     pub fn add(&mut self, path: &Path, signature: &Signature) -> Result<()> {

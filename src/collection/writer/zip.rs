@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::path::Path;
 
 use flate2::write::DeflateEncoder;
 
 use crate::Result;
 use crate::collection::containers::MANIFEST_MEMBER;
 use crate::error::InFile;
-use crate::io::output::Output;
+use crate::io::output::{Destination, Output};
 use crate::io::zip_writer::{self, Member};
 use crate::signature::Record;
 use crate::signature::manifest::CsvWriter;
@@ -24,14 +23,10 @@ pub(super) struct ZipWriter {
 }
 
 impl ZipWriter {
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(destination: &Destination) -> Result<Self> {
         let deflater = DeflateEncoder::new(Vec::new(), flate2::Compression::new(2));
-        let manifest = CsvWriter::new(flate2::CrcWriter::new(deflater)).in_file(path)?;
-        Ok(Self {
-            archive: zip_writer::ZipWriter::new(Output::create_verbatim(path)?),
-            manifest,
-            twins: HashMap::new(),
-        })
+        let manifest = CsvWriter::new(flate2::CrcWriter::new(deflater)).in_file(destination.path())?;
+        Ok(Self { archive: zip_writer::ZipWriter::new(Output::create(destination)?), manifest, twins: HashMap::new() })
     }
 
     pub fn add(&mut self, record: Record, stored: &[u8]) -> io::Result<()> {

@@ -1,14 +1,13 @@
 //! Sketches FASTA genomes into an index, which a rerun uses again.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 
 use super::naming::GenomeFile;
 use super::records;
 use crate::collection::writer::{Encoded, Format, Writer};
-use crate::error::InFile;
-use crate::profile::cache::{Note, Origin};
+use crate::profile::cache::{Note, Origin, Slot};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
 
@@ -46,8 +45,9 @@ struct Genome {
 }
 
 impl Indexer<'_> {
-    /// Writes the index at `path`, unless an earlier run made it from the same files.
-    pub fn update(&self, path: &Path, sketcher: &Sketcher) -> Result<Doubts> {
+    /// Writes the index, unless an earlier run made it from the same files.
+    pub fn update(&self, slot: &Slot, sketcher: &Sketcher) -> Result<Doubts> {
+        let path = slot.sketch.path();
         let inputs = self.files.iter().map(|file| &file.path).chain(self.taxonomy_files);
         let origin = Origin::of(&self.params, inputs);
         let fingerprint = if self.each_record { "each record" } else { "each file" };
@@ -55,13 +55,10 @@ impl Indexer<'_> {
         if is_current && Collection::open([path]).is_ok() {
             return Ok(Doubts::default());
         }
-        if let Some(folder) = path.parent() {
-            std::fs::create_dir_all(folder).in_file(folder)?;
-        }
-        let mut writer = Writer::create(path)?;
+        let mut writer = Writer::create(&slot.sketch)?;
         let doubts = self.sketch_into(&mut writer, sketcher)?;
-        Note { origin, reads: None, fingerprint: fingerprint.into(), evidence: None }
-            .commit_with(path, writer.finish()?)?;
+        let note = Note { origin, reads: None, fingerprint: fingerprint.into(), evidence: None };
+        slot.commit(writer.finish()?, &note)?;
         Ok(doubts)
     }
 
