@@ -12,6 +12,7 @@ mod interruptions;
 mod limits;
 mod lineages;
 mod manual;
+mod mishaps;
 mod no_panic;
 mod ordinary_inputs;
 mod peers;
