@@ -406,7 +406,12 @@ fn a_plan_writes_nothing_and_names_the_index_that_index_only_makes() {
     let plan: serde_json::Value = serde_json::from_str(&shell.run(&format!("{profile} --plan; test ! -e p"))).unwrap();
     assert_eq!(plan["genome_index"], "p/genomes.lauter");
     assert_eq!(plan["databases"][1]["path"], "p/genomes.lauter");
-    assert_eq!(shell.run(&format!("{profile} --index-only; ls -A p")), "genomes.lauter\ngenomes.lauter.json\n");
+    assert!(plan["database_id"].is_null());
+
+    let indexed: serde_json::Value = serde_json::from_str(&shell.run(&format!("{profile} --index-only"))).unwrap();
+    assert_eq!(indexed["databases"], plan["databases"]);
+    assert!(indexed["database_id"].is_string());
+    assert_eq!(shell.run("ls -A p"), "genomes.lauter\ngenomes.lauter.json\n");
 }
 
 #[test]
