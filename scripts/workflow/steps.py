@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 SETTINGS = {"samples", "databases", "taxonomy", "output", "shards", "ksize", "scaled", "work", "lauter"}
+MADE_FROM = ".made-from"
 
 
 @dataclass
@@ -159,6 +160,20 @@ class Run:
         for row in rows:
             row[header.index("filename")] = labels[row[header.index("filename")]]
         write_rows(table, [header, *rows])
+        Path(output, MADE_FROM).write_text(self.inputs(sample))
+
+    def inputs(self, sample: str) -> str:
+        """Changes when anything does that a sample's profile is made from."""
+        databases = [database.path for database in self.databases]
+        return digest(repr([self.sampling, *map(stamp, (self.samples[sample].files, databases, self.taxonomies))]))
+
+    def is_current(self, sample: str) -> bool:
+        """If a job fails on a rerun, Snakemake keeps what the jobs after it wrote in the run before."""
+        folder = self.work / "samples" / sample
+        if not all((folder / step / ".snakemake_timestamp").exists() for step in ("sketch", "profile")):
+            return False
+        made_from = folder / "profile" / MADE_FROM
+        return made_from.exists() and made_from.read_text() == self.inputs(sample)
 
     def publish(self) -> None:
         """Copies the finished samples' files to the output folder, and writes the tables and report across them."""
@@ -166,7 +181,7 @@ class Run:
         output.mkdir(parents=True, exist_ok=True)
         for key, sample in self.samples.items():
             folder = self.work / "samples" / key
-            if not (folder / "profile/.snakemake_timestamp").exists():
+            if not self.is_current(key):
                 failed.append(sample.name)
                 continue
             for step, endings in [

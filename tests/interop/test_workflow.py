@@ -58,3 +58,15 @@ def test_a_bad_sample_fails_the_run_and_the_others_are_published(shell, one_mach
     configure()
     shell(SNAKEMAKE, status=1)
     assert files("many {x}") | {"report.html": b""} == files("one") | {"report.html": b""}
+
+
+def test_a_sample_that_fails_on_a_rerun_is_not_reported_with_its_earlier_results(shell, one_machine):
+    Path("later.fq").write_text("@a\nACGT\n+\nIIII\n")
+    Path("sheet.csv").write_text("sample;fastq_1\nbee;testdata/reads/bee.fq.gz\nlater;later.fq\n")
+    configure()
+    shell(SNAKEMAKE)
+    assert "later" in Path("many {x}/samples.tsv").read_text()
+    Path("later.fq").write_text("@a\nAC")
+    shell(SNAKEMAKE, status=1)
+    assert "later" not in Path("many {x}/samples.tsv").read_text()
+    assert '["Failed samples","later"]' in Path("many {x}/report.html").read_text()
