@@ -46,6 +46,12 @@ pub(crate) struct Parser {
     /// The number of quality values so far, and their sum.
     qualities: u64,
     quality_sum: u64,
+    /// Whether a sequence, or the qualities of an earlier record, took several lines.
+    wraps: bool,
+    /// The lines of qualities that the record has so far, and the first value on the last of them.
+    quality_lines: u64,
+    quality_line_start: Option<u8>,
+    at_line_start: bool,
     /// Spaces that are dropped if the line ends after them.
     spaces: Vec<u8>,
     /// The end of the open record, with which the next batch starts.
@@ -68,6 +74,10 @@ impl Parser {
             length: 0,
             qualities: 0,
             quality_sum: 0,
+            wraps: false,
+            quality_lines: 0,
+            quality_line_start: None,
+            at_line_start: true,
             spaces: Vec::new(),
             carried: Vec::new(),
             held_back: 0,
@@ -130,6 +140,7 @@ impl Parser {
             self.length = sequence.len() as u64;
             self.summary.records += 1;
             self.line += 4;
+            self.wraps |= std::mem::take(&mut self.quality_lines) > 1;
             self.end_record(batch, || Some(sum(qualities)));
             text = rest;
         }
@@ -183,7 +194,10 @@ impl Parser {
                 (self.qualities, self.quality_sum) = (0, 0);
             }
             b'+' => return Err(self.fault("a `+` line in a FASTA record")),
-            _ => self.state = State::SequenceLine,
+            _ => {
+                self.wraps |= self.length > 0;
+                self.state = State::SequenceLine;
+            }
         }
         Ok(self.state != State::SequenceLine)
     }
@@ -208,6 +222,11 @@ impl Parser {
     }
 
     fn extend_qualities(&mut self, part: &[u8]) {
+        if self.at_line_start && !part.is_empty() {
+            self.at_line_start = false;
+            self.quality_lines += 1;
+            self.quality_line_start = Some(part[0]);
+        }
         if lowest(part) > b' ' {
             self.qualities += part.len() as u64;
             self.quality_sum += sum(part);
@@ -220,6 +239,7 @@ impl Parser {
     }
 
     fn end_line(&mut self, batch: &mut Batch) -> Result<(), String> {
+        self.at_line_start = true;
         self.state = match self.state {
             State::Header => {
                 self.start_sequence(batch);
@@ -251,6 +271,7 @@ impl Parser {
         }
         self.summary.first_name.get_or_insert_with(name);
         self.summary.records += 1;
+        self.wraps |= std::mem::take(&mut self.quality_lines) > 1;
         (self.open, self.length) = (true, 0);
     }
 
@@ -268,11 +289,20 @@ impl Parser {
     fn end_file(&mut self, batch: &mut Batch) -> Result<(), String> {
         self.end_line(batch)?;
         match self.state {
+            State::BetweenRecords if self.swallowed_a_header() => {
+                return Err(self.fault("too few quality values and then a header, so the file is damaged"));
+            }
             State::BetweenRecords => {}
             _ if self.fastq => return Err(self.fault("the file ends within the record, so it is truncated")),
             _ => self.end_record(batch, || None),
         }
         Ok(())
+    }
+
+    /// A line that starts with `@` can complete qualities that were cut short. Within a file the next
+    /// line shows that up. At its end, only that nothing else in the file is wrapped does.
+    fn swallowed_a_header(&self) -> bool {
+        !self.wraps && self.quality_lines > 1 && self.quality_line_start == Some(b'@')
     }
 
     fn fault(&self, cause: &str) -> String {

@@ -28,6 +28,7 @@ fn damage_is_reported_at_the_same_place_whatever_the_chunk_size() {
         ("@c\nACGT\nIIII\n@d\n", "line 12, record 3 (`c`): a new record starts before"),
         ("@c\nACGT\n+\nIIIII\n", "line 12, record 3 (`c`): the quality values do not number 4"),
         ("@c\nACGT\n+\n@d\nACGT\n+\nIIII\n", "line 13, record 3"),
+        ("@c\nACGT\n+\nII\n@d\n", "line 14, record 3 (`c`): too few quality values"),
         (">c\nAC\0\0\0", "line 10, record 3 (`c`): a zero byte"),
     ] {
         for outcome in at_every_chunk_size(&format!("{good}{rest}")) {
