@@ -10,6 +10,7 @@ pub(crate) mod names;
 pub(crate) mod npy;
 pub(crate) mod output;
 pub(crate) mod parallel_gzip;
+pub(crate) mod pipe;
 pub(crate) mod sqlite;
 pub(crate) mod table;
 pub(crate) mod table_writer;

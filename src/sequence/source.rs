@@ -15,6 +15,7 @@ use crate::io::bgzf::{self, Blocks, Splitter};
 use crate::io::gzip::GzipReader;
 use crate::io::input::{self, Compression, Stream};
 use crate::io::parallel_gzip::ParallelGzip;
+use crate::io::pipe::{Pipe, Unwanted};
 use crate::io::text;
 
 /// Part of a file.
@@ -105,8 +106,17 @@ impl<R: Read> Read for Counted<R> {
 impl Source {
     /// Opens a file for chunks of about `size` bytes. Ordinary gzip is inflated on `inflate_threads`
     /// threads if that is over 1. The bytes of the file are added to `progress` as they are used.
-    pub fn open(path: &Path, size: usize, inflate_threads: usize, progress: &Arc<AtomicU64>) -> Result<Self> {
-        let raw = Counted { source: input::open_raw(path)?, total: Arc::clone(progress), weight: 1024 };
+    /// A pipe is given up once it is `unwanted`.
+    pub fn open(
+        path: &Path,
+        size: usize,
+        inflate_threads: usize,
+        progress: &Arc<AtomicU64>,
+        unwanted: Unwanted,
+    ) -> Result<Self> {
+        let is_pipe = input::file_size(path).is_none() && (input::is_standard(path) || path.exists());
+        let source = if is_pipe { Box::new(Pipe::open(path, unwanted).in_file(path)?) } else { input::open_raw(path)? };
+        let raw = Counted { source, total: Arc::clone(progress), weight: 1024 };
         let (head, raw) = input::peek(raw, 32).in_file(path)?;
         if matches!(head[..], [b'>' | b'@', 1..=u8::MAX, ..]) && input::file_size(path) > Some(size as u64) {
             let reader = Reader::Stored(Stored::open(path, progress).in_file(path)?);
@@ -180,7 +190,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, before)?;
         let (mut source, mut text, mut part) =
-            (Source::open(file.path(), 4, 1, &Arc::default()).unwrap(), vec![], vec![]);
+            (Source::open(file.path(), 4, 1, &Arc::default(), Arc::new(|| false)).unwrap(), vec![], vec![]);
         std::fs::write(&file, after)?;
         loop {
             let (chunk, last) = source.next(Vec::new).unwrap();

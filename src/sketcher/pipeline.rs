@@ -14,6 +14,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{InFile, shown};
+use crate::io::pipe::Unwanted;
 use crate::sequence::{Batch, Chunk, Parser, Source, Summary};
 use crate::{Error, Result};
 
@@ -27,6 +28,10 @@ pub(super) trait Work: Sync {
 
     fn scratch(&self) -> Self::Scratch;
     fn parser(&self, file: usize) -> Parser;
+    /// The first of the files that are of no use if this one fails.
+    fn group(&self, file: usize) -> usize {
+        file
+    }
     /// Sees a file's batches in order, and may refuse or alter them.
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()>;
     /// Gets batches in any order. Its output is delivered only if [`Pipeline::streaming`] is set.
@@ -99,7 +104,9 @@ struct Crew<'a, W: Work> {
     changed: Condvar,
     /// How many tasks have been posted.
     posted: AtomicU64,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
+    /// For the first file of each [group](Work::group), whether one of the group has failed.
+    spoilt: Arc<[AtomicBool]>,
 }
 
 struct Desk<S> {
@@ -140,7 +147,8 @@ impl Pipeline<'_> {
             board: Mutex::new(board),
             changed: Condvar::new(),
             posted: 0.into(),
-            cancelled: false.into(),
+            cancelled: Arc::default(),
+            spoilt: self.files.iter().map(|_| false.into()).collect(),
         };
         std::thread::scope(|scope| {
             // However this closure ends, the threads are told to stop and their sends fail.
@@ -220,6 +228,12 @@ impl<W: Work> Crew<'_, W> {
         })
     }
 
+    /// Lets a reader that waits for a pipe see that the run or its sample has failed.
+    fn unwanted(&self, file: usize) -> Unwanted {
+        let (cancelled, spoilt, group) = (Arc::clone(&self.cancelled), Arc::clone(&self.spoilt), self.work.group(file));
+        Arc::new(move || cancelled.load(Relaxed) || spoilt[group].load(Relaxed))
+    }
+
     fn read(
         &self,
         index: usize,
@@ -243,7 +257,8 @@ impl<W: Work> Crew<'_, W> {
                 let source = match &mut source {
                     Some(source) => source,
                     None => {
-                        source.insert(Source::open(files[index], *chunk_size, inflate_threads(files[index]), progress)?)
+                        let (path, unwanted) = (files[index], self.unwanted(index));
+                        source.insert(Source::open(path, *chunk_size, inflate_threads(path), progress, unwanted)?)
                     }
                 };
                 source.next(|| lock(&self.board).buffers.pop().unwrap_or_default())
@@ -301,6 +316,9 @@ impl<W: Work> Crew<'_, W> {
                 Ok(output) => drop(promise.zip(output).map(|(promise, output)| promise.send(output))),
                 Err(error) => file.fail(&mut lock(&file.parser), error),
             }
+        }
+        if file.failed.load(Relaxed) {
+            self.spoilt[self.work.group(index)].store(true, Relaxed);
         }
         self.release(file);
     }

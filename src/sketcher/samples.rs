@@ -8,6 +8,7 @@ use super::pipeline::{Event, Work, lock};
 use super::retention::Retention;
 use super::{Only, Sample, Sketched, Sketcher, Tally};
 use crate::hash::Kernel;
+use crate::io::pipe;
 use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::{Error, Result};
 
@@ -49,6 +50,10 @@ impl<T: Send> Work for Samples<'_, T> {
 
     fn parser(&self, file: usize) -> Parser {
         self.samples[self.owners[file].0].parser(if self.sketcher.evidence { Keep::Reads } else { Keep::Nothing })
+    }
+
+    fn group(&self, file: usize) -> usize {
+        file - self.owners[file].1
     }
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
@@ -132,6 +137,8 @@ pub(super) fn run<T: Send>(
                     deliver(index, Ok(output))?;
                 }
             }
+            // The file that spoilt the sample has its own error.
+            Event::End(Err(error)) if pipe::was_given_up(&error) => {}
             // A sample fails at once, and only once.
             Event::End(Err(error)) if failed.replace(index) != Some(index) => deliver(index, Err(error))?,
             Event::End(Err(_)) => {}

@@ -88,3 +88,22 @@ fn likely_mistakes_get_advice() {
     ];
     mistakes.into_iter().for_each(|(status, script, words)| shell.refuses(status, script, words));
 }
+
+#[test]
+fn an_error_does_not_wait_for_a_pipe_that_is_blocked() {
+    let shell = Shell::new();
+    shell.run(r"printf '@r\nACGT\n+\nII\n@s\n' > bad.fq; mkfifo silent.fq unopened.fq");
+    for command in [
+        "sketch dna bad.fq silent.fq -o out.sig",
+        "sketch dna bad.fq unopened.fq --merge both -o out.sig",
+        "sketch dna silent.fq bad.fq --merge both -o out.sig",
+        "sketch dna bad.fq - --singleton -o out.sig <&3",
+    ] {
+        // The time limit only keeps a failure from hanging the tests.
+        shell.refuses(
+            1,
+            &format!("exec 3<> silent.fq; timeout 60 lauter --threads 4 {command}"),
+            &["bad.fq", "record 1"],
+        );
+    }
+}
