@@ -2,6 +2,8 @@
 
 use lauter::{Collection, Signature};
 
+use serde_json::Value;
+
 use crate::shell::Shell;
 
 #[test]
@@ -30,7 +32,25 @@ fn the_version_1_result_opens_whole() {
     let shell = Shell::new();
     shell.run("lauter report testdata/formats/v1.result.json -o out");
     let page = shell.text("out/report.html");
-    assert!(page.contains(&shell.text("testdata/formats/v1.result.json")));
+    let data = page.split(r#"type="application/json">"#).nth(1).unwrap().split("</script>").next().unwrap();
+    let shown: Value = serde_json::from_str(data).unwrap();
+    assert_holds(
+        &shown["samples"][0],
+        &serde_json::from_slice(&shell.bytes("testdata/formats/v1.result.json")).unwrap(),
+    );
+    assert_eq!(shell.column("out/samples.tsv", "limits"), ["no_evidence"]);
+}
+
+/// `shown` has every value of `stored` in its place, and may have more fields.
+fn assert_holds(shown: &Value, stored: &Value) {
+    match stored {
+        Value::Object(fields) => fields.iter().for_each(|(name, value)| assert_holds(&shown[name], value)),
+        Value::Array(items) => {
+            assert_eq!(shown.as_array().unwrap().len(), items.len());
+            items.iter().enumerate().for_each(|(number, item)| assert_holds(&shown[number], item));
+        }
+        _ => assert_eq!(shown, stored),
+    }
 }
 
 #[test]

@@ -153,7 +153,7 @@ fn an_incomplete_assembly_of_another_strain_has_its_identity_and_completeness() 
 
 #[test]
 fn three_long_reads_are_no_species_although_short_ones_with_as_many_hashes_are() {
-    let mut lab = Lab::new();
+    let lab = Lab::new();
     let long: Vec<_> = lab.genome[..4500].chunks(1500).map(<[u8]>::to_vec).collect();
     lab.profile(&long, "");
     assert_eq!(lab.sample("genomes"), "0");
