@@ -42,7 +42,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn malformed(path: &Path, cause: impl Display) -> Self {
-        Self::Malformed { path: path.into(), cause: cause.to_string() }
+        Self::Malformed {
+            path: path.into(),
+            cause: cause.to_string(),
+        }
     }
 
     pub(crate) fn is_closed_pipe(&self) -> bool {
@@ -56,7 +59,11 @@ impl Error {
 
 /// A path as messages show it.
 pub(crate) fn shown(path: &Path) -> String {
-    if path == Path::new("-") { "standard stream `-`".into() } else { path.display().to_string() }
+    if path == Path::new("-") {
+        "standard stream `-`".into()
+    } else {
+        path.display().to_string()
+    }
 }
 
 /// An I/O error that blames the data, for use inside `Read` implementations.
@@ -84,7 +91,10 @@ impl<T> InFile<T> for io::Result<T> {
     fn in_file(self, path: &Path) -> Result<T> {
         self.map_err(|cause| match cause.kind() {
             io::ErrorKind::InvalidData => Error::malformed(path, cause),
-            _ => Error::Io { path: path.into(), cause },
+            _ => Error::Io {
+                path: path.into(),
+                cause,
+            },
         })
     }
 }

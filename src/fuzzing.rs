@@ -9,9 +9,16 @@ use crate::{Collection, Gather, Params, Signature};
 
 /// The `(name, sequence)` records of `text`, when it is fed `size` bytes at a time.
 pub(crate) fn records(text: &[u8], size: usize) -> Result<Vec<(String, String)>, String> {
-    let (mut parser, mut batch) = (Parser::new(3, crate::sequence::Keep::Names), Batch::default());
+    let (mut parser, mut batch) = (
+        Parser::new(3, crate::sequence::Keep::Names),
+        Batch::default(),
+    );
     let (mut names, mut letters) = (Vec::new(), Vec::new());
-    for (chunk, last) in text.chunks(size).map(|chunk| (chunk, false)).chain([(&[][..], true)]) {
+    for (chunk, last) in text
+        .chunks(size)
+        .map(|chunk| (chunk, false))
+        .chain([(&[][..], true)])
+    {
         parser.feed(chunk, last, &mut batch)?;
         assert!(letters.ends_with(&batch.letters[..batch.seen]));
         letters.extend_from_slice(&batch.letters[batch.seen..]);
@@ -19,20 +26,28 @@ pub(crate) fn records(text: &[u8], size: usize) -> Result<Vec<(String, String)>,
     }
     let letters = String::from_utf8_lossy(&letters);
     assert_eq!(names.len(), letters.matches('\n').count());
-    Ok(names.into_iter().zip(letters.lines().map(String::from)).collect())
+    Ok(names
+        .into_iter()
+        .zip(letters.lines().map(String::from))
+        .collect())
 }
 
 /// Records do not depend on where the text is cut. Single bytes never take the fast path.
 pub fn sequences(text: &[u8]) {
     let whole = records(text, text.len().max(1)).ok();
-    [1, 2 + text.len() % 37].into_iter().for_each(|size| assert_eq!(records(text, size).ok(), whole));
+    [1, 2 + text.len() % 37]
+        .into_iter()
+        .for_each(|size| assert_eq!(records(text, size).ok(), whole));
 }
 
 /// What zlib inflates, lauter inflates to the same bytes. What lauter inflates is never other bytes.
 pub fn gzip(bytes: &[u8]) {
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     let accepted = GzipReader::new(bytes).read_to_end(&mut ours).is_ok();
-    if flate2::read::MultiGzDecoder::new(bytes).read_to_end(&mut theirs).is_ok() {
+    if flate2::read::MultiGzDecoder::new(bytes)
+        .read_to_end(&mut theirs)
+        .is_ok()
+    {
         assert!(accepted && ours == theirs);
     }
     // A fuzzer cannot forge checksums, so the text before a fault is compared too.
@@ -41,9 +56,15 @@ pub fn gzip(bytes: &[u8]) {
         let mut text = Vec::new();
         let mut zlib = flate2::bufread::DeflateDecoder::new(stream);
         if zlib.read_to_end(&mut text).is_ok() && (zlib.total_in() as usize) < stream.len() {
-            let trailer = [crc32fast::hash(&text), text.len() as u32].map(u32::to_le_bytes).concat();
-            let member =
-                [&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0], &stream[..zlib.total_in() as usize], &trailer].concat();
+            let trailer = [crc32fast::hash(&text), text.len() as u32]
+                .map(u32::to_le_bytes)
+                .concat();
+            let member = [
+                &[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0],
+                &stream[..zlib.total_in() as usize],
+                &trailer,
+            ]
+            .concat();
             ours.clear();
             assert!(GzipReader::new(&member[..]).read_to_end(&mut ours).is_ok() && ours == text);
         }
@@ -52,7 +73,9 @@ pub fn gzip(bytes: &[u8]) {
 
 fn signatures_in(text: &[u8]) -> Option<Vec<Signature>> {
     let mut reader = json::Reader::new(text).ok()?;
-    std::iter::from_fn(|| reader.next().transpose()).collect::<Result<_, _>>().ok()
+    std::iter::from_fn(|| reader.next().transpose())
+        .collect::<Result<_, _>>()
+        .ok()
 }
 
 /// A signature that loads is sorted, and is the same after it has been written and read.
@@ -76,13 +99,20 @@ pub fn params(text: &[u8]) {
 
 /// No index makes reading or gather panic, and a gather never explains more than its query.
 pub fn index(bytes: &[u8]) {
-    let mut file = tempfile::NamedTempFile::with_suffix(".lauter").expect("there is a temporary folder");
+    let mut file =
+        tempfile::NamedTempFile::with_suffix(".lauter").expect("there is a temporary folder");
     file.write_all(bytes).expect("there is room for the file");
-    let Ok(collection) = Collection::open([&file]) else { return };
+    let Ok(collection) = Collection::open([&file]) else {
+        return;
+    };
     for (_, index) in collection.indexes() {
         drop(index.taxonomy());
         for query in (0..index.len().min(3)).filter_map(|id| index.signature(id).ok()) {
-            let found = Gather { keep_ties: true, ..Gather::new().threshold_bp(0) }.run(query.sketch(), &collection);
+            let found = Gather {
+                keep_ties: true,
+                ..Gather::new().threshold_bp(0)
+            }
+            .run(query.sketch(), &collection);
             assert!(found.iter().all(|found| found.f_weighted_found() <= 1.0));
         }
         drop(index.verify());
@@ -111,7 +141,10 @@ mod tests {
     #[test]
     fn the_properties_hold_for_mutated_files() {
         let file = |name| std::fs::read(format!("testdata/{name}")).unwrap();
-        hold_for_mutations_of(b"@a\nACGT\n+\nIIII\n@b\r\nAC\r\n+b\r\n@I\r\n\n>c d\nAC \nGT\n", super::sequences);
+        hold_for_mutations_of(
+            b"@a\nACGT\n+\nIIII\n@b\r\nAC\r\n+b\r\n@I\r\n\n>c d\nAC \nGT\n",
+            super::sequences,
+        );
         hold_for_mutations_of(&file("viruses/dwv.fa.gz"), super::gzip);
         hold_for_mutations_of(&file("expected/sig-sets/all.sig"), super::signatures);
         hold_for_mutations_of(b"dayhoff,k=16,scaled=200,seed=1,abund", super::params);

@@ -18,7 +18,10 @@
 //! The library never prints. A failure is an [`Error`], and a doubt about an input, such as reads
 //! that are all shorter than k, is a warning through the [`log`] crate. Databases are read on
 //! rayon's current thread pool; a [`Sketcher`] starts threads of its own.
-#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests write their own inputs"))]
+#![cfg_attr(
+    test,
+    allow(clippy::disallowed_methods, reason = "tests write their own inputs")
+)]
 
 /// The `lauter` command. It is no part of the library's API.
 #[doc(hidden)]

@@ -39,10 +39,21 @@ pub(crate) struct Search {
 
 impl Search {
     /// The sketches that reach the threshold, best first, one for each md5.
-    pub fn run(&self, query: &Sketch, databases: &Collection, request: &Request) -> Result<Vec<Similar>> {
+    pub fn run(
+        &self,
+        query: &Sketch,
+        databases: &Collection,
+        request: &Request,
+    ) -> Result<Vec<Similar>> {
         let mut found = if query.scaled().is_some() && self.score != Score::Angular {
-            let overlaps = databases.pairwise_overlaps(vec![Cow::Borrowed(query)], request)?.swap_remove(0);
-            overlaps.hits.into_iter().filter_map(|hit| self.score_hit(query, hit)).collect()
+            let overlaps = databases
+                .pairwise_overlaps(vec![Cow::Borrowed(query)], request)?
+                .swap_remove(0);
+            overlaps
+                .hits
+                .into_iter()
+                .filter_map(|hit| self.score_hit(query, hit))
+                .collect()
         } else {
             self.scan(query, databases, request)?
         };
@@ -63,18 +74,27 @@ impl Search {
             Score::MaxContainment => Some(pair.smaller()),
             _ => None,
         };
-        let score = side.map_or(pair.jaccard(), |side| share(pair.shared as f64, side.hashes as f64));
+        let score = side.map_or(pair.jaccard(), |side| {
+            share(pair.shared as f64, side.hashes as f64)
+        });
         (score >= self.threshold).then(|| Similar {
             score,
             record: hit.record,
             locator: hit.locator,
             ani: side.map_or_else(|| pair.jaccard_ani(), |side| pair.ani(side)),
-            interval: side.filter(|_| self.intervals).and_then(|side| pair.interval(side)),
+            interval: side
+                .filter(|_| self.intervals)
+                .and_then(|side| pair.interval(side)),
         })
     }
 
     /// Scores that need whole sketches: angular similarity, and Jaccard of num sketches.
-    fn scan(&self, query: &Sketch, databases: &Collection, request: &Request) -> Result<Vec<Similar>> {
+    fn scan(
+        &self,
+        query: &Sketch,
+        databases: &Collection,
+        request: &Request,
+    ) -> Result<Vec<Similar>> {
         if matches!(self.score, Score::Containment | Score::MaxContainment) {
             return Err(Error::Incompatible(format!(
                 "containment needs scaled sketches; the query is {}",
@@ -83,8 +103,10 @@ impl Search {
         }
         let score = |Found { signature, locator }| {
             let (sketch, record) = (signature.sketch(), signature.record());
-            let sampling =
-                query.params().common_sampling(sketch.params()).expect("only comparable sketches are selected");
+            let sampling = query
+                .params()
+                .common_sampling(sketch.params())
+                .expect("only comparable sketches are selected");
             let (a, b) = (query.downsampled(sampling)?, sketch.downsampled(sampling)?);
             let score = match self.score {
                 Score::Angular if !record.params.abundance => {
@@ -95,13 +117,22 @@ impl Search {
                 }
                 Score::Angular => similarity::angular(similarity::cosine(&a, &b)),
                 _ => {
-                    let (shared, of) =
-                        sketch::shared_of_smallest(a.hashes(), b.hashes(), sampling.num().unwrap_or(usize::MAX));
+                    let (shared, of) = sketch::shared_of_smallest(
+                        a.hashes(),
+                        b.hashes(),
+                        sampling.num().unwrap_or(usize::MAX),
+                    );
                     share(shared as f64, of as f64)
                 }
             };
             let wanted = score >= self.threshold && (score > 0.0 || self.score == Score::Angular);
-            Ok(wanted.then_some(Similar { score, record, locator, ani: None, interval: None }))
+            Ok(wanted.then_some(Similar {
+                score,
+                record,
+                locator,
+                ani: None,
+                interval: None,
+            }))
         };
         let mut found = Vec::new();
         let census = databases.scan(&request.selection.like(query.params()), score, |similar| {

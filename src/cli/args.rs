@@ -44,19 +44,48 @@ pub(super) struct Kind {
     no_protein: bool,
     #[arg(long, hide = true, overrides_with = "dayhoff")]
     no_dayhoff: bool,
-    #[arg(long, hide = true, alias = "no-hydrophobic-polar", overrides_with = "hp")]
+    #[arg(
+        long,
+        hide = true,
+        alias = "no-hydrophobic-polar",
+        overrides_with = "hp"
+    )]
     no_hp: bool,
-    #[arg(long, hide = true, alias = "no-skipmer-m1n3", overrides_with = "skipm1n3")]
+    #[arg(
+        long,
+        hide = true,
+        alias = "no-skipmer-m1n3",
+        overrides_with = "skipm1n3"
+    )]
     no_skipm1n3: bool,
-    #[arg(long, hide = true, alias = "no-skipmer-m2n3", overrides_with = "skipm2n3")]
+    #[arg(
+        long,
+        hide = true,
+        alias = "no-skipmer-m2n3",
+        overrides_with = "skipm2n3"
+    )]
     no_skipm2n3: bool,
 }
 
 impl Kind {
     pub fn selection<'a>(&self) -> Selection<'a> {
-        let flags = [self.dna, self.protein, self.dayhoff, self.hp, self.skipm1n3, self.skipm2n3];
-        let molecule = Molecule::ALL.into_iter().zip(flags).find_map(|(molecule, set)| set.then_some(molecule));
-        Selection { ksize: self.ksize, molecule, ..Selection::default() }
+        let flags = [
+            self.dna,
+            self.protein,
+            self.dayhoff,
+            self.hp,
+            self.skipm1n3,
+            self.skipm2n3,
+        ];
+        let molecule = Molecule::ALL
+            .into_iter()
+            .zip(flags)
+            .find_map(|(molecule, set)| set.then_some(molecule));
+        Selection {
+            ksize: self.ksize,
+            molecule,
+            ..Selection::default()
+        }
     }
 }
 
@@ -100,20 +129,40 @@ pub(super) struct Selected<'a> {
 impl Select {
     /// Opens `paths`, and declares every file that they lead to as an input.
     pub fn open(&self, paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Outcome<Selected<'_>> {
-        plan.reads(paths.iter().chain(self.picklist.iter().map(|spec| &spec.path)))?;
+        plan.reads(
+            paths
+                .iter()
+                .chain(self.picklist.iter().map(|spec| &spec.path)),
+        )?;
         let picklist = self.picklist.as_ref().map(PicklistSpec::load).transpose()?;
-        let selected = Selected { collection: Collection::open_with(paths, force)?, picklist, args: self };
+        let selected = Selected {
+            collection: Collection::open_with(paths, force)?,
+            picklist,
+            args: self,
+        };
         plan.reads(selected.collection.files())?;
         if self.debug {
-            selected.collection.sources().iter().for_each(|source| log::info!("reading {}", source.path.display()));
+            selected
+                .collection
+                .sources()
+                .iter()
+                .for_each(|source| log::info!("reading {}", source.path.display()));
         }
         if self.picklist_require_all {
-            selected.collection.records(&selected.selection(), false, |_, _| Ok(()))?;
-            if let Some(missing) =
-                selected.picklist.as_ref().map(Picklist::unmatched).filter(|missing| !missing.is_empty())
+            selected
+                .collection
+                .records(&selected.selection(), false, |_, _| Ok(()))?;
+            if let Some(missing) = selected
+                .picklist
+                .as_ref()
+                .map(Picklist::unmatched)
+                .filter(|missing| !missing.is_empty())
             {
-                let message =
-                    format!("{} values in the picklist match no sketch, such as `{}`", missing.len(), missing[0]);
+                let message = format!(
+                    "{} values in the picklist match no sketch, such as `{}`",
+                    missing.len(),
+                    missing[0]
+                );
                 return Err(Error::Invalid(message).into());
             }
         }
@@ -123,9 +172,19 @@ impl Select {
 
 impl Selected<'_> {
     pub fn selection(&self) -> Selection<'_> {
-        let patterns = [(&self.args.include_db_pattern, true), (&self.args.exclude_db_pattern, false)];
-        let patterns = patterns.into_iter().filter_map(|(pattern, wanted)| Some((pattern.clone()?, wanted))).collect();
-        Selection { picklist: self.picklist.as_ref(), patterns, ..self.args.kind.selection() }
+        let patterns = [
+            (&self.args.include_db_pattern, true),
+            (&self.args.exclude_db_pattern, false),
+        ];
+        let patterns = patterns
+            .into_iter()
+            .filter_map(|(pattern, wanted)| Some((pattern.clone()?, wanted)))
+            .collect();
+        Selection {
+            picklist: self.picklist.as_ref(),
+            patterns,
+            ..self.args.kind.selection()
+        }
     }
 
     /// [`Collection::scan`] under a progress bar. It is an error if no sketch is selected.
@@ -134,7 +193,8 @@ impl Selected<'_> {
         map: impl Fn(Found) -> Result<T> + Sync,
         sink: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        self.scan_some(&self.selection(), map, sink)?.map_or(Ok(()), Err)
+        self.scan_some(&self.selection(), map, sink)?
+            .map_or(Ok(()), Err)
     }
 
     /// The same for any selection. If that is empty, it gives back what the input has instead.
@@ -146,8 +206,15 @@ impl Selected<'_> {
     ) -> Result<Option<Error>> {
         let mut any = false;
         let sink = |result| sink(result).map(|()| any = true);
-        let census = progress::reading(&self.collection, || self.collection.scan(selection, map, sink))?;
-        let none = || format!("no sketch is as asked for; the input has {}", describe_kinds(&census.kinds()));
+        let census = progress::reading(&self.collection, || {
+            self.collection.scan(selection, map, sink)
+        })?;
+        let none = || {
+            format!(
+                "no sketch is as asked for; the input has {}",
+                describe_kinds(&census.kinds())
+            )
+        };
         Ok((!any).then(none).map(Error::Invalid))
     }
 }
@@ -170,7 +237,11 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn open(&self, plan: &Plan) -> Outcome<Selected<'_>> {
-        self.select.open(with_listed(&self.signatures, self.from_file.as_ref(), plan)?, self.force, plan)
+        self.select.open(
+            with_listed(&self.signatures, self.from_file.as_ref(), plan)?,
+            self.force,
+            plan,
+        )
     }
 }
 
@@ -187,7 +258,10 @@ pub(super) struct Thresholds {
 
 impl Thresholds {
     pub fn get(&self) -> Threshold {
-        Threshold { bp: self.threshold_bp, fraction: self.threshold_fraction }
+        Threshold {
+            bp: self.threshold_bp,
+            fraction: self.threshold_fraction,
+        }
     }
 }
 
@@ -210,27 +284,45 @@ pub(super) struct Tuning {
 }
 
 pub(super) fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or("it must be a number, 0 or more")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
+        .ok_or("it must be a number, 0 or more")
 }
 
 pub(super) fn fraction(text: &str) -> Result<f64, &'static str> {
-    not_negative(text).ok().filter(|&value| value <= 1.0).ok_or("it must be a number from 0 to 1")
+    not_negative(text)
+        .ok()
+        .filter(|&value| value <= 1.0)
+        .ok_or("it must be a number from 0 to 1")
 }
 
 /// sourmash takes forms such as `1e4` for `--scaled`.
 pub(super) fn scaled(text: &str) -> Result<Scaled> {
     match text.parse::<f64>() {
-        Ok(value) if value.fract() == 0.0 && value <= f64::from(u32::MAX) => Scaled::new(value as u32),
+        Ok(value) if value.fract() == 0.0 && value <= f64::from(u32::MAX) => {
+            Scaled::new(value as u32)
+        }
         _ => text.parse(),
     }
 }
 
 /// The paths on the command line, and then those in a list. All are declared as inputs.
-pub(super) fn with_listed(paths: &[PathBuf], list: Option<&PathBuf>, plan: &Plan) -> Outcome<Vec<PathBuf>> {
+pub(super) fn with_listed(
+    paths: &[PathBuf],
+    list: Option<&PathBuf>,
+    plan: &Plan,
+) -> Outcome<Vec<PathBuf>> {
     plan.reads(list)?;
-    let all = [paths.to_vec(), list.map_or(Ok(Vec::new()), |list| text::read_path_list(list))?].concat();
+    let all = [
+        paths.to_vec(),
+        list.map_or(Ok(Vec::new()), |list| text::read_path_list(list))?,
+    ]
+    .concat();
     match list {
-        Some(list) if all.is_empty() => Err(Error::malformed(list, "the list names no files").into()),
+        Some(list) if all.is_empty() => {
+            Err(Error::malformed(list, "the list names no files").into())
+        }
         _ if all.iter().filter(|path| input::is_standard(path)).count() > 1 => {
             usage("standard input can be read only once")
         }

@@ -38,8 +38,10 @@ enum Named {
 ///
 /// The default measure is the Jaccard index, or the angular similarity for sketches with abundances.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  lauter compare genomes.zip --containment --ani --csv ani.csv --plot ani.svg\n  \
-                        lauter compare gtdb.zip --pairs pairs.csv --threshold 0.1")]
+#[command(
+    after_help = "Examples:\n  lauter compare genomes.zip --containment --ani --csv ani.csv --plot ani.svg\n  \
+                        lauter compare gtdb.zip --pairs pairs.csv --threshold 0.1"
+)]
 pub(super) struct Args {
     /// Write the matrix in NumPy's format, and its labels to FILE.labels.txt
     #[arg(short, long, value_name = "FILE")]
@@ -122,12 +124,19 @@ impl Args {
         let plan = Plan::new();
         let outputs = self.outputs(&plan)?;
         let (described, sketches) = self.load(&self.inputs.open(&plan)?, measure)?;
-        let limits = [(self.plot.is_some(), Matrix::MOST_ROWS, "a plot"), (self.is_dense(), MOST_DENSE, "a matrix")];
-        if let Some((_, most, what)) = limits.into_iter().find(|&(asked, most, _)| asked && sketches.len() > most) {
+        let limits = [
+            (self.plot.is_some(), Matrix::MOST_ROWS, "a plot"),
+            (self.is_dense(), MOST_DENSE, "a matrix"),
+        ];
+        if let Some((_, most, what)) = limits
+            .into_iter()
+            .find(|&(asked, most, _)| asked && sketches.len() > most)
+        {
             let count = sketches.len();
-            return Err(
-                Error::Invalid(format!("{what} may have {most} sketches, not {count}; use --pairs alone")).into()
-            );
+            return Err(Error::Invalid(format!(
+                "{what} may have {most} sketches, not {count}; use --pairs alone"
+            ))
+            .into());
         }
         if matches!(measure.metric, Metric::Cosine | Metric::Chord) {
             warn_if_coarse(&described, &sketches);
@@ -137,26 +146,53 @@ impl Args {
         let (matrix, extreme) = self.write_rows(&comparison, &described, &outputs, &mut pending)?;
 
         pending.write_if(&outputs.labels, |out| report::labels(out, &described))?;
-        let one_line = |label: &String| if label.contains(['\n', '\r']) { printable(label) } else { label.clone() };
+        let one_line = |label: &String| {
+            if label.contains(['\n', '\r']) {
+                printable(label)
+            } else {
+                label.clone()
+            }
+        };
         let lines: Vec<_> = matrix.labels.iter().map(one_line).collect();
-        pending.write_if(&outputs.label_list, |out| out.write_all(lines.join("\n").as_bytes()))?;
+        pending.write_if(&outputs.label_list, |out| {
+            out.write_all(lines.join("\n").as_bytes())
+        })?;
         pending.write_if(&outputs.plot, |out| {
             let (low, high) = matrix.range();
-            heatmap::svg(out, &matrix, &matrix.cluster(), heatmap::Scale { low, high }, &title(measure))
+            heatmap::svg(
+                out,
+                &matrix,
+                &matrix.cluster(),
+                heatmap::Scale { low, high },
+                &title(measure),
+            )
         })?;
         pending.commit()?;
-        Ok(terminal::show(&plan, outputs.npy.or(outputs.csv).or(outputs.pairs).as_ref(), |out| {
-            if self.is_dense() && matrix.len() <= MOST_PRINTED {
-                report::table(&mut *out, &matrix)?;
-            }
-            let what = if measure.distance { "max distance" } else { "min similarity" };
-            extreme.map_or(Ok(()), |extreme| writeln!(out, "{what} in matrix: {extreme:.3}"))
-        })?)
+        Ok(terminal::show(
+            &plan,
+            outputs.npy.or(outputs.csv).or(outputs.pairs).as_ref(),
+            |out| {
+                if self.is_dense() && matrix.len() <= MOST_PRINTED {
+                    report::table(&mut *out, &matrix)?;
+                }
+                let what = if measure.distance {
+                    "max distance"
+                } else {
+                    "min similarity"
+                };
+                extreme.map_or(Ok(()), |extreme| {
+                    writeln!(out, "{what} in matrix: {extreme:.3}")
+                })
+            },
+        )?)
     }
 
     fn outputs(&self, plan: &Plan) -> Result<Outputs> {
         let npy = plan.file_if(&self.output)?;
-        let beside_npy = npy.as_ref().filter(|npy| !npy.is_stream()).map(|npy| label_list(npy.path()));
+        let beside_npy = npy
+            .as_ref()
+            .filter(|npy| !npy.is_stream())
+            .map(|npy| label_list(npy.path()));
         Ok(Outputs {
             npy,
             label_list: plan.file_if(&beside_npy)?,
@@ -178,29 +214,56 @@ impl Args {
             _ if self.avg_containment => Metric::AverageContainment,
             Some(Named::Jaccard) => Metric::Jaccard,
             None if self.ani || self.ignore_abundance => Metric::Jaccard,
-            _ if self.ani => return usage("--ani needs the Jaccard index or a containment as its measure"),
-            Some(Named::Angular) if self.ignore_abundance => return usage("angular similarity needs abundances"),
+            _ if self.ani => {
+                return usage("--ani needs the Jaccard index or a containment as its measure");
+            }
+            Some(Named::Angular) if self.ignore_abundance => {
+                return usage("angular similarity needs abundances");
+            }
             None | Some(Named::Angular) => Metric::Angular,
             Some(Named::Cosine) => Metric::Cosine,
             Some(Named::BrayCurtis) => Metric::BrayCurtis,
             Some(Named::Chord) => Metric::Chord,
         };
-        let by_nature = matches!(metric, Metric::BrayCurtis | Metric::Chord) && !self.similarity_matrix;
-        Ok(Measure { metric, ani: self.ani, distance: self.distance_matrix || by_nature })
+        let by_nature =
+            matches!(metric, Metric::BrayCurtis | Metric::Chord) && !self.similarity_matrix;
+        Ok(Measure {
+            metric,
+            ani: self.ani,
+            distance: self.distance_matrix || by_nature,
+        })
     }
 
     /// The sketches' descriptions, and the sketches at the coarsest sampling among them.
     fn load(&self, inputs: &Selected, measure: Measure) -> Result<(Vec<Described>, Vec<Sketch>)> {
-        let weighted = matches!(measure.metric, Metric::Angular | Metric::Cosine | Metric::BrayCurtis | Metric::Chord);
+        let weighted = matches!(
+            measure.metric,
+            Metric::Angular | Metric::Cosine | Metric::BrayCurtis | Metric::Chord
+        );
         let prepare = |Found { signature, locator }| {
             let (record, source) = (signature.record(), inputs.collection.source(locator));
             if matches!(self.metric, Some(Named::Angular)) && !record.params.abundance {
-                return Err(Error::Incompatible(format!("`{}` has no abundances to take an angle of", record.label())));
+                return Err(Error::Incompatible(format!(
+                    "`{}` has no abundances to take an angle of",
+                    record.label()
+                )));
             }
-            let coarser = self.scaled.map(|scaled| query::at_scaled(&signature, scaled, &source.path)).transpose()?;
+            let coarser = self
+                .scaled
+                .map(|scaled| query::at_scaled(&signature, scaled, &source.path))
+                .transpose()?;
             let sketch = coarser.unwrap_or(signature).into_sketch();
-            let file = inputs.collection.arguments()[source.argument].to_string_lossy().into_owned();
-            Ok(((record, file), if weighted && !self.ignore_abundance { sketch } else { sketch.flattened() }))
+            let file = inputs.collection.arguments()[source.argument]
+                .to_string_lossy()
+                .into_owned();
+            Ok((
+                (record, file),
+                if weighted && !self.ignore_abundance {
+                    sketch
+                } else {
+                    sketch.flattened()
+                },
+            ))
         };
         let (mut described, mut sketches) = (Vec::<Described>::new(), Vec::<Sketch>::new());
         let mut common = None;
@@ -214,11 +277,17 @@ impl Args {
             sketches.push(sketch);
             Ok(())
         })?;
-        if let Some(common) = common.filter(|&common| sketches.iter().any(|sketch| sketch.params().sampling != common))
-        {
+        if let Some(common) = common.filter(|&common| {
+            sketches
+                .iter()
+                .any(|sketch| sketch.params().sampling != common)
+        }) {
             log::info!("the sketches are compared at {common}, the coarsest among them");
             let coarser = |sketch: Sketch| Ok(sketch.downsampled(common)?.into_owned());
-            sketches = sketches.into_par_iter().map(coarser).collect::<Result<_>>()?;
+            sketches = sketches
+                .into_par_iter()
+                .map(coarser)
+                .collect::<Result<_>>()?;
         }
         Ok((described, sketches))
     }
@@ -233,12 +302,21 @@ impl Args {
     ) -> Result<(Matrix, Option<f64>)> {
         let (size, measure, dense) = (comparison.len(), comparison.measure, self.is_dense());
         let records = || described.iter().map(|(record, _)| record);
-        let mut matrix = Matrix { labels: records().map(Record::label).collect(), values: Vec::new() };
-        let pairs =
-            self.pairs.as_ref().map(|path| report::Pairs::new(records(), measure, self.threshold).in_file(path));
+        let mut matrix = Matrix {
+            labels: records().map(Record::label).collect(),
+            values: Vec::new(),
+        };
+        let pairs = self
+            .pairs
+            .as_ref()
+            .map(|path| report::Pairs::new(records(), measure, self.threshold).in_file(path));
         let pairs = pairs.transpose()?;
         let open = |to: &Option<Destination>| to.as_ref().map(Output::create).transpose();
-        let mut files = [open(&outputs.npy)?, open(&outputs.csv)?, open(&outputs.pairs)?];
+        let mut files = [
+            open(&outputs.npy)?,
+            open(&outputs.csv)?,
+            open(&outputs.pairs)?,
+        ];
         let mut put = |bytes: [Vec<u8>; 3]| {
             files
                 .iter_mut()
@@ -247,7 +325,15 @@ impl Args {
         };
         let mut csv_header = Vec::new();
         report::csv_header(&mut csv_header, &matrix.labels).map_err(Error::invalid)?;
-        put([npy::header(size), csv_header, pairs.as_ref().map(report::Pairs::header).unwrap_or_default().into()])?;
+        put([
+            npy::header(size),
+            csv_header,
+            pairs
+                .as_ref()
+                .map(report::Pairs::header)
+                .unwrap_or_default()
+                .into(),
+        ])?;
 
         let encode = |row: Row| {
             let mut encoded = Encoded::default();
@@ -256,11 +342,18 @@ impl Args {
                     encoded.unknown += 1;
                     measure.of_similarity(0.0)
                 };
-                encoded.values = (0..size).map(|column| row.value(column).unwrap_or_else(&mut unknown)).collect();
+                encoded.values = (0..size)
+                    .map(|column| row.value(column).unwrap_or_else(&mut unknown))
+                    .collect();
             }
             let values = &encoded.values;
             encoded.bytes = [
-                self.output.as_ref().map(|_| values.iter().flat_map(|value| value.to_le_bytes()).collect()),
+                self.output.as_ref().map(|_| {
+                    values
+                        .iter()
+                        .flat_map(|value| value.to_le_bytes())
+                        .collect()
+                }),
                 self.csv.as_ref().map(|_| report::csv_row(values)),
                 pairs.as_ref().map(|pairs| pairs.lines(&row)),
             ]
@@ -269,7 +362,8 @@ impl Args {
         };
         let (done, mut unknown, mut extreme) = (AtomicU64::new(0), 0, None);
         let further = |a: f64, b: f64| if (b > a) == measure.distance { b } else { a };
-        let template = "comparing [{wide_bar}] {human_pos}/{human_len} rows, {per_sec:0}, {eta} left";
+        let template =
+            "comparing [{wide_bar}] {human_pos}/{human_len} rows, {per_sec:0}, {eta} left";
         let position = || (done.load(Relaxed), size as u64);
         progress::follow(template, position, || {
             comparison.rows(!dense && measure.is_symmetric(), encode, |row| {
@@ -288,7 +382,10 @@ impl Args {
                 "sketches are too small for an ANI in {unknown} cells, which hold {value}; use a smaller scaled"
             );
         }
-        files.into_iter().flatten().try_for_each(|file| file.finish().map(|done| pending.add(done)))?;
+        files
+            .into_iter()
+            .flatten()
+            .try_for_each(|file| file.finish().map(|done| pending.add(done)))?;
         Ok((matrix, extreme))
     }
 }
@@ -298,13 +395,25 @@ pub(super) fn label_list(matrix: &Path) -> PathBuf {
 }
 
 pub(super) fn require_svg(path: &Path) -> Outcome {
-    match [".png", ".pdf", ".jpg", ".jpeg"].iter().any(|suffix| has_suffix(path, suffix)) {
-        true => usage(format!("plots are SVG, so {} would be misnamed; end it in .svg", path.display())),
+    match [".png", ".pdf", ".jpg", ".jpeg"]
+        .iter()
+        .any(|suffix| has_suffix(path, suffix))
+    {
+        true => usage(format!(
+            "plots are SVG, so {} would be misnamed; end it in .svg",
+            path.display()
+        )),
         false => Ok(()),
     }
 }
 
-fn title(Measure { metric, ani, distance }: Measure) -> String {
+fn title(
+    Measure {
+        metric,
+        ani,
+        distance,
+    }: Measure,
+) -> String {
     let name = match metric {
         Metric::Jaccard => "Jaccard",
         Metric::Containment => "Containment",
@@ -315,11 +424,19 @@ fn title(Measure { metric, ani, distance }: Measure) -> String {
         Metric::BrayCurtis => "Bray-Curtis",
         Metric::Chord => "Chord",
     };
-    format!("{name}{} {}", if ani { " ANI" } else { "" }, if distance { "distance" } else { "similarity" })
+    format!(
+        "{name}{} {}",
+        if ani { " ANI" } else { "" },
+        if distance { "distance" } else { "similarity" }
+    )
 }
 
 fn warn_if_coarse(described: &[Described], sketches: &[Sketch]) {
-    let Some(((record, _), smallest)) = described.iter().zip(sketches).min_by_key(|(_, sketch)| sketch.len()) else {
+    let Some(((record, _), smallest)) = described
+        .iter()
+        .zip(sketches)
+        .min_by_key(|(_, sketch)| sketch.len())
+    else {
         return;
     };
     let safe = Accuracy::USUAL.scaled(smallest.distinct_kmers());

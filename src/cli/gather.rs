@@ -71,12 +71,20 @@ pub(super) struct Settings {
 
 impl Settings {
     pub fn gather(&self) -> Gather {
-        Gather { threshold: self.thresholds.get(), ignore_abundance: self.ignore_abundance, ..Gather::new() }
+        Gather {
+            threshold: self.thresholds.get(),
+            ignore_abundance: self.ignore_abundance,
+            ..Gather::new()
+        }
     }
 
     pub fn request<'a>(&self, databases: &'a Selected) -> Request<'a> {
         let allow_unusable = self.empty.no_fail_on_empty_database;
-        Request { selection: databases.selection(), threshold: self.thresholds.get(), allow_unusable }
+        Request {
+            selection: databases.selection(),
+            threshold: self.thresholds.get(),
+            allow_unusable,
+        }
     }
 }
 
@@ -90,8 +98,12 @@ impl Args {
         let save_matches = &Target::declare_if(&plan, &self.save_matches)?;
         let output_unassigned = &Target::declare_if(&plan, &self.output_unassigned)?;
         let limit = self.num_results.filter(|&count| count > 0);
-        let gather =
-            Gather { limit, keep_ties: save_ties.is_some(), ties_by_md5: self.no_prefetch, ..self.settings.gather() };
+        let gather = Gather {
+            limit,
+            keep_ties: save_ties.is_some(),
+            ties_by_md5: self.no_prefetch,
+            ..self.settings.gather()
+        };
         self.query.with(&plan, |query, databases, check_md5| {
             let collection = &databases.collection;
             let overlaps = collection.overlaps(&[query.sketch()], &self.settings.request(databases))?.swap_remove(0);
@@ -112,13 +124,34 @@ impl Args {
     }
 }
 
-pub(super) fn stage_matches(collection: &Collection, found: &Gathered, to: &Target) -> Result<Pending> {
-    writer::stage(to, collection.load(&found.matches.iter().map(|genome| genome.hit.locator).collect::<Vec<_>>())?)
+pub(super) fn stage_matches(
+    collection: &Collection,
+    found: &Gathered,
+    to: &Target,
+) -> Result<Pending> {
+    writer::stage(
+        to,
+        collection.load(
+            &found
+                .matches
+                .iter()
+                .map(|genome| genome.hit.locator)
+                .collect::<Vec<_>>(),
+        )?,
+    )
 }
 
 /// The rest of the query. As in sourmash, it keeps its name only if nothing was taken from it.
 pub(super) fn unassigned(query: &Signature, overlaps: &Overlaps, found: &Gathered) -> Signature {
     let rest = overlaps.query.filtered(|position| !found.taken[position]);
-    let rest = if found.weighted { rest } else { rest.flattened() };
-    if found.matches.is_empty() { query.with_sketch(rest) } else { Signature::new("", rest) }
+    let rest = if found.weighted {
+        rest
+    } else {
+        rest.flattened()
+    };
+    if found.matches.is_empty() {
+        query.with_sketch(rest)
+    } else {
+        Signature::new("", rest)
+    }
 }

@@ -26,8 +26,10 @@ const LEAST_MEMORY: usize = 64 << 20;
 /// An index takes about as much disk as a zip of its sketches. A build that does not fit --memory needs
 /// 16 more bytes for each hash beside OUTPUT while it runs, or 6.4 GB for 100,000 genomes of 4,000 hashes.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
-                        lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter")]
+#[command(
+    after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
+                        lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter"
+)]
 pub(super) struct Args {
     /// The index to write, or with --verify to check
     output: PathBuf,
@@ -62,9 +64,13 @@ pub(super) struct Args {
 fn size(text: &str) -> Result<usize, &'static str> {
     let text = text.trim().to_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"].iter().position(|&prefix| prefix == unit.trim_end_matches(['I', 'B']));
-    let bytes =
-        args::not_negative(number.trim()).ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|&prefix| prefix == unit.trim_end_matches(['I', 'B']));
+    let bytes = args::not_negative(number.trim())
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power as i32));
     bytes
         .map(|bytes| bytes as usize)
         .filter(|&bytes| bytes >= LEAST_MEMORY)
@@ -92,8 +98,9 @@ impl Args {
         }
         let (collection, format, mut count) = (&inputs.collection, writer.format(), 0);
         let encode = |Found { signature, locator }| {
-            let coarser =
-                self.scaled.map(|scaled| query::at_scaled(&signature, scaled, &collection.source(locator).path));
+            let coarser = self.scaled.map(|scaled| {
+                query::at_scaled(&signature, scaled, &collection.source(locator).path)
+            });
             Ok(format.encode_one(coarser.transpose()?.unwrap_or(signature)))
         };
         inputs.scan(encode, |one| writer.put(one).map(|()| count += 1))?;
@@ -104,7 +111,10 @@ impl Args {
 
     fn target(&self, plan: &Plan) -> Outcome<Target> {
         let path = self.output.as_path();
-        if [".sbt.zip", ".sbt.json", ".rocksdb"].iter().any(|suffix| has_suffix(path, suffix)) {
+        if [".sbt.zip", ".sbt.json", ".rocksdb"]
+            .iter()
+            .any(|suffix| has_suffix(path, suffix))
+        {
             return usage(
                 "lauter writes neither SBTs nor RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
             );
@@ -136,12 +146,23 @@ impl Args {
             _ => return Ok(Writer::create(target)?),
         };
         // Identifiers are stored whole, so that a reader can choose how to cut them.
-        let (mut taxonomy, mut any) = (Taxonomy::new(Scheme::Standard, Identifiers::Full), !self.taxonomy.is_empty());
-        let earlier = (self.append && path.exists()).then(|| crate::Collection::open([path])).transpose()?;
-        for (path, index) in earlier.iter().chain([inputs]).flat_map(crate::Collection::indexes) {
+        let (mut taxonomy, mut any) = (
+            Taxonomy::new(Scheme::Standard, Identifiers::Full),
+            !self.taxonomy.is_empty(),
+        );
+        let earlier = (self.append && path.exists())
+            .then(|| crate::Collection::open([path]))
+            .transpose()?;
+        for (path, index) in earlier
+            .iter()
+            .chain([inputs])
+            .flat_map(crate::Collection::indexes)
+        {
             any |= taxonomy.read_index(path, index)?;
         }
-        self.taxonomy.iter().try_for_each(|file| taxonomy.read(file, self.force))?;
+        self.taxonomy
+            .iter()
+            .try_for_each(|file| taxonomy.read(file, self.force))?;
         let mut builder = Builder::create(file, self.memory)?;
         builder.taxonomy = any.then(|| taxonomy.to_stored());
         Ok(Writer::index(path, builder))
@@ -159,7 +180,11 @@ fn names_index(path: &Path) -> bool {
 /// An empty file, as `mktemp` makes, holds nothing to lose.
 fn holds_other_than_index(path: &Path) -> bool {
     let mut head = vec![0; crate::index::MAGIC.len()];
-    let mut is_index =
-        || File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == crate::index::MAGIC;
+    let mut is_index = || {
+        File::open(path)
+            .and_then(|mut file| file.read_exact(&mut head))
+            .is_ok()
+            && head == crate::index::MAGIC
+    };
     input::file_size(path).is_some_and(|size| size > 0) && !is_index()
 }

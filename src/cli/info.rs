@@ -16,14 +16,33 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let (kernel, available) =
-            (Kernel::chosen()?, Kernel::available().into_iter().map(Kernel::name).collect::<Vec<_>>());
+        let (kernel, available) = (
+            Kernel::chosen()?,
+            Kernel::available()
+                .into_iter()
+                .map(Kernel::name)
+                .collect::<Vec<_>>(),
+        );
         Ok(terminal::print(|out| {
-            writeln!(out, "lauter {}\nkernel: {}", env!("CARGO_PKG_VERSION"), kernel.name())?;
-            writeln!(out, "available kernels: {} (choose with LAUTER_KERNEL)", available.join(", "))?;
+            writeln!(
+                out,
+                "lauter {}\nkernel: {}",
+                env!("CARGO_PKG_VERSION"),
+                kernel.name()
+            )?;
+            writeln!(
+                out,
+                "available kernels: {} (choose with LAUTER_KERNEL)",
+                available.join(", ")
+            )?;
             writeln!(out, "threads: {}", rayon::current_num_threads())?;
             if self.verbose {
-                writeln!(out, "platform: {} {}", std::env::consts::OS, std::env::consts::ARCH)?;
+                writeln!(
+                    out,
+                    "platform: {} {}",
+                    std::env::consts::OS,
+                    std::env::consts::ARCH
+                )?;
             }
             Ok(())
         })?)

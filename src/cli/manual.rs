@@ -11,7 +11,9 @@ use crate::io::output::{Folder, Pending, Plan};
 
 /// Print a script that makes a shell complete lauter's commands and flags
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter completions bash > ~/.local/share/bash-completion/completions/lauter")]
+#[command(
+    after_help = "Example:\n  lauter completions bash > ~/.local/share/bash-completion/completions/lauter"
+)]
 pub(super) struct Completions {
     /// The shell
     shell: clap_complete::Shell,
@@ -40,7 +42,9 @@ impl Man {
         let mut command = Cli::command().disable_help_subcommand(true);
         command.build();
         let Some(folder) = self.output else {
-            return Ok(terminal::print(|out| clap_mangen::Man::new(command).render(out))?);
+            return Ok(terminal::print(|out| {
+                clap_mangen::Man::new(command).render(out)
+            })?);
         };
         let folder = Plan::new().folder(&folder)?;
         let mut pending = Pending::default();
@@ -52,5 +56,7 @@ impl Man {
 fn write_pages(command: &clap::Command, folder: &Folder, pending: &mut Pending) -> Result<()> {
     let page = clap_mangen::Man::new(command.clone());
     pending.write(&folder.file(page.get_filename())?, |out| page.render(out))?;
-    command.get_subcommands().try_for_each(|command| write_pages(command, folder, pending))
+    command
+        .get_subcommands()
+        .try_for_each(|command| write_pages(command, folder, pending))
 }

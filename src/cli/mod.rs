@@ -37,13 +37,24 @@ use crate::Error;
 ///
 /// The commands that sourmash also has take the same arguments and write the same files.
 #[derive(Parser)]
-#[command(name = "lauter", version, args_override_self = true, max_term_width = 100)]
+#[command(
+    name = "lauter",
+    version,
+    args_override_self = true,
+    max_term_width = 100
+)]
 #[command(after_help = "Example:\n  lauter profile reads.fq.gz -d gtdb.zip -t lineages.csv -o out")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Threads to use [default: the cores that this process may use]
-    #[arg(long, global = true, value_name = "N", env = "LAUTER_THREADS", help_heading = "General")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N",
+        env = "LAUTER_THREADS",
+        help_heading = "General"
+    )]
     threads: Option<NonZeroUsize>,
     /// Print only warnings, errors, and results that go to no file
     #[arg(short, long, global = true, help_heading = "General")]
@@ -143,22 +154,32 @@ fn run(cli: Cli) -> Outcome {
 
 fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
     const MOST: usize = 4096;
-    let threads = threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let threads = threads
+        .or(std::thread::available_parallelism().ok())
+        .map_or(1, usize::from);
     if threads > MOST {
         return usage(format!("--threads may be at most {MOST}"));
     }
-    let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    Ok(built.map_err(|error| Error::invalid(format_args!("cannot start {threads} threads: {error}")))?)
+    let built = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build_global();
+    Ok(built
+        .map_err(|error| Error::invalid(format_args!("cannot start {threads} threads: {error}")))?)
 }
 
 /// Says what to use in place of a sourmash command that lauter does not have.
 fn explain_absent_command(error: clap::Error) -> clap::Error {
-    let name = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string).unwrap_or_default();
+    let name = error
+        .get(ContextKind::InvalidSubcommand)
+        .map(ToString::to_string)
+        .unwrap_or_default();
     let advice = match name.as_str() {
         "compute" => "use `lauter sketch`",
         "lca" => "use `lauter gather`, which reads LCA databases, and then `lauter tax`",
         "categorize" | "watch" => "use `lauter search --best-only` or `lauter screen`",
-        "sbt_combine" | "migrate" | "storage" => "use `lauter index`, which reads every kind of database",
+        "sbt_combine" | "migrate" | "storage" => {
+            "use `lauter index`, which reads every kind of database"
+        }
         "scripts" => {
             "in place of the branchwater plugin, use `lauter sketch`, `gather`, `multigather` or `compare --pairs`"
         }
@@ -180,8 +201,15 @@ mod tests {
     #[test]
     fn every_command_is_consistent_and_has_an_example() {
         fn check(command: &clap::Command) {
-            let example = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            assert!(example.contains("Example") && example.contains("  lauter "), "{}", command.get_name());
+            let example = command
+                .get_after_help()
+                .map(ToString::to_string)
+                .unwrap_or_default();
+            assert!(
+                example.contains("Example") && example.contains("  lauter "),
+                "{}",
+                command.get_name()
+            );
             command.get_subcommands().for_each(check);
         }
         super::Cli::command().debug_assert();

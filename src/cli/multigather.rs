@@ -19,7 +19,9 @@ use crate::{Error, Result, Scaled, Signature};
 /// Writes BASE.csv, BASE.matches.sig and BASE.unassigned.sig for each query, where BASE is the name
 /// of the file that the query was sketched from.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter multigather --query samples/*.sig --db gtdb.lauter --output-dir results")]
+#[command(
+    after_help = "Example:\n  lauter multigather --query samples/*.sig --db gtdb.lauter --output-dir results"
+)]
 pub(super) struct Args {
     /// Signature files or collections of queries
     #[arg(long, num_args = 1.., value_name = "FILE", required_unless_present = "query_from_file")]
@@ -65,7 +67,11 @@ impl Args {
         let plan = Plan::new();
         let folder = plan.folder(&self.output_dir)?;
         let databases = self.select.open(self.db.clone(), self.force, &plan)?;
-        let queries = query::open(args::with_listed(&self.query, self.query_from_file.as_ref(), &plan)?, false, &plan)?;
+        let queries = query::open(
+            args::with_listed(&self.query, self.query_from_file.as_ref(), &plan)?,
+            false,
+            &plan,
+        )?;
         let (mut batch, mut bases) = (Vec::<(String, Signature)>::new(), HashSet::new());
         let census = progress::reading(&queries, || {
             let census = queries.for_each(&self.select.kind.selection(), |found| {
@@ -82,7 +88,11 @@ impl Args {
                     )));
                 }
                 let differs = |(_, first): &(_, Signature)| {
-                    first.sketch().params().common_sampling(query.sketch().params()).is_none()
+                    first
+                        .sketch()
+                        .params()
+                        .common_sampling(query.sketch().params())
+                        .is_none()
                 };
                 let hashes = batch.iter().map(|(_, query)| query.sketch().len()).sum();
                 if batch.first().is_some_and(differs) || batch_is_full(batch.len(), hashes) {
@@ -104,29 +114,50 @@ impl Args {
     }
 
     fn base(&self, query: &Signature) -> String {
-        match Path::new(query.filename()).file_name().filter(|&name| name != "-") {
+        match Path::new(query.filename())
+            .file_name()
+            .filter(|&name| name != "-")
+        {
             None => query.md5().to_string(),
-            Some(name) if self.output_add_query_md5sum => format!("{}.{}", name.display(), query.md5()),
+            Some(name) if self.output_add_query_md5sum => {
+                format!("{}.{}", name.display(), query.md5())
+            }
             Some(name) => name.display().to_string(),
         }
     }
 
-    fn gather(&self, batch: &[(String, Signature)], databases: &Selected, folder: &Folder) -> Result<()> {
+    fn gather(
+        &self,
+        batch: &[(String, Signature)],
+        databases: &Selected,
+        folder: &Folder,
+    ) -> Result<()> {
         let sketches: Vec<_> = batch.iter().map(|(_, query)| query.sketch()).collect();
         let (collection, gather) = (&databases.collection, self.settings.gather());
         let overlaps = collection.overlaps(&sketches, &self.settings.request(databases))?;
-        let results = batch.par_iter().zip(overlaps).map(|((base, query), overlaps)| {
-            let found = gather.cover(&overlaps, collection)?;
-            let csv = folder.file(format!("{base}.csv"))?;
-            let matches = Target::within(folder, &format!("{base}.matches.sig"))?;
-            let rest = Target::within(folder, &format!("{base}.unassigned{}", self.extension))?;
-            let (report, mut pending) =
-                (QueryReport { query, intervals: self.settings.estimate_ani_ci }, Pending::default());
-            pending.write(&csv, |out| report.gather_csv(out, &found))?;
-            pending.add(stage_matches(collection, &found, &matches)?);
-            pending.add(writer::stage(&rest, [unassigned(query, &overlaps, &found)])?);
-            Ok((found, csv, pending))
-        });
+        let results = batch
+            .par_iter()
+            .zip(overlaps)
+            .map(|((base, query), overlaps)| {
+                let found = gather.cover(&overlaps, collection)?;
+                let csv = folder.file(format!("{base}.csv"))?;
+                let matches = Target::within(folder, &format!("{base}.matches.sig"))?;
+                let rest = Target::within(folder, &format!("{base}.unassigned{}", self.extension))?;
+                let (report, mut pending) = (
+                    QueryReport {
+                        query,
+                        intervals: self.settings.estimate_ani_ci,
+                    },
+                    Pending::default(),
+                );
+                pending.write(&csv, |out| report.gather_csv(out, &found))?;
+                pending.add(stage_matches(collection, &found, &matches)?);
+                pending.add(writer::stage(
+                    &rest,
+                    [unassigned(query, &overlaps, &found)],
+                )?);
+                Ok((found, csv, pending))
+            });
         for ((base, query), result) in batch.iter().zip(results.collect::<Vec<Result<_>>>()) {
             let (found, csv, pending) = result?;
             pending.commit()?;

@@ -55,32 +55,54 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let name = Path::new(self.matrix.file_name().unwrap_or_default()).with_added_extension("matrix.svg");
-        let output = self.output.clone().unwrap_or(self.output_dir.clone().unwrap_or_default().join(name));
+        let name = Path::new(self.matrix.file_name().unwrap_or_default())
+            .with_added_extension("matrix.svg");
+        let output = self
+            .output
+            .clone()
+            .unwrap_or(self.output_dir.clone().unwrap_or_default().join(name));
         require_svg(&output)?;
         let plan = Plan::new();
         plan.reads(
-            [&self.matrix, &label_list(&self.matrix)].into_iter().chain(&self.labeltext).chain(&self.labels_from),
+            [&self.matrix, &label_list(&self.matrix)]
+                .into_iter()
+                .chain(&self.labeltext)
+                .chain(&self.labels_from),
         )?;
         let picture = plan.file(&output)?;
         let csv = plan.file_if(&self.csv)?;
         let mut matrix = self.read()?;
         let (tree, (low, high)) = (matrix.cluster(), matrix.range());
-        let scale = heatmap::Scale { low: self.vmin.unwrap_or(low), high: self.vmax.unwrap_or(high) };
+        let scale = heatmap::Scale {
+            low: self.vmin.unwrap_or(low),
+            high: self.vmax.unwrap_or(high),
+        };
         if scale.low > scale.high {
-            return usage(format!("the colours would run from {} down to {}", scale.low, scale.high));
+            return usage(format!(
+                "the colours would run from {} down to {}",
+                scale.low, scale.high
+            ));
         }
         let mut pending = Pending::default();
         pending.write_if(&csv, |out| {
             let ordered = matrix.reordered(&tree.order);
             report::csv_header(&mut *out, &ordered.labels)?;
-            ordered.values.chunks(ordered.len()).try_for_each(|row| out.write_all(&report::csv_row(row)))
+            ordered
+                .values
+                .chunks(ordered.len())
+                .try_for_each(|row| out.write_all(&report::csv_row(row)))
         })?;
         if self.no_labels && !self.indices {
             matrix.labels.fill(String::new());
         }
-        let title = if matrix.holds_distances() { "Distance" } else { "Similarity" };
-        pending.write(&picture, |out| heatmap::svg(out, &matrix, &tree, scale, title))?;
+        let title = if matrix.holds_distances() {
+            "Distance"
+        } else {
+            "Similarity"
+        };
+        pending.write(&picture, |out| {
+            heatmap::svg(out, &matrix, &tree, scale, title)
+        })?;
         pending.commit()?;
         log::info!("wrote {}", output.display());
         Ok(())
@@ -88,24 +110,44 @@ impl Args {
 
     fn read(&self) -> Result<Matrix> {
         let (path, mut bytes) = (&self.matrix, Vec::new());
-        let too_large = || Error::malformed(path, format_args!("a plot may have {} rows", Matrix::MOST_ROWS));
-        if input::open(path)?.take(MOST_BYTES).read_to_end(&mut bytes).in_file(path)? as u64 == MOST_BYTES {
+        let too_large = || {
+            Error::malformed(
+                path,
+                format_args!("a plot may have {} rows", Matrix::MOST_ROWS),
+            )
+        };
+        if input::open(path)?
+            .take(MOST_BYTES)
+            .read_to_end(&mut bytes)
+            .in_file(path)? as u64
+            == MOST_BYTES
+        {
             return Err(too_large());
         }
         let (size, values, header) = if bytes.starts_with(npy::MAGIC) {
-            npy::parse(&bytes).map(|(size, values)| (size, values, None)).in_file(path)?
+            npy::parse(&bytes)
+                .map(|(size, values)| (size, values, None))
+                .in_file(path)?
         } else {
-            let (labels, values) = Table::of_numbers(path, text::decode(path, &bytes[..])?)?.matrix()?;
+            let (labels, values) =
+                Table::of_numbers(path, text::decode(path, &bytes[..])?)?.matrix()?;
             (labels.len(), values, Some(labels))
         };
         if size > Matrix::MOST_ROWS {
             return Err(too_large());
         } else if size == 0 || values.len() != size * size {
             let rows = values.len() / size.max(1);
-            return Err(Error::malformed(path, format_args!("{rows} rows of {size} columns are not a square matrix")));
-        } else if let Some(at) = values.iter().position(|value| !(0.0..=1e12).contains(value)) {
+            return Err(Error::malformed(
+                path,
+                format_args!("{rows} rows of {size} columns are not a square matrix"),
+            ));
+        } else if let Some(at) = values
+            .iter()
+            .position(|value| !(0.0..=1e12).contains(value))
+        {
             let (row, column, value) = (at / size + 1, at % size + 1, values[at]);
-            let cause = format!("row {row}, column {column}: {value} is not a similarity or a distance");
+            let cause =
+                format!("row {row}, column {column}: {value} is not a similarity or a distance");
             return Err(Error::malformed(path, cause));
         }
         let (source, labels) = match (&self.labels_from, &self.labeltext, header) {
@@ -117,12 +159,18 @@ impl Args {
             (_, file, _) => {
                 let file = file.clone().unwrap_or_else(|| label_list(path));
                 let lines = text::read(&file)?;
-                let lines = lines.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty());
+                let lines = lines
+                    .split(['\r', '\n'])
+                    .map(str::trim)
+                    .filter(|line| !line.is_empty());
                 (file, lines.map(String::from).collect())
             }
         };
         if labels.len() != size {
-            return Err(Error::malformed(&source, format_args!("{} labels for a matrix of {size} rows", labels.len())));
+            return Err(Error::malformed(
+                &source,
+                format_args!("{} labels for a matrix of {size} rows", labels.len()),
+            ));
         }
         Ok(Matrix { labels, values })
     }
@@ -131,7 +179,9 @@ impl Args {
 fn labels_from(path: &Path) -> Result<Vec<String>> {
     let table = Table::open(path, &["sort_order"])?;
     let (order, label) = (table.require(&["sort_order"])?, table.require(&["label"])?);
-    let rows = table.rows().map(|row| row.and_then(|row| Ok((row.count(order)?, row.text(label).to_owned()))));
+    let rows = table
+        .rows()
+        .map(|row| row.and_then(|row| Ok((row.count(order)?, row.text(label).to_owned()))));
     let mut rows = rows.collect::<Result<Vec<_>>>()?;
     rows.sort_by_key(|&(order, _)| order);
     Ok(rows.into_iter().map(|(_, label)| label).collect())

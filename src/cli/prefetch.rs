@@ -50,10 +50,21 @@ impl Args {
         self.query.with(&plan, |query, databases, check_md5| {
             check_md5();
             let collection = &databases.collection;
-            let request =
-                Request { selection: databases.selection(), threshold: self.thresholds.get(), allow_unusable: true };
-            let overlaps = collection.overlaps(&[query.sketch()], &request)?.swap_remove(0);
-            let (report, mut pending) = (QueryReport { query, intervals: self.estimate_ani_ci }, Pending::default());
+            let request = Request {
+                selection: databases.selection(),
+                threshold: self.thresholds.get(),
+                allow_unusable: true,
+            };
+            let overlaps = collection
+                .overlaps(&[query.sketch()], &request)?
+                .swap_remove(0);
+            let (report, mut pending) = (
+                QueryReport {
+                    query,
+                    intervals: self.estimate_ani_ci,
+                },
+                Pending::default(),
+            );
             pending.write_if(output, |out| report.prefetch_csv(out, &overlaps))?;
             pending.add_if(save_matches, |to| {
                 query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), to)
@@ -61,18 +72,29 @@ impl Args {
             if save_matching_hashes.is_some() || save_unmatched_hashes.is_some() {
                 let mut matched = vec![false; overlaps.query.len()];
                 for hit in &overlaps.hits {
-                    overlaps.positions(hit)?.iter().for_each(|&position| matched[position as usize] = true);
+                    overlaps
+                        .positions(hit)?
+                        .iter()
+                        .for_each(|&position| matched[position as usize] = true);
                 }
-                for (to, wanted, suffix) in
-                    [(save_matching_hashes, true, "known"), (save_unmatched_hashes, false, "unknown")]
-                {
-                    let name =
-                        if query.name().is_empty() { String::new() } else { format!("{}-{suffix}", query.name()) };
-                    let part = overlaps.query.filtered(|position| matched[position] == wanted);
+                for (to, wanted, suffix) in [
+                    (save_matching_hashes, true, "known"),
+                    (save_unmatched_hashes, false, "unknown"),
+                ] {
+                    let name = if query.name().is_empty() {
+                        String::new()
+                    } else {
+                        format!("{}-{suffix}", query.name())
+                    };
+                    let part = overlaps
+                        .query
+                        .filtered(|position| matched[position] == wanted);
                     pending.add_if(to, |to| writer::stage(to, [Signature::new(name, part)]))?;
                 }
             }
-            pending.commit().inspect(|()| log::info!("{} genomes reach the threshold", overlaps.hits.len()))
+            pending
+                .commit()
+                .inspect(|()| log::info!("{} genomes reach the threshold", overlaps.hits.len()))
         })
     }
 }

@@ -36,7 +36,11 @@ pub(super) fn clear() {
 }
 
 /// Runs `work` while a bar follows `position`, which gives what is done and the total.
-pub(super) fn follow<T>(template: &str, position: impl Fn() -> (u64, u64) + Sync, work: impl FnOnce() -> T) -> T {
+pub(super) fn follow<T>(
+    template: &str,
+    position: impl Fn() -> (u64, u64) + Sync,
+    work: impl FnOnce() -> T,
+) -> T {
     if terminal::is_quiet() || !std::io::stderr().is_terminal() {
         return work();
     }
@@ -46,11 +50,19 @@ pub(super) fn follow<T>(template: &str, position: impl Fn() -> (u64, u64) + Sync
         let _running = _running;
         scope.spawn(move || {
             let ticks = std::iter::repeat_with(|| stopped.recv_timeout(TICK));
-            for _ in ticks.take_while(|tick| *tick == Err(RecvTimeoutError::Timeout)).skip(TICKS_BEFORE_SHOWING) {
+            for _ in ticks
+                .take_while(|tick| *tick == Err(RecvTimeoutError::Timeout))
+                .skip(TICKS_BEFORE_SHOWING)
+            {
                 let (done, total) = position();
-                let style =
-                    || ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
-                let bar = shown().get_or_insert_with(|| ProgressBar::new(total).with_style(style())).clone();
+                let style = || {
+                    ProgressStyle::with_template(template)
+                        .expect("the template is valid")
+                        .progress_chars("=> ")
+                };
+                let bar = shown()
+                    .get_or_insert_with(|| ProgressBar::new(total).with_style(style()))
+                    .clone();
                 bar.set_length(total.max(done));
                 bar.set_position(done);
             }
@@ -67,10 +79,16 @@ pub(super) fn sketching<'a, T>(
 ) -> T {
     let total: Option<u64> = files.map(|file| input::file_size(file)).sum();
     let template = match total {
-        Some(_) => "sketching [{wide_bar}] {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left",
+        Some(_) => {
+            "sketching [{wide_bar}] {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left"
+        }
         None => "sketching {spinner} {decimal_bytes}, {decimal_bytes_per_sec}",
     };
-    follow(template, || (sketcher.progress.load(Relaxed), total.unwrap_or(0)), work)
+    follow(
+        template,
+        || (sketcher.progress.load(Relaxed), total.unwrap_or(0)),
+        work,
+    )
 }
 
 pub(super) fn reading<T>(collection: &Collection, work: impl FnOnce() -> T) -> T {

@@ -43,23 +43,39 @@ impl QueryArgs {
         plan: &Plan,
         work: impl FnOnce(&Signature, &Selected, &(dyn Fn() + Sync)) -> Result<()>,
     ) -> Outcome {
-        let stored = load_one(&self.query, &self.select.kind.selection(), self.md5.as_deref(), plan)?;
+        let stored = load_one(
+            &self.query,
+            &self.select.kind.selection(),
+            self.md5.as_deref(),
+            plan,
+        )?;
         let paths = args::with_listed(&self.databases, self.db_from_file.as_ref(), plan)?;
         let databases = self.select.open(paths, self.force, plan)?;
-        let coarser = self.scaled.map(|scaled| at_scaled(&stored, scaled, &self.query)).transpose()?;
+        let coarser = self
+            .scaled
+            .map(|scaled| at_scaled(&stored, scaled, &self.query))
+            .transpose()?;
         let query = coarser.as_ref().unwrap_or(&stored);
         if query.sketch().is_empty() {
-            log::warn!("{}: the query has no hashes, so nothing can match", shown(&self.query));
+            log::warn!(
+                "{}: the query has no hashes, so nothing can match",
+                shown(&self.query)
+            );
         }
         let check = || check_md5(&stored, &self.query);
-        Ok(progress::reading(&databases.collection, || work(query, &databases, &check))?)
+        Ok(progress::reading(&databases.collection, || {
+            work(query, &databases, &check)
+        })?)
     }
 }
 
 pub(super) fn check_md5(query: &Signature, path: &Path) {
     let (stored, actual) = (query.md5(), Md5::of(query.sketch()));
     if stored != actual {
-        log::warn!("{}: the stored md5 is {stored}, but the hashes give {actual}; was the file edited?", shown(path));
+        log::warn!(
+            "{}: the stored md5 is {stored}, but the hashes give {actual}; was the file edited?",
+            shown(path)
+        );
     }
 }
 
@@ -68,7 +84,11 @@ pub(super) fn at_scaled(query: &Signature, scaled: Scaled, path: &Path) -> Resul
 }
 
 /// `path` is the signature's file, for a message.
-pub(super) fn downsampled(signature: &Signature, sampling: Sampling, path: &Path) -> Result<Signature> {
+pub(super) fn downsampled(
+    signature: &Signature,
+    sampling: Sampling,
+    path: &Path,
+) -> Result<Signature> {
     match signature.sketch().downsampled(sampling) {
         Ok(sketch) => Ok(signature.with_sketch(sketch.into_owned())),
         Err(cause) => Err(Error::Incompatible(format!("{}: {cause}", shown(path)))),
@@ -84,24 +104,48 @@ pub(super) fn open(paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Result<Coll
 }
 
 /// The only selected sketch in a file. If there are several values of k, 31 is taken.
-pub(super) fn load_one(path: &Path, selection: &Selection, md5: Option<&str>, plan: &Plan) -> Result<Signature> {
-    let selection = Selection { md5: md5.map(str::to_lowercase), ..selection.clone() };
+pub(super) fn load_one(
+    path: &Path,
+    selection: &Selection,
+    md5: Option<&str>,
+    plan: &Plan,
+) -> Result<Signature> {
+    let selection = Selection {
+        md5: md5.map(str::to_lowercase),
+        ..selection.clone()
+    };
     // For each k: the first sketch, and how many there are.
     let mut by_k = BTreeMap::<u32, (Signature, usize)>::new();
     let census = open(vec![path.into()], false, plan)?.for_each(&selection, |found| {
-        if selection.md5.as_ref().is_none_or(|prefix| found.signature.md5().to_string().starts_with(prefix)) {
-            by_k.entry(found.signature.sketch().params().ksize.get()).or_insert((found.signature, 0)).1 += 1;
+        if selection
+            .md5
+            .as_ref()
+            .is_none_or(|prefix| found.signature.md5().to_string().starts_with(prefix))
+        {
+            by_k.entry(found.signature.sketch().params().ksize.get())
+                .or_insert((found.signature, 0))
+                .1 += 1;
         }
         Ok(())
     })?;
     let total: usize = by_k.values().map(|(_, count)| count).sum();
-    let chosen = if by_k.len() == 1 { by_k.into_values().next() } else { by_k.remove(&31) };
+    let chosen = if by_k.len() == 1 {
+        by_k.into_values().next()
+    } else {
+        by_k.remove(&31)
+    };
     let problem = match chosen {
         Some((signature, 1)) => return Ok(signature),
         _ if total == 0 => "no sketch is as asked for".into(),
-        _ => format!("one sketch is needed and {total} fit; choose with -k, a molecule flag or --md5"),
+        _ => format!(
+            "one sketch is needed and {total} fit; choose with -k, a molecule flag or --md5"
+        ),
     };
-    Err(Error::invalid(format_args!("{}: {problem}. The file has {}", shown(path), describe_kinds(&census.kinds()))))
+    Err(Error::invalid(format_args!(
+        "{}: {problem}. The file has {}",
+        shown(path),
+        describe_kinds(&census.kinds())
+    )))
 }
 
 /// Copies signatures out of a collection in its own order, without holding them all.
@@ -112,6 +156,10 @@ pub(super) fn copy_out(
 ) -> Result<Pending> {
     let mut writer = Writer::create(target)?;
     let format = writer.format();
-    collection.scan_at(locators, |found| Ok(format.encode_one(found.signature)), |encoded| writer.put(encoded))?;
+    collection.scan_at(
+        locators,
+        |found| Ok(format.encode_one(found.signature)),
+        |encoded| writer.put(encoded),
+    )?;
     writer.finish()
 }

@@ -14,7 +14,9 @@ use crate::taxonomy::{Rank, mismatch};
 
 /// Join samples that were profiled separately into one report and one table for each rank
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter report monday/*.result.json tuesday/*.result.json -o week")]
+#[command(
+    after_help = "Example:\n  lauter report monday/*.result.json tuesday/*.result.json -o week"
+)]
 pub(super) struct Args {
     /// SAMPLE.result.json files from `lauter profile`
     #[arg(required_unless_present = "from_file")]
@@ -31,7 +33,9 @@ pub(super) struct Args {
 }
 
 fn note(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(label, text)| (label.into(), text.into())).ok_or("the form is LABEL=TEXT")
+    text.split_once('=')
+        .map(|(label, text)| (label.into(), text.into()))
+        .ok_or("the form is LABEL=TEXT")
 }
 
 impl Args {
@@ -39,16 +43,34 @@ impl Args {
         let plan = Plan::new();
         let outputs = Outputs::within(&plan.folder(&self.output)?)?;
         let paths = args::with_listed(&self.results, self.from_file.as_ref(), &plan)?;
-        let (profiles, mut names) =
-            (paths.iter().map(|path| Profile::read(path)).collect::<Result<Vec<_>>>()?, HashSet::new());
-        if let Some(twice) = profiles.iter().find(|profile| !names.insert(&profile.sample)) {
-            return usage(format!("two results are for a sample named `{}`", twice.sample));
+        let (profiles, mut names) = (
+            paths
+                .iter()
+                .map(|path| Profile::read(path))
+                .collect::<Result<Vec<_>>>()?,
+            HashSet::new(),
+        );
+        if let Some(twice) = profiles
+            .iter()
+            .find(|profile| !names.insert(&profile.sample))
+        {
+            return usage(format!(
+                "two results are for a sample named `{}`",
+                twice.sample
+            ));
         }
         comparable::warn_of_differences(&profiles);
-        for (one, other) in lookalikes::pairs(profiles.iter().map(|profile| profile.sample.as_str())) {
-            log::warn!("the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart");
+        for (one, other) in
+            lookalikes::pairs(profiles.iter().map(|profile| profile.sample.as_str()))
+        {
+            log::warn!(
+                "the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart"
+            );
         }
-        let lineages = profiles.iter().flat_map(|profile| &profile.genomes).map(|genome| &genome.lineage);
+        let lineages = profiles
+            .iter()
+            .flat_map(|profile| &profile.genomes)
+            .map(|genome| &genome.lineage);
         mismatch::warn_of_taxa(&mismatch::lookalike_taxa(lineages));
         Ok(write(&plan, &outputs, &profiles, &self.note)?)
     }
@@ -72,7 +94,12 @@ impl Outputs {
     }
 }
 
-pub(super) fn write(plan: &Plan, outputs: &Outputs, profiles: &[Profile], notes: &[(String, String)]) -> Result<()> {
+pub(super) fn write(
+    plan: &Plan,
+    outputs: &Outputs,
+    profiles: &[Profile],
+    notes: &[(String, String)],
+) -> Result<()> {
     let mut pending = Pending::default();
     pending.write(&outputs.page, |out| html::report(out, profiles, notes))?;
     pending.write(&outputs.samples, |out| tables::samples(out, profiles))?;
@@ -91,7 +118,9 @@ pub(super) fn write(plan: &Plan, outputs: &Outputs, profiles: &[Profile], notes:
         _ => 0,
     };
     terminal::show(plan, Some(&outputs.page), |out| {
-        profiles.iter().try_for_each(|profile| tables::summary(&mut *out, profile, most, terminal::width()))
+        profiles
+            .iter()
+            .try_for_each(|profile| tables::summary(&mut *out, profile, most, terminal::width()))
     })?;
     log::info!("the report is {}", outputs.page.path().display());
     Ok(())

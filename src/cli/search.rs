@@ -16,7 +16,9 @@ use crate::search::{Score, Search};
 ///
 /// The score is the Jaccard index, or the angular similarity if the query has abundances.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter search genome.sig gtdb.zip --containment -o similar.csv")]
+#[command(
+    after_help = "Example:\n  lauter search genome.sig gtdb.zip --containment -o similar.csv"
+)]
 pub(super) struct Args {
     /// Write all matches to this CSV file
     #[arg(short, long, value_name = "FILE")]
@@ -55,7 +57,9 @@ impl Args {
     pub fn run(self) -> Outcome {
         let contained = self.containment || self.max_containment;
         if self.estimate_ani_ci && !contained {
-            log::warn!("--estimate-ani-ci gives intervals only with --containment or --max-containment");
+            log::warn!(
+                "--estimate-ani-ci gives intervals only with --containment or --max-containment"
+            );
         }
         let plan = Plan::new();
         let output = plan.file_if(&self.output)?;
@@ -64,23 +68,45 @@ impl Args {
             check_md5();
             let score = match query.sketch().params().abundance && !self.ignore_abundance {
                 true if contained => {
-                    return Err(Error::invalid("containment does not use abundances; add --ignore-abundance"));
+                    return Err(Error::invalid(
+                        "containment does not use abundances; add --ignore-abundance",
+                    ));
                 }
                 true => Score::Angular,
                 false if self.containment => Score::Containment,
                 false if self.max_containment => Score::MaxContainment,
                 false => Score::Jaccard,
             };
-            let (collection, intervals) = (&databases.collection, self.estimate_ani_ci && contained);
+            let (collection, intervals) =
+                (&databases.collection, self.estimate_ani_ci && contained);
             let allow_unusable = self.empty.no_fail_on_empty_database;
-            let request = Request { selection: databases.selection(), allow_unusable, ..Request::default() };
-            let search = Search { score, threshold: self.threshold, best_only: self.best_only, intervals };
+            let request = Request {
+                selection: databases.selection(),
+                allow_unusable,
+                ..Request::default()
+            };
+            let search = Search {
+                score,
+                threshold: self.threshold,
+                best_only: self.best_only,
+                intervals,
+            };
             let found = search.run(query.sketch(), collection, &request)?;
 
             let mut pending = Pending::default();
-            pending.write_if(&output, |out| report::csv(out, query, &found, collection, intervals))?;
+            pending.write_if(&output, |out| {
+                report::csv(out, query, &found, collection, intervals)
+            })?;
             pending.add_if(&save_matches, |to| {
-                writer::stage(to, collection.load(&found.iter().map(|similar| similar.locator).collect::<Vec<_>>())?)
+                writer::stage(
+                    to,
+                    collection.load(
+                        &found
+                            .iter()
+                            .map(|similar| similar.locator)
+                            .collect::<Vec<_>>(),
+                    )?,
+                )
             })?;
             pending.commit()?;
             let shown = match self.num_results {
@@ -88,7 +114,9 @@ impl Args {
                 0 => usize::MAX,
                 count => count,
             };
-            terminal::show(&plan, output.as_ref(), |out| report::table(out, &found, self.threshold, shown))
+            terminal::show(&plan, output.as_ref(), |out| {
+                report::table(out, &found, self.threshold, shown)
+            })
         })
     }
 }

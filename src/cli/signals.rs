@@ -3,12 +3,16 @@
 use std::ffi::c_int;
 use std::io;
 
-use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
+use signal_hook::consts::{
+    SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+};
 
 use super::progress;
 
 /// Schedulers warn of a time limit with XCPU, USR1 or USR2, each of which ends a process by default.
-const ENDING: [c_int; 8] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGUSR1, SIGUSR2, SIGALRM];
+const ENDING: [c_int; 8] = [
+    SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGUSR1, SIGUSR2, SIGALRM,
+];
 
 pub(super) fn clean_up_when_one_arrives() -> io::Result<()> {
     // `nohup` works by ignoring HUP before the program starts.
@@ -26,11 +30,15 @@ pub(super) fn clean_up_when_one_arrives() -> io::Result<()> {
     std::thread::Builder::new().spawn(wait).map(drop)
 }
 
-#[allow(unsafe_code, reason = "signal-hook cannot tell how a signal is handled now")]
+#[allow(
+    unsafe_code,
+    reason = "signal-hook cannot tell how a signal is handled now"
+)]
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and without a new action the call only fills it in.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+            && current.sa_sigaction == libc::SIG_IGN
     }
 }

@@ -15,8 +15,10 @@ use crate::stats::similarity::Accuracy;
 /// Prints the fraction of k-mers to keep, and the largest scaled that keeps it, by the bound of Hera
 /// and Koslicki (WABI 2024). The smallest of the sets decides.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  lauter suggest-scaled --kmers 5e6 --error 0.05 --confidence 0.95\n  \
-                        lauter suggest-scaled genomes.zip")]
+#[command(
+    after_help = "Examples:\n  lauter suggest-scaled --kmers 5e6 --error 0.05 --confidence 0.95\n  \
+                        lauter suggest-scaled genomes.zip"
+)]
 pub(super) struct Args {
     /// Signatures, from which the numbers of k-mers are estimated
     #[arg(required_unless_present = "kmers")]
@@ -38,11 +40,17 @@ pub(super) struct Args {
 }
 
 fn at_least_one(text: &str) -> Result<f64, &'static str> {
-    args::not_negative(text).ok().filter(|&value| value >= 1.0).ok_or("it must be a number, 1 or more")
+    args::not_negative(text)
+        .ok()
+        .filter(|&value| value >= 1.0)
+        .ok_or("it must be a number, 1 or more")
 }
 
 fn inside_0_and_1(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&value| 0.0 < value && value < 1.0).ok_or("it must be more than 0 and less than 1")
+    text.parse()
+        .ok()
+        .filter(|&value| 0.0 < value && value < 1.0)
+        .ok_or("it must be more than 0 and less than 1")
 }
 
 impl Args {
@@ -50,17 +58,31 @@ impl Args {
         let mut kmers = self.kmers.iter().copied().fold(f64::INFINITY, f64::min);
         if !self.signatures.is_empty() {
             let estimate = |Found { signature, .. }| match signature.sketch().distinct_kmers() {
-                0.0 => Err(Error::invalid(format_args!("`{}` has no hashes to count by", signature.record().label()))),
+                0.0 => Err(Error::invalid(format_args!(
+                    "`{}` has no hashes to count by",
+                    signature.record().label()
+                ))),
                 kmers => Ok(kmers),
             };
-            self.select.open(self.signatures.clone(), false, &Plan::new())?.scan(estimate, |estimate| {
-                kmers = kmers.min(estimate);
-                Ok(())
-            })?;
+            self.select
+                .open(self.signatures.clone(), false, &Plan::new())?
+                .scan(estimate, |estimate| {
+                    kmers = kmers.min(estimate);
+                    Ok(())
+                })?;
             log::info!("the smallest set has about {kmers:.0} distinct k-mers");
         }
-        let accuracy = Accuracy { error: self.error, confidence: self.confidence, difference: self.difference };
-        let row = cells![Cell::Plain(general(accuracy.fraction(kmers))), accuracy.scaled(kmers).get()];
-        Ok(terminal::print(|out| write_table(out, Style::OwnTsv, "fraction scaled", [row]))?)
+        let accuracy = Accuracy {
+            error: self.error,
+            confidence: self.confidence,
+            difference: self.difference,
+        };
+        let row = cells![
+            Cell::Plain(general(accuracy.fraction(kmers))),
+            accuracy.scaled(kmers).get()
+        ];
+        Ok(terminal::print(|out| {
+            write_table(out, Style::OwnTsv, "fraction scaled", [row])
+        })?)
     }
 }

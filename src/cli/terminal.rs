@@ -28,7 +28,11 @@ impl Log for Messages {
             Level::Warn => style("warning: ").yellow().bold(),
             _ => style(""),
         };
-        let line = format!("{}{}\n", label.for_stderr(), printable(&record.args().to_string()));
+        let line = format!(
+            "{}{}\n",
+            label.for_stderr(),
+            printable(&record.args().to_string())
+        );
         progress::suspend(|| drop(io::stderr().write_all(line.as_bytes())));
     }
 
@@ -36,7 +40,11 @@ impl Log for Messages {
 }
 
 pub(super) fn start(quiet: bool) {
-    log::set_max_level(if quiet { LevelFilter::Warn } else { LevelFilter::Info });
+    log::set_max_level(if quiet {
+        LevelFilter::Warn
+    } else {
+        LevelFilter::Info
+    });
     drop(log::set_logger(&Messages));
     #[cfg(unix)]
     if let Err(error) = super::bus_error::explain_when_one_arrives() {
@@ -53,10 +61,14 @@ pub(super) fn is_quiet() -> bool {
 }
 
 /// Prints a result.
-pub(super) fn print(content: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>) -> Result<()> {
+pub(super) fn print(
+    content: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
+) -> Result<()> {
     progress::suspend(|| {
         let mut out = BufWriter::new(io::stdout().lock());
-        content(&mut out).and_then(|()| out.flush()).in_file(Path::new("-"))
+        content(&mut out)
+            .and_then(|()| out.flush())
+            .in_file(Path::new("-"))
     })
 }
 
@@ -82,6 +94,14 @@ pub(super) fn show(
 
 /// The width of the terminal: `COLUMNS`, or else what it reports, or else 80.
 pub(super) fn width() -> usize {
-    let reported = || console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
-    std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).or_else(reported).unwrap_or(80)
+    let reported = || {
+        console::Term::stdout()
+            .size_checked()
+            .map(|(_, columns)| columns.into())
+    };
+    std::env::var("COLUMNS")
+        .ok()
+        .and_then(|columns| columns.parse().ok())
+        .or_else(reported)
+        .unwrap_or(80)
 }

@@ -66,8 +66,16 @@ pub(crate) struct Source {
 impl Source {
     /// The file as the `filename` column of gather and search shows it.
     pub fn label(&self) -> String {
-        let absolute = self.container.kind().is_plain_zip().then(|| open::absolute(&self.path));
-        absolute.as_deref().unwrap_or(&self.path).to_string_lossy().into_owned()
+        let absolute = self
+            .container
+            .kind()
+            .is_plain_zip()
+            .then(|| open::absolute(&self.path));
+        absolute
+            .as_deref()
+            .unwrap_or(&self.path)
+            .to_string_lossy()
+            .into_owned()
     }
 
     fn lists(&self, record: &Record) -> bool {
@@ -92,7 +100,11 @@ pub(crate) fn describe_kinds(kinds: &BTreeSet<Params>) -> String {
     match texts.len() {
         0 => "no sketches".into(),
         1..=SHOWN => texts.join("; "),
-        count => format!("{}; and {} more kinds", texts[..SHOWN].join("; "), count - SHOWN),
+        count => format!(
+            "{}; and {} more kinds",
+            texts[..SHOWN].join("; "),
+            count - SHOWN
+        ),
     }
 }
 
@@ -106,7 +118,10 @@ impl Collection {
     /// Opens signature files, zips, directories, path lists, manifests, SQLite, SBT and LCA
     /// databases and lauter indexes. The kind of each is recognised by its content.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
-        Self::open_with(paths.into_iter().map(|path| path.as_ref().into()).collect(), false)
+        Self::open_with(
+            paths.into_iter().map(|path| path.as_ref().into()).collect(),
+            false,
+        )
     }
 
     /// Loads every signature, in order.
@@ -138,7 +153,10 @@ impl Collection {
 
     /// How many files or members have been read, and how many were to be.
     pub(crate) fn progress(&self) -> (u64, u64) {
-        (self.parts_read.load(Relaxed), self.parts_wanted.load(Relaxed))
+        (
+            self.parts_read.load(Relaxed),
+            self.parts_wanted.load(Relaxed),
+        )
     }
 
     pub(crate) fn arguments(&self) -> &[PathBuf] {
@@ -172,14 +190,23 @@ impl Collection {
 
     /// The parameters of the sketches. In each file with a manifest, only one sketch is read, for its seed.
     pub(crate) fn kinds(&self) -> Result<BTreeSet<Params>> {
-        let mut kinds: BTreeSet<_> = self.indexes().flat_map(|(_, index)| index.kinds()).copied().collect();
-        for source in self.sources.iter().filter(|source| source.container.index().is_none()) {
+        let mut kinds: BTreeSet<_> = self
+            .indexes()
+            .flat_map(|(_, index)| index.kinds())
+            .copied()
+            .collect();
+        for source in self
+            .sources
+            .iter()
+            .filter(|source| source.container.index().is_none())
+        {
             let mut seed = None;
             for part in 0..source.container.parts() {
                 match source.container.records(part)?.zip(seed) {
-                    Some((records, seed)) => {
-                        kinds.extend(records.iter().map(|record| Params { seed, ..record.params }))
-                    }
+                    Some((records, seed)) => kinds.extend(records.iter().map(|record| Params {
+                        seed,
+                        ..record.params
+                    })),
                     None => source.container.read(part, &mut |signature| {
                         seed = Some(signature.sketch().params().seed);
                         kinds.insert(*signature.sketch().params());
@@ -193,7 +220,9 @@ impl Collection {
 
     /// The native indexes among the sources.
     pub(crate) fn indexes(&self) -> impl Iterator<Item = (&Path, &Index)> {
-        self.sources.iter().filter_map(|source| Some((source.path.as_path(), source.container.index()?)))
+        self.sources
+            .iter()
+            .filter_map(|source| Some((source.path.as_path(), source.container.index()?)))
     }
 
     /// The kind of container that the first argument is, as sourmash calls it.
@@ -202,7 +231,9 @@ impl Collection {
             [source] if source.path == self.arguments[0] => source.container.kind().name(),
             [source, ..] if source.path == self.arguments[0] => "SBT",
             [source, ..] if source.only.is_some() => "StandaloneManifestIndex",
-            [source, ..] if source.container.kind() == Kind::Json && self.has_manifests() => "StandaloneManifestIndex",
+            [source, ..] if source.container.kind() == Kind::Json && self.has_manifests() => {
+                "StandaloneManifestIndex"
+            }
             _ => Kind::Json.name(),
         }
     }
@@ -214,21 +245,38 @@ impl Collection {
         if source.path == *argument && source.container.kind() != Kind::Json {
             return record;
         }
-        let within = source.path.strip_prefix(argument).ok().filter(|rest| !rest.as_os_str().is_empty());
-        Record { location: within.unwrap_or(&source.path).to_string_lossy().into(), ..record }
+        let within = source
+            .path
+            .strip_prefix(argument)
+            .ok()
+            .filter(|rest| !rest.as_os_str().is_empty());
+        Record {
+            location: within.unwrap_or(&source.path).to_string_lossy().into(),
+            ..record
+        }
     }
 
     /// Whether every source lists its sketches without their being read.
     pub(crate) fn has_manifests(&self) -> bool {
         self.sources.iter().all(|source| {
-            (0..source.container.parts().min(1)).all(|part| !matches!(source.container.records(part), Ok(None)))
+            (0..source.container.parts().min(1))
+                .all(|part| !matches!(source.container.records(part), Ok(None)))
         })
     }
 
     /// Fails if a database has nothing that `query` can be compared with.
     /// With `allow_some`, that is only a warning as long as another database has something.
-    pub(crate) fn check_comparable(&self, census: &Census, query: &Params, allow_some: bool) -> Result<()> {
-        let usable = |kinds: &BTreeSet<Params>| kinds.iter().any(|kind| kind.common_sampling(query).is_some());
+    pub(crate) fn check_comparable(
+        &self,
+        census: &Census,
+        query: &Params,
+        allow_some: bool,
+    ) -> Result<()> {
+        let usable = |kinds: &BTreeSet<Params>| {
+            kinds
+                .iter()
+                .any(|kind| kind.common_sampling(query).is_some())
+        };
         let tolerated = allow_some && census.0.iter().any(usable);
         for (path, kinds) in self.arguments.iter().zip(&census.0) {
             let complaint = || {
@@ -236,11 +284,20 @@ impl Collection {
                 format!("the query is {query}, but {} has {kinds}", shown(path))
             };
             let other_seed = |kind: &Params| {
-                kind.seed != query.seed && Params { seed: query.seed, ..*kind }.common_sampling(query).is_some()
+                kind.seed != query.seed
+                    && Params {
+                        seed: query.seed,
+                        ..*kind
+                    }
+                    .common_sampling(query)
+                    .is_some()
             };
             // An empty database is the valid result of a search that found nothing.
             if !usable(kinds) && !kinds.is_empty() && !tolerated {
-                return Err(Error::Incompatible(format!("the sketches cannot be compared: {}", complaint())));
+                return Err(Error::Incompatible(format!(
+                    "the sketches cannot be compared: {}",
+                    complaint()
+                )));
             } else if !usable(kinds) || kinds.iter().any(other_seed) {
                 log::warn!("{}; only comparable sketches are used", complaint());
             }

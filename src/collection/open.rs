@@ -23,7 +23,11 @@ pub(crate) const MAX_NESTING: usize = 4;
 /// An absolute path with `..` resolved as text. Symbolic links stay.
 pub(crate) fn absolute(path: &Path) -> PathBuf {
     let mut resolved = PathBuf::new();
-    for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+    for component in std::path::absolute(path)
+        .as_deref()
+        .unwrap_or(path)
+        .components()
+    {
         match component {
             Component::ParentDir => drop(resolved.pop()),
             other => resolved.push(other),
@@ -35,7 +39,10 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
 /// Whether a file in a directory or archive is taken for a signature. `_N` marks a twin with the same md5.
 pub(crate) fn has_signature_name(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let name = name.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix('_').unwrap_or(&name);
+    let name = name
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .strip_suffix('_')
+        .unwrap_or(&name);
     // macOS stores attributes in files that start with `._`.
     (name.ends_with(".sig") || name.ends_with(".sig.gz")) && !name.starts_with("._")
 }
@@ -47,7 +54,14 @@ pub(crate) fn is_rocksdb(folder: &Path) -> bool {
 impl Collection {
     /// With `force`, every file in a directory or zip is tried, and unreadable ones are skipped.
     pub(crate) fn open_with(arguments: Vec<PathBuf>, force: bool) -> Result<Self> {
-        let open = |(argument, path): (usize, &PathBuf)| Opener { argument, force, depth: 0 }.open_or_skip(path);
+        let open = |(argument, path): (usize, &PathBuf)| {
+            Opener {
+                argument,
+                force,
+                depth: 0,
+            }
+            .open_or_skip(path)
+        };
         let opened: Vec<_> = arguments.par_iter().enumerate().map(open).collect();
         Ok(Self::new(arguments, joined(opened)?, force))
     }
@@ -55,7 +69,12 @@ impl Collection {
 
 /// Joins lists in order, so that the error reported is always the first.
 fn joined(lists: Vec<Result<Vec<Source>>>) -> Result<Vec<Source>> {
-    Ok(lists.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    Ok(lists
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+        .collect())
 }
 
 /// FASTA files in a folder are not read. That is no surprise where a signature is named after one,
@@ -64,7 +83,10 @@ fn warn_of_unsketched(mut genomes: Vec<PathBuf>, signatures: &[Source]) {
     if genomes.is_empty() {
         return;
     }
-    let stems: HashSet<_> = signatures.iter().map(|source| names::stem(&source.path)).collect();
+    let stems: HashSet<_> = signatures
+        .iter()
+        .map(|source| names::stem(&source.path))
+        .collect();
     genomes.retain(|genome| !stems.contains(&names::stem(genome)));
     if !genomes.is_empty() {
         log::warn!(
@@ -111,7 +133,9 @@ impl Opener {
             return self.directory(path);
         }
         if input::file_size(path).is_some() {
-            return self.file(path, path).map(|sources| reached_through(path, sources));
+            return self
+                .file(path, path)
+                .map(|sources| reached_through(path, sources));
         }
         // A pipe can be read only once, and most containers need more than that.
         let mut pipe = input::open_raw(path)?;
@@ -139,13 +163,16 @@ impl Opener {
             // Looking inside would mean inflating every file twice.
             return Ok(self.source(path, JsonFile::new(path, disk, None)));
         }
-        let decoded = input::decompressed(whole).and_then(text::decoded).in_file(path)?;
+        let decoded = input::decompressed(whole)
+            .and_then(text::decoded)
+            .in_file(path)?;
         let (head, rest) = input::peek(decoded, 4096).in_file(path)?;
         let starts_with = |byte| head.trim_ascii_start().starts_with(&[byte]);
         if text::first_line_exists(&head) {
             self.path_list(path, disk)
         } else if starts_with(b'{') || has_suffix(path, ".sbt.json") {
-            let json = containers::read_bounded(rest, input::file_size(disk).unwrap_or(0)).in_file(path)?;
+            let json = containers::read_bounded(rest, input::file_size(disk).unwrap_or(0))
+                .in_file(path)?;
             self.json_database(path, &json)
         } else if !starts_with(b'[') && manifest::is_csv(&head) {
             self.manifest(path, manifest::parse_csv(path, text::read(disk)?)?)
@@ -153,10 +180,16 @@ impl Opener {
             // The JSON reader explains what is wrong with anything else that is recognisable.
             Ok(self.source(path, JsonFile::new(path, disk, None)))
         } else {
-            let line =
-                String::from_utf8_lossy(&head).lines().next().unwrap_or_default().chars().take(80).collect::<String>();
-            let cause =
-                format!("this is not a signature file or a database, nor a list of them: there is no file `{line}`");
+            let line = String::from_utf8_lossy(&head)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .chars()
+                .take(80)
+                .collect::<String>();
+            let cause = format!(
+                "this is not a signature file or a database, nor a list of them: there is no file `{line}`"
+            );
             Err(Error::malformed(path, cause))
         }
     }
@@ -168,19 +201,30 @@ impl Opener {
             return Err(Error::malformed(path, cause));
         }
         // Files come before folders, as in sourmash; unlike there, folders are sorted too.
-        let order = |entry: &walkdir::DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
+        let order =
+            |entry: &walkdir::DirEntry| (entry.file_type().is_dir(), entry.file_name().to_owned());
         let mut sources = Vec::new();
         let mut genomes = Vec::new();
         for entry in walkdir::WalkDir::new(path).sort_by_key(order) {
             let entry = entry.map_err(|error| Error::malformed(path, error))?;
             if !entry.path().is_dir() && (self.force || has_signature_name(entry.path())) {
-                sources.extend(self.source(entry.path(), JsonFile::new(entry.path(), entry.path(), None)));
-            } else if names::is_fasta(entry.path()) && !names::is_hidden(entry.path()) && !entry.path().is_dir() {
+                sources.extend(self.source(
+                    entry.path(),
+                    JsonFile::new(entry.path(), entry.path(), None),
+                ));
+            } else if names::is_fasta(entry.path())
+                && !names::is_hidden(entry.path())
+                && !entry.path().is_dir()
+            {
                 genomes.push(entry.into_path());
             }
         }
         if sources.is_empty() {
-            let advice = if genomes.is_empty() { "" } else { "; make them from its FASTA files with `lauter sketch`" };
+            let advice = if genomes.is_empty() {
+                ""
+            } else {
+                "; make them from its FASTA files with `lauter sketch`"
+            };
             let cause = format!("the directory has no files that end in .sig or .sig.gz{advice}");
             return Err(Error::malformed(path, cause));
         }
@@ -190,15 +234,30 @@ impl Opener {
 
     fn nested(self, path: &Path) -> Result<Self> {
         if self.depth == MAX_NESTING {
-            return Err(Error::malformed(path, "lists and manifests refer to one another more than 4 deep"));
+            return Err(Error::malformed(
+                path,
+                "lists and manifests refer to one another more than 4 deep",
+            ));
         }
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self {
+            depth: self.depth + 1,
+            ..self
+        })
     }
 
     fn path_list(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
-        let (inner, mut paths, mut seen) = (self.nested(path)?, text::read_path_list(disk)?, HashSet::new());
+        let (inner, mut paths, mut seen) = (
+            self.nested(path)?,
+            text::read_path_list(disk)?,
+            HashSet::new(),
+        );
         paths.retain(|path| seen.insert(path.clone()));
-        joined(paths.par_iter().map(|path| inner.open_or_skip(path)).collect())
+        joined(
+            paths
+                .par_iter()
+                .map(|path| inner.open_or_skip(path))
+                .collect(),
+        )
     }
 
     fn json_database(self, path: &Path, json: &[u8]) -> Result<Vec<Source>> {
@@ -206,9 +265,14 @@ impl Opener {
             return Ok(self.source(path, database));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let leaves = containers::sbt::leaves(json).in_file(path)?.into_iter().map(|leaf| folder.join(leaf));
+        let leaves = containers::sbt::leaves(json)
+            .in_file(path)?
+            .into_iter()
+            .map(|leaf| folder.join(leaf));
         Ok(leaves
-            .flat_map(|leaf| reached_through(&leaf, self.source(path, JsonFile::new(&leaf, &leaf, None))))
+            .flat_map(|leaf| {
+                reached_through(&leaf, self.source(path, JsonFile::new(&leaf, &leaf, None)))
+            })
             .collect())
     }
 
@@ -216,7 +280,10 @@ impl Opener {
         let database = sqlite::open(disk)?;
         let has = |table| sqlite::has_table(&database, table).in_file(path);
         if !has("sourmash_sketches")? {
-            return Err(Error::malformed(path, "this SQLite database holds no sketches"));
+            return Err(Error::malformed(
+                path,
+                "this SQLite database holds no sketches",
+            ));
         }
         let rows = manifest::read_sql(path, &database)?;
         if has("sourmash_hashes")? {
@@ -232,22 +299,42 @@ impl Opener {
         let open = |records: Vec<Record>| {
             let target = folder.join(&records[0].location);
             if has_signature_name(&target) && !target.is_dir() {
-                let records = records.into_iter().map(|record| Record { location: String::new(), ..record }).collect();
+                let records = records
+                    .into_iter()
+                    .map(|record| Record {
+                        location: String::new(),
+                        ..record
+                    })
+                    .collect();
                 return Ok(inner.source(&target, JsonFile::new(&target, &target, Some(records))));
             }
             let (sources, listed) = (inner.open(&target)?, Arc::new(Picklist::of(&records)));
             let mut present = Collection::new(Vec::new(), sources, self.force);
-            present.records(&Selection { picklist: Some(&listed), ..Selection::default() }, false, |_, _| Ok(()))?;
+            present.records(
+                &Selection {
+                    picklist: Some(&listed),
+                    ..Selection::default()
+                },
+                false,
+                |_, _| Ok(()),
+            )?;
             if let Some(missing) = listed.unmatched().first() {
                 return Err(Error::malformed(
                     path,
                     format_args!("`{missing}` is listed, but is not in {}", target.display()),
                 ));
             }
-            present.sources.iter_mut().for_each(|source| source.only = Some(Arc::clone(&listed)));
+            present
+                .sources
+                .iter_mut()
+                .for_each(|source| source.only = Some(Arc::clone(&listed)));
             Ok(present.sources)
         };
         let groups = containers::by_location(records).into_par_iter();
-        joined(groups.map(|records| tolerate(self.force, open(records)).map(Option::unwrap_or_default)).collect())
+        joined(
+            groups
+                .map(|records| tolerate(self.force, open(records)).map(Option::unwrap_or_default))
+                .collect(),
+        )
     }
 }

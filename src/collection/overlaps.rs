@@ -24,7 +24,9 @@ impl Threshold {
     /// The fewest hashes that are enough for a sketch of `size` hashes.
     pub fn hashes(self, scaled: Scaled, size: usize) -> usize {
         // The margin keeps 0.1 × 30 from becoming 4.
-        let by_fraction = self.fraction.map_or(f64::INFINITY, |fraction| fraction * size as f64 - 1e-9);
+        let by_fraction = self
+            .fraction
+            .map_or(f64::INFINITY, |fraction| fraction * size as f64 - 1e-9);
         (self.bp / scaled.as_f64()).min(by_fraction).ceil().max(1.0) as usize
     }
 }
@@ -46,16 +48,33 @@ pub(crate) struct Hit {
 impl Hit {
     /// The comparison, with `query` on the left.
     pub fn pair(&self, query: &Sketch) -> Pair {
-        let Self { scaled, size, shared, .. } = *self;
+        let Self {
+            scaled,
+            size,
+            shared,
+            ..
+        } = *self;
         let left = Size::new(Sampling::Scaled(scaled).kept(query.hashes()), scaled);
-        Pair { k: query.params().ksize, scaled, left, right: Size::new(size, scaled), shared }
+        Pair {
+            k: query.params().ksize,
+            scaled,
+            left,
+            right: Size::new(size, scaled),
+            shared,
+        }
     }
 }
 
 /// Knows which query positions each of some sketches holds, and which of them hold each position.
 enum Store<'a> {
-    Scanned { positions: Vec<Vec<u32>>, holders: OnceLock<Holders> },
-    Indexed { index: &'a Index, postings: Postings<'a> },
+    Scanned {
+        positions: Vec<Vec<u32>>,
+        holders: OnceLock<Holders>,
+    },
+    Indexed {
+        index: &'a Index,
+        postings: Postings<'a>,
+    },
 }
 
 /// Everything that one query shares with a collection.
@@ -79,7 +98,9 @@ impl Remaining {
 
 impl Overlaps<'_> {
     pub fn scaled(&self) -> Scaled {
-        self.query.scaled().expect("queries are checked to be scaled")
+        self.query
+            .scaled()
+            .expect("queries are checked to be scaled")
     }
 
     pub fn position_of(&self, hash: u64) -> Option<u32> {
@@ -92,9 +113,12 @@ impl Overlaps<'_> {
             Store::Scanned { positions, .. } => Ok(Cow::Borrowed(&positions[hit.slot])),
             Store::Indexed { index, .. } => {
                 let signature = index.signature(hit.slot)?;
-                let positions =
-                    self.lookup.positions(self.query.hashes(), signature.sketch().hashes(), 0).unwrap_or_default();
-                self.check_count(hit, positions.len(), hit.shared).map(|()| positions.into())
+                let positions = self
+                    .lookup
+                    .positions(self.query.hashes(), signature.sketch().hashes(), 0)
+                    .unwrap_or_default();
+                self.check_count(hit, positions.len(), hit.shared)
+                    .map(|()| positions.into())
             }
         }
     }
@@ -103,7 +127,9 @@ impl Overlaps<'_> {
     /// the same count from the inverted lists.
     pub fn check_count(&self, hit: &Hit, from_sketch: usize, from_lists: usize) -> Result<()> {
         match &self.stores[hit.store] {
-            Store::Indexed { index, .. } if from_sketch != from_lists => Err(index.damaged_sketch(hit.slot)),
+            Store::Indexed { index, .. } if from_sketch != from_lists => {
+                Err(index.damaged_sketch(hit.slot))
+            }
             _ => Ok(()),
         }
     }
@@ -122,7 +148,10 @@ impl Overlaps<'_> {
             match store {
                 Store::Scanned { positions, .. } if positions.is_empty() => {}
                 Store::Scanned { positions, holders } => {
-                    taken.count(holders.get_or_init(|| Holders::new(positions, self.query.len())), claimed);
+                    taken.count(
+                        holders.get_or_init(|| Holders::new(positions, self.query.len())),
+                        claimed,
+                    );
                 }
                 Store::Indexed { postings, .. } => taken.count(postings, claimed),
             }
@@ -147,7 +176,9 @@ impl Collection {
         queries: Vec<Cow<'a, Sketch>>,
         request: &Request,
     ) -> Result<Vec<Overlaps<'a>>> {
-        let Some(params) = queries.first().map(|query| *query.params()) else { return Ok(Vec::new()) };
+        let Some(params) = queries.first().map(|query| *query.params()) else {
+            return Ok(Vec::new());
+        };
         if params.sampling.scaled().is_none() {
             return Err(Error::Incompatible(format!(
                 "the query is {}, but this needs a scaled sketch",
@@ -155,34 +186,70 @@ impl Collection {
             )));
         }
         let selection = request.selection.like(&params);
-        let lookups: Vec<_> = queries.par_iter().map(|query| Lookup::new(query.hashes())).collect();
-        let (scanned, mut census) = self.scan_for(&queries, &lookups, &selection, request.threshold)?;
+        let lookups: Vec<_> = queries
+            .par_iter()
+            .map(|query| Lookup::new(query.hashes()))
+            .collect();
+        let (scanned, mut census) =
+            self.scan_for(&queries, &lookups, &selection, request.threshold)?;
         for source in &self.sources {
-            census.0[source.argument].extend(source.container.index().into_iter().flat_map(Index::kinds));
+            census.0[source.argument]
+                .extend(source.container.index().into_iter().flat_map(Index::kinds));
         }
         self.check_comparable(&census, &params, request.allow_unusable)?;
         let complete = |((query, lookup), found): ((Cow<'a, Sketch>, _), Vec<_>)| {
             let (hits, positions) = found.into_iter().unzip();
-            let stores = vec![Store::Scanned { positions, holders: OnceLock::new() }];
-            let mut overlaps = Overlaps { query, hits, stores, lookup };
+            let stores = vec![Store::Scanned {
+                positions,
+                holders: OnceLock::new(),
+            }];
+            let mut overlaps = Overlaps {
+                query,
+                hits,
+                stores,
+                lookup,
+            };
             let consulted = self.consult_indexes(&mut overlaps, &selection, request.threshold);
             // An index that was overwritten explains any other fault.
-            self.indexes().try_for_each(|(_, index)| index.check_unchanged()).and(consulted)?;
+            self.indexes()
+                .try_for_each(|(_, index)| index.check_unchanged())
+                .and(consulted)?;
             Ok(overlaps)
         };
-        queries.into_par_iter().zip(lookups).zip(scanned).map(complete).collect()
+        queries
+            .into_par_iter()
+            .zip(lookups)
+            .zip(scanned)
+            .map(complete)
+            .collect()
     }
 
     /// Like [`Collection::pairwise_overlaps`], but a query and all its hits are brought to one
     /// scaled: the coarsest among them.
-    pub(crate) fn overlaps<'a>(&'a self, queries: &[&'a Sketch], request: &Request) -> Result<Vec<Overlaps<'a>>> {
-        let mut all = self.pairwise_overlaps(queries.iter().copied().map(Cow::Borrowed).collect(), request)?;
+    pub(crate) fn overlaps<'a>(
+        &'a self,
+        queries: &[&'a Sketch],
+        request: &Request,
+    ) -> Result<Vec<Overlaps<'a>>> {
+        let mut all = self.pairwise_overlaps(
+            queries.iter().copied().map(Cow::Borrowed).collect(),
+            request,
+        )?;
         for overlaps in &mut all {
-            while let Some(coarsest) =
-                overlaps.hits.iter().map(|hit| hit.scaled).max().filter(|&s| s > overlaps.scaled())
+            while let Some(coarsest) = overlaps
+                .hits
+                .iter()
+                .map(|hit| hit.scaled)
+                .max()
+                .filter(|&s| s > overlaps.scaled())
             {
                 // Positions stay valid, since downsampling only shortens the query.
-                let query = Cow::Owned(overlaps.query.downsampled(Sampling::Scaled(coarsest))?.into_owned());
+                let query = Cow::Owned(
+                    overlaps
+                        .query
+                        .downsampled(Sampling::Scaled(coarsest))?
+                        .into_owned(),
+                );
                 if overlaps.hits.iter().all(|hit| hit.scaled == coarsest) {
                     overlaps.query = query;
                 } else {
@@ -201,26 +268,32 @@ impl Collection {
         selection: &Selection,
         threshold: Threshold,
     ) -> Result<(Vec<Scanned>, Census)> {
-        let intersect = |Found { signature, locator }| {
-            let sketch = signature.sketch();
-            let each = queries.iter().zip(lookups).enumerate().filter_map(|(number, (query, lookup))| {
-                let scaled = query.scaled().max(sketch.scaled())?;
-                let size = Sampling::Scaled(scaled).kept(sketch.hashes());
-                let positions =
-                    lookup.positions(query.hashes(), &sketch.hashes()[..size], threshold.hashes(scaled, size))?;
-                let hit = Hit {
-                    record: signature.record(),
-                    locator,
-                    scaled,
-                    size,
-                    shared: positions.len(),
-                    store: 0,
-                    slot: 0,
-                };
-                Some((number, hit, positions))
-            });
-            Ok(each.collect::<Vec<_>>())
-        };
+        let intersect =
+            |Found { signature, locator }| {
+                let sketch = signature.sketch();
+                let each = queries.iter().zip(lookups).enumerate().filter_map(
+                    |(number, (query, lookup))| {
+                        let scaled = query.scaled().max(sketch.scaled())?;
+                        let size = Sampling::Scaled(scaled).kept(sketch.hashes());
+                        let positions = lookup.positions(
+                            query.hashes(),
+                            &sketch.hashes()[..size],
+                            threshold.hashes(scaled, size),
+                        )?;
+                        let hit = Hit {
+                            record: signature.record(),
+                            locator,
+                            scaled,
+                            size,
+                            shared: positions.len(),
+                            store: 0,
+                            slot: 0,
+                        };
+                        Some((number, hit, positions))
+                    },
+                );
+                Ok(each.collect::<Vec<_>>())
+            };
         let mut scanned = vec![Scanned::new(); queries.len()];
         let census = self.scan_sources(
             |source| source.container.index().is_none(),
@@ -244,25 +317,50 @@ impl Collection {
         threshold: Threshold,
     ) -> Result<()> {
         for (number, source) in self.sources.iter().enumerate() {
-            let Some(index) = source.container.index() else { continue };
+            let Some(index) = source.container.index() else {
+                continue;
+            };
             let (query, store) = (&*overlaps.query, overlaps.stores.len());
             let postings = index.postings(query)?;
-            let coarsest =
-                index.kinds().iter().filter_map(|kind| kind.sampling.scaled()).fold(overlaps.scaled(), Scaled::max);
+            let coarsest = index
+                .kinds()
+                .iter()
+                .filter_map(|kind| kind.sampling.scaled())
+                .fold(overlaps.scaled(), Scaled::max);
             let fewest = threshold.hashes(coarsest, 0);
             let hit = |(id, shared): (usize, u32)| {
                 let (record, shared) = (index.record(id)?, shared as usize);
-                let scaled = record.params.common_sampling(query.params()).and_then(Sampling::scaled);
+                let scaled = record
+                    .params
+                    .common_sampling(query.params())
+                    .and_then(Sampling::scaled);
                 let scaled = scaled.ok_or_else(|| index.damaged_sketch(id))?;
                 let as_stored = record.params.sampling == Sampling::Scaled(scaled);
-                let size = if as_stored { record.hashes } else { index.size_at(id, scaled)? };
+                let size = if as_stored {
+                    record.hashes
+                } else {
+                    index.size_at(id, scaled)?
+                };
                 if shared > size.min(Sampling::Scaled(scaled).kept(query.hashes())) {
                     return Err(index.damaged_sketch(id));
                 }
-                let wanted =
-                    shared >= threshold.hashes(scaled, size) && source.lists(&record) && selection.accepts(&record);
-                let locator = Locator { source: number, part: id, ordinal: 0 };
-                Ok(wanted.then_some(Hit { record, locator, scaled, size, shared, store, slot: id }))
+                let wanted = shared >= threshold.hashes(scaled, size)
+                    && source.lists(&record)
+                    && selection.accepts(&record);
+                let locator = Locator {
+                    source: number,
+                    part: id,
+                    ordinal: 0,
+                };
+                Ok(wanted.then_some(Hit {
+                    record,
+                    locator,
+                    scaled,
+                    size,
+                    shared,
+                    store,
+                    slot: id,
+                }))
             };
             let mut counters = Counters::new(index.len());
             counters.count(&postings, &Vec::from_iter(0..query.len() as u32));
@@ -270,7 +368,11 @@ impl Collection {
                 .into_par_iter()
                 .map(|id| (id, counters.get(id)))
                 .filter(|&(_, shared)| shared as usize >= fewest);
-            overlaps.hits.extend(likely.filter_map(|entry| hit(entry).transpose()).collect::<Result<Vec<_>>>()?);
+            overlaps.hits.extend(
+                likely
+                    .filter_map(|entry| hit(entry).transpose())
+                    .collect::<Result<Vec<_>>>()?,
+            );
             overlaps.stores.push(Store::Indexed { index, postings });
         }
         overlaps.hits.sort_by_key(|hit| hit.locator);

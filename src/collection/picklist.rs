@@ -49,9 +49,14 @@ impl FromStr for PicklistSpec {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let rest = text.strip_suffix(":include").or(text.strip_suffix(":exclude")).unwrap_or(text);
+        let rest = text
+            .strip_suffix(":include")
+            .or(text.strip_suffix(":exclude"))
+            .unwrap_or(text);
         let [kind, column, path] = rest.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
-            return Err(Error::invalid("the form is FILE:COLUMN:TYPE[:include|exclude]"));
+            return Err(Error::invalid(
+                "the form is FILE:COLUMN:TYPE[:include|exclude]",
+            ));
         };
         let key = match kind {
             "name" => Key::Name,
@@ -61,15 +66,29 @@ impl FromStr for PicklistSpec {
             "md5prefix8" | "md5short" => Key::Md5Short,
             "gather" | "search" | "prefetch" | "manifest" => Key::Result,
             _ => {
-                let kinds = "name, ident, identprefix, md5, md5short, gather, search, prefetch or manifest";
-                return Err(Error::invalid(format_args!("the type is `{kind}`, but must be {kinds}")));
+                let kinds =
+                    "name, ident, identprefix, md5, md5short, gather, search, prefetch or manifest";
+                return Err(Error::invalid(format_args!(
+                    "the type is `{kind}`, but must be {kinds}"
+                )));
             }
         };
         if column.is_empty() != (key == Key::Result) {
-            let need = if column.is_empty() { "needs a" } else { "takes no" };
-            return Err(Error::invalid(format_args!("the type `{kind}` {need} column name")));
+            let need = if column.is_empty() {
+                "needs a"
+            } else {
+                "takes no"
+            };
+            return Err(Error::invalid(format_args!(
+                "the type `{kind}` {need} column name"
+            )));
         }
-        Ok(Self { path: path.into(), column: column.into(), key, exclude: text.ends_with(":exclude") })
+        Ok(Self {
+            path: path.into(),
+            column: column.into(),
+            key,
+            exclude: text.ends_with(":exclude"),
+        })
     }
 }
 
@@ -84,16 +103,32 @@ impl PicklistSpec {
     /// Each row of `table` that has a value, with that value.
     pub fn values<'a>(&self, table: &'a Table) -> Result<Vec<(String, Row<'a>)>> {
         let (name, md5) = match self.key {
-            Key::Result => (table.require(&["name", "match_name"])?, table.require(&["md5", "match_md5"])?),
-            _ => table.require(&[&self.column]).map(|column| (column, column))?,
+            Key::Result => (
+                table.require(&["name", "match_name"])?,
+                table.require(&["md5", "match_md5"])?,
+            ),
+            _ => table
+                .require(&[&self.column])
+                .map(|column| (column, column))?,
         };
-        let rows = table.rows().filter(|row| row.as_ref().is_ok_and(|row| !row.text(md5).is_empty()) || row.is_err());
-        rows.map(|row| row.map(|row| (self.key.of(row.text(name), row.text(md5)), row))).collect()
+        let rows = table
+            .rows()
+            .filter(|row| row.as_ref().is_ok_and(|row| !row.text(md5).is_empty()) || row.is_err());
+        rows.map(|row| row.map(|row| (self.key.of(row.text(name), row.text(md5)), row)))
+            .collect()
     }
 
     pub fn load(&self) -> Result<Picklist> {
-        let values = self.values(&self.table()?)?.into_iter().map(|(value, _)| (value, false.into())).collect();
-        Ok(Picklist { key: self.key, exclude: self.exclude, values })
+        let values = self
+            .values(&self.table()?)?
+            .into_iter()
+            .map(|(value, _)| (value, false.into()))
+            .collect();
+        Ok(Picklist {
+            key: self.key,
+            exclude: self.exclude,
+            values,
+        })
     }
 }
 
@@ -107,19 +142,34 @@ pub(crate) struct Picklist {
 impl Picklist {
     /// Picks exactly these sketches.
     pub fn of(records: &[Record]) -> Self {
-        let key = |record: &Record| (Key::Result.of(&record.name, &record.md5.to_string()), false.into());
-        Self { key: Key::Result, exclude: false, values: records.iter().map(key).collect() }
+        let key = |record: &Record| {
+            (
+                Key::Result.of(&record.name, &record.md5.to_string()),
+                false.into(),
+            )
+        };
+        Self {
+            key: Key::Result,
+            exclude: false,
+            values: records.iter().map(key).collect(),
+        }
     }
 
     pub fn accepts(&self, record: &Record) -> bool {
-        let seen = self.values.get(&self.key.of(&record.name, &record.md5.to_string()));
+        let seen = self
+            .values
+            .get(&self.key.of(&record.name, &record.md5.to_string()));
         seen.inspect(|seen| seen.store(true, Relaxed)).is_some() != self.exclude
     }
 
     /// The values that no sketch has had so far, sorted.
     pub fn unmatched(&self) -> Vec<&str> {
-        let mut values: Vec<_> =
-            self.values.iter().filter(|(_, seen)| !seen.load(Relaxed)).map(|(value, _)| &**value).collect();
+        let mut values: Vec<_> = self
+            .values
+            .iter()
+            .filter(|(_, seen)| !seen.load(Relaxed))
+            .map(|(value, _)| &**value)
+            .collect();
         values.sort_unstable();
         values
     }

@@ -58,7 +58,11 @@ impl Collection {
         self.scan_sources(|_| true, selection, map, sink)
     }
 
-    pub(crate) fn for_each(&self, selection: &Selection, sink: impl FnMut(Found) -> Result<()>) -> Result<Census> {
+    pub(crate) fn for_each(
+        &self,
+        selection: &Selection,
+        sink: impl FnMut(Found) -> Result<()>,
+    ) -> Result<Census> {
         self.scan(selection, Ok, sink)
     }
 
@@ -71,14 +75,24 @@ impl Collection {
     ) -> Result<Census> {
         let mut census = Census(vec![BTreeSet::new(); self.arguments.len()]);
         let mut parts = Vec::new();
-        for (number, source) in self.sources.iter().enumerate().filter(|(_, source)| wanted(source)) {
+        for (number, source) in self
+            .sources
+            .iter()
+            .enumerate()
+            .filter(|(_, source)| wanted(source))
+        {
             for part in 0..source.container.parts() {
-                let Some(records) = tolerate(self.force, source.container.records(part))? else { continue };
+                let Some(records) = tolerate(self.force, source.container.records(part))? else {
+                    continue;
+                };
                 match records.as_deref() {
                     Some(records)
-                        if !records.iter().any(|record| source.lists(record) && selection.accepts(record)) =>
+                        if !records
+                            .iter()
+                            .any(|record| source.lists(record) && selection.accepts(record)) =>
                     {
-                        census.0[source.argument].extend(records.iter().filter(|r| source.lists(r)).map(|r| r.params));
+                        census.0[source.argument]
+                            .extend(records.iter().filter(|r| source.lists(r)).map(|r| r.params));
                     }
                     records => parts.push(self.part(number, part, records)),
                 }
@@ -87,8 +101,12 @@ impl Collection {
         let judge = |found: Found| {
             let (source, record) = (self.source(found.locator), found.signature.record());
             let listed = source.lists(&record);
-            let same_seed = selection.like.is_none_or(|like| like.seed == record.params.seed);
-            let result = (listed && same_seed && selection.accepts(&record)).then(|| map(found)).transpose()?;
+            let same_seed = selection
+                .like
+                .is_none_or(|like| like.seed == record.params.seed);
+            let result = (listed && same_seed && selection.accepts(&record))
+                .then(|| map(found))
+                .transpose()?;
             Ok((source.argument, listed.then_some(record.params), result))
         };
         self.read_parts(&parts, judge, |(argument, params, result)| {
@@ -106,12 +124,24 @@ impl Collection {
         mut sink: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let wanted: HashSet<_> = locators.into_iter().collect();
-        let places: BTreeSet<_> = wanted.iter().map(|locator| (locator.source, locator.part)).collect();
+        let places: BTreeSet<_> = wanted
+            .iter()
+            .map(|locator| (locator.source, locator.part))
+            .collect();
         let part = |(source, part): (usize, _)| {
-            Ok(self.part(source, part, self.sources[source].container.records(part)?.as_deref()))
+            Ok(self.part(
+                source,
+                part,
+                self.sources[source].container.records(part)?.as_deref(),
+            ))
         };
         let parts = places.into_iter().map(part).collect::<Result<Vec<_>>>()?;
-        let map = |found: Found| wanted.contains(&found.locator).then(|| map(found)).transpose();
+        let map = |found: Found| {
+            wanted
+                .contains(&found.locator)
+                .then(|| map(found))
+                .transpose()
+        };
         self.read_parts(&parts, map, |result| result.map_or(Ok(()), &mut sink))
     }
 
@@ -122,7 +152,10 @@ impl Collection {
             loaded.insert(found.locator, found.signature);
             Ok(())
         })?;
-        Ok(locators.iter().filter_map(|locator| loaded.remove(locator)).collect())
+        Ok(locators
+            .iter()
+            .filter_map(|locator| loaded.remove(locator))
+            .collect())
     }
 
     /// The manifest row of each selected sketch. Sketches are read only where there is no manifest,
@@ -134,36 +167,59 @@ impl Collection {
         mut sink: impl FnMut(&Source, Record) -> Result<()>,
     ) -> Result<()> {
         let mut offer = |source: &Source, record: Record| {
-            if source.lists(&record) && selection.accepts(&record) { sink(source, record) } else { Ok(()) }
+            if source.lists(&record) && selection.accepts(&record) {
+                sink(source, record)
+            } else {
+                Ok(())
+            }
         };
         let describe = |Found { signature, locator }| {
             let source = self.source(locator);
-            Ok((source, Record { location: source.container.member(locator.part), ..signature.record() }))
+            Ok((
+                source,
+                Record {
+                    location: source.container.member(locator.part),
+                    ..signature.record()
+                },
+            ))
         };
         let mut unlisted = Vec::new();
         for (number, source) in self.sources.iter().enumerate() {
             for part in 0..source.container.parts() {
                 match source.container.records(part)? {
                     Some(records) if !rebuild => {
-                        self.read_parts(&std::mem::take(&mut unlisted), describe, |(source, record)| {
-                            offer(source, record)
-                        })?;
-                        records.iter().try_for_each(|record| offer(source, record.clone()))?;
+                        self.read_parts(
+                            &std::mem::take(&mut unlisted),
+                            describe,
+                            |(source, record)| offer(source, record),
+                        )?;
+                        records
+                            .iter()
+                            .try_for_each(|record| offer(source, record.clone()))?;
                     }
                     records => unlisted.push(self.part(number, part, records.as_deref())),
                 }
             }
         }
-        self.read_parts(&unlisted, describe, |(source, record)| offer(source, record))
+        self.read_parts(&unlisted, describe, |(source, record)| {
+            offer(source, record)
+        })
     }
 
     fn part(&self, source: usize, part: usize, records: Option<&[Record]>) -> Part {
         let weight = match records {
-            Some(records) => records.iter().map(|record| record.hashes.min(HASHES_AT_ONCE) + OVERHEAD).sum(),
+            Some(records) => records
+                .iter()
+                .map(|record| record.hashes.min(HASHES_AT_ONCE) + OVERHEAD)
+                .sum(),
             // A compressed hash takes about eight bytes.
             None => (self.sources[source].container.stored_size(part) / 8) as usize + OVERHEAD,
         };
-        Part { source, part, weight }
+        Part {
+            source,
+            part,
+            weight,
+        }
     }
 
     fn window_weight(&self) -> usize {
@@ -182,15 +238,20 @@ impl Collection {
             let mut weight = 0;
             let fits = |(count, part): &(usize, &Part)| {
                 weight += part.weight;
-                part.weight <= limit && (weight <= limit || (*count < threads && weight <= self.hashes_at_once))
+                part.weight <= limit
+                    && (weight <= limit || (*count < threads && weight <= self.hashes_at_once))
             };
-            let window = parts.split_off(..parts.iter().enumerate().take_while(fits).count().max(1)).expect("in range");
+            let window = parts
+                .split_off(..parts.iter().enumerate().take_while(fits).count().max(1))
+                .expect("in range");
             if let [part] = window {
                 self.stream_part(*part, 0, &map, &mut sink)?;
                 continue;
             }
             let fair_share = limit / window.len();
-            let read = |&part: &Part| self.begin_part(part, fair_share.max(MOST_UNDERESTIMATE * part.weight), &map);
+            let read = |&part: &Part| {
+                self.begin_part(part, fair_share.max(MOST_UNDERESTIMATE * part.weight), &map)
+            };
             let beginnings: Vec<_> = window.par_iter().with_max_len(4).map(read).collect();
             for (&part, beginning) in window.iter().zip(beginnings) {
                 let Beginning { results, is_whole } = beginning?;
@@ -206,8 +267,16 @@ impl Collection {
     }
 
     /// Reads a part until it ends or has given more than `most_weight` hashes.
-    fn begin_part<T>(&self, part: Part, most_weight: usize, map: &impl Fn(Found) -> Result<T>) -> Result<Beginning<T>> {
-        let mut beginning = Beginning { results: Vec::new(), is_whole: true };
+    fn begin_part<T>(
+        &self,
+        part: Part,
+        most_weight: usize,
+        map: &impl Fn(Found) -> Result<T>,
+    ) -> Result<Beginning<T>> {
+        let mut beginning = Beginning {
+            results: Vec::new(),
+            is_whole: true,
+        };
         let mut weight = 0;
         let outcome = self.read_part(part, |found| {
             if weight > most_weight {
@@ -235,7 +304,12 @@ impl Collection {
     ) -> Result<()> {
         let (mut batch, mut weight) = (Vec::new(), 0);
         let mut flush = |batch: Vec<Found>| {
-            batch.into_par_iter().map(map).collect::<Vec<_>>().into_iter().try_for_each(|result| sink(result?))
+            batch
+                .into_par_iter()
+                .map(map)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .try_for_each(|result| sink(result?))
         };
         self.read_part(part, |found| {
             if found.locator.ordinal < first {
@@ -252,14 +326,26 @@ impl Collection {
         flush(batch)
     }
 
-    fn read_part(&self, Part { source, part, .. }: Part, mut each: impl FnMut(Found) -> Result<()>) -> Result<()> {
+    fn read_part(
+        &self,
+        Part { source, part, .. }: Part,
+        mut each: impl FnMut(Found) -> Result<()>,
+    ) -> Result<()> {
         let (mut ordinal, mut consumer_failed) = (0, false);
         let outcome = self.sources[source].container.read(part, &mut |signature| {
-            let locator = Locator { source, part, ordinal };
+            let locator = Locator {
+                source,
+                part,
+                ordinal,
+            };
             ordinal += 1;
             each(Found { signature, locator }).inspect_err(|_| consumer_failed = true)
         });
         self.parts_read.fetch_add(1, Relaxed);
-        if consumer_failed { outcome } else { tolerate(self.force, outcome).map(drop) }
+        if consumer_failed {
+            outcome
+        } else {
+            tolerate(self.force, outcome).map(drop)
+        }
     }
 }

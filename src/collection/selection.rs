@@ -30,19 +30,49 @@ impl Selection<'_> {
     pub fn accepts(&self, record: &Record) -> bool {
         let params = &record.params;
         let matches = |pattern: &Regex| {
-            [&record.name, &record.filename, &record.md5.to_string()].iter().any(|text| pattern.is_match(text))
+            [&record.name, &record.filename, &record.md5.to_string()]
+                .iter()
+                .any(|text| pattern.is_match(text))
         };
         self.ksize.is_none_or(|ksize| ksize == params.ksize)
-            && self.molecule.is_none_or(|molecule| molecule == params.molecule)
-            && self.scaled.as_ref().is_none_or(|range| params.sampling.scaled().is_some_and(|own| range.contains(&own)))
-            && self.like.is_none_or(|like| Params { seed: params.seed, ..like }.common_sampling(params).is_some())
-            && self.picklist.is_none_or(|picklist| picklist.accepts(record))
-            && self.patterns.iter().all(|(pattern, wanted)| matches(pattern) == *wanted)
-            && self.md5.as_ref().is_none_or(|part| record.md5.to_string().contains(part))
-            && self.name.as_ref().is_none_or(|part| record.label().contains(part))
+            && self
+                .molecule
+                .is_none_or(|molecule| molecule == params.molecule)
+            && self.scaled.as_ref().is_none_or(|range| {
+                params
+                    .sampling
+                    .scaled()
+                    .is_some_and(|own| range.contains(&own))
+            })
+            && self.like.is_none_or(|like| {
+                Params {
+                    seed: params.seed,
+                    ..like
+                }
+                .common_sampling(params)
+                .is_some()
+            })
+            && self
+                .picklist
+                .is_none_or(|picklist| picklist.accepts(record))
+            && self
+                .patterns
+                .iter()
+                .all(|(pattern, wanted)| matches(pattern) == *wanted)
+            && self
+                .md5
+                .as_ref()
+                .is_none_or(|part| record.md5.to_string().contains(part))
+            && self
+                .name
+                .as_ref()
+                .is_none_or(|part| record.label().contains(part))
     }
 
     pub fn like(&self, params: &Params) -> Self {
-        Self { like: Some(*params), ..self.clone() }
+        Self {
+            like: Some(*params),
+            ..self.clone()
+        }
     }
 }

@@ -38,12 +38,22 @@ impl Matrix {
 
     /// The smallest and the largest value.
     pub fn range(&self) -> (f64, f64) {
-        self.values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
+        self.values
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), &value| {
+                (low.min(value), high.max(value))
+            })
     }
 
     pub fn reordered(&self, order: &[usize]) -> Self {
-        let values = order.iter().flat_map(|&row| order.iter().map(move |&column| self.at(row, column))).collect();
-        Self { labels: order.iter().map(|&row| self.labels[row].clone()).collect(), values }
+        let values = order
+            .iter()
+            .flat_map(|&row| order.iter().map(move |&column| self.at(row, column)))
+            .collect();
+        Self {
+            labels: order.iter().map(|&row| self.labels[row].clone()).collect(),
+            values,
+        }
     }
 
     /// Where the two directions of a pair differ, their mean counts. The matrix must have a row.
@@ -53,10 +63,17 @@ impl Matrix {
             let value = self.at(row, column).midpoint(self.at(column, row));
             if distances { value } else { 1.0 - value }
         };
-        let pairs = (0..size).flat_map(|row| (row + 1..size).map(move |column| distance(row, column)));
-        let dendrogram = kodama::linkage(&mut pairs.collect::<Vec<_>>(), size, kodama::Method::Average);
-        let join =
-            |step: &kodama::Step<f64>| Join { parts: [step.cluster1, step.cluster2], height: step.dissimilarity };
+        let pairs =
+            (0..size).flat_map(|row| (row + 1..size).map(move |column| distance(row, column)));
+        let dendrogram = kodama::linkage(
+            &mut pairs.collect::<Vec<_>>(),
+            size,
+            kodama::Method::Average,
+        );
+        let join = |step: &kodama::Step<f64>| Join {
+            parts: [step.cluster1, step.cluster2],
+            height: step.dissimilarity,
+        };
         let joins: Vec<_> = dendrogram.steps().iter().map(join).collect();
         let (mut order, mut open) = (Vec::new(), vec![2 * size - 2]);
         while let Some(cluster) = open.pop() {

@@ -69,30 +69,54 @@ impl Comparison {
     /// `sketches` must differ in nothing but their hashes and whether they have abundances.
     pub fn new(sketches: Vec<Sketch>, measure: Measure) -> Result<Self> {
         let Measure { metric, ani, .. } = measure;
-        let num = sketches.first().map(Sketch::params).filter(|params| params.sampling.scaled().is_none());
-        if let Some(params) = num.filter(|_| ani || !matches!(metric, Metric::Jaccard | Metric::Angular)) {
+        let num = sketches
+            .first()
+            .map(Sketch::params)
+            .filter(|params| params.sampling.scaled().is_none());
+        if let Some(params) =
+            num.filter(|_| ani || !matches!(metric, Metric::Jaccard | Metric::Angular))
+        {
             let kind = params.describe();
-            return Err(Error::Incompatible(format!("this measure needs scaled sketches, but they are {kind}")));
+            return Err(Error::Incompatible(format!(
+                "this measure needs scaled sketches, but they are {kind}"
+            )));
         }
-        let counted = sketches.iter().filter(|sketch| sketch.params().abundance).count();
+        let counted = sketches
+            .iter()
+            .filter(|sketch| sketch.params().abundance)
+            .count();
         let weighting = match metric {
-            Metric::Cosine | Metric::Chord | Metric::BrayCurtis if (1..sketches.len()).contains(&counted) => {
+            Metric::Cosine | Metric::Chord | Metric::BrayCurtis
+                if (1..sketches.len()).contains(&counted) =>
+            {
                 let all = sketches.len();
                 return Err(Error::Incompatible(format!(
                     "{counted} of the {all} sketches have abundances and the rest have none; add --ignore-abundance"
                 )));
             }
             Metric::BrayCurtis if counted > 0 => Some(Weighting::Smaller),
-            Metric::Angular | Metric::Cosine | Metric::Chord if counted > 0 => Some(Weighting::Product),
+            Metric::Angular | Metric::Cosine | Metric::Chord if counted > 0 => {
+                Some(Weighting::Product)
+            }
             _ => None,
         };
         let scale = |sketch: &Sketch| match metric {
             Metric::BrayCurtis => sketch.total_count() as f64,
             _ => similarity::norm(sketch),
         };
-        let size = |sketch: &Sketch| Size::new(sketch.len(), sketch.scaled().unwrap_or(Scaled::ONE));
-        let (sizes, scales) = sketches.par_iter().map(|sketch| (size(sketch), scale(sketch))).unzip();
-        Ok(Self { measure, intersections: Intersections::new(&sketches, weighting)?, sizes, scales, sketches })
+        let size =
+            |sketch: &Sketch| Size::new(sketch.len(), sketch.scaled().unwrap_or(Scaled::ONE));
+        let (sizes, scales) = sketches
+            .par_iter()
+            .map(|sketch| (size(sketch), scale(sketch)))
+            .unzip();
+        Ok(Self {
+            measure,
+            intersections: Intersections::new(&sketches, weighting)?,
+            sizes,
+            scales,
+            sketches,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -112,10 +136,19 @@ impl Comparison {
             let row = |sums: &mut Sums, index: usize| {
                 let first = if triangle { index + 1 } else { 0 };
                 self.intersections.row(index, first, sums);
-                map(Row { comparison: self, index, first, sums })
+                map(Row {
+                    comparison: self,
+                    index,
+                    first,
+                    sums,
+                })
             };
             let indices = (start..self.len().min(start + window)).into_par_iter();
-            indices.map_init(Sums::default, row).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)?;
+            indices
+                .map_init(Sums::default, row)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .try_for_each(&mut sink)?;
         }
         Ok(())
     }
@@ -133,7 +166,8 @@ impl Row<'_> {
     /// The other sketches that share a hash with this one, each with how many.
     pub fn neighbours(&self) -> impl Iterator<Item = (usize, usize)> {
         let all = self.sums.shared.iter().enumerate().skip(self.first);
-        all.filter(|&(column, &shared)| shared > 0 && column != self.index).map(|(at, &shared)| (at, shared as usize))
+        all.filter(|&(column, &shared)| shared > 0 && column != self.index)
+            .map(|(at, &shared)| (at, shared as usize))
     }
 
     fn params(&self, sketch: usize) -> &Params {
@@ -142,17 +176,40 @@ impl Row<'_> {
 
     fn pair(&self, column: usize) -> Pair {
         let (params, sizes) = (self.params(column), &self.comparison.sizes);
-        let (scaled, shared) = (params.sampling.scaled().unwrap_or(Scaled::ONE), self.sums.shared[column] as usize);
-        Pair { k: params.ksize, scaled, left: sizes[self.index], right: sizes[column], shared }
+        let (scaled, shared) = (
+            params.sampling.scaled().unwrap_or(Scaled::ONE),
+            self.sums.shared[column] as usize,
+        );
+        Pair {
+            k: params.ksize,
+            scaled,
+            left: sizes[self.index],
+            right: sizes[column],
+            shared,
+        }
     }
 
     /// The identity that goes with the metric, or else the mean of both containments' identities.
     pub fn ani(&self, column: usize) -> Option<f64> {
-        let pair = self.params(column).sampling.scaled().map(|_| self.pair(column))?;
+        let pair = self
+            .params(column)
+            .sampling
+            .scaled()
+            .map(|_| self.pair(column))?;
         match self.comparison.measure {
-            Measure { metric: Metric::Jaccard, ani: true, .. } => pair.jaccard_ani(),
-            Measure { metric: Metric::Containment, .. } => pair.ani(pair.right),
-            Measure { metric: Metric::MaxContainment, .. } => pair.ani(pair.smaller()),
+            Measure {
+                metric: Metric::Jaccard,
+                ani: true,
+                ..
+            } => pair.jaccard_ani(),
+            Measure {
+                metric: Metric::Containment,
+                ..
+            } => pair.ani(pair.right),
+            Measure {
+                metric: Metric::MaxContainment,
+                ..
+            } => pair.ani(pair.smaller()),
             _ => pair.average_ani(),
         }
     }
@@ -170,11 +227,26 @@ impl Row<'_> {
     }
 
     fn similarity(&self, column: usize) -> f64 {
-        let (Comparison { measure, sketches, scales, .. }, pair) = (self.comparison, self.pair(column));
-        let sum = self.sums.weighted.get(column).copied().unwrap_or(pair.shared as f64);
+        let (
+            Comparison {
+                measure,
+                sketches,
+                scales,
+                ..
+            },
+            pair,
+        ) = (self.comparison, self.pair(column));
+        let sum = self
+            .sums
+            .weighted
+            .get(column)
+            .copied()
+            .unwrap_or(pair.shared as f64);
         let cosine = || similarity::cosine_from(sum, scales[self.index], scales[column]);
         match (measure.metric, self.params(column).sampling) {
-            (Metric::Angular, _) if self.params(self.index).abundance && self.params(column).abundance => {
+            (Metric::Angular, _)
+                if self.params(self.index).abundance && self.params(column).abundance =>
+            {
                 similarity::angular(cosine())
             }
             (_, Sampling::Num(num)) => {

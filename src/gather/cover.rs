@@ -31,8 +31,15 @@ pub(super) struct Cover<'a> {
 
 impl<'a> Cover<'a> {
     pub fn new(overlaps: &'a Overlaps<'a>, threshold: Threshold, mut order: Vec<usize>) -> Self {
-        order.retain(|&hit| overlaps.hits[hit].shared >= threshold.hashes(overlaps.scaled(), overlaps.hits[hit].size));
-        let heap = order.iter().enumerate().map(|(place, &hit)| (overlaps.hits[hit].shared, Reverse(place))).collect();
+        order.retain(|&hit| {
+            overlaps.hits[hit].shared
+                >= threshold.hashes(overlaps.scaled(), overlaps.hits[hit].size)
+        });
+        let heap = order
+            .iter()
+            .enumerate()
+            .map(|(place, &hit)| (overlaps.hits[hit].shared, Reverse(place)))
+            .collect();
         Self {
             overlaps,
             threshold,
@@ -60,19 +67,31 @@ impl<'a> Cover<'a> {
     }
 
     pub fn next(&mut self, with_ties: bool) -> Result<Option<Round>> {
-        let Some((count, place)) = self.pop(0) else { return Ok(None) };
-        let tied: Vec<_> =
-            std::iter::from_fn(|| self.pop(count)).take(if with_ties { usize::MAX } else { 0 }).collect();
-        self.heap.extend(tied.iter().map(|&(count, place)| (count, Reverse(place))));
+        let Some((count, place)) = self.pop(0) else {
+            return Ok(None);
+        };
+        let tied: Vec<_> = std::iter::from_fn(|| self.pop(count))
+            .take(if with_ties { usize::MAX } else { 0 })
+            .collect();
+        self.heap
+            .extend(tied.iter().map(|&(count, place)| (count, Reverse(place))));
 
         let (hits, hit) = (&self.overlaps.hits, self.order[place]);
         let mut claimed = self.overlaps.positions(&hits[hit])?.into_owned();
         claimed.retain(|&position| !std::mem::replace(&mut self.taken[position as usize], true));
-        self.overlaps.check_count(&hits[hit], claimed.len(), count)?;
+        self.overlaps
+            .check_count(&hits[hit], claimed.len(), count)?;
         self.overlaps.claim(&claimed, &mut self.remaining);
         let tie = |&(_, place): &(_, usize)| {
-            (self.order[place], count.saturating_sub(self.remaining.of(&hits[self.order[place]])))
+            (
+                self.order[place],
+                count.saturating_sub(self.remaining.of(&hits[self.order[place]])),
+            )
         };
-        Ok(Some(Round { hit, claimed, ties: tied.iter().map(tie).collect() }))
+        Ok(Some(Round {
+            hit,
+            claimed,
+            ties: tied.iter().map(tie).collect(),
+        }))
     }
 }

@@ -49,26 +49,50 @@ impl Default for Gather {
 impl Gather {
     /// sourmash's defaults: a match needs 50,000 base pairs, and there is no limit on their number.
     pub fn new() -> Self {
-        let threshold = Threshold { bp: 50_000.0, fraction: None };
-        Self { threshold, limit: None, ignore_abundance: false, keep_ties: false, ties_by_md5: false }
+        let threshold = Threshold {
+            bp: 50_000.0,
+            fraction: None,
+        };
+        Self {
+            threshold,
+            limit: None,
+            ignore_abundance: false,
+            keep_ties: false,
+            ties_by_md5: false,
+        }
     }
 
     /// Sets how many base pairs a genome must explain that no earlier match does.
     #[must_use]
     pub fn threshold_bp(self, bp: u64) -> Self {
-        Self { threshold: Threshold { bp: bp as f64, ..self.threshold }, ..self }
+        Self {
+            threshold: Threshold {
+                bp: bp as f64,
+                ..self.threshold
+            },
+            ..self
+        }
     }
 
     /// Also admits a genome, however small, if it explains this share of its own hashes.
     #[must_use]
     pub fn threshold_fraction(self, fraction: f64) -> Self {
-        Self { threshold: Threshold { fraction: Some(fraction), ..self.threshold }, ..self }
+        Self {
+            threshold: Threshold {
+                fraction: Some(fraction),
+                ..self.threshold
+            },
+            ..self
+        }
     }
 
     /// Stops after this many matches.
     #[must_use]
     pub fn max_matches(self, count: usize) -> Self {
-        Self { limit: Some(count), ..self }
+        Self {
+            limit: Some(count),
+            ..self
+        }
     }
 
     /// Finds the genomes in `query`, which must be a scaled sketch.
@@ -76,13 +100,24 @@ impl Gather {
     /// Sketches of another k, molecule or seed are passed over. It is an error if a database has
     /// only those.
     pub fn run(&self, query: &Sketch, databases: &Collection) -> Result<Gathered> {
-        let overlaps = databases.overlaps(&[query], &Request { threshold: self.threshold, ..Request::default() })?;
+        let overlaps = databases.overlaps(
+            &[query],
+            &Request {
+                threshold: self.threshold,
+                ..Request::default()
+            },
+        )?;
         self.cover(&overlaps[0], databases)
     }
 
     pub(crate) fn rounds(&self, overlaps: &Overlaps, databases: &Collection) -> Result<Vec<Round>> {
         let hits = &overlaps.hits;
-        let identity = |hit: usize| (databases.source(hits[hit].locator).argument, hits[hit].record.md5);
+        let identity = |hit: usize| {
+            (
+                databases.source(hits[hit].locator).argument,
+                hits[hit].record.md5,
+            )
+        };
         let mut order: Vec<_> = (0..hits.len()).collect();
         // Copies of a sketch in one database are one candidate, which sourmash names after the last.
         let mut last_copy = HashMap::new();
@@ -92,36 +127,77 @@ impl Gather {
             last_copy.extend(order.iter().map(|&hit| (identity(hit), hit)));
         }
         let rename = |mut round: Round| {
-            let (first, last) = (round.hit, last_copy.get(&identity(round.hit)).copied().unwrap_or(round.hit));
-            round.ties.iter_mut().filter(|(other, _)| *other == last).for_each(|(other, _)| *other = first);
+            let (first, last) = (
+                round.hit,
+                last_copy
+                    .get(&identity(round.hit))
+                    .copied()
+                    .unwrap_or(round.hit),
+            );
+            round
+                .ties
+                .iter_mut()
+                .filter(|(other, _)| *other == last)
+                .for_each(|(other, _)| *other = first);
             Round { hit: last, ..round }
         };
         let mut cover = Cover::new(overlaps, self.threshold, order);
         let rounds = std::iter::from_fn(|| cover.next(self.keep_ties).transpose());
-        rounds.take(self.limit.unwrap_or(usize::MAX)).map(|round| round.map(rename)).collect()
+        rounds
+            .take(self.limit.unwrap_or(usize::MAX))
+            .map(|round| round.map(rename))
+            .collect()
     }
 
     pub(crate) fn cover(&self, overlaps: &Overlaps, databases: &Collection) -> Result<Gathered> {
-        let (query, hits, rounds) = (&*overlaps.query, &overlaps.hits, self.rounds(overlaps, databases)?);
+        let (query, hits, rounds) = (
+            &*overlaps.query,
+            &overlaps.hits,
+            self.rounds(overlaps, databases)?,
+        );
         let mut taken = vec![false; query.len()];
-        rounds.iter().flat_map(|round| &round.claimed).for_each(|&position| taken[position as usize] = true);
+        rounds
+            .iter()
+            .flat_map(|round| &round.claimed)
+            .for_each(|&position| taken[position as usize] = true);
         let weighted = query.params().abundance && !self.ignore_abundance;
-        let total_weight = if weighted { query.total_count() } else { query.len() as u64 };
+        let total_weight = if weighted {
+            query.total_count()
+        } else {
+            query.len() as u64
+        };
         let describe = |Round { hit, claimed, ties }| {
-            let counts: Vec<_> = claimed.iter().map(|&position| query.count(position as usize)).collect();
+            let counts: Vec<_> = claimed
+                .iter()
+                .map(|&position| query.count(position as usize))
+                .collect();
             Match {
                 hit: hits[hit].clone(),
                 source: databases.source(hits[hit].locator).label(),
                 pair: hits[hit].pair(query),
                 unique: claimed.len(),
-                weight: if weighted { counts.iter().sum() } else { claimed.len() as u64 },
+                weight: if weighted {
+                    counts.iter().sum()
+                } else {
+                    claimed.len() as u64
+                },
                 total_weight,
                 abundance: weighted.then(|| Spread::of(counts)),
-                ties: ties.into_iter().map(|(other, same)| (hits[other].clone(), same)).collect(),
+                ties: ties
+                    .into_iter()
+                    .map(|(other, same)| (hits[other].clone(), same))
+                    .collect(),
             }
         };
         let matches = rounds.into_par_iter().map(describe).collect();
-        Ok(Gathered { matches, scaled: overlaps.scaled(), query_hashes: query.len(), total_weight, weighted, taken })
+        Ok(Gathered {
+            matches,
+            scaled: overlaps.scaled(),
+            query_hashes: query.len(),
+            total_weight,
+            weighted,
+            taken,
+        })
     }
 }
 
@@ -150,7 +226,10 @@ impl Gathered {
 
     /// The share of the query's k-mers, weighted by abundance, that the matches explain.
     pub fn f_weighted_found(&self) -> f64 {
-        share(self.matches.iter().map(|genome| genome.weight).sum::<u64>() as f64, self.total_weight as f64)
+        share(
+            self.matches.iter().map(|genome| genome.weight).sum::<u64>() as f64,
+            self.total_weight as f64,
+        )
     }
 }
 

@@ -9,15 +9,31 @@ use crate::{Signature, save};
 
 /// Few distinct hashes, so that ties and exact thresholds are common.
 fn random_sketch(rng: &mut fastrand::Rng, scaled: u32, most: usize) -> Sketch {
-    let hashes = (0..rng.usize(..most)).map(|_| rng.u64(..150) * (u64::MAX / 1500)).collect();
-    Sketch::from_occurrences(format!("scaled={scaled},abund").parse::<Params>().unwrap(), hashes)
+    let hashes = (0..rng.usize(..most))
+        .map(|_| rng.u64(..150) * (u64::MAX / 1500))
+        .collect();
+    Sketch::from_occurrences(
+        format!("scaled={scaled},abund").parse::<Params>().unwrap(),
+        hashes,
+    )
 }
 
 /// `(md5, hashes claimed, size of the genome, number of ties)` for each round.
-fn naive_cover(query: &Sketch, genomes: &[Signature], threshold: Threshold) -> Vec<(String, usize, usize, usize)> {
+fn naive_cover(
+    query: &Sketch,
+    genomes: &[Signature],
+    threshold: Threshold,
+) -> Vec<(String, usize, usize, usize)> {
     let scaled = query.scaled().max(genomes[0].sketch().scaled()).unwrap();
-    let set =
-        |sketch: &Sketch| BTreeSet::from_iter(sketch.downsampled(Sampling::Scaled(scaled)).unwrap().hashes().to_vec());
+    let set = |sketch: &Sketch| {
+        BTreeSet::from_iter(
+            sketch
+                .downsampled(Sampling::Scaled(scaled))
+                .unwrap()
+                .hashes()
+                .to_vec(),
+        )
+    };
     let (mut left, mut rounds) = (set(query), Vec::new());
     loop {
         let count = |genome: &Signature| set(genome.sketch()).intersection(&left).count();
@@ -25,11 +41,30 @@ fn naive_cover(query: &Sketch, genomes: &[Signature], threshold: Threshold) -> V
             let (count, size) = (count(genome), set(genome.sketch()).len());
             count > 0
                 && (scaled.bp(count) as f64 >= threshold.bp
-                    || threshold.fraction.is_some_and(|f| count as f64 >= f * size as f64))
+                    || threshold
+                        .fraction
+                        .is_some_and(|f| count as f64 >= f * size as f64))
         };
-        let Some(best) = genomes.iter().filter(enough).rev().max_by_key(|genome| count(genome)) else { return rounds };
-        let ties = genomes.iter().filter(enough).filter(|genome| count(genome) == count(best)).count() - 1;
-        rounds.push((best.md5().to_string(), count(best), set(best.sketch()).len(), ties));
+        let Some(best) = genomes
+            .iter()
+            .filter(enough)
+            .rev()
+            .max_by_key(|genome| count(genome))
+        else {
+            return rounds;
+        };
+        let ties = genomes
+            .iter()
+            .filter(enough)
+            .filter(|genome| count(genome) == count(best))
+            .count()
+            - 1;
+        rounds.push((
+            best.md5().to_string(),
+            count(best),
+            set(best.sketch()).len(),
+            ties,
+        ));
         left = &left - &set(best.sketch());
     }
 }

@@ -27,8 +27,14 @@ pub enum Molecule {
 }
 
 impl Molecule {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Dna, Self::Protein, Self::Dayhoff, Self::Hp, Self::Skipm1n3, Self::Skipm2n3];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Dna,
+        Self::Protein,
+        Self::Dayhoff,
+        Self::Hp,
+        Self::Skipm1n3,
+        Self::Skipm2n3,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -65,7 +71,9 @@ impl FromStr for Molecule {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let known = Self::ALL.into_iter().find(|m| m.name().eq_ignore_ascii_case(text));
+        let known = Self::ALL
+            .into_iter()
+            .find(|m| m.name().eq_ignore_ascii_case(text));
         known.ok_or_else(|| Error::invalid(format_args!("unknown molecule `{text}`")))
     }
 }
@@ -85,8 +93,14 @@ pub(crate) fn is_base(byte: u8) -> bool {
     complement(byte & !0x20) != 0
 }
 
-const DAYHOFF: [(&str, u8); 6] =
-    [("C", b'a'), ("AGPST", b'b'), ("DENQ", b'c'), ("HKR", b'd'), ("ILMV", b'e'), ("FWY", b'f')];
+const DAYHOFF: [(&str, u8); 6] = [
+    ("C", b'a'),
+    ("AGPST", b'b'),
+    ("DENQ", b'c'),
+    ("HKR", b'd'),
+    ("ILMV", b'e'),
+    ("FWY", b'f'),
+];
 const HP: [(&str, u8); 2] = [("AFGILMPVWY", b'h'), ("CDEHKNQRST", b'p')];
 
 /// The standard genetic code, with codons in alphabetical order from AAA to TTT.
@@ -157,12 +171,20 @@ pub(super) fn recode(residues: &[u8], molecule: Molecule, out: &mut Vec<u8>) {
 }
 
 /// Calls `each` with the translation of `bases` in each of the six frames.
-pub(super) fn translate(bases: &[u8], molecule: Molecule, out: &mut Vec<u8>, mut each: impl FnMut(&[u8])) {
+pub(super) fn translate(
+    bases: &[u8],
+    molecule: Molecule,
+    out: &mut Vec<u8>,
+    mut each: impl FnMut(&[u8]),
+) {
     static DIGITS: LazyLock<[u8; 256]> = LazyLock::new(|| {
         std::array::from_fn(|byte| {
             let letter = (byte as u8).to_ascii_uppercase();
             let other = if letter == SEPARATOR { END } else { OTHER };
-            b"ACGTN".iter().position(|&base| base == letter).unwrap_or(other) as u8
+            b"ACGTN"
+                .iter()
+                .position(|&base| base == letter)
+                .unwrap_or(other) as u8
         })
     });
     let (digits, codons) = (&*DIGITS, &Tables::of(molecule).codons);
@@ -170,7 +192,11 @@ pub(super) fn translate(bases: &[u8], molecule: Molecule, out: &mut Vec<u8>, mut
         let (triplets, _) = bases[frame..].as_chunks::<3>();
         out.resize(2 * triplets.len(), 0);
         let (forward, reverse) = out.split_at_mut(triplets.len());
-        for ((triplet, ahead), behind) in triplets.iter().zip(&mut *forward).zip(reverse.iter_mut().rev()) {
+        for ((triplet, ahead), behind) in triplets
+            .iter()
+            .zip(&mut *forward)
+            .zip(reverse.iter_mut().rev())
+        {
             let [a, b, c] = triplet.map(|base| usize::from(digits[usize::from(base)]));
             [*ahead, *behind] = codons[(a << 6 | b << 3 | c) & 511];
         }
@@ -184,7 +210,10 @@ pub(super) fn skip(records: &[u8], offset: usize, kept: usize, out: &mut Vec<u8>
     out.clear();
     let mut start = 0;
     for end in memchr::memchr_iter(SEPARATOR, records).chain([records.len()]) {
-        let (triplets, rest) = records.get(start + offset..end).unwrap_or_default().as_chunks::<3>();
+        let (triplets, rest) = records
+            .get(start + offset..end)
+            .unwrap_or_default()
+            .as_chunks::<3>();
         match kept {
             1 => out.extend(triplets.iter().map(|triplet| triplet[0])),
             _ => out.extend(triplets.iter().flat_map(|triplet| [triplet[0], triplet[1]])),

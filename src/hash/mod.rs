@@ -63,17 +63,42 @@ pub(crate) struct Hasher {
 
 impl Hasher {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, scratch: Scratch::default(), recoded: Vec::new() }
+        Self {
+            kernel,
+            scratch: Scratch::default(),
+            recoded: Vec::new(),
+        }
     }
 
     /// Replaces `out` with the k-mers whose hash is at most `max_hash`.
     ///
     /// The first `seen` letters repeat the end of an earlier call, so k-mers that lie wholly
     /// within them are left out.
-    pub fn hash(&mut self, kmers: Kmers, text: &[u8], seen: usize, max_hash: u64, out: &mut Survivors) {
-        let Self { kernel, scratch, recoded } = self;
-        let Kmers { molecule, k, seed, translate } = kmers;
-        let scan = Scan { k, seed, max_hash, canonical: !molecule.is_amino_acid() };
+    pub fn hash(
+        &mut self,
+        kmers: Kmers,
+        text: &[u8],
+        seen: usize,
+        max_hash: u64,
+        out: &mut Survivors,
+    ) {
+        let Self {
+            kernel,
+            scratch,
+            recoded,
+        } = self;
+        let Kmers {
+            molecule,
+            k,
+            seed,
+            translate,
+        } = kmers;
+        let scan = Scan {
+            k,
+            seed,
+            max_hash,
+            canonical: !molecule.is_amino_acid(),
+        };
         out.hashes.clear();
         out.starts.clear();
         let mut run = |letters: &[u8]| kernel.scan(scan, letters, scratch, out);

@@ -15,11 +15,16 @@ fn fast(kernel: Kernel, kmers: Kmers, pieces: &[(&[u8], usize)], max_hash: u64) 
 
 fn assert_matches_oracle(kmers: Kmers, text: &[u8], pieces: &[(&[u8], usize)], max_hash: u64) {
     let records = text.split(|&byte| byte == SEPARATOR);
-    let mut expected: Vec<_> = records.flat_map(|record| naive::hashes(kmers, record)).collect();
+    let mut expected: Vec<_> = records
+        .flat_map(|record| naive::hashes(kmers, record))
+        .collect();
     expected.retain(|&hash| hash <= max_hash);
     expected.sort_unstable();
     for kernel in Kernel::available() {
-        assert!(fast(kernel, kmers, pieces, max_hash) == expected, "{kernel:?}, {kmers:?}");
+        assert!(
+            fast(kernel, kmers, pieces, max_hash) == expected,
+            "{kernel:?}, {kmers:?}"
+        );
     }
 }
 
@@ -35,7 +40,12 @@ fn noisy(rng: &mut fastrand::Rng, alphabet: &[u8], length: usize) -> Vec<u8> {
 }
 
 fn dna(k: usize) -> Kmers {
-    Kmers { molecule: Molecule::Dna, k, seed: 42, translate: false }
+    Kmers {
+        molecule: Molecule::Dna,
+        k,
+        seed: 42,
+        translate: false,
+    }
 }
 
 #[test]
@@ -43,15 +53,28 @@ fn hashes_equal_those_of_sourmash() {
     let cases: [(Molecule, u64, &[u8], u64); 6] = [
         (Molecule::Dna, 42, b"CGT", 1731421407650554201),
         (Molecule::Dna, 43, b"ACG", 16525319778920121974),
-        (Molecule::Dna, 42, b"ACGTACGTACGTACGTACGTACGTACGTACG", 17897553464741958189),
+        (
+            Molecule::Dna,
+            42,
+            b"ACGTACGTACGTACGTACGTACGTACGTACG",
+            17897553464741958189,
+        ),
         (Molecule::Protein, 42, b"MVLSPAD", 2706470450483730079),
         (Molecule::Dayhoff, 42, b"MVLSPAD", 12391519819288561987),
         (Molecule::Hp, 42, b"MVLSPAD", 15140769491848236245),
     ];
     for (molecule, seed, kmer, hash) in cases {
         for kernel in Kernel::available() {
-            let kmers = Kmers { molecule, seed, ..dna(kmer.len()) };
-            assert_eq!(fast(kernel, kmers, &[(kmer, 0)], hash), [hash], "the threshold is inclusive");
+            let kmers = Kmers {
+                molecule,
+                seed,
+                ..dna(kmer.len())
+            };
+            assert_eq!(
+                fast(kernel, kmers, &[(kmer, 0)], hash),
+                [hash],
+                "the threshold is inclusive"
+            );
             assert!(fast(kernel, kmers, &[(kmer, 0)], hash - 1).is_empty());
         }
     }
@@ -75,7 +98,10 @@ fn every_k_matches_the_oracle() {
     let mut rng = fastrand::Rng::with_seed(1);
     for k in (1..=128).chain([200, 257]) {
         let text = noisy(&mut rng, b"ACGTacgt", 4300 + k);
-        let kmers = Kmers { seed: rng.u64(..), ..dna(k) };
+        let kmers = Kmers {
+            seed: rng.u64(..),
+            ..dna(k)
+        };
         assert_matches_oracle(kmers, &text, &[(&text, 0)], u64::MAX / rng.u64(1..4));
     }
 }
@@ -106,12 +132,23 @@ fn every_molecule_matches_the_oracle_wherever_the_text_is_split() {
     for molecule in Molecule::ALL {
         for translate in [false, true] {
             let from_protein = molecule.is_amino_acid() && !translate;
-            let alphabet: &[u8] = if from_protein { b"ACDEFGHIKLMNPQRSTVWYacdy*XB-" } else { b"ACGTacgt" };
+            let alphabet: &[u8] = if from_protein {
+                b"ACDEFGHIKLMNPQRSTVWYacdy*XB-"
+            } else {
+                b"ACGTacgt"
+            };
             for k in [1, 2, 7, 10, 16, 31, 42] {
-                let kmers = Kmers { molecule, translate, ..dna(k) };
+                let kmers = Kmers {
+                    molecule,
+                    translate,
+                    ..dna(k)
+                };
                 let text = noisy(&mut rng, alphabet, 200);
                 for cut in 0..=text.len() {
-                    let record_start = text[..cut].iter().rposition(|&b| b == SEPARATOR).map_or(0, |n| n + 1);
+                    let record_start = text[..cut]
+                        .iter()
+                        .rposition(|&b| b == SEPARATOR)
+                        .map_or(0, |n| n + 1);
                     let resume = cut.saturating_sub(kmers.overlap()).max(record_start);
                     let pieces = [(&text[..cut], 0), (&text[resume..], cut - resume)];
                     assert_matches_oracle(kmers, &text, &pieces, u64::MAX);

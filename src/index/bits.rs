@@ -10,15 +10,19 @@ use crate::cpu::prefetch;
 pub(super) fn read(bytes: &[u8], position: u64, width: u32) -> u64 {
     let start = (position / 8) as usize;
     match bytes.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-        Some(&word) if (position % 8) as u32 + width <= 64 => u64::from_le_bytes(word) >> (position % 8) & mask(width),
+        Some(&word) if (position % 8) as u32 + width <= 64 => {
+            u64::from_le_bytes(word) >> (position % 8) & mask(width)
+        }
         _ => read_wide(bytes, position, width),
     }
 }
 
 fn read_wide(bytes: &[u8], position: u64, width: u32) -> u64 {
     let rest = bytes.get((position / 8) as usize..).unwrap_or_default();
-    let word =
-        rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|n| rest.get(n).copied().unwrap_or(0)));
+    let word = rest
+        .first_chunk()
+        .copied()
+        .unwrap_or_else(|| std::array::from_fn(|n| rest.get(n).copied().unwrap_or(0)));
     (u128::from_le_bytes(word) >> (position % 8)) as u64 & mask(width)
 }
 
@@ -85,7 +89,11 @@ impl Shape {
     pub fn new(count: u32, max: u64) -> Self {
         let count = u64::from(count);
         let low_bits = width_of(max).saturating_sub(width_of(count)).min(63);
-        Self { count, low_bits, high_bytes: (count + (max >> low_bits) + 1).div_ceil(8) }
+        Self {
+            count,
+            low_bits,
+            high_bytes: (count + (max >> low_bits) + 1).div_ceil(8),
+        }
     }
 
     #[inline(always)]
@@ -119,7 +127,11 @@ pub(super) struct List<'a> {
 impl List<'_> {
     #[inline(always)]
     fn low(&self, index: u64) -> u64 {
-        read(self.bytes, 8 * self.shape.high_bytes + index * u64::from(self.shape.low_bits), self.shape.low_bits)
+        read(
+            self.bytes,
+            8 * self.shape.high_bytes + index * u64::from(self.shape.low_bits),
+            self.shape.low_bits,
+        )
     }
 
     /// The position of set bit number `rank` in the bit vector, after `flip` is xor-ed in.
@@ -141,7 +153,9 @@ impl List<'_> {
     pub fn pair(&self, index: u64) -> Option<(u64, u64)> {
         let value = |index, bit: u64| (bit - index) << self.shape.low_bits | self.low(index);
         let bit = self.select(index, 0)?;
-        let Some(before) = index.checked_sub(1) else { return Some((0, value(index, bit))) };
+        let Some(before) = index.checked_sub(1) else {
+            return Some((0, value(index, bit)));
+        };
         let earlier_bit = match read(self.bytes, bit.saturating_sub(56), bit.min(56) as u32) {
             0 => self.select(before, 0)?,
             word => bit.saturating_sub(56) + u64::from(word.ilog2()),
@@ -153,7 +167,10 @@ impl List<'_> {
     #[inline(always)]
     pub fn prefetch(&self, share: u64) {
         let low_bytes = self.shape.count * u64::from(self.shape.low_bits) / 8;
-        for offset in [self.shape.high_bytes * share / 256, self.shape.high_bytes + low_bytes * share / 256] {
+        for offset in [
+            self.shape.high_bytes * share / 256,
+            self.shape.high_bytes + low_bytes * share / 256,
+        ] {
             prefetch(self.bytes, offset as usize);
         }
     }
@@ -161,9 +178,15 @@ impl List<'_> {
     /// The index of `value`, or else the index at which it would go.
     #[inline(always)]
     pub fn search(&self, value: u64) -> Result<u64, u64> {
-        let Shape { count, low_bits, .. } = self.shape;
+        let Shape {
+            count, low_bits, ..
+        } = self.shape;
         let (high, low) = (value >> low_bits, value & mask(low_bits));
-        let first = if high == 0 { 0 } else { self.select(high - 1, u64::MAX).ok_or(count)? + 1 };
+        let first = if high == 0 {
+            0
+        } else {
+            self.select(high - 1, u64::MAX).ok_or(count)? + 1
+        };
         let mut index = first - high;
         while index < count && read(self.bytes, index + high, 1) == 1 {
             match self.low(index) {
@@ -182,8 +205,10 @@ impl List<'_> {
             let mut word = read(self.bytes, start, 64);
             while word != 0 && values.len() < count {
                 let index = values.len() as u64;
-                values
-                    .push((start + u64::from(word.trailing_zeros()) - index) << self.shape.low_bits | self.low(index));
+                values.push(
+                    (start + u64::from(word.trailing_zeros()) - index) << self.shape.low_bits
+                        | self.low(index),
+                );
                 word &= word - 1;
             }
         }
@@ -225,7 +250,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for max in [0, 1, 300, 1 << 40, u64::MAX] {
             for count in [0, 1, 2, 63, 700] {
-                let mut values: Vec<_> = (0..count).map(|n| if n == 1 { max } else { rng.u64(..=max) }).collect();
+                let mut values: Vec<_> = (0..count)
+                    .map(|n| if n == 1 { max } else { rng.u64(..=max) })
+                    .collect();
                 values.sort_unstable();
                 let (shape, mut bytes) = (Shape::new(count, max), Vec::new());
                 shape.encode(&values, &mut bytes);
@@ -234,10 +261,20 @@ mod tests {
                 let list = shape.list(&bytes).unwrap();
                 assert_eq!(list.decode(), values);
                 for (index, &value) in values.iter().enumerate() {
-                    assert_eq!(list.pair(index as u64), Some((values[..index].last().map_or(0, |&v| v), value)));
+                    assert_eq!(
+                        list.pair(index as u64),
+                        Some((values[..index].last().map_or(0, |&v| v), value))
+                    );
                     for probe in [value, rng.u64(..=max), max] {
                         let at = values.partition_point(|&other| other < probe) as u64;
-                        assert_eq!(list.search(probe), if values.contains(&probe) { Ok(at) } else { Err(at) });
+                        assert_eq!(
+                            list.search(probe),
+                            if values.contains(&probe) {
+                                Ok(at)
+                            } else {
+                                Err(at)
+                            }
+                        );
                     }
                 }
             }

@@ -23,7 +23,12 @@ impl BucketWriter {
 
     /// Appends the bucket, and starts the next one. An empty bucket has no bytes.
     pub fn flush(&mut self, shift: u32, id_bits: u32, out: &mut Vec<u8>) {
-        let Self { postings, keys, extras, cells } = self;
+        let Self {
+            postings,
+            keys,
+            extras,
+            cells,
+        } = self;
         for group in postings.chunk_by(|a, b| a.0 == b.0) {
             keys.push(group[0].0);
             holders::encode(group, id_bits, cells);
@@ -54,26 +59,40 @@ impl<'a> Bucket<'a> {
     #[inline(always)]
     pub fn decode(bytes: &'a [u8], length: u64, shift: u32, id_bits: u32) -> Option<Self> {
         let mut rest = bytes;
-        let (count, extra) = (u32::try_from(read_varint(&mut rest)?).ok()?, read_varint(&mut rest)?);
+        let (count, extra) = (
+            u32::try_from(read_varint(&mut rest)?).ok()?,
+            read_varint(&mut rest)?,
+        );
         let (keys, extras) = (Shape::new(count, mask(shift)), Shape::new(count, extra));
         let ids_offset = (bytes.len() - rest.len()) as u64 + keys.bytes() + extras.bytes();
         let cells = extra.checked_add(count.into())?;
-        if ids_offset + cells.checked_mul(id_bits.into())?.div_ceil(8) != length || length > bytes.len() as u64 {
+        if ids_offset + cells.checked_mul(id_bits.into())?.div_ceil(8) != length
+            || length > bytes.len() as u64
+        {
             return None;
         }
-        Some(Self { keys: keys.list(rest)?, extras: extras.list(&rest[keys.bytes() as usize..])?, cells, ids_offset })
+        Some(Self {
+            keys: keys.list(rest)?,
+            extras: extras.list(&rest[keys.bytes() as usize..])?,
+            cells,
+            ids_offset,
+        })
     }
 
     /// Starts loading what a search for `key` will read.
     #[inline(always)]
     pub fn prefetch(&self, key: u64, shift: u32) {
-        [self.keys, self.extras].iter().for_each(|list| list.prefetch(key >> shift.saturating_sub(8)));
+        [self.keys, self.extras]
+            .iter()
+            .for_each(|list| list.prefetch(key >> shift.saturating_sub(8)));
     }
 
     /// Which of the bucket's cells list the holders of `key`. `None` means damage.
     #[inline(always)]
     pub fn holders(&self, key: u64) -> Option<std::ops::Range<u64>> {
-        let Ok(index) = self.keys.search(key) else { return Some(0..0) };
+        let Ok(index) = self.keys.search(key) else {
+            return Some(0..0);
+        };
         let (before, through) = self.extras.pair(index)?;
         let range = before.checked_add(index)?..through.checked_add(index + 1)?;
         (range.start < range.end && range.end <= self.cells).then_some(range)

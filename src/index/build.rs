@@ -27,7 +27,10 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub fn new(signature: Signature) -> Self {
-        Self { bytes: format::encode_sketch(signature.sketch()), signature }
+        Self {
+            bytes: format::encode_sketch(signature.sketch()),
+            signature,
+        }
     }
 }
 
@@ -41,8 +44,11 @@ struct SectionWriter {
 
 impl SectionWriter {
     fn end_section(&mut self) -> Section {
-        let section =
-            Section { offset: self.start, length: self.length, crc32: std::mem::take(&mut self.crc).finalize() };
+        let section = Section {
+            offset: self.start,
+            length: self.length,
+            crc32: std::mem::take(&mut self.crc).finalize(),
+        };
         self.start += std::mem::take(&mut self.length);
         section
     }
@@ -91,7 +97,12 @@ impl Builder {
     pub fn create(destination: &Destination, memory: usize) -> Result<Self> {
         let path = destination.path();
         let output = Output::create_plain_file(destination)?;
-        let mut file = SectionWriter { output, start: 0, length: 0, crc: crc32fast::Hasher::new() };
+        let mut file = SectionWriter {
+            output,
+            start: 0,
+            length: 0,
+            crc: crc32fast::Hasher::new(),
+        };
         file.section_of(&[0; Header::BYTES]).in_file(path)?;
         Ok(Self {
             destination: destination.clone(),
@@ -109,16 +120,25 @@ impl Builder {
 
     pub fn add(&mut self, Entry { signature, bytes }: &Entry) -> Result<()> {
         let (sketch, id) = (signature.sketch(), self.sketches);
-        self.sketches = id.checked_add(1).ok_or_else(|| Error::invalid("an index holds fewer than 2^32 sketches"))?;
-        let kind = *self.kind_numbers.entry(*sketch.params()).or_insert_with(|| {
-            self.kinds.push((*sketch.params(), 0));
-            self.kinds.len() - 1
-        });
+        self.sketches = id
+            .checked_add(1)
+            .ok_or_else(|| Error::invalid("an index holds fewer than 2^32 sketches"))?;
+        let kind = *self
+            .kind_numbers
+            .entry(*sketch.params())
+            .or_insert_with(|| {
+                self.kinds.push((*sketch.params(), 0));
+                self.kinds.len() - 1
+            });
         self.kinds[kind].1 += sketch.len() as u64;
         let names = [signature.name(), signature.filename()].concat();
         let row = Row {
             md5: signature.md5(),
-            sketch: Section { offset: self.file.length, length: bytes.len() as u64, crc32: crc32fast::hash(bytes) },
+            sketch: Section {
+                offset: self.file.length,
+                length: bytes.len() as u64,
+                crc32: crc32fast::hash(bytes),
+            },
             names_offset: self.names_length,
             name_length: signature.name().len() as u32,
             filename_length: signature.filename().len() as u32,
@@ -126,9 +146,17 @@ impl Builder {
             kind: kind as u32,
         };
         self.names_length += names.len() as u64;
-        let inverted = if sketch.scaled().is_some() { sketch.hashes() } else { &[] };
+        let inverted = if sketch.scaled().is_some() {
+            sketch.hashes()
+        } else {
+            &[]
+        };
         self.sorter
-            .extend(inverted.iter().map(|&hash| Posting::new(row.kind, hash, id)))
+            .extend(
+                inverted
+                    .iter()
+                    .map(|&hash| Posting::new(row.kind, hash, id)),
+            )
             .and_then(|()| self.file.write_all(bytes))
             .and_then(|()| self.names.write_all(names.as_bytes()))
             .and_then(|()| self.rows.write_all(&row.encode(names.as_bytes())))
@@ -136,13 +164,29 @@ impl Builder {
     }
 
     pub fn finish(self) -> Result<Pending> {
-        let Self { destination, mut file, names, rows, sketches: count, kinds, sorter, taxonomy, .. } = self;
+        let Self {
+            destination,
+            mut file,
+            names,
+            rows,
+            sketches: count,
+            kinds,
+            sorter,
+            taxonomy,
+            ..
+        } = self;
         let write = || {
-            let (sketches, names, rows) = (file.end_section(), file.section_from(names)?, file.section_from(rows)?);
+            let (sketches, names, rows) = (
+                file.end_section(),
+                file.section_from(names)?,
+                file.section_from(rows)?,
+            );
             let mut sorted = sorter.finish()?;
             let mut tables = Vec::new();
-            for (kind, &(params, postings)) in
-                kinds.iter().enumerate().filter(|(_, kind)| kind.0.sampling.scaled().is_some())
+            for (kind, &(params, postings)) in kinds
+                .iter()
+                .enumerate()
+                .filter(|(_, kind)| kind.0.sampling.scaled().is_some())
             {
                 let plan = TablePlan {
                     kind,
@@ -154,9 +198,21 @@ impl Builder {
             }
             let taxonomy = taxonomy.map(|bytes| file.section_of(&bytes)).transpose()?;
             let kinds = kinds.iter().map(|(params, _)| params.to_string()).collect();
-            let contents =
-                file.section_of(&serde_json::to_vec(&Contents { kinds, sketches, names, rows, tables, taxonomy })?)?;
-            file.output.overwrite_start(&Header { version: VERSION, contents }.encode())
+            let contents = file.section_of(&serde_json::to_vec(&Contents {
+                kinds,
+                sketches,
+                names,
+                rows,
+                tables,
+                taxonomy,
+            })?)?;
+            file.output.overwrite_start(
+                &Header {
+                    version: VERSION,
+                    contents,
+                }
+                .encode(),
+            )
         };
         write().in_file(destination.path())?;
         file.output.finish()
@@ -171,10 +227,16 @@ struct TablePlan {
 }
 
 impl TablePlan {
-    fn write(&self, sorted: &mut Sorted, file: &mut SectionWriter, spool: File) -> io::Result<Table> {
+    fn write(
+        &self,
+        sorted: &mut Sorted,
+        file: &mut SectionWriter,
+        spool: File,
+    ) -> io::Result<Table> {
         let buckets_wanted = (self.postings / POSTINGS_PER_BUCKET).max(2);
         let shift = width_of(self.max_hash / buckets_wanted);
-        let (mut directory, mut bucket, mut bytes) = (BufWriter::new(spool), BucketWriter::default(), Vec::new());
+        let (mut directory, mut bucket, mut bytes) =
+            (BufWriter::new(spool), BucketWriter::default(), Vec::new());
         directory.write_all(&0u64.to_le_bytes())?;
         for number in 0..=self.max_hash >> shift {
             while let Some(posting) =
@@ -187,7 +249,12 @@ impl TablePlan {
             file.write_all(&bytes)?;
             directory.write_all(&file.length.to_le_bytes())?;
         }
-        Ok(Table { kind: self.kind, shift, buckets: file.end_section(), directory: file.section_from(directory)? })
+        Ok(Table {
+            kind: self.kind,
+            shift,
+            buckets: file.end_section(),
+            directory: file.section_from(directory)?,
+        })
     }
 }
 
@@ -200,13 +267,19 @@ mod tests {
     use crate::{Collection, Gather};
 
     fn stored_by_sourmash(name: &str) -> Vec<Signature> {
-        Collection::open([format!("testdata/sourmash/{name}")]).unwrap().signatures().unwrap()
+        Collection::open([format!("testdata/sourmash/{name}")])
+            .unwrap()
+            .signatures()
+            .unwrap()
     }
 
     /// Indexes two kinds of sketch with 7,893 hashes in all, and says how many bytes were spilled.
     fn build(path: &Path, memory: usize) -> u64 {
         let mut builder = Builder::create(&Plan::new().file(path).unwrap(), memory).unwrap();
-        for signature in ["viruses.sig", "bacteria.zip"].into_iter().flat_map(stored_by_sourmash) {
+        for signature in ["viruses.sig", "bacteria.zip"]
+            .into_iter()
+            .flat_map(stored_by_sourmash)
+        {
             builder.add(&Entry::new(signature)).unwrap();
         }
         let spilled = builder.sorter.bytes_on_disk();
@@ -217,7 +290,10 @@ mod tests {
     #[test]
     fn an_index_that_was_sorted_on_disk_has_the_same_bytes_and_gives_sourmashs_result() {
         let folder = tempfile::tempdir().unwrap();
-        let (roomy, cramped) = (folder.path().join("roomy.lauter"), folder.path().join("cramped.lauter"));
+        let (roomy, cramped) = (
+            folder.path().join("roomy.lauter"),
+            folder.path().join("cramped.lauter"),
+        );
         assert_eq!(build(&roomy, DEFAULT_MEMORY), 0);
         // Half of 3,200 bytes holds 100 postings, so 78 runs are on disk before the last one.
         assert_eq!(build(&cramped, 3200), 78 * 1600);
@@ -225,12 +301,21 @@ mod tests {
 
         let query = stored_by_sourmash("mock.sig.gz").remove(0);
         let index = Collection::open([cramped]).unwrap();
-        let gathered = Gather::new().threshold_bp(2000).run(query.sketch(), &index).unwrap();
-        let found = gathered.matches().iter().map(|genome| (genome.name().to_owned(), genome.f_match()));
+        let gathered = Gather::new()
+            .threshold_bp(2000)
+            .run(query.sketch(), &index)
+            .unwrap();
+        let found = gathered
+            .matches()
+            .iter()
+            .map(|genome| (genome.name().to_owned(), genome.f_match()));
 
         let mut table = csv::Reader::from_path("testdata/sourmash/mock.csv").unwrap();
-        let rows = table.deserialize::<HashMap<String, String>>().map(|row| row.unwrap());
-        let expected = rows.map(|row| (row["name"].clone(), row["f_match"].parse::<f64>().unwrap()));
+        let rows = table
+            .deserialize::<HashMap<String, String>>()
+            .map(|row| row.unwrap());
+        let expected =
+            rows.map(|row| (row["name"].clone(), row["f_match"].parse::<f64>().unwrap()));
         assert_eq!(Vec::from_iter(found), Vec::from_iter(expected));
     }
 }

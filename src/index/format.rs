@@ -14,7 +14,10 @@ struct Fields<'a>(&'a [u8]);
 
 impl Fields<'_> {
     fn take<const N: usize>(&mut self) -> [u8; N] {
-        let (field, rest) = self.0.split_first_chunk().expect("the record holds all its fields");
+        let (field, rest) = self
+            .0
+            .split_first_chunk()
+            .expect("the record holds all its fields");
         self.0 = rest;
         *field
     }
@@ -38,16 +41,30 @@ impl Header {
     pub const BYTES: usize = 32;
 
     pub fn encode(&self) -> Vec<u8> {
-        let Section { offset, length, crc32 } = self.contents;
-        [&MAGIC[..], &self.version.to_le_bytes(), &crc32.to_le_bytes(), &offset.to_le_bytes(), &length.to_le_bytes()]
-            .concat()
+        let Section {
+            offset,
+            length,
+            crc32,
+        } = self.contents;
+        [
+            &MAGIC[..],
+            &self.version.to_le_bytes(),
+            &crc32.to_le_bytes(),
+            &offset.to_le_bytes(),
+            &length.to_le_bytes(),
+        ]
+        .concat()
     }
 
     pub fn decode(bytes: &[u8; Self::BYTES]) -> Self {
         let mut fields = Fields(&bytes[MAGIC.len()..]);
         Self {
             version: fields.u32(),
-            contents: Section { crc32: fields.u32(), offset: fields.u64(), length: fields.u64() },
+            contents: Section {
+                crc32: fields.u32(),
+                offset: fields.u64(),
+                length: fields.u64(),
+            },
         }
     }
 }
@@ -75,9 +92,16 @@ pub(super) struct Contents {
 impl Contents {
     /// Every section, in file order.
     pub fn sections(&self) -> Vec<(&'static str, Section)> {
-        let mut sections = vec![("sketches", self.sketches), ("names", self.names), ("rows", self.rows)];
-        sections
-            .extend(self.tables.iter().flat_map(|table| [("buckets", table.buckets), ("directory", table.directory)]));
+        let mut sections = vec![
+            ("sketches", self.sketches),
+            ("names", self.names),
+            ("rows", self.rows),
+        ];
+        sections.extend(
+            self.tables
+                .iter()
+                .flat_map(|table| [("buckets", table.buckets), ("directory", table.directory)]),
+        );
         sections.extend(self.taxonomy.map(|section| ("taxonomy", section)));
         sections
     }
@@ -109,9 +133,18 @@ impl Row {
 
     pub fn encode(&self, names: &[u8]) -> Vec<u8> {
         let mut bytes = self.md5.0.to_be_bytes().to_vec();
-        bytes
-            .extend([self.sketch.offset, self.sketch.length, self.names_offset].into_iter().flat_map(u64::to_le_bytes));
-        let narrow = [self.name_length, self.filename_length, self.hashes, self.kind, self.sketch.crc32];
+        bytes.extend(
+            [self.sketch.offset, self.sketch.length, self.names_offset]
+                .into_iter()
+                .flat_map(u64::to_le_bytes),
+        );
+        let narrow = [
+            self.name_length,
+            self.filename_length,
+            self.hashes,
+            self.kind,
+            self.sketch.crc32,
+        ];
         bytes.extend(narrow.into_iter().flat_map(u32::to_le_bytes));
         bytes.extend(Self::checksum(&bytes, names));
         bytes
@@ -124,7 +157,11 @@ impl Row {
         let [name_length, filename_length, hashes, kind, crc32] = [(); 5].map(|()| fields.u32());
         Self {
             md5,
-            sketch: Section { offset, length, crc32 },
+            sketch: Section {
+                offset,
+                length,
+                crc32,
+            },
             names_offset,
             name_length,
             filename_length,
@@ -149,7 +186,11 @@ pub(super) fn hash_list(hashes: u32, params: &Params) -> Shape {
 pub(super) fn encode_sketch(sketch: &Sketch) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 * sketch.len());
     hash_list(sketch.len() as u32, sketch.params()).encode(sketch.hashes(), &mut bytes);
-    sketch.abundances().into_iter().flatten().for_each(|&count| write_varint(count, &mut bytes));
+    sketch
+        .abundances()
+        .into_iter()
+        .flatten()
+        .for_each(|&count| write_varint(count, &mut bytes));
     bytes
 }
 
@@ -157,7 +198,14 @@ pub(super) fn decode_sketch(bytes: &[u8], hashes: u32, params: Params) -> Option
     let shape = hash_list(hashes, &params);
     let values = shape.list(bytes)?.decode();
     let mut rest = &bytes[shape.bytes() as usize..];
-    let counts =
-        if params.abundance { Some((0..hashes).map(|_| read_varint(&mut rest)).collect::<Option<_>>()?) } else { None };
+    let counts = if params.abundance {
+        Some(
+            (0..hashes)
+                .map(|_| read_varint(&mut rest))
+                .collect::<Option<_>>()?,
+        )
+    } else {
+        None
+    };
     (values.len() == hashes as usize).then(|| Sketch::from_stored(params, values, counts))
 }

@@ -18,7 +18,9 @@ pub(super) fn encode(postings: &[(u64, u32)], width: u32, cells: &mut Vec<u64>) 
         cells.extend([mask(width), first.into(), length as u64]);
         let start = cells.len();
         cells.resize(start + length, 0);
-        run.iter().for_each(|&(_, id)| cells[start + ((id - first) / width) as usize] |= 1 << ((id - first) % width));
+        run.iter().for_each(|&(_, id)| {
+            cells[start + ((id - first) / width) as usize] |= 1 << ((id - first) % width)
+        });
     }
 }
 
@@ -41,15 +43,23 @@ pub(super) fn count(bytes: &[u8], mut position: u64, cells: u64, width: u32, cou
         let cell = read(bytes, position, width);
         position += step;
         if cell != mask(width) {
-            counters.get_mut(cell as usize).into_iter().for_each(|counter| *counter = counter.wrapping_add(1));
+            counters
+                .get_mut(cell as usize)
+                .into_iter()
+                .for_each(|counter| *counter = counter.wrapping_add(1));
             continue;
         }
-        let (first, length) = (read(bytes, position, width), read(bytes, position + step, width));
+        let (first, length) = (
+            read(bytes, position, width),
+            read(bytes, position + step, width),
+        );
         let bitmap = position + 2 * step..end.min(position + (2 + length) * step);
         let mut counters = counters.get_mut(first as usize..).unwrap_or_default();
         for start in bitmap.clone().step_by(56) {
             let mut word = read(bytes, start, (bitmap.end - start).min(56) as u32);
-            let part = counters.split_off_mut(..counters.len().min(56)).unwrap_or_default();
+            let part = counters
+                .split_off_mut(..counters.len().min(56))
+                .unwrap_or_default();
             let (groups, rest) = part.as_chunks_mut::<8>();
             for group in groups {
                 let bits = &BITS[word as usize & 0xff];
@@ -77,9 +87,14 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for sketches in [1, 7, 8, 63, 64, 255, 1001] {
             for density in [0.01, 0.1, 0.5, 1.0] {
-                let expected: Vec<_> = (0..sketches).map(|_| u32::from(rng.f64() < density)).collect();
-                let postings: Vec<_> =
-                    (0..).zip(&expected).filter(|(_, held)| **held == 1).map(|(id, _)| (0, id)).collect();
+                let expected: Vec<_> = (0..sketches)
+                    .map(|_| u32::from(rng.f64() < density))
+                    .collect();
+                let postings: Vec<_> = (0..)
+                    .zip(&expected)
+                    .filter(|(_, held)| **held == 1)
+                    .map(|(id, _)| (0, id))
+                    .collect();
                 let (width, mut cells, mut bytes, mut counters) =
                     (id_bits(sketches), Vec::new(), Vec::new(), vec![0; sketches]);
                 encode(&postings, width, &mut cells);

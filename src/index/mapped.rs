@@ -31,14 +31,20 @@ impl Mapped {
         // SAFETY: lauter replaces an index by renaming and never changes one in place. The bytes
         // are trusted for nothing, since every read is bounds-checked.
         let map = unsafe { Mmap::map(file) }.in_file(path)?;
-        let origin = Arc::new(Origin { path: path.into(), size: map.len() as u64 });
+        let origin = Arc::new(Origin {
+            path: path.into(),
+            size: map.len() as u64,
+        });
         let mut mapped = MAPPED.lock().unwrap_or_else(PoisonError::into_inner);
         // Sweeping only when the list is full keeps the cost of many indexes linear.
         if mapped.len() == mapped.capacity() {
             mapped.retain(|origin| origin.strong_count() > 0);
         }
         mapped.push(Arc::downgrade(&origin));
-        Ok(Self { map, _origin: origin })
+        Ok(Self {
+            map,
+            _origin: origin,
+        })
     }
 }
 
@@ -54,8 +60,16 @@ impl Deref for Mapped {
 #[cfg(unix)]
 pub(crate) fn suspects() -> Vec<PathBuf> {
     let mapped = MAPPED.lock().unwrap_or_else(PoisonError::into_inner);
-    let has_changed = |origin: &Arc<Origin>| crate::io::input::file_size(&origin.path) != Some(origin.size);
-    let (changed, unchanged): (Vec<_>, Vec<_>) = mapped.iter().filter_map(Weak::upgrade).partition(has_changed);
-    let suspects = if changed.is_empty() { unchanged } else { changed };
+    let has_changed =
+        |origin: &Arc<Origin>| crate::io::input::file_size(&origin.path) != Some(origin.size);
+    let (changed, unchanged): (Vec<_>, Vec<_>) = mapped
+        .iter()
+        .filter_map(Weak::upgrade)
+        .partition(has_changed);
+    let suspects = if changed.is_empty() {
+        unchanged
+    } else {
+        changed
+    };
     suspects.iter().map(|origin| origin.path.clone()).collect()
 }

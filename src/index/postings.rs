@@ -19,23 +19,43 @@ const BATCH: usize = 32;
 /// going back to the file, where every read misses the cache.
 #[derive(Clone, Copy)]
 enum Span {
-    Copied { cells: u8, first_bit: u8, bytes: [u8; COPIED] },
-    InFile { cells: u32, first_bit: u64 },
+    Copied {
+        cells: u8,
+        first_bit: u8,
+        bytes: [u8; COPIED],
+    },
+    InFile {
+        cells: u32,
+        first_bit: u64,
+    },
 }
 
 const COPIED: usize = 13;
 
 impl Span {
-    const EMPTY: Self = Self::Copied { cells: 0, first_bit: 0, bytes: [0; COPIED] };
+    const EMPTY: Self = Self::Copied {
+        cells: 0,
+        first_bit: 0,
+        bytes: [0; COPIED],
+    };
 
     #[inline(always)]
     fn new(buckets: &[u8], first_bit: u64, cells: u64, width: u32) -> Option<Self> {
-        Some(match buckets.get((first_bit / 8) as usize..)?.first_chunk() {
-            Some(&bytes) if first_bit % 8 + cells * u64::from(width) <= 8 * COPIED as u64 => {
-                Self::Copied { cells: cells as u8, first_bit: (first_bit % 8) as u8, bytes }
-            }
-            _ => Self::InFile { cells: cells.try_into().ok()?, first_bit },
-        })
+        Some(
+            match buckets.get((first_bit / 8) as usize..)?.first_chunk() {
+                Some(&bytes) if first_bit % 8 + cells * u64::from(width) <= 8 * COPIED as u64 => {
+                    Self::Copied {
+                        cells: cells as u8,
+                        first_bit: (first_bit % 8) as u8,
+                        bytes,
+                    }
+                }
+                _ => Self::InFile {
+                    cells: cells.try_into().ok()?,
+                    first_bit,
+                },
+            },
+        )
     }
 }
 
@@ -61,7 +81,10 @@ impl Index {
                 tables.push((self.section(table.buckets), spans));
             }
         }
-        Ok(Postings { index: self, tables })
+        Ok(Postings {
+            index: self,
+            tables,
+        })
     }
 
     fn find(&self, table: &Table, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
@@ -73,20 +96,37 @@ impl Index {
 
     #[inline(always)]
     fn search(&self, table: &Table, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
-        let (buckets, directory) = (self.section(table.buckets), self.section(table.directory).as_chunks().0);
+        let (buckets, directory) = (
+            self.section(table.buckets),
+            self.section(table.directory).as_chunks().0,
+        );
         let (shift, id_bits) = (table.shift, id_bits(self.len()));
-        let bounds =
-            |hash: u64| Some(directory.get((hash >> shift) as usize..)?.first_chunk()?.map(u64::from_le_bytes));
+        let bounds = |hash: u64| {
+            Some(
+                directory
+                    .get((hash >> shift) as usize..)?
+                    .first_chunk()?
+                    .map(u64::from_le_bytes),
+            )
+        };
         let (mut located, mut held) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
         // Each of three steps prefetches what the next will read.
         for first in (0..hashes.len()).step_by(BATCH) {
             for (position, &hash) in hashes.iter().enumerate().skip(first).take(BATCH) {
-                if let Some([start, _]) = hashes.get(position + BATCH).and_then(|&ahead| bounds(ahead)) {
+                if let Some([start, _]) = hashes
+                    .get(position + BATCH)
+                    .and_then(|&ahead| bounds(ahead))
+                {
                     prefetch(buckets, start as usize);
                 }
                 let [start, end] = bounds(hash)?;
                 if let length @ 1.. = end.checked_sub(start)? {
-                    let bucket = Bucket::decode(buckets.get(usize::try_from(start).ok()?..)?, length, shift, id_bits)?;
+                    let bucket = Bucket::decode(
+                        buckets.get(usize::try_from(start).ok()?..)?,
+                        length,
+                        shift,
+                        id_bits,
+                    )?;
                     bucket.prefetch(hash & mask(shift), shift);
                     located.push((position, start, bucket));
                 }
@@ -94,7 +134,8 @@ impl Index {
             for (position, start, bucket) in located.drain(..) {
                 let cells = bucket.holders(hashes[position] & mask(shift))?;
                 if !cells.is_empty() {
-                    let first_bit = 8 * (start + bucket.ids_offset) + cells.start * u64::from(id_bits);
+                    let first_bit =
+                        8 * (start + bucket.ids_offset) + cells.start * u64::from(id_bits);
                     prefetch(buckets, (first_bit / 8) as usize);
                     held.push((position, first_bit, cells.end - cells.start));
                 }
@@ -109,11 +150,20 @@ impl Index {
 
 impl Inverted for Postings<'_> {
     fn total(&self, positions: &[u32]) -> usize {
-        let spans = self
-            .tables
-            .iter()
-            .flat_map(|(_, spans)| positions.iter().filter_map(|&position| spans.get(position as usize)));
-        spans.map(|span| if let Span::InFile { cells, .. } = *span { cells as usize } else { 1 }).sum()
+        let spans = self.tables.iter().flat_map(|(_, spans)| {
+            positions
+                .iter()
+                .filter_map(|&position| spans.get(position as usize))
+        });
+        spans
+            .map(|span| {
+                if let Span::InFile { cells, .. } = *span {
+                    cells as usize
+                } else {
+                    1
+                }
+            })
+            .sum()
     }
 
     fn count(&self, positions: &[u32], counters: &mut [u32]) {
@@ -129,9 +179,18 @@ impl Inverted for Postings<'_> {
 
 #[inline(always)]
 fn count(buckets: &[u8], spans: &[Span], width: u32, positions: &[u32], counters: &mut [u32]) {
-    let span = |number: usize| positions.get(number).and_then(|&position| spans.get(position as usize));
+    let span = |number: usize| {
+        positions
+            .get(number)
+            .and_then(|&position| spans.get(position as usize))
+    };
     for number in 0..positions.len() {
-        prefetch(spans, positions.get(number + BATCH).map_or(0, |&position| position as usize));
+        prefetch(
+            spans,
+            positions
+                .get(number + BATCH)
+                .map_or(0, |&position| position as usize),
+        );
         if let Some(&Span::InFile { first_bit, .. }) = span(number + BATCH / 2) {
             (0..2).for_each(|line| prefetch(buckets, (first_bit / 8) as usize + 64 * line));
         }
@@ -140,7 +199,11 @@ fn count(buckets: &[u8], spans: &[Span], width: u32, positions: &[u32], counters
             Some(&Span::InFile { cells, first_bit }) => {
                 holders::count(buckets, first_bit, cells.into(), width, counters)
             }
-            Some(&Span::Copied { cells, first_bit, bytes }) => {
+            Some(&Span::Copied {
+                cells,
+                first_bit,
+                bytes,
+            }) => {
                 let mut padded = [0; 32];
                 padded[..COPIED].copy_from_slice(&bytes);
                 holders::count(&padded, first_bit.into(), cells.into(), width, counters);

@@ -11,9 +11,27 @@ const HEADER: usize = 18;
 /// The size of the block that starts with `header`, if it is a BGZF block.
 pub(crate) fn block_size(header: &[u8]) -> Option<usize> {
     match *header.first_chunk::<HEADER>()? {
-        [0x1f, 0x8b, 8, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', 2, 0, low, high] => {
-            Some(usize::from(u16::from_le_bytes([low, high])) + 1).filter(|&size| size >= HEADER + 8)
-        }
+        [
+            0x1f,
+            0x8b,
+            8,
+            4,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            6,
+            0,
+            b'B',
+            b'C',
+            2,
+            0,
+            low,
+            high,
+        ] => Some(usize::from(u16::from_le_bytes([low, high])) + 1)
+            .filter(|&size| size >= HEADER + 8),
         _ => None,
     }
 }
@@ -30,7 +48,10 @@ impl Blocks {
     pub fn inflate(&self, out: &mut Vec<u8>) -> io::Result<()> {
         // The reader sees the end, and so checks the last block, only if room is left over.
         out.resize(self.inflated + 1024, 0);
-        let count = read_fully(&mut GzipReader::at_offset(&self.bytes[..], self.offset), out)?;
+        let count = read_fully(
+            &mut GzipReader::at_offset(&self.bytes[..], self.offset),
+            out,
+        )?;
         out.truncate(count);
         if count == self.inflated {
             return Ok(());
@@ -53,7 +74,12 @@ pub(crate) struct Splitter {
 
 impl Splitter {
     pub fn new(source: Stream) -> Self {
-        Self { source, offset: 0, leftover: None, last_block_empty: false }
+        Self {
+            source,
+            offset: 0,
+            leftover: None,
+            last_block_empty: false,
+        }
     }
 
     /// Blocks that inflate to about `size` bytes, or `None` when no block follows.
@@ -69,7 +95,9 @@ impl Splitter {
                 end += read_fully(&mut self.source, &mut bytes[end..])?;
             }
             match bytes.last_chunk() {
-                Some(&length) if expected == Some(end - start) && u32::from_le_bytes(length) <= 1 << 16 => {
+                Some(&length)
+                    if expected == Some(end - start) && u32::from_le_bytes(length) <= 1 << 16 =>
+                {
                     inflated += u32::from_le_bytes(length) as usize;
                     self.last_block_empty = length == [0; 4];
                 }
@@ -78,12 +106,19 @@ impl Splitter {
         }
         let offset = self.offset;
         self.offset += bytes.len() as u64;
-        Ok((!bytes.is_empty()).then_some(Blocks { bytes, offset, inflated }))
+        Ok((!bytes.is_empty()).then_some(Blocks {
+            bytes,
+            offset,
+            inflated,
+        }))
     }
 
     /// Whether the file stopped after a block of data, without the empty block that ends BGZF.
     pub fn lacks_end_marker(&self) -> bool {
-        let nothing_follows = self.leftover.as_ref().is_some_and(|bytes| bytes.iter().copied().all(is_padding));
+        let nothing_follows = self
+            .leftover
+            .as_ref()
+            .is_some_and(|bytes| bytes.iter().copied().all(is_padding));
         nothing_follows && !self.last_block_empty
     }
 

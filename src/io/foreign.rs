@@ -8,7 +8,9 @@ pub(crate) fn advice(head: &[u8]) -> Option<&'static str> {
     } else if starts_with(b"NCBI.sra") {
         Some("an SRA archive; convert it with `fasterq-dump`")
     } else if starts_with(b"\x8bPOD\r\n\x1a\n") {
-        Some("POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`")
+        Some(
+            "POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`",
+        )
     } else if starts_with(b"\x89HDF\r\n\x1a\n") {
         Some(
             "HDF5, such as raw nanopore signal in FAST5; convert that with `pod5 convert fast5`, \
@@ -28,9 +30,14 @@ pub(crate) fn advice(head: &[u8]) -> Option<&'static str> {
 /// less one and the size of each, padded to 8 bytes. Then come a pointer to Mash's root structure, which
 /// gives that structure's size, and the structure's first field, k.
 fn is_mash_sketch(head: &[u8]) -> bool {
-    let [further_segments, 0, 0, 0, ..] = *head else { return false };
+    let [further_segments, 0, 0, 0, ..] = *head else {
+        return false;
+    };
     let table = (4 * (usize::from(further_segments) + 2)).next_multiple_of(8);
-    matches!(head.get(table..), Some([0, 0, 0, 0, 2..=3, 0, 3..=4, 0, 1..=32, 0, 0, 0, ..]))
+    matches!(
+        head.get(table..),
+        Some([0, 0, 0, 0, 2..=3, 0, 3..=4, 0, 1..=32, 0, 0, 0, ..])
+    )
 }
 
 #[cfg(test)]
@@ -45,7 +52,9 @@ mod tests {
     fn mash_sketches_are_known_whatever_their_number_of_segments() {
         // The starts of two files that Mash wrote.
         assert!(is_mash_sketch(&bytes(&[0, 0x2a, 0, 0x4_0003, 21, 0])));
-        assert!(is_mash_sketch(&bytes(&[1, 0x1a, 0x1_86a1, 0, 0, 0x4_0003, 21, 0])));
+        assert!(is_mash_sketch(&bytes(&[
+            1, 0x1a, 0x1_86a1, 0, 0, 0x4_0003, 21, 0
+        ])));
         assert!(!is_mash_sketch(&[0; 64]));
     }
 }

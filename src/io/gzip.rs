@@ -63,12 +63,16 @@ impl<R: Read> Compressed<R> {
 
     fn truncated(&self) -> io::Error {
         let size = self.offset + self.filled as u64;
-        bad_data(format_args!("the gzip data stops short at byte {size}: the file is truncated; fetch it again"))
+        bad_data(format_args!(
+            "the gzip data stops short at byte {size}: the file is truncated; fetch it again"
+        ))
     }
 
     fn corrupt(&self, cause: &str) -> io::Error {
         let place = self.offset + self.position as u64 / 8;
-        bad_data(format_args!("the gzip data is corrupt near byte {place}: {cause}"))
+        bad_data(format_args!(
+            "the gzip data is corrupt near byte {place}: {cause}"
+        ))
     }
 
     /// Reads a member's header. Returns `false` at the end of the file, which may be padded.
@@ -114,7 +118,13 @@ struct Members<R> {
 impl<R: Read> Members<R> {
     /// Decodes into `bytes` from `start` until that is nearly full or the file ends. Returns where it stopped.
     fn fill(&mut self, bytes: &mut [u8], start: usize) -> io::Result<usize> {
-        let (input, mut window) = (&mut self.input, Window { bytes, position: start });
+        let (input, mut window) = (
+            &mut self.input,
+            Window {
+                bytes,
+                position: start,
+            },
+        );
         while window.position < window.limit() {
             let (mut crc, length) = match self.member.take() {
                 Some(member) => member,
@@ -122,8 +132,19 @@ impl<R: Read> Members<R> {
                 None => break,
             };
             input.top_up()?;
-            let limit = if input.exhausted { input.filled + 16 } else { input.filled - INPUT_SLACK };
-            let (mut bits, start) = (Bits { bytes: &input.buffer, position: input.position, limit }, window.position);
+            let limit = if input.exhausted {
+                input.filled + 16
+            } else {
+                input.filled - INPUT_SLACK
+            };
+            let (mut bits, start) = (
+                Bits {
+                    bytes: &input.buffer,
+                    position: input.position,
+                    limit,
+                },
+                window.position,
+            );
             let outcome = self.inflater.run(&mut bits, &mut window);
             input.position = bits.position;
             // No member ends within 8 bytes of the end of the file, since its trailer follows.
@@ -136,7 +157,9 @@ impl<R: Read> Members<R> {
             let length = length.wrapping_add((window.position - start) as u32);
             if ended {
                 input.position = input.position.next_multiple_of(8);
-                if [input.bytes()?, input.bytes()?] != [crc.finalize(), length].map(u32::to_le_bytes) {
+                if [input.bytes()?, input.bytes()?]
+                    != [crc.finalize(), length].map(u32::to_le_bytes)
+                {
                     return Err(input.corrupt("a member does not match its checksum"));
                 }
             } else {
@@ -163,16 +186,32 @@ impl<R: Read> GzipReader<R> {
     /// For members that start `offset` bytes into a file; messages count from its start.
     pub fn at_offset(source: R, offset: u64) -> Self {
         let buffer = vec![0; INPUT + 2 * INPUT_SLACK];
-        let input = Compressed { source, buffer, filled: 0, position: 0, offset, exhausted: false };
-        let members = Members { input, inflater: Inflater::new(), member: None };
-        Self { members, window: vec![0; 2 * WINDOW + 2 * OUTPUT_SLACK], unread: WINDOW..WINDOW }
+        let input = Compressed {
+            source,
+            buffer,
+            filled: 0,
+            position: 0,
+            offset,
+            exhausted: false,
+        };
+        let members = Members {
+            input,
+            inflater: Inflater::new(),
+            member: None,
+        };
+        Self {
+            members,
+            window: vec![0; 2 * WINDOW + 2 * OUTPUT_SLACK],
+            unread: WINDOW..WINDOW,
+        }
     }
 }
 
 impl<R: Read> Read for GzipReader<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.unread.is_empty() {
-            self.window.copy_within(self.unread.end - WINDOW..self.unread.end, 0);
+            self.window
+                .copy_within(self.unread.end - WINDOW..self.unread.end, 0);
             self.unread = WINDOW..self.members.fill(&mut self.window, WINDOW)?;
         }
         let mut count = (&self.window[self.unread.clone()]).read(out)?;
@@ -195,7 +234,10 @@ pub(crate) fn encoder<W: Write>(sink: W) -> flate2::write::GzEncoder<W> {
 
 pub(crate) fn compress(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = encoder(Vec::with_capacity(bytes.len() / 2));
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("writing to memory succeeds")
+    encoder
+        .write_all(bytes)
+        .and_then(|()| encoder.finish())
+        .expect("writing to memory succeeds")
 }
 
 #[cfg(test)]
@@ -203,7 +245,10 @@ mod tests {
     use super::*;
 
     fn zipped(bytes: &[u8], level: u32) -> Vec<u8> {
-        let header = flate2::GzBuilder::new().filename("name").comment("note").extra([1, 2, 3]);
+        let header = flate2::GzBuilder::new()
+            .filename("name")
+            .comment("note")
+            .extra([1, 2, 3]);
         let mut encoder = header.write(Vec::new(), flate2::Compression::new(level));
         encoder.write_all(bytes).unwrap();
         encoder.finish().unwrap()
@@ -237,15 +282,25 @@ mod tests {
         for level in 0..=9 {
             for length in [0, 1, 100, 5000, 70_000, 2_000_000] {
                 let text = varied(&mut rng, length);
-                assert!(unzipped(&zipped(&text, level)).unwrap() == text, "level {level}, {length} bytes");
+                assert!(
+                    unzipped(&zipped(&text, level)).unwrap() == text,
+                    "level {level}, {length} bytes"
+                );
             }
         }
     }
 
     #[test]
     fn members_are_joined_and_padding_is_ignored() {
-        let file =
-            [zipped(b"AC", 6), zipped(b"", 6), vec![0; 3], zipped(b"GT", 0), vec![0; 99], b"\r\n".into()].concat();
+        let file = [
+            zipped(b"AC", 6),
+            zipped(b"", 6),
+            vec![0; 3],
+            zipped(b"GT", 0),
+            vec![0; 99],
+            b"\r\n".into(),
+        ]
+        .concat();
         assert_eq!(unzipped(&file).unwrap(), b"ACGT");
         assert!(unzipped(&[file, b"junk".to_vec()].concat()).is_err());
     }
@@ -255,7 +310,13 @@ mod tests {
         for level in [0, 1, 6] {
             let file = zipped(&varied(&mut fastrand::Rng::with_seed(2), 4000), level);
             for cut in 1..file.len() {
-                assert!(unzipped(&file[..cut]).unwrap_err().to_string().contains("truncated"), "{level}, {cut}");
+                assert!(
+                    unzipped(&file[..cut])
+                        .unwrap_err()
+                        .to_string()
+                        .contains("truncated"),
+                    "{level}, {cut}"
+                );
             }
         }
     }
@@ -267,7 +328,10 @@ mod tests {
         for bit in 0..8 * file.len() {
             let mut damaged = file.clone();
             damaged[bit / 8] ^= 1 << (bit % 8);
-            assert!(unzipped(&damaged).ok().is_none_or(|got| got == text), "bit {bit}");
+            assert!(
+                unzipped(&damaged).ok().is_none_or(|got| got == text),
+                "bit {bit}"
+            );
         }
     }
 }

@@ -22,13 +22,19 @@ pub(crate) fn is_standard(path: &Path) -> bool {
 
 /// The same path for every spelling of a file and every symbolic link to it.
 pub(crate) fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into())
+    path.canonicalize()
+        .or_else(|_| std::path::absolute(path))
+        .unwrap_or_else(|_| path.into())
 }
 
 /// A path that is written in `list` is looked for in the working folder, and then beside the list.
 pub(crate) fn locate(path: &Path, list: &Path) -> PathBuf {
     let beside = list.with_file_name(path);
-    if !path.exists() && beside.exists() { beside } else { path.into() }
+    if !path.exists() && beside.exists() {
+        beside
+    } else {
+        path.into()
+    }
 }
 
 /// The bytes of a file as they are stored.
@@ -47,7 +53,11 @@ pub(crate) fn open(path: &Path) -> Result<Stream> {
 /// The start of the text in a regular file. A pipe is not read, since that would use it up.
 pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
     file_size(path)?;
-    Some(peek(super::text::decoded(open(path).ok()?).ok()?, HEAD).ok()?.0)
+    Some(
+        peek(super::text::decoded(open(path).ok()?).ok()?, HEAD)
+            .ok()?
+            .0,
+    )
 }
 
 /// Whether a regular file starts with these bytes. A pipe is not read, since that would use it up.
@@ -58,7 +68,10 @@ pub(crate) fn has_magic(path: &Path, magic: &[u8]) -> bool {
 
 /// The size of a regular file. Pipes and devices have none.
 pub(crate) fn file_size(path: &Path) -> Option<u64> {
-    let metadata = path.metadata().ok().filter(|metadata| metadata.is_file() && !is_standard(path))?;
+    let metadata = path
+        .metadata()
+        .ok()
+        .filter(|metadata| metadata.is_file() && !is_standard(path))?;
     Some(metadata.len())
 }
 
@@ -77,7 +90,10 @@ pub(crate) fn read_fully(source: &mut impl Read, buffer: &mut [u8]) -> io::Resul
 }
 
 /// The first `count` bytes of a source, and the whole source again.
-pub(crate) fn peek<R: Read>(mut source: R, count: usize) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
+pub(crate) fn peek<R: Read>(
+    mut source: R,
+    count: usize,
+) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
     let mut head = vec![0; count];
     let filled = read_fully(&mut source, &mut head)?;
     head.truncate(filled);
@@ -108,17 +124,27 @@ impl Compression {
 }
 
 /// Decompresses every stream in `source`, or passes it through if it is not compressed.
-pub(crate) fn decompressed<'a>(source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
+pub(crate) fn decompressed<'a>(
+    source: impl Read + Send + 'a,
+) -> io::Result<Box<dyn Read + Send + 'a>> {
     let (head, source) = peek(source, 6)?;
     Ok(match Compression::sniff(&head) {
         None => Box::new(source),
         Some(Compression::Gzip) => Box::new(GzipReader::new(source)),
-        Some(Compression::Bzip2) => Explained::boxed("bzip2", bzip2::read::MultiBzDecoder::new(source)),
-        Some(Compression::Xz) => Explained::boxed("xz", liblzma::read::XzDecoder::new_multi_decoder(source)),
+        Some(Compression::Bzip2) => {
+            Explained::boxed("bzip2", bzip2::read::MultiBzDecoder::new(source))
+        }
+        Some(Compression::Xz) => {
+            Explained::boxed("xz", liblzma::read::XzDecoder::new_multi_decoder(source))
+        }
         Some(Compression::Zstd) => {
             let mut decoder = zstd::Decoder::new(source)?;
             // Accept `zstd --long=31`, which is popular for genomes.
-            decoder.window_log_max(if cfg!(target_pointer_width = "64") { 31 } else { 30 })?;
+            decoder.window_log_max(if cfg!(target_pointer_width = "64") {
+                31
+            } else {
+                30
+            })?;
             Explained::boxed("zstd", decoder)
         }
     })
@@ -136,13 +162,21 @@ impl<R: Read + Send> Explained<R> {
     where
         R: 'a,
     {
-        Box::new(Self { format, decoder, delivered: 0 })
+        Box::new(Self {
+            format,
+            decoder,
+            delivered: 0,
+        })
     }
 }
 
 impl<R: Read> Read for Explained<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Self { format, decoder, delivered } = self;
+        let Self {
+            format,
+            decoder,
+            delivered,
+        } = self;
         let count = decoder.read(out).map_err(|error| match error.raw_os_error() {
             Some(_) => error,
             None => bad_data(format_args!(

@@ -24,7 +24,11 @@ pub(crate) fn pairs<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<(&'a st
 
 /// The compatibility form also takes a no-break space for a space, and a ligature for its letters.
 fn folded(name: &str) -> String {
-    if name.is_ascii() { name.to_ascii_lowercase() } else { name.nfkd().flat_map(char::to_lowercase).collect() }
+    if name.is_ascii() {
+        name.to_ascii_lowercase()
+    } else {
+        name.nfkd().flat_map(char::to_lowercase).collect()
+    }
 }
 
 #[cfg(test)]
@@ -33,7 +37,11 @@ mod tests {
 
     #[test]
     fn case_accents_and_spaces_in_another_form_look_alike() {
-        for (one, other) in [("Vibrio", "vibrio"), ("caf\u{e9}", "CAFE\u{301}"), ("E. coli", "E.\u{a0}coli")] {
+        for (one, other) in [
+            ("Vibrio", "vibrio"),
+            ("caf\u{e9}", "CAFE\u{301}"),
+            ("E. coli", "E.\u{a0}coli"),
+        ] {
             assert_eq!(pairs([one, "something else", other, other]), [(one, other)]);
         }
     }

@@ -9,8 +9,11 @@ const OTHER: [&str; 4] = ["zip", "sig", "ffn", "txt"];
 
 /// A file's name without the extensions that say how it is stored.
 pub(crate) fn stem(path: &Path) -> String {
-    let says_how_stored =
-        |extension: &str| [&COMPRESSED[..], &FASTA, &FASTQ, &OTHER].iter().any(|known| known.contains(&extension));
+    let says_how_stored = |extension: &str| {
+        [&COMPRESSED[..], &FASTA, &FASTQ, &OTHER]
+            .iter()
+            .any(|known| known.contains(&extension))
+    };
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut rest = &*name;
     while let Some((before, extension)) = rest.rsplit_once('.')
@@ -24,9 +27,17 @@ pub(crate) fn stem(path: &Path) -> String {
 
 /// The last extension that is not one of compression, in lower case. Empty if there is none.
 pub(crate) fn extension(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let extensions = name.split('.').skip(1);
-    extensions.filter(|extension| !COMPRESSED.contains(extension)).last().unwrap_or_default().into()
+    extensions
+        .filter(|extension| !COMPRESSED.contains(extension))
+        .last()
+        .unwrap_or_default()
+        .into()
 }
 
 pub(crate) fn is_fasta(path: &Path) -> bool {
@@ -39,13 +50,18 @@ pub(crate) fn is_fastq(path: &Path) -> bool {
 
 /// Hidden files hold what editors, macOS and unfinished transfers leave behind.
 pub(crate) fn is_hidden(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    path.file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 /// The first few of `paths` and the number of the others, for a message.
 pub(crate) fn some_of(paths: &[impl AsRef<Path>]) -> String {
     const SHOWN: usize = 3;
-    let shown: Vec<_> = paths.iter().take(SHOWN).map(|path| path.as_ref().to_string_lossy()).collect();
+    let shown: Vec<_> = paths
+        .iter()
+        .take(SHOWN)
+        .map(|path| path.as_ref().to_string_lossy())
+        .collect();
     match paths.len() - shown.len() {
         0 => shown.join(", "),
         others => format!("{} and {others} more", shown.join(", ")),

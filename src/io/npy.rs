@@ -10,22 +10,43 @@ fn description(size: usize) -> String {
 /// What precedes the rows of little-endian values.
 pub(crate) fn header(size: usize) -> Vec<u8> {
     let text = format!("{:1$}\n", description(size), HEADER_SIZE - 11);
-    [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()].concat()
+    [
+        MAGIC,
+        &[1, 0],
+        &(text.len() as u16).to_le_bytes(),
+        text.as_bytes(),
+    ]
+    .concat()
 }
 
 /// The number of rows, and the values row by row.
 pub(crate) fn parse(bytes: &[u8]) -> Result<(usize, Vec<f64>), String> {
-    let (header, data) = split(bytes).ok_or("the NumPy header is cut off, or is of an unknown version")?;
+    let (header, data) =
+        split(bytes).ok_or("the NumPy header is cut off, or is of an unknown version")?;
     let header = String::from_utf8_lossy(header);
     let header = header.trim_end();
-    let element = Element::of(header).ok_or_else(|| format!("the NumPy array does not hold real numbers: {header}"))?;
-    let size = side(header).ok_or_else(|| format!("the NumPy array is not a square matrix: {header}"))?;
-    if size.checked_mul(size).and_then(|count| count.checked_mul(element.width)) != Some(data.len()) {
-        return Err(format!("this is not a whole square matrix: {} bytes follow the header {header}", data.len()));
+    let element = Element::of(header)
+        .ok_or_else(|| format!("the NumPy array does not hold real numbers: {header}"))?;
+    let size =
+        side(header).ok_or_else(|| format!("the NumPy array is not a square matrix: {header}"))?;
+    if size
+        .checked_mul(size)
+        .and_then(|count| count.checked_mul(element.width))
+        != Some(data.len())
+    {
+        return Err(format!(
+            "this is not a whole square matrix: {} bytes follow the header {header}",
+            data.len()
+        ));
     }
-    let is_by_column = field(header, "fortran_order").is_some_and(|value| value.starts_with("True"));
+    let is_by_column =
+        field(header, "fortran_order").is_some_and(|value| value.starts_with("True"));
     let value = |index: usize| {
-        let stored = if is_by_column { index % size * size + index / size } else { index };
+        let stored = if is_by_column {
+            index % size * size + index / size
+        } else {
+            index
+        };
         element.decode(&data[stored * element.width..][..element.width])
     };
     Ok((size, (0..size * size).map(value).collect()))
@@ -35,7 +56,9 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(usize, Vec<f64>), String> {
 fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     match bytes.strip_prefix(MAGIC)? {
         [1, 0, a, b, rest @ ..] => rest.split_at_checked(u16::from_le_bytes([*a, *b]).into()),
-        [2 | 3, 0, a, b, c, d, rest @ ..] => rest.split_at_checked(u32::from_le_bytes([*a, *b, *c, *d]) as usize),
+        [2 | 3, 0, a, b, c, d, rest @ ..] => {
+            rest.split_at_checked(u32::from_le_bytes([*a, *b, *c, *d]) as usize)
+        }
         _ => None,
     }
 }
@@ -49,7 +72,10 @@ fn field<'a>(header: &'a str, key: &str) -> Option<&'a str> {
 fn side(header: &str) -> Option<usize> {
     let (shape, _) = field(header, "shape")?.strip_prefix('(')?.split_once(')')?;
     let (rows, columns) = shape.trim_end_matches([',', ' ']).split_once(',')?;
-    rows.trim().parse().ok().filter(|_| rows.trim() == columns.trim())
+    rows.trim()
+        .parse()
+        .ok()
+        .filter(|_| rows.trim() == columns.trim())
 }
 
 #[derive(Clone, Copy)]
@@ -70,20 +96,33 @@ struct Element {
 impl Element {
     /// NumPy writes a type as its byte order, kind and width, such as `<f8`.
     fn of(header: &str) -> Option<Self> {
-        let name = field(header, "descr")?.strip_prefix(['\'', '"'])?.split(['\'', '"']).next()?;
-        let [order @ (b'<' | b'>' | b'|'), kind, width] = *name.as_bytes() else { return None };
+        let name = field(header, "descr")?
+            .strip_prefix(['\'', '"'])?
+            .split(['\'', '"'])
+            .next()?;
+        let [order @ (b'<' | b'>' | b'|'), kind, width] = *name.as_bytes() else {
+            return None;
+        };
         let kind = match (kind, width) {
             (b'f', b'2' | b'4' | b'8') => Kind::Float,
             (b'i', b'1' | b'2' | b'4' | b'8') => Kind::Signed,
             (b'u', b'1' | b'2' | b'4' | b'8') | (b'b', b'1') => Kind::Unsigned,
             _ => return None,
         };
-        Some(Self { kind, width: usize::from(width - b'0'), is_big_endian: order == b'>' })
+        Some(Self {
+            kind,
+            width: usize::from(width - b'0'),
+            is_big_endian: order == b'>',
+        })
     }
 
     fn decode(&self, bytes: &[u8]) -> f64 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+        let bits = if self.is_big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rfold(0, append)
+        };
         let unused_bits = 64 - 8 * self.width;
         match (self.kind, self.width) {
             (Kind::Float, 2) => from_half(bits as u16),
@@ -104,7 +143,11 @@ fn from_half(bits: u16) -> f64 {
         31 => f64::NAN,
         exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
     };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
+    if bits >> 15 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }
 }
 
 #[cfg(test)]
@@ -112,8 +155,17 @@ mod tests {
     use super::*;
 
     fn file(descr: &str, fortran_order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
-        let text = format!("{{'descr': '{descr}', 'fortran_order': {fortran_order}, 'shape': {shape}, }}  \n");
-        [MAGIC, &[2, 0], &(text.len() as u32).to_le_bytes(), text.as_bytes(), data].concat()
+        let text = format!(
+            "{{'descr': '{descr}', 'fortran_order': {fortran_order}, 'shape': {shape}, }}  \n"
+        );
+        [
+            MAGIC,
+            &[2, 0],
+            &(text.len() as u32).to_le_bytes(),
+            text.as_bytes(),
+            data,
+        ]
+        .concat()
     }
 
     #[test]
@@ -129,13 +181,20 @@ mod tests {
             ("|u1", &[200], 200.0),
             ("|b1", &[1], 1.0),
         ] {
-            assert_eq!(parse(&file(descr, "False", "(1, 1)", data)), Ok((1, vec![value])), "{descr}");
+            assert_eq!(
+                parse(&file(descr, "False", "(1, 1)", data)),
+                Ok((1, vec![value])),
+                "{descr}"
+            );
         }
     }
 
     #[test]
     fn fortran_order_is_column_by_column() {
-        assert_eq!(parse(&file("|u1", "True", "(2, 2)", &[1, 2, 3, 4])), Ok((2, vec![1.0, 3.0, 2.0, 4.0])));
+        assert_eq!(
+            parse(&file("|u1", "True", "(2, 2)", &[1, 2, 3, 4])),
+            Ok((2, vec![1.0, 3.0, 2.0, 4.0]))
+        );
     }
 
     #[test]
@@ -149,7 +208,12 @@ mod tests {
             ("|u1", "(3, 3)", "4 bytes follow"),
             ("<f8", "(4294967296, 4294967296)", "square"),
         ] {
-            assert!(parse(&file(descr, "False", shape, &[0; 4])).unwrap_err().contains(cause), "{descr} {shape}");
+            assert!(
+                parse(&file(descr, "False", shape, &[0; 4]))
+                    .unwrap_err()
+                    .contains(cause),
+                "{descr} {shape}"
+            );
         }
     }
 }

@@ -20,8 +20,17 @@ pub(crate) struct ParallelGzip {
 
 impl ParallelGzip {
     pub fn open(path: &Path, threads: usize) -> Option<Self> {
-        let reader = rapidgzip_core::Decoder::builder().decoder_threads(threads).build().ok()?.open(path).ok()?;
-        Some(Self { reader: Box::new(reader), fallback: Some(path.into()), delivered: 0 })
+        let reader = rapidgzip_core::Decoder::builder()
+            .decoder_threads(threads)
+            .build()
+            .ok()?
+            .open(path)
+            .ok()?;
+        Some(Self {
+            reader: Box::new(reader),
+            fallback: Some(path.into()),
+            delivered: 0,
+        })
     }
 }
 
@@ -30,8 +39,13 @@ impl Read for ParallelGzip {
         let count = match self.reader.read(out) {
             Ok(count) => count,
             Err(error) => {
-                self.reader = Box::new(GzipReader::new(File::open(self.fallback.take().ok_or(error)?)?));
-                io::copy(&mut self.reader.by_ref().take(self.delivered), &mut io::sink())?;
+                self.reader = Box::new(GzipReader::new(File::open(
+                    self.fallback.take().ok_or(error)?,
+                )?));
+                io::copy(
+                    &mut self.reader.by_ref().take(self.delivered),
+                    &mut io::sink(),
+                )?;
                 self.reader.read(out)?
             }
         };

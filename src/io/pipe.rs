@@ -47,18 +47,27 @@ impl Pipe {
                 drop(sender.send(Err(error)));
             }
         })?;
-        Ok(Self { blocks, block: Cursor::default(), unwanted })
+        Ok(Self {
+            blocks,
+            block: Cursor::default(),
+            unwanted,
+        })
     }
 }
 
 /// Sends the pipe's bytes until it ends or nobody listens.
 fn pump(path: PathBuf, blocks: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<()> {
-    let mut pipe: Box<dyn Read> =
-        if input::is_standard(&path) { Box::new(io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
+    let mut pipe: Box<dyn Read> = if input::is_standard(&path) {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path)?)
+    };
     let mut buffer = vec![0; BLOCK];
     loop {
         match pipe.read(&mut buffer) {
-            Ok(count) if count == 0 || blocks.send(Ok(buffer[..count].to_vec())).is_err() => return Ok(()),
+            Ok(count) if count == 0 || blocks.send(Ok(buffer[..count].to_vec())).is_err() => {
+                return Ok(());
+            }
             Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
             _ => {}
         }

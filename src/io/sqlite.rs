@@ -20,7 +20,11 @@ pub(crate) fn open(path: &Path) -> Result<Connection> {
 }
 
 pub(crate) fn has_table(database: &Connection, name: &str) -> rusqlite::Result<bool> {
-    let found = database.query_row("SELECT 1 FROM sqlite_master WHERE name = ?1", [name], |_| Ok(()));
+    let found = database.query_row(
+        "SELECT 1 FROM sqlite_master WHERE name = ?1",
+        [name],
+        |_| Ok(()),
+    );
     Ok(found.optional()?.is_some())
 }
 
@@ -39,16 +43,24 @@ impl NewDatabase {
         // The file is discarded on failure, so it needs no journal.
         let setup = "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN;
             CREATE TABLE sourmash_internal (key TEXT UNIQUE, value TEXT);";
-        connection.execute_batch(setup).and_then(|()| connection.execute_batch(schema)).in_file(path)?;
+        connection
+            .execute_batch(setup)
+            .and_then(|()| connection.execute_batch(schema))
+            .in_file(path)?;
         for kind in kinds {
-            connection.execute("INSERT INTO sourmash_internal VALUES (?1, '1.0')", [kind]).in_file(path)?;
+            connection
+                .execute("INSERT INTO sourmash_internal VALUES (?1, '1.0')", [kind])
+                .in_file(path)?;
         }
         Ok(Self { connection, output })
     }
 
     pub fn finish(self, path: &Path) -> Result<Pending> {
         self.connection.execute_batch("COMMIT").in_file(path)?;
-        self.connection.close().map_err(|(_, error)| error).in_file(path)?;
+        self.connection
+            .close()
+            .map_err(|(_, error)| error)
+            .in_file(path)?;
         self.output.finish()
     }
 }

@@ -90,9 +90,16 @@ pub(crate) fn write_float(value: f64, out: &mut Vec<u8>) {
 /// A float as C's `%g` prints it: six significant digits.
 pub(crate) fn general(value: f64) -> String {
     let scientific = format!("{value:.5e}");
-    let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
+        return scientific;
+    };
     let bare = |text: &str| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.')
+        } else {
+            text
+        }
+        .to_owned()
     };
     match exponent.parse::<i32>() {
         Ok(exponent @ -4..6) => bare(&format!("{value:.*}", (5 - exponent) as usize)),
@@ -101,7 +108,10 @@ pub(crate) fn general(value: f64) -> String {
 }
 
 fn with_padded_exponent(text: String) -> String {
-    match text.split_once('e').and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?))) {
+    match text
+        .split_once('e')
+        .and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?)))
+    {
         Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
         None => text,
     }
@@ -110,7 +120,11 @@ fn with_padded_exponent(text: String) -> String {
 /// Text that a spreadsheet will neither evaluate nor split into other rows or cells.
 pub(crate) fn inert(text: &str) -> String {
     let text = printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@', '"']) { format!("'{text}") } else { text }
+    if text.trim_start().starts_with(['=', '+', '-', '@', '"']) {
+        format!("'{text}")
+    } else {
+        text
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,18 +156,32 @@ impl<W: Write> TableWriter<W> {
             Style::OwnTsv | Style::Lines => (b'\t', Terminator::Any(b'\n'), QuoteStyle::Never),
         };
         let mut builder = csv::WriterBuilder::new();
-        builder.delimiter(delimiter).terminator(terminator).quote_style(quotes).flexible(true);
-        Self { writer: builder.from_writer(sink), style }
+        builder
+            .delimiter(delimiter)
+            .terminator(terminator)
+            .quote_style(quotes)
+            .flexible(true);
+        Self {
+            writer: builder.from_writer(sink),
+            style,
+        }
     }
 
     /// Starts a table with a header of whitespace-separated column names.
     pub fn with_header(sink: W, style: Style, columns: &str) -> io::Result<Self> {
         let mut table = Self::new(sink, style);
-        table.row(columns.split_whitespace().map(|name| Cell::Plain(name.into())))?;
+        table.row(
+            columns
+                .split_whitespace()
+                .map(|name| Cell::Plain(name.into())),
+        )?;
         Ok(table)
     }
 
-    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = impl Into<Cell<'a>>>) -> io::Result<()> {
+    pub fn row<'a>(
+        &mut self,
+        cells: impl IntoIterator<Item = impl Into<Cell<'a>>>,
+    ) -> io::Result<()> {
         let style = self.style;
         let fields = cells.into_iter().map(|cell| match (cell.into(), style) {
             (Cell::Plain(text), _) => text,
@@ -161,14 +189,18 @@ impl<W: Write> TableWriter<W> {
             (Cell::Text(text), Style::OwnTsv | Style::OwnCsv) => inert(&text),
             (Cell::Text(text), Style::Lines) => printable(&text),
         });
-        self.writer.write_record(fields).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        self.writer
+            .write_record(fields)
+            .map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            })
     }
 
     pub fn finish(self) -> io::Result<W> {
-        self.writer.into_inner().map_err(csv::IntoInnerError::into_error)
+        self.writer
+            .into_inner()
+            .map_err(csv::IntoInnerError::into_error)
     }
 }
 
@@ -190,7 +222,10 @@ mod tests {
 
     #[test]
     fn floats_print_as_in_python_and_c() {
-        assert_eq!([1.0, 0.0001, 5e-5, 1.5e-100, 1e16].map(float), ["1.0", "0.0001", "5e-05", "1.5e-100", "1e+16"]);
+        assert_eq!(
+            [1.0, 0.0001, 5e-5, 1.5e-100, 1e16].map(float),
+            ["1.0", "0.0001", "5e-05", "1.5e-100", "1e+16"]
+        );
         assert_eq!(
             [0.0, 1.0, 0.02227661, 1.234567e-5, 0.9999999].map(general),
             ["0", "1", "0.0222766", "1.23457e-05", "1"]

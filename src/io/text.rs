@@ -27,7 +27,12 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 pub(crate) fn decoded<'a>(source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     let (head, mut source) = input::peek(source, 4)?;
     if let Some(encoding) = utf16(&head) {
-        return Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source)));
+        return Ok(Box::new(
+            DecodeReaderBytesBuilder::new()
+                .encoding(Some(encoding))
+                .strip_bom(true)
+                .build(source),
+        ));
     }
     if head.starts_with(UTF8_BOM) {
         source.read_exact(&mut [0; 3])?;
@@ -37,18 +42,37 @@ pub(crate) fn decoded<'a>(source: impl Read + Send + 'a) -> io::Result<Box<dyn R
 
 /// Text that is not UTF-8 is taken as Windows-1252, a superset of Latin-1.
 pub(crate) fn from_bytes(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), String::from)
+    str::from_utf8(bytes).map_or_else(
+        |_| {
+            WINDOWS_1252
+                .decode_without_bom_handling(bytes)
+                .0
+                .into_owned()
+        },
+        String::from,
+    )
 }
 
 fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
     let (head, source) = input::peek(decoded(source).in_file(path)?, 512).in_file(path)?;
     if head.contains(&0) {
         let kind = input::looks_like(&head).unwrap_or("binary data");
-        return Err(Error::malformed(path, format_args!("expected text, such as CSV, but this looks like {kind}")));
+        return Err(Error::malformed(
+            path,
+            format_args!("expected text, such as CSV, but this looks like {kind}"),
+        ));
     }
     let mut bytes = Vec::new();
-    if source.take(MAX_TEXT + 1).read_to_end(&mut bytes).in_file(path)? as u64 > MAX_TEXT {
-        return Err(Error::malformed(path, "a table or list may hold at most 4 GiB of text"));
+    if source
+        .take(MAX_TEXT + 1)
+        .read_to_end(&mut bytes)
+        .in_file(path)? as u64
+        > MAX_TEXT
+    {
+        return Err(Error::malformed(
+            path,
+            "a table or list may hold at most 4 GiB of text",
+        ));
     }
     Ok(bytes)
 }
@@ -75,7 +99,10 @@ pub(crate) fn decode(path: &Path, source: impl Read + Send) -> Result<String> {
 pub(crate) fn read_path_list(path: &Path) -> Result<Vec<PathBuf>> {
     let bytes = read_bytes(path, input::open(path)?)?;
     if let Some(kind) = input::looks_like(&bytes).filter(|_| !first_line_exists(&bytes)) {
-        return Err(Error::malformed(path, format_args!("expected a list of paths, but this looks like {kind}")));
+        return Err(Error::malformed(
+            path,
+            format_args!("expected a list of paths, but this looks like {kind}"),
+        ));
     }
     Ok(lines(&bytes).map(listed_path).collect())
 }
@@ -91,13 +118,17 @@ pub(crate) fn first_listed(text: &[u8]) -> Option<PathBuf> {
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.trim_ascii().is_empty())
+    text.split(|byte| matches!(byte, b'\n' | b'\r'))
+        .filter(|line| !line.trim_ascii().is_empty())
 }
 
 /// The line exactly, if such a file exists; otherwise without the spaces and quotes around it.
 fn listed_path(line: &[u8]) -> PathBuf {
     let trimmed = line.trim_ascii();
-    let bare = trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
+    let bare = trimmed
+        .strip_prefix(b"\"")
+        .and_then(|rest| rest.strip_suffix(b"\""))
+        .unwrap_or(trimmed);
     #[cfg(unix)]
     if bare != line || !bare.is_ascii() {
         use std::os::unix::ffi::OsStrExt;

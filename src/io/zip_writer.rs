@@ -40,17 +40,38 @@ fn narrow(value: u64) -> u32 {
 
 /// The extra field that holds those of `values` that are too large for their own fields.
 fn zip64_field(values: &[u64]) -> Vec<u8> {
-    let wide: Vec<_> =
-        values.iter().filter(|&&value| narrow(value) == u32::MAX).flat_map(|value| value.to_le_bytes()).collect();
-    if wide.is_empty() { wide } else { [fields![1u16, wide.len() as u16], wide].concat() }
+    let wide: Vec<_> = values
+        .iter()
+        .filter(|&&value| narrow(value) == u32::MAX)
+        .flat_map(|value| value.to_le_bytes())
+        .collect();
+    if wide.is_empty() {
+        wide
+    } else {
+        [fields![1u16, wide.len() as u16], wide].concat()
+    }
 }
 
 impl<W: Write> ZipWriter<W> {
     pub fn new(sink: W) -> Self {
-        Self { sink, offset: 0, directory: Vec::new(), members: 0 }
+        Self {
+            sink,
+            offset: 0,
+            directory: Vec::new(),
+            members: 0,
+        }
     }
 
-    pub fn add(&mut self, Member { name, stored, deflated, size, crc32 }: Member) -> io::Result<()> {
+    pub fn add(
+        &mut self,
+        Member {
+            name,
+            stored,
+            deflated,
+            size,
+            crc32,
+        }: Member,
+    ) -> io::Result<()> {
         let (stored_size, method) = (stored.len() as u64, if deflated { 8u16 } else { 0 });
         let common = |extra: &[u8]| {
             let needs = if extra.is_empty() { 20u16 } else { 45 };
@@ -75,7 +96,15 @@ impl<W: Write> ZipWriter<W> {
         let extra = zip64_field(&[size, stored_size, self.offset]);
         let place = fields![0u16, 0u16, 0u16, READ_ONLY_FILE, narrow(self.offset)];
         self.directory.extend(
-            [b"PK\x01\x02", &MADE_BY.to_le_bytes()[..], &common(&extra), &place, name.as_bytes(), &extra].concat(),
+            [
+                b"PK\x01\x02",
+                &MADE_BY.to_le_bytes()[..],
+                &common(&extra),
+                &place,
+                name.as_bytes(),
+                &extra,
+            ]
+            .concat(),
         );
         self.offset += header.len() as u64 + stored_size;
         self.members += 1;
@@ -83,18 +112,35 @@ impl<W: Write> ZipWriter<W> {
     }
 
     pub fn finish(self) -> io::Result<W> {
-        let Self { mut sink, offset, directory, members } = self;
-        let (size, count) = (directory.len() as u64, u16::try_from(members).unwrap_or(u16::MAX));
+        let Self {
+            mut sink,
+            offset,
+            directory,
+            members,
+        } = self;
+        let (size, count) = (
+            directory.len() as u64,
+            u16::try_from(members).unwrap_or(u16::MAX),
+        );
         sink.write_all(&directory)?;
         if count == u16::MAX || narrow(offset + size) == u32::MAX {
             sink.write_all(
-                &[b"PK\x06\x06", &fields![44u64, MADE_BY, 45u16, 0u32, 0u32, members, members, size, offset][..]]
-                    .concat(),
+                &[
+                    b"PK\x06\x06",
+                    &fields![
+                        44u64, MADE_BY, 45u16, 0u32, 0u32, members, members, size, offset
+                    ][..],
+                ]
+                .concat(),
             )?;
             sink.write_all(&[b"PK\x06\x07", &fields![0u32, offset + size, 1u32][..]].concat())?;
         }
         sink.write_all(
-            &[b"PK\x05\x06", &fields![0u16, 0u16, count, count, narrow(size), narrow(offset), 0u16][..]].concat(),
+            &[
+                b"PK\x05\x06",
+                &fields![0u16, 0u16, count, count, narrow(size), narrow(offset), 0u16][..],
+            ]
+            .concat(),
         )?;
         Ok(sink)
     }
@@ -111,19 +157,40 @@ mod tests {
         // The archive starts after a hole, which takes no space.
         let (mut file, offset) = (tempfile::tempfile().unwrap(), (1 << 32) - 1000);
         file.seek(SeekFrom::Start(offset)).unwrap();
-        let mut writer = ZipWriter { offset, ..ZipWriter::new(BufWriter::new(file)) };
+        let mut writer = ZipWriter {
+            offset,
+            ..ZipWriter::new(BufWriter::new(file))
+        };
         for name in (0..70_000).map(|n| n.to_string()) {
             let (stored, size) = (name.as_bytes(), name.len() as u64);
-            writer.add(Member { name: &name, stored, deflated: false, size, crc32: crc32fast::hash(stored) }).unwrap();
+            writer
+                .add(Member {
+                    name: &name,
+                    stored,
+                    deflated: false,
+                    size,
+                    crc32: crc32fast::hash(stored),
+                })
+                .unwrap();
         }
         let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
-        let archive =
-            rawzip::ZipArchive::from_file(writer.finish().unwrap().into_inner().unwrap(), &mut buffer).unwrap();
+        let archive = rawzip::ZipArchive::from_file(
+            writer.finish().unwrap().into_inner().unwrap(),
+            &mut buffer,
+        )
+        .unwrap();
         let mut entries = archive.entries(&mut buffer);
         for n in 0..70_000 {
-            let (entry, mut text) =
-                (archive.get_entry(entries.next_entry().unwrap().unwrap().wayfinder()).unwrap(), String::new());
-            entry.verifying_reader(entry.reader()).read_to_string(&mut text).unwrap();
+            let (entry, mut text) = (
+                archive
+                    .get_entry(entries.next_entry().unwrap().unwrap().wayfinder())
+                    .unwrap(),
+                String::new(),
+            );
+            entry
+                .verifying_reader(entry.reader())
+                .read_to_string(&mut text)
+                .unwrap();
             assert_eq!(text, n.to_string());
         }
     }

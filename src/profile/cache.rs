@@ -31,7 +31,10 @@ impl Origin {
                 file.metadata().ok()?.modified().ok()?,
             ))
         };
-        Some(Self { params: params.to_string(), inputs: files.into_iter().map(describe).collect::<Option<_>>()? })
+        Some(Self {
+            params: params.to_string(),
+            inputs: files.into_iter().map(describe).collect::<Option<_>>()?,
+        })
     }
 }
 
@@ -63,7 +66,10 @@ pub(crate) struct Slot {
 
 impl Slot {
     pub fn within(folder: &Folder, name: &str) -> Result<Self> {
-        Ok(Self { sketch: Target::within(folder, name)?, note: folder.file(Note::path(Path::new(name)))? })
+        Ok(Self {
+            sketch: Target::within(folder, name)?,
+            note: folder.file(Note::path(Path::new(name)))?,
+        })
     }
 
     /// Puts a staged sketch in place, and its note after it.
@@ -78,8 +84,13 @@ pub(crate) fn evidence_path(sketch: &Path) -> PathBuf {
 }
 
 /// Stages `evidence`, and returns the checksum for its sketch's note.
-pub(crate) fn stage_evidence(evidence: &Evidence, to: &Destination, staged: &mut Pending) -> Result<u32> {
-    let bytes = postcard::to_extend(evidence, EVIDENCE_MAGIC.to_vec()).expect("evidence has only numbers and text");
+pub(crate) fn stage_evidence(
+    evidence: &Evidence,
+    to: &Destination,
+    staged: &mut Pending,
+) -> Result<u32> {
+    let bytes = postcard::to_extend(evidence, EVIDENCE_MAGIC.to_vec())
+        .expect("evidence has only numbers and text");
     staged.write(to, |out| out.write_all(&bytes))?;
     Ok(crc32fast::hash(&bytes))
 }
@@ -92,7 +103,9 @@ impl Note {
     /// The evidence beside `sketch`, if it is whole and the one that this note was written with.
     pub fn evidence(&self, sketch: &Path) -> Option<Evidence> {
         let bytes = fs::read(evidence_path(sketch)).ok()?;
-        let body = bytes.strip_prefix(EVIDENCE_MAGIC).filter(|_| Some(crc32fast::hash(&bytes)) == self.evidence)?;
+        let body = bytes
+            .strip_prefix(EVIDENCE_MAGIC)
+            .filter(|_| Some(crc32fast::hash(&bytes)) == self.evidence)?;
         postcard::from_bytes(body).ok()
     }
 

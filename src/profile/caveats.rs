@@ -106,13 +106,21 @@ impl Limit {
             Self::ErrorRate => {
                 "the error rate does not fit the counts, so coverage and the unknown share may be far off"
             }
-            Self::Duplicates => "most fragments are read many times over, so depths and identities are rough",
+            Self::Duplicates => {
+                "most fragments are read many times over, so depths and identities are rough"
+            }
             Self::FewMatches => {
                 "too few long reads match repeatedly to show how they differ, so coverage and the unknown share are rough"
             }
-            Self::MixedReads => "short and long reads are mixed, and one model cannot fit both; profile them apart",
-            Self::ShorterThanK => "most bases are in reads shorter than k, which are taken to be like the others",
-            Self::Overfull => "the genomes add up to more than the sample, so their figures were scaled down",
+            Self::MixedReads => {
+                "short and long reads are mixed, and one model cannot fit both; profile them apart"
+            }
+            Self::ShorterThanK => {
+                "most bases are in reads shorter than k, which are taken to be like the others"
+            }
+            Self::Overfull => {
+                "the genomes add up to more than the sample, so their figures were scaled down"
+            }
             Self::UnevenCoverage => "coverage is uneven, so a typical depth is below the mean",
         }
     }
@@ -132,7 +140,12 @@ mod tests {
         for limit in Limit::ALL {
             assert_eq!(serde_json::to_value(limit).unwrap(), limit.name());
         }
-        for kind in [Kind::ShortReads, Kind::LongReads, Kind::Assembly, Kind::Signature] {
+        for kind in [
+            Kind::ShortReads,
+            Kind::LongReads,
+            Kind::Assembly,
+            Kind::Signature,
+        ] {
             assert_eq!(serde_json::to_value(kind).unwrap(), kind.name());
         }
     }

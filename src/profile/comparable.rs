@@ -21,16 +21,32 @@ pub(crate) fn database_id(references: &Collection, params: &Params) -> Result<St
 /// Warns of each setting in which the profiles differ.
 pub(crate) fn warn_of_differences(profiles: &[Profile]) {
     let params = |profile: &Profile| profile.params.parse::<Params>().ok();
-    warn_if_varied(profiles, "k", |profile| Some(format!("k={}", params(profile)?.ksize)));
-    warn_if_varied(profiles, "scaled", |profile| Some(format!("scaled={}", params(profile)?.sampling.scaled()?)));
-    warn_if_varied(profiles, "least identities", |profile| Some(format!("min_ani={}", profile.min_ani)));
-    warn_if_varied(profiles, "databases", |profile| Some(format!("database_id={}", profile.database_id.as_ref()?)));
+    warn_if_varied(profiles, "k", |profile| {
+        Some(format!("k={}", params(profile)?.ksize))
+    });
+    warn_if_varied(profiles, "scaled", |profile| {
+        Some(format!("scaled={}", params(profile)?.sampling.scaled()?))
+    });
+    warn_if_varied(profiles, "least identities", |profile| {
+        Some(format!("min_ani={}", profile.min_ani))
+    });
+    warn_if_varied(profiles, "databases", |profile| {
+        Some(format!("database_id={}", profile.database_id.as_ref()?))
+    });
 }
 
 /// A profile that does not record the setting differs from no other.
-fn warn_if_varied(profiles: &[Profile], setting: &str, describe: impl Fn(&Profile) -> Option<String>) {
-    let mut described = profiles.iter().filter_map(|profile| Some((&profile.sample, describe(profile)?)));
-    let Some((first, its_value)) = described.next() else { return };
+fn warn_if_varied(
+    profiles: &[Profile],
+    setting: &str,
+    describe: impl Fn(&Profile) -> Option<String>,
+) {
+    let mut described = profiles
+        .iter()
+        .filter_map(|profile| Some((&profile.sample, describe(profile)?)));
+    let Some((first, its_value)) = described.next() else {
+        return;
+    };
     if let Some((other, value)) = described.find(|(_, value)| *value != its_value) {
         log::warn!(
             "the samples were profiled with different {setting}, which can itself make them differ: \

@@ -31,7 +31,11 @@ impl Searched<'_> {
 impl Rates {
     /// References that are finer than the `samples` are compared at the samples' rate.
     pub fn new(samples: Scaled, references: impl IntoIterator<Item = Scaled>) -> Self {
-        let rates: BTreeSet<_> = references.into_iter().map(|rate| rate.max(samples)).chain([samples]).collect();
+        let rates: BTreeSet<_> = references
+            .into_iter()
+            .map(|rate| rate.max(samples))
+            .chain([samples])
+            .collect();
         Self(rates.into_iter().collect())
     }
 
@@ -41,7 +45,10 @@ impl Rates {
 
     /// What a genome must share with a sample to matter, either to the model or to `gather`.
     pub fn lowest_threshold(&self, gather: Threshold) -> Threshold {
-        Threshold { bp: gather.bp.min(model::threshold(self.finest()).bp), ..gather }
+        Threshold {
+            bp: gather.bp.min(model::threshold(self.finest()).bp),
+            ..gather
+        }
     }
 
     /// With one rate, a single pass over the references serves the model and gather for all `samples`.
@@ -51,23 +58,55 @@ impl Rates {
         samples: &[&'a Sketch],
         gather: Threshold,
     ) -> Result<Vec<Searched<'a>>> {
-        let at_common_rate = |threshold| references.overlaps(samples, &Request { threshold, ..Request::default() });
+        let at_common_rate = |threshold| {
+            references.overlaps(
+                samples,
+                &Request {
+                    threshold,
+                    ..Request::default()
+                },
+            )
+        };
         if self.0.len() == 1 {
             let overlaps = at_common_rate(self.lowest_threshold(gather))?;
             return Ok(overlaps
                 .into_iter()
-                .map(|overlaps| Searched { layers: vec![overlaps], common: None })
+                .map(|overlaps| Searched {
+                    layers: vec![overlaps],
+                    common: None,
+                })
                 .collect());
         }
         let common = at_common_rate(gather)?.into_iter();
-        let mut searched: Vec<_> =
-            common.map(|overlaps| Searched { layers: Vec::new(), common: Some(overlaps) }).collect();
+        let mut searched: Vec<_> = common
+            .map(|overlaps| Searched {
+                layers: Vec::new(),
+                common: Some(overlaps),
+            })
+            .collect();
         for &rate in &self.0 {
-            let finest = if rate == self.finest() { Scaled::ONE } else { rate };
-            let selection = Selection { scaled: Some(finest..=rate), ..Selection::default() };
-            let request = Request { selection, threshold: model::threshold(rate), ..Request::default() };
-            let queries = samples.iter().map(|sample| no_finer_than(sample, rate)).collect::<Result<_>>()?;
-            for (sample, layer) in searched.iter_mut().zip(references.pairwise_overlaps(queries, &request)?) {
+            let finest = if rate == self.finest() {
+                Scaled::ONE
+            } else {
+                rate
+            };
+            let selection = Selection {
+                scaled: Some(finest..=rate),
+                ..Selection::default()
+            };
+            let request = Request {
+                selection,
+                threshold: model::threshold(rate),
+                ..Request::default()
+            };
+            let queries = samples
+                .iter()
+                .map(|sample| no_finer_than(sample, rate))
+                .collect::<Result<_>>()?;
+            for (sample, layer) in searched
+                .iter_mut()
+                .zip(references.pairwise_overlaps(queries, &request)?)
+            {
                 sample.layers.push(layer);
             }
         }
@@ -76,5 +115,7 @@ impl Rates {
 }
 
 fn no_finer_than(sample: &Sketch, rate: Scaled) -> Result<Cow<'_, Sketch>> {
-    sample.downsampled(Sampling::Scaled(sample.scaled().map_or(rate, |own| own.max(rate))))
+    sample.downsampled(Sampling::Scaled(
+        sample.scaled().map_or(rate, |own| own.max(rate)),
+    ))
 }

@@ -88,12 +88,16 @@ impl Profile {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let fault = |error| format!("this is not a SAMPLE.result.json from `lauter profile`: {error}");
-        let value: serde_json::Value = serde_json::from_str(&text::read(path)?).map_err(fault).in_file(path)?;
+        let fault =
+            |error| format!("this is not a SAMPLE.result.json from `lauter profile`: {error}");
+        let value: serde_json::Value = serde_json::from_str(&text::read(path)?)
+            .map_err(fault)
+            .in_file(path)?;
         match value["format"].as_u64() {
-            Some(format) if format > FORMAT.into() => {
-                Err(Error::malformed(path, format_args!("result format {format} needs a newer lauter")))
-            }
+            Some(format) if format > FORMAT.into() => Err(Error::malformed(
+                path,
+                format_args!("result format {format} needs a newer lauter"),
+            )),
             _ => serde_json::from_value(value).map_err(fault).in_file(path),
         }
     }

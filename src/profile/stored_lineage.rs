@@ -17,13 +17,28 @@ struct Stored {
 }
 
 pub fn serialize<S: Serializer>(lineage: &Lineage, serializer: S) -> Result<S::Ok, S::Error> {
-    let other_ranks = lineage.intermediates().iter().map(|(rank, name)| (rank.name().into(), name.clone())).collect();
-    Stored { names: lineage.names().into(), taxids: lineage.taxids().into(), other_ranks }.serialize(serializer)
+    let other_ranks = lineage
+        .intermediates()
+        .iter()
+        .map(|(rank, name)| (rank.name().into(), name.clone()))
+        .collect();
+    Stored {
+        names: lineage.names().into(),
+        taxids: lineage.taxids().into(),
+        other_ranks,
+    }
+    .serialize(serializer)
 }
 
 pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Lineage, D::Error> {
-    let Stored { names, taxids, other_ranks } = Stored::deserialize(deserializer)?;
-    let others = Rank::INTERMEDIATE.into_iter().filter_map(|rank| Some((rank, other_ranks.get(rank.name())?.as_str())));
+    let Stored {
+        names,
+        taxids,
+        other_ranks,
+    } = Stored::deserialize(deserializer)?;
+    let others = Rank::INTERMEDIATE
+        .into_iter()
+        .filter_map(|rank| Some((rank, other_ranks.get(rank.name())?.as_str())));
     let standard = names.iter().take(STANDARD_RANKS.len()).map(String::as_str);
     Ok(Lineage::new(standard, &taxids.join("|")).with_intermediates(others))
 }

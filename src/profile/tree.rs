@@ -26,7 +26,10 @@ pub(crate) struct Node {
 
 impl Node {
     fn of(clade: &Clade, profile: &Profile) -> Self {
-        let mut node = Self { lineage: clade.lineage.clone(), ..Self::default() };
+        let mut node = Self {
+            lineage: clade.lineage.clone(),
+            ..Self::default()
+        };
         for genome in clade.genomes.iter().map(|&genome| &profile.genomes[genome]) {
             let reads = (genome.share_of_sequence * profile.reads as f64) as u64;
             node.cells += genome.share_of_cells;
@@ -48,7 +51,10 @@ impl Node {
 /// The root and every taxon, each before its descendants, and siblings by falling share of sequence.
 pub(crate) fn nodes(profile: &Profile) -> Vec<Node> {
     let clades = tree::clades(profile.genomes.iter().map(|genome| &genome.lineage));
-    let mut nodes: Vec<_> = clades.iter().map(|clade| Node::of(clade, profile)).collect();
+    let mut nodes: Vec<_> = clades
+        .iter()
+        .map(|clade| Node::of(clade, profile))
+        .collect();
     let taxids = taxids(&clades);
     let mut ordered = Vec::with_capacity(nodes.len());
     let mut waiting = vec![0];
@@ -56,13 +62,17 @@ pub(crate) fn nodes(profile: &Profile) -> Vec<Node> {
         let parent = std::mem::take(&mut nodes[position]);
         let mut children = clades[position].children.clone();
         children.sort_by(|&a, &b| {
-            nodes[b].sequence.total_cmp(&nodes[a].sequence).then_with(|| nodes[a].lineage.cmp(&nodes[b].lineage))
+            nodes[b]
+                .sequence
+                .total_cmp(&nodes[a].sequence)
+                .then_with(|| nodes[a].lineage.cmp(&nodes[b].lineage))
         });
         for &child in children.iter().rev() {
             let node = &mut nodes[child];
             node.depth = parent.depth + 1;
             node.taxids.clone_from(&parent.taxids);
-            node.taxids.resize(node.lineage.names().len() - 1, String::new());
+            node.taxids
+                .resize(node.lineage.names().len() - 1, String::new());
             node.taxids.push(taxids[child].to_string());
             waiting.push(child);
         }
@@ -83,8 +93,13 @@ fn taxids(clades: &[Clade]) -> Vec<u32> {
         let lineage = &clades[position].lineage;
         let given = lineage.taxid().parse().ok();
         let hash = crc32fast::hash(lineage.to_string().as_bytes());
-        let made_up = (0..).map(|step| FIRST_MADE_UP_TAXID + hash.wrapping_add(step) % FIRST_MADE_UP_TAXID);
-        taxids[position] = given.into_iter().chain(made_up).find(|&taxid| used.insert(taxid)).unwrap_or_default();
+        let made_up =
+            (0..).map(|step| FIRST_MADE_UP_TAXID + hash.wrapping_add(step) % FIRST_MADE_UP_TAXID);
+        taxids[position] = given
+            .into_iter()
+            .chain(made_up)
+            .find(|&taxid| used.insert(taxid))
+            .unwrap_or_default();
     }
     taxids
 }

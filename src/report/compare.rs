@@ -8,7 +8,10 @@ use crate::compare::{Measure, Row};
 use crate::io::table_writer::{Style, TableWriter, cells, write_float, write_table};
 use crate::signature::Record;
 
-pub(crate) fn csv_header<'a>(sink: impl Write, labels: impl IntoIterator<Item = &'a String>) -> io::Result<()> {
+pub(crate) fn csv_header<'a>(
+    sink: impl Write,
+    labels: impl IntoIterator<Item = &'a String>,
+) -> io::Result<()> {
     let mut table = TableWriter::new(sink, Style::Csv);
     table.row(labels)?;
     table.finish().map(drop)
@@ -27,19 +30,47 @@ pub(crate) fn csv_row(values: &[f64]) -> Vec<u8> {
 
 /// Each sketch with the file that it was loaded from.
 pub(crate) fn labels(sink: impl Write, sketches: &[(Record, String)]) -> io::Result<()> {
-    let rows = sketches.iter().zip(1usize..).map(|((record, file), order)| {
-        cells![order, record.md5.to_string(), record.label(), &record.name, &record.filename, file]
-    });
-    write_table(sink, Style::Csv, "sort_order md5 label name filename signature_file", rows)
+    let rows = sketches
+        .iter()
+        .zip(1usize..)
+        .map(|((record, file), order)| {
+            cells![
+                order,
+                record.md5.to_string(),
+                record.label(),
+                &record.name,
+                &record.filename,
+                file
+            ]
+        });
+    write_table(
+        sink,
+        Style::Csv,
+        "sort_order md5 label name filename signature_file",
+        rows,
+    )
 }
 
 /// A small matrix for a terminal, laid out as NumPy prints rows.
 pub(crate) fn table(mut out: impl Write, matrix: &Matrix) -> io::Result<()> {
-    for ((index, label), row) in matrix.labels.iter().enumerate().zip(matrix.values.chunks(matrix.len())) {
-        let texts: Vec<_> = row.iter().map(|value| format!("{value:.3}").trim_end_matches('0').to_owned()).collect();
+    for ((index, label), row) in matrix
+        .labels
+        .iter()
+        .enumerate()
+        .zip(matrix.values.chunks(matrix.len()))
+    {
+        let texts: Vec<_> = row
+            .iter()
+            .map(|value| format!("{value:.3}").trim_end_matches('0').to_owned())
+            .collect();
         let width = texts.iter().map(String::len).max().unwrap_or(0);
         let padded: Vec<_> = texts.iter().map(|text| format!("{text:width$}")).collect();
-        writeln!(out, "{:20}\t[{}]", clipped(&format!("{index}-{label}"), 20), padded.join(" "))?;
+        writeln!(
+            out,
+            "{:20}\t[{}]",
+            clipped(&format!("{index}-{label}"), 20),
+            padded.join(" ")
+        )?;
     }
     Ok(())
 }
@@ -62,17 +93,31 @@ impl Pairs {
             table.row(cells![record.label(), record.md5.to_string()])?;
             Ok([table.finish()?.trim_ascii_end(), b","].concat())
         };
-        Ok(Self { sketches: records.map(cells).collect::<io::Result<_>>()?, measure, threshold })
+        Ok(Self {
+            sketches: records.map(cells).collect::<io::Result<_>>()?,
+            measure,
+            threshold,
+        })
     }
 
     pub fn header(&self) -> String {
-        let value = if self.measure.distance { "distance" } else { "similarity" };
+        let value = if self.measure.distance {
+            "distance"
+        } else {
+            "similarity"
+        };
         format!("name_a,md5_a,name_b,md5_b,shared_hashes,{value},ani\n")
     }
 
     /// A pair whose value is unknown is listed, since it may reach the threshold.
     pub fn lines(&self, row: &Row) -> Vec<u8> {
-        let reaches = |(value, limit): (f64, f64)| if self.measure.distance { value <= limit } else { value >= limit };
+        let reaches = |(value, limit): (f64, f64)| {
+            if self.measure.distance {
+                value <= limit
+            } else {
+                value >= limit
+            }
+        };
         let mut lines = Vec::new();
         for (column, shared) in row.neighbours() {
             let value = row.value(column);
@@ -82,7 +127,9 @@ impl Pairs {
                 lines.extend(itoa::Buffer::new().format(shared).as_bytes());
                 for number in [value, row.ani(column)] {
                     lines.push(b',');
-                    number.into_iter().for_each(|number| write_float(number, &mut lines));
+                    number
+                        .into_iter()
+                        .for_each(|number| write_float(number, &mut lines));
                 }
                 lines.push(b'\n');
             }

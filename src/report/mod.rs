@@ -33,7 +33,10 @@ pub(crate) fn clipped(text: &str, width: usize) -> String {
     if text.chars().count() <= width {
         text
     } else {
-        text.chars().take(width.saturating_sub(3)).chain(['.'; 3]).collect()
+        text.chars()
+            .take(width.saturating_sub(3))
+            .chain(['.'; 3])
+            .collect()
     }
 }
 
@@ -42,5 +45,8 @@ fn clipped_label(record: &Record, width: usize) -> String {
     if !record.name.is_empty() {
         return clipped(&record.name, width);
     }
-    clipped(&record.label().chars().rev().collect::<String>(), width).chars().rev().collect()
+    clipped(&record.label().chars().rev().collect::<String>(), width)
+        .chars()
+        .rev()
+        .collect()
 }

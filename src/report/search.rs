@@ -15,15 +15,34 @@ pub(crate) fn csv(
     databases: &Collection,
     intervals: bool,
 ) -> io::Result<()> {
-    let rows = found.iter().map(|Similar { score, record, locator, ani, interval }| {
-        let (md5, source) = (record.md5.to_string(), databases.source(*locator).label());
-        let mut row =
-            cells![*score, md5, source, &record.name, query.filename(), query.name(), query.md5().short(), *ani];
-        if intervals {
-            row.extend(cells![interval.map(|(low, _)| low), interval.map(|(_, high)| high)]);
-        }
-        row
-    });
+    let rows = found.iter().map(
+        |Similar {
+             score,
+             record,
+             locator,
+             ani,
+             interval,
+         }| {
+            let (md5, source) = (record.md5.to_string(), databases.source(*locator).label());
+            let mut row = cells![
+                *score,
+                md5,
+                source,
+                &record.name,
+                query.filename(),
+                query.name(),
+                query.md5().short(),
+                *ani
+            ];
+            if intervals {
+                row.extend(cells![
+                    interval.map(|(low, _)| low),
+                    interval.map(|(_, high)| high)
+                ]);
+            }
+            row
+        },
+    );
     let extra = if intervals { "ani_low ani_high" } else { "" };
     write_table(
         sink,
@@ -34,11 +53,29 @@ pub(crate) fn csv(
 }
 
 /// The first `shown` matches, for a terminal.
-pub(crate) fn table(mut out: impl Write, found: &[Similar], threshold: f64, shown: usize) -> io::Result<()> {
-    let cut = if shown < found.len() { format!("; showing first {shown}") } else { String::new() };
-    writeln!(out, "\n{} matches above threshold {threshold:.3}{cut}:", found.len())?;
+pub(crate) fn table(
+    mut out: impl Write,
+    found: &[Similar],
+    threshold: f64,
+    shown: usize,
+) -> io::Result<()> {
+    let cut = if shown < found.len() {
+        format!("; showing first {shown}")
+    } else {
+        String::new()
+    };
+    writeln!(
+        out,
+        "\n{} matches above threshold {threshold:.3}{cut}:",
+        found.len()
+    )?;
     writeln!(out, "similarity   match\n----------   -----")?;
     found.iter().take(shown).try_for_each(|similar| {
-        writeln!(out, "{:>6}       {}", percent(similar.score), clipped_label(&similar.record, 60))
+        writeln!(
+            out,
+            "{:>6}       {}",
+            percent(similar.score),
+            clipped_label(&similar.record, 60)
+        )
     })
 }

@@ -21,34 +21,74 @@ pub(crate) struct Description {
 
 impl Description {
     pub fn of(signature: &Signature, file: String) -> Self {
-        Self { file, record: signature.record(), total_count: signature.sketch().total_count() }
+        Self {
+            file,
+            record: signature.record(),
+            total_count: signature.sketch().total_count(),
+        }
     }
 
     pub fn table<W: Write>(sink: W) -> io::Result<TableWriter<W>> {
-        let columns =
-            "signature_file md5 ksize moltype num scaled n_hashes seed with_abundance name filename license sum_hashes";
+        let columns = "signature_file md5 ksize moltype num scaled n_hashes seed with_abundance name filename license sum_hashes";
         TableWriter::with_header(sink, Style::Csv, columns)
     }
 
     pub fn cells(&self) -> Vec<Cell<'_>> {
-        let Record { md5, params, hashes, name, filename, .. } = &self.record;
+        let Record {
+            md5,
+            params,
+            hashes,
+            name,
+            filename,
+            ..
+        } = &self.record;
         let ((scaled, num), abundance) = (params.sampling.columns(), u32::from(params.abundance));
-        let mut row = cells![&self.file, md5.to_string(), params.ksize.get(), params.molecule.name(), num, scaled];
-        row.extend(cells![*hashes, params.seed, abundance, name, filename, "CC0", self.total_count]);
+        let mut row = cells![
+            &self.file,
+            md5.to_string(),
+            params.ksize.get(),
+            params.molecule.name(),
+            num,
+            scaled
+        ];
+        row.extend(cells![
+            *hashes,
+            params.seed,
+            abundance,
+            name,
+            filename,
+            "CC0",
+            self.total_count
+        ]);
         row
     }
 
     fn lines(&self) -> [String; 8] {
-        let Record { md5, params, hashes, name, filename, .. } = &self.record;
+        let Record {
+            md5,
+            params,
+            hashes,
+            name,
+            filename,
+            ..
+        } = &self.record;
         let ((scaled, num), abundance) = (params.sampling.columns(), u32::from(params.abundance));
         let (k, molecule, seed) = (params.ksize, params.molecule, params.seed);
-        let or_none = |text: &str| if text.is_empty() { "** no name **".into() } else { printable(text) };
+        let or_none = |text: &str| {
+            if text.is_empty() {
+                "** no name **".into()
+            } else {
+                printable(text)
+            }
+        };
         [
             format!("signature filename: {}", printable(&self.file)),
             format!("signature: {}", or_none(name)),
             format!("source file: {}", or_none(filename)),
             format!("md5: {md5}"),
-            format!("k={k} molecule={molecule} num={num} scaled={scaled} seed={seed} track_abundance={abundance}"),
+            format!(
+                "k={k} molecule={molecule} num={num} scaled={scaled} seed={seed} track_abundance={abundance}"
+            ),
             format!("size: {hashes}"),
             format!("sum hashes: {}", self.total_count),
             "signature license: CC0".into(),
@@ -107,14 +147,31 @@ impl Inventory {
 
     pub fn add(&mut self, Record { params, hashes, .. }: &Record) {
         let ((scaled, num), groups) = (params.sampling.columns(), &mut self.sketch_info);
-        let kind =
-            Kind { ksize: params.ksize.get(), moltype: params.molecule.name(), scaled, num, abund: params.abundance };
-        let place = groups.iter().position(|group| group.kind == kind).unwrap_or_else(|| {
-            groups.push(Group { kind, count: 0, n_hashes: 0 });
-            groups.len() - 1
-        });
-        let Group { count, n_hashes, .. } = &mut groups[place];
-        for (count, total) in [(count, n_hashes), (&mut self.num_sketches, &mut self.total_hashes)] {
+        let kind = Kind {
+            ksize: params.ksize.get(),
+            moltype: params.molecule.name(),
+            scaled,
+            num,
+            abund: params.abundance,
+        };
+        let place = groups
+            .iter()
+            .position(|group| group.kind == kind)
+            .unwrap_or_else(|| {
+                groups.push(Group {
+                    kind,
+                    count: 0,
+                    n_hashes: 0,
+                });
+                groups.len() - 1
+            });
+        let Group {
+            count, n_hashes, ..
+        } = &mut groups[place];
+        for (count, total) in [
+            (count, n_hashes),
+            (&mut self.num_sketches, &mut self.total_hashes),
+        ] {
             (*count, *total) = (*count + 1, total.saturating_add(*hashes as u64));
         }
     }
@@ -126,15 +183,41 @@ impl Inventory {
 
     pub fn text(&self, mut out: impl Write) -> io::Result<()> {
         let word = |yes| if yes { "yes" } else { "no" };
-        writeln!(out, "path filetype: {}\nlocation: {}", self.path_filetype, printable(&self.location))?;
-        writeln!(out, "is database? {}\nhas manifest? {}", word(self.is_database), word(self.has_manifest))?;
+        writeln!(
+            out,
+            "path filetype: {}\nlocation: {}",
+            self.path_filetype,
+            printable(&self.location)
+        )?;
+        writeln!(
+            out,
+            "is database? {}\nhas manifest? {}",
+            word(self.is_database),
+            word(self.has_manifest)
+        )?;
         writeln!(
             out,
             "num signatures: {}\ntotal hashes: {}\nsummary of sketches:",
             self.num_sketches, self.total_hashes
         )?;
-        for Group { kind: Kind { ksize, moltype, scaled, num, abund }, count, n_hashes } in &self.sketch_info {
-            let sampling = if *num > 0 { format!("num={num}") } else { format!("scaled={scaled}") };
+        for Group {
+            kind:
+                Kind {
+                    ksize,
+                    moltype,
+                    scaled,
+                    num,
+                    abund,
+                },
+            count,
+            n_hashes,
+        } in &self.sketch_info
+        {
+            let sampling = if *num > 0 {
+                format!("num={num}")
+            } else {
+                format!("scaled={scaled}")
+            };
             let kind = format!(
                 "{count} sketches with {moltype}, k={ksize}, {sampling}{}",
                 if *abund { ", abund" } else { "" }
@@ -146,20 +229,48 @@ impl Inventory {
 }
 
 /// `a` and `b` are the described sketches, at one sampling.
-pub(crate) fn overlap(mut out: impl Write, described: &[Description; 2], a: &Sketch, b: &Sketch) -> io::Result<()> {
+pub(crate) fn overlap(
+    mut out: impl Write,
+    described: &[Description; 2],
+    a: &Sketch,
+    b: &Sketch,
+) -> io::Result<()> {
     for (place, description) in ["first", "second"].into_iter().zip(described) {
-        writeln!(out, "{place} signature:\n  {}\n", description.lines().join("\n  "))?;
+        writeln!(
+            out,
+            "{place} signature:\n  {}\n",
+            description.lines().join("\n  ")
+        )?;
     }
     let both: Vec<_> = sketch::shared(a.hashes(), b.hashes()).collect();
     let (shared, limit) = (both.len(), a.params().sampling.num().unwrap_or(usize::MAX));
     let (sampled, of) = sketch::shared_of_smallest(a.hashes(), b.hashes(), limit);
-    let mut lines = vec![("jaccard similarity", format!("{:.5}", share(sampled as f64, of as f64)))];
+    let mut lines = vec![(
+        "jaccard similarity",
+        format!("{:.5}", share(sampled as f64, of as f64)),
+    )];
     if let Some(scaled) = a.scaled() {
         let [left, right] = [a, b].map(|sketch| Size::new(sketch.len(), scaled));
-        let pair = Pair { k: a.params().ksize, scaled, left, right, shared };
+        let pair = Pair {
+            k: a.params().ksize,
+            scaled,
+            left,
+            right,
+            shared,
+        };
         let identity = |ani: Option<f64>| ani.map_or("unknown".into(), |ani| format!("{ani:.5}"));
-        for (label, side) in [("first contained in second", left), ("second contained in first", right)] {
-            lines.push((label, format!("{:.5} (cANI: {})", side.containment(shared), identity(pair.ani(side)))));
+        for (label, side) in [
+            ("first contained in second", left),
+            ("second contained in first", right),
+        ] {
+            lines.push((
+                label,
+                format!(
+                    "{:.5} (cANI: {})",
+                    side.containment(shared),
+                    identity(pair.ani(side))
+                ),
+            ));
         }
         lines.push(("average containment ANI", identity(pair.average_ani())));
     }
@@ -173,13 +284,26 @@ pub(crate) fn overlap(mut out: impl Write, described: &[Description; 2], a: &Ske
     ];
     lines.extend(counts.map(|(label, count)| (label, count.to_string())));
     if a.params().abundance && b.params().abundance {
-        let (in_a, in_b) = both.iter().fold((0, 0), |(x, y), &(i, j)| (x + a.count(i), y + b.count(j)));
+        let (in_a, in_b) = both
+            .iter()
+            .fold((0, 0), |(x, y), &(i, j)| (x + a.count(i), y + b.count(j)));
         let weighted = [
-            ("angular similarity", similarity::angular(similarity::cosine(a, b))),
-            ("first contained in second (weighted)", share(in_a as f64, a.total_count() as f64)),
-            ("second contained in first (weighted)", share(in_b as f64, b.total_count() as f64)),
+            (
+                "angular similarity",
+                similarity::angular(similarity::cosine(a, b)),
+            ),
+            (
+                "first contained in second (weighted)",
+                share(in_a as f64, a.total_count() as f64),
+            ),
+            (
+                "second contained in first (weighted)",
+                share(in_b as f64, b.total_count() as f64),
+            ),
         ];
         lines.extend(weighted.map(|(label, value)| (label, format!("{value:.5}"))));
     }
-    lines.into_iter().try_for_each(|(label, value)| writeln!(out, "{:28} {value}", format!("{label}:")))
+    lines
+        .into_iter()
+        .try_for_each(|(label, value)| writeln!(out, "{:28} {value}", format!("{label}:")))
 }

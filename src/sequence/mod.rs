@@ -44,7 +44,10 @@ impl Batch {
         let mut start = 0;
         let ended = memchr::memchr_iter(SEPARATOR, &self.letters)
             .map(move |end| &self.letters[std::mem::replace(&mut start, end + 1)..end]);
-        (ended, &self.letters[memchr::memrchr(SEPARATOR, &self.letters).map_or(0, |last| last + 1)..])
+        (
+            ended,
+            &self.letters[memchr::memrchr(SEPARATOR, &self.letters).map_or(0, |last| last + 1)..],
+        )
     }
 }
 
@@ -65,7 +68,11 @@ pub(crate) struct Summary {
 impl Summary {
     /// The share of the sampled letters that are among `letters`, in either case.
     pub fn share_of(&self, letters: &[u8]) -> f64 {
-        let count = self.sample.iter().filter(|letter| letters.contains(&letter.to_ascii_uppercase())).count();
+        let count = self
+            .sample
+            .iter()
+            .filter(|letter| letters.contains(&letter.to_ascii_uppercase()))
+            .count();
         count as f64 / self.sample.len().max(1) as f64
     }
 }

@@ -94,7 +94,11 @@ impl Parser {
         batch.reads.clear();
         batch.seen = batch.letters.len() - std::mem::take(&mut self.held_back);
         batch.resumed = self.open;
-        batch.first_offset = if self.open { self.length - batch.letters.len() as u64 } else { 0 };
+        batch.first_offset = if self.open {
+            self.length - batch.letters.len() as u64
+        } else {
+            0
+        };
         batch.first_record = self.summary.records + u64::from(!self.open);
         while !text.is_empty() {
             if self.state == State::BetweenRecords && self.summary.records > 0 {
@@ -109,21 +113,34 @@ impl Parser {
             self.carry_over(batch);
         }
         let wanted = SAMPLE - self.summary.sample.len();
-        self.summary.sample.extend(batch.letters[batch.seen..].iter().filter(|&&b| b != SEPARATOR).take(wanted));
+        self.summary.sample.extend(
+            batch.letters[batch.seen..]
+                .iter()
+                .filter(|&&b| b != SEPARATOR)
+                .take(wanted),
+        );
         Ok(())
     }
 
     pub fn into_summary(self) -> Summary {
-        Summary { fastq: self.fastq, ..self.summary }
+        Summary {
+            fastq: self.fastq,
+            ..self.summary
+        }
     }
 
     /// Keeps the end of the open record for the next batch.
     fn carry_over(&mut self, batch: &mut Batch) {
-        let passed_on = if self.keep == Keep::Reads { reads::cut(self.length) } else { self.length };
+        let passed_on = if self.keep == Keep::Reads {
+            reads::cut(self.length)
+        } else {
+            self.length
+        };
         self.held_back = (self.length - passed_on) as usize;
         let end = batch.letters.len() - self.held_back;
         let repeated = passed_on.min(self.overlap as u64) as usize;
-        self.carried.extend_from_slice(&batch.letters[end - repeated..]);
+        self.carried
+            .extend_from_slice(&batch.letters[end - repeated..]);
         batch.letters.truncate(end);
         if self.keep == Keep::Reads && passed_on > 0 {
             batch.reads.push(Read::new(end, self.length, || None));
@@ -132,7 +149,15 @@ impl Parser {
 
     /// The fast path: consumes whole four-line FASTQ records, and returns the rest.
     fn plain_reads<'a>(&mut self, mut text: &'a [u8], batch: &mut Batch) -> &'a [u8] {
-        while let Some((PlainRead { header, sequence, qualities }, rest)) = plain_read(text, self.length as usize) {
+        while let Some((
+            PlainRead {
+                header,
+                sequence,
+                qualities,
+            },
+            rest,
+        )) = plain_read(text, self.length as usize)
+        {
             if self.keep == Keep::Names {
                 batch.names.push(text::from_bytes(header.trim_ascii()));
             }
@@ -149,7 +174,9 @@ impl Parser {
 
     /// Consumes at most one line, and returns the number of bytes used.
     fn step(&mut self, text: &[u8], batch: &mut Batch) -> Result<usize, String> {
-        let Some(&first) = text.first() else { return Ok(0) };
+        let Some(&first) = text.first() else {
+            return Ok(0);
+        };
         if matches!(self.state, State::BetweenRecords | State::SequenceLineStart) {
             // Files joined with `cat` have byte-order marks in the middle.
             if first.is_ascii_whitespace() || text::UTF8_BOM.contains(&first) {
@@ -168,7 +195,9 @@ impl Parser {
             State::Qualities => self.extend_qualities(part),
             _ => {}
         }
-        let Some(end) = end else { return Ok(text.len()) };
+        let Some(end) = end else {
+            return Ok(text.len());
+        };
         if text[end] == 0 {
             return Err(self.fault("a zero byte, so the file is binary or damaged"));
         }
@@ -180,7 +209,9 @@ impl Parser {
     /// Decides what a line is. Returns whether its first byte was a marker.
     fn start_line(&mut self, text: &[u8], batch: &mut Batch) -> Result<bool, String> {
         match text[0] {
-            b'>' | b'@' if self.open && self.fastq => return Err(self.fault("a new record starts before the `+` line")),
+            b'>' | b'@' if self.open && self.fastq => {
+                return Err(self.fault("a new record starts before the `+` line"));
+            }
             marker @ (b'>' | b'@') => {
                 if self.open {
                     self.end_record(batch, || None);
@@ -204,7 +235,10 @@ impl Parser {
 
     fn extend_header(&mut self, part: &[u8]) -> Result<(), String> {
         if self.header.len() + part.len() > MAX_HEADER {
-            return Err(format!("line {}: a header may be at most 16 MiB long", self.line));
+            return Err(format!(
+                "line {}: a header may be at most 16 MiB long",
+                self.line
+            ));
         }
         self.header.extend_from_slice(part);
         Ok(())
@@ -218,7 +252,11 @@ impl Parser {
             batch.letters.extend_from_slice(letters);
         }
         self.spaces.extend_from_slice(&part[letters.len()..]);
-        if self.spaces.len() > MAX_HEADER { Err(self.fault("more than 16 MiB of spaces")) } else { Ok(()) }
+        if self.spaces.len() > MAX_HEADER {
+            Err(self.fault("more than 16 MiB of spaces"))
+        } else {
+            Ok(())
+        }
     }
 
     fn extend_qualities(&mut self, part: &[u8]) {
@@ -252,7 +290,9 @@ impl Parser {
             State::PlusLine | State::Qualities if self.qualities < self.length => State::Qualities,
             State::PlusLine | State::Qualities if self.qualities > self.length => {
                 let length = self.length;
-                return Err(self.fault(&format!("the quality values do not number {length}, as the bases do")));
+                return Err(self.fault(&format!(
+                    "the quality values do not number {length}, as the bases do"
+                )));
             }
             State::PlusLine | State::Qualities => {
                 let quality_sum = self.quality_sum;
@@ -278,7 +318,9 @@ impl Parser {
     #[inline(always)]
     fn end_record(&mut self, batch: &mut Batch, quality_sum: impl FnOnce() -> Option<u64>) {
         if self.keep == Keep::Reads {
-            batch.reads.push(Read::new(batch.letters.len(), self.length, quality_sum));
+            batch
+                .reads
+                .push(Read::new(batch.letters.len(), self.length, quality_sum));
         }
         batch.letters.push(SEPARATOR);
         self.summary.letters += self.length;
@@ -290,10 +332,14 @@ impl Parser {
         self.end_line(batch)?;
         match self.state {
             State::BetweenRecords if self.swallowed_a_header() => {
-                return Err(self.fault("too few quality values and then a header, so the file is damaged"));
+                return Err(
+                    self.fault("too few quality values and then a header, so the file is damaged")
+                );
             }
             State::BetweenRecords => {}
-            _ if self.fastq => return Err(self.fault("the file ends within the record, so it is truncated")),
+            _ if self.fastq => {
+                return Err(self.fault("the file ends within the record, so it is truncated"));
+            }
             _ => self.end_record(batch, || None),
         }
         Ok(())
@@ -308,13 +354,22 @@ impl Parser {
     fn fault(&self, cause: &str) -> String {
         let name = text::from_bytes(&self.header[..self.header.len().min(60)]);
         let record = self.summary.records + u64::from(self.state == State::Header);
-        format!("line {}, record {record} (`{}`): {cause}", self.line, name.trim())
+        format!(
+            "line {}, record {record} (`{}`): {cause}",
+            self.line,
+            name.trim()
+        )
     }
 
     fn not_a_record(&self, text: &[u8]) -> String {
         match (self.summary.records, input::looks_like(text)) {
-            (0, Some(kind)) => format!("expected FASTA or FASTQ sequences, but this looks like {kind}"),
-            (0, None) => format!("line {}: expected FASTA or FASTQ, which start with `>` or `@`", self.line),
+            (0, Some(kind)) => {
+                format!("expected FASTA or FASTQ sequences, but this looks like {kind}")
+            }
+            (0, None) => format!(
+                "line {}: expected FASTA or FASTQ, which start with `>` or `@`",
+                self.line
+            ),
             (records, _) => format!(
                 "line {}, after record {records}: expected a header that starts with `@`; a line may be missing",
                 self.line
@@ -335,20 +390,30 @@ struct PlainRead<'a> {
 #[inline]
 fn plain_read(text: &[u8], likely_length: usize) -> Option<(PlainRead<'_>, &[u8])> {
     let (header, rest) = split_line(text.strip_prefix(b"@")?)?;
-    let (sequence, rest) =
-        split_visible(rest, likely_length).or_else(|| split_visible(rest, split_line(rest)?.0.len()))?;
+    let (sequence, rest) = split_visible(rest, likely_length)
+        .or_else(|| split_visible(rest, split_line(rest)?.0.len()))?;
     let rest = match rest {
         [b'+', b'\n', rest @ ..] => rest,
         _ => split_line(rest.strip_prefix(b"+")?)?.1,
     };
     let (qualities, rest) = split_visible(rest, sequence.len())?;
     let is_plain = sequence.first()?.is_ascii_alphabetic() && header.len() <= MAX_HEADER;
-    is_plain.then_some((PlainRead { header, sequence, qualities }, rest))
+    is_plain.then_some((
+        PlainRead {
+            header,
+            sequence,
+            qualities,
+        },
+        rest,
+    ))
 }
 
 /// Adds bytes in 16-bit lanes, which vectorises well and cannot overflow within 256 of them.
 fn sum(bytes: &[u8]) -> u64 {
-    bytes.chunks(256).map(|chunk| u64::from(chunk.iter().map(|&byte| u16::from(byte)).sum::<u16>())).sum()
+    bytes
+        .chunks(256)
+        .map(|chunk| u64::from(chunk.iter().map(|&byte| u16::from(byte)).sum::<u16>()))
+        .sum()
 }
 
 /// Splits after a line that has no zero byte.
@@ -376,7 +441,9 @@ fn split_after(text: &[u8], length: usize) -> Option<(&[u8], &[u8])> {
 /// The smallest byte, found in overlapping groups of 16 so that no scalar tail is needed.
 #[inline]
 fn lowest(bytes: &[u8]) -> u8 {
-    let Some(&last) = bytes.last_chunk::<16>() else { return bytes.iter().copied().min().unwrap_or(u8::MAX) };
+    let Some(&last) = bytes.last_chunk::<16>() else {
+        return bytes.iter().copied().min().unwrap_or(u8::MAX);
+    };
     let mut lows = last;
     for group in bytes.as_chunks::<16>().0 {
         lows = std::array::from_fn(|lane| lows[lane].min(group[lane]));

@@ -24,12 +24,23 @@ impl Read {
     #[inline(always)]
     pub(super) fn new(end: usize, length: u64, quality_sum: impl FnOnce() -> Option<u64>) -> Self {
         let is_ranked = (SHORTEST_RANKED..=LONGEST_WHOLE).contains(&length);
-        let quality = is_ranked.then(quality_sum).flatten().map_or(0, |sum| 16 * sum / length);
-        Self { end: end as u32, length: length.min(LONGEST_WHOLE + 1) as u32, quality: quality as u16 }
+        let quality = is_ranked
+            .then(quality_sum)
+            .flatten()
+            .map_or(0, |sum| 16 * sum / length);
+        Self {
+            end: end as u32,
+            length: length.min(LONGEST_WHOLE + 1) as u32,
+            quality: quality as u16,
+        }
     }
 }
 
 /// How many letters of an unfinished record, which has `length` so far, may be passed on.
 pub(super) fn cut(length: u64) -> u64 {
-    if length > LONGEST_WHOLE { length - length % STRETCH } else { 0 }
+    if length > LONGEST_WHOLE {
+        length - length % STRETCH
+    } else {
+        0
+    }
 }

@@ -39,10 +39,13 @@ impl Deferred {
             Self::Bgzf(blocks) => blocks.inflate(out),
             Self::Stored(file, range) => {
                 out.resize((range.end - range.start) as usize, 0);
-                file.read_exact_at(out, range.start).map_err(|error| match error.kind() {
-                    io::ErrorKind::UnexpectedEof => bad_data("the file got shorter while it was being read"),
-                    _ => error,
-                })
+                file.read_exact_at(out, range.start)
+                    .map_err(|error| match error.kind() {
+                        io::ErrorKind::UnexpectedEof => {
+                            bad_data("the file got shorter while it was being read")
+                        }
+                        _ => error,
+                    })
             }
         }
     }
@@ -68,7 +71,12 @@ impl Stored {
     fn open(path: &Path, progress: &Arc<AtomicU64>) -> io::Result<Self> {
         let (file, mut rest) = (File::open(path)?, File::open(path)?);
         let unread = 0..rest.seek(SeekFrom::End(0))?;
-        Ok(Self { file: Arc::new(file.into()), unread, rest: Box::new(rest), progress: Arc::clone(progress) })
+        Ok(Self {
+            file: Arc::new(file.into()),
+            unread,
+            rest: Box::new(rest),
+            progress: Arc::clone(progress),
+        })
     }
 
     fn next(&mut self, size: usize) -> Option<Deferred> {
@@ -77,7 +85,8 @@ impl Stored {
         let (start, size) = (self.unread.start, size as u64);
         let range = start..self.unread.end.min(start + size - (start + 2048) % size);
         self.unread.start = range.end;
-        self.progress.fetch_add(range.end - range.start, Ordering::Relaxed);
+        self.progress
+            .fetch_add(range.end - range.start, Ordering::Relaxed);
         (!range.is_empty()).then(|| Deferred::Stored(Arc::clone(&self.file), range))
     }
 }
@@ -98,7 +107,8 @@ struct Counted<R> {
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(out)?;
-        self.total.fetch_add(count as u64 * self.weight / 1024, Ordering::Relaxed);
+        self.total
+            .fetch_add(count as u64 * self.weight / 1024, Ordering::Relaxed);
         Ok(count)
     }
 }
@@ -114,28 +124,53 @@ impl Source {
         progress: &Arc<AtomicU64>,
         unwanted: Unwanted,
     ) -> Result<Self> {
-        let is_pipe = input::file_size(path).is_none() && (input::is_standard(path) || path.exists());
-        let source = if is_pipe { Box::new(Pipe::open(path, unwanted).in_file(path)?) } else { input::open_raw(path)? };
-        let raw = Counted { source, total: Arc::clone(progress), weight: 1024 };
+        let is_pipe =
+            input::file_size(path).is_none() && (input::is_standard(path) || path.exists());
+        let source = if is_pipe {
+            Box::new(Pipe::open(path, unwanted).in_file(path)?)
+        } else {
+            input::open_raw(path)?
+        };
+        let raw = Counted {
+            source,
+            total: Arc::clone(progress),
+            weight: 1024,
+        };
         let (head, raw) = input::peek(raw, 32).in_file(path)?;
-        if matches!(head[..], [b'>' | b'@', 1..=u8::MAX, ..]) && input::file_size(path) > Some(size as u64) {
+        if matches!(head[..], [b'>' | b'@', 1..=u8::MAX, ..])
+            && input::file_size(path) > Some(size as u64)
+        {
             let reader = Reader::Stored(Stored::open(path, progress).in_file(path)?);
-            return Ok(Self { path: path.into(), size, reader });
+            return Ok(Self {
+                path: path.into(),
+                size,
+                reader,
+            });
         }
-        let (first_block, raw) = input::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
+        let (first_block, raw) =
+            input::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
         let is_bytewise = |(text, _): (Vec<u8>, _)| text::utf16(&text).is_none();
-        let reader =
-            if !first_block.is_empty() && input::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise) {
-                Reader::Bgzf(Splitter::new(Box::new(raw)))
-            } else {
-                let splittable = inflate_threads > 1 && Compression::sniff(&head) == Some(Compression::Gzip);
-                let stream = match splittable.then(|| parallel(path, inflate_threads, progress)).flatten() {
-                    Some(stream) => stream,
-                    None => input::decompressed(raw).in_file(path)?,
-                };
-                Reader::Text(text::decoded(stream).in_file(path)?)
+        let reader = if !first_block.is_empty()
+            && input::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise)
+        {
+            Reader::Bgzf(Splitter::new(Box::new(raw)))
+        } else {
+            let splittable =
+                inflate_threads > 1 && Compression::sniff(&head) == Some(Compression::Gzip);
+            let stream = match splittable
+                .then(|| parallel(path, inflate_threads, progress))
+                .flatten()
+            {
+                Some(stream) => stream,
+                None => input::decompressed(raw).in_file(path)?,
             };
-        Ok(Self { path: path.into(), size, reader })
+            Reader::Text(text::decoded(stream).in_file(path)?)
+        };
+        Ok(Self {
+            path: path.into(),
+            size,
+            reader,
+        })
     }
 
     /// The next chunk, and whether it is the last. `buffer` supplies memory.
@@ -152,7 +187,8 @@ impl Source {
                 if let Some(part) = stored.next(size) {
                     return Ok((Chunk::Deferred(part), false));
                 }
-                self.reader = Reader::Text(std::mem::replace(&mut stored.rest, Box::new(io::empty())));
+                self.reader =
+                    Reader::Text(std::mem::replace(&mut stored.rest, Box::new(io::empty())));
                 self.next(buffer)
             }
             Reader::Bgzf(splitter) => {
@@ -160,7 +196,10 @@ impl Source {
                     return Ok((Chunk::Deferred(Deferred::Bgzf(blocks)), false));
                 }
                 if splitter.lacks_end_marker() {
-                    log::warn!("{}: the BGZF end marker is missing, so the file may be truncated", shown(&self.path));
+                    log::warn!(
+                        "{}: the BGZF end marker is missing, so the file may be truncated",
+                        shown(&self.path)
+                    );
                 }
                 let splitter = std::mem::replace(splitter, Splitter::new(Box::new(io::empty())));
                 self.reader = Reader::Text(splitter.into_rest());
@@ -176,9 +215,17 @@ fn parallel(path: &Path, threads: usize, progress: &Arc<AtomicU64>) -> Option<St
     // That reader does not tell how far it has read, so progress uses the ratio of the first part.
     const PROBE: u64 = 256 << 10;
     let mut inflated = Vec::new();
-    drop(GzipReader::new(input::open_raw(path).ok()?.take(PROBE)).take(64 * PROBE).read_to_end(&mut inflated));
+    drop(
+        GzipReader::new(input::open_raw(path).ok()?.take(PROBE))
+            .take(64 * PROBE)
+            .read_to_end(&mut inflated),
+    );
     let weight = 1024 * PROBE / (inflated.len() as u64).max(PROBE);
-    Some(Box::new(Counted { source: ParallelGzip::open(path, threads)?, total: Arc::clone(progress), weight }))
+    Some(Box::new(Counted {
+        source: ParallelGzip::open(path, threads)?,
+        total: Arc::clone(progress),
+        weight,
+    }))
 }
 
 #[cfg(test)]
@@ -189,14 +236,19 @@ mod tests {
     fn read_while_changing(before: &str, after: &str) -> io::Result<Vec<u8>> {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, before)?;
-        let (mut source, mut text, mut part) =
-            (Source::open(file.path(), 4, 1, &Arc::default(), Arc::new(|| false)).unwrap(), vec![], vec![]);
+        let (mut source, mut text, mut part) = (
+            Source::open(file.path(), 4, 1, &Arc::default(), Arc::new(|| false)).unwrap(),
+            vec![],
+            vec![],
+        );
         std::fs::write(&file, after)?;
         loop {
             let (chunk, last) = source.next(Vec::new).unwrap();
             match chunk {
                 Chunk::Text(buffer, length) => text.extend(&buffer[..length]),
-                Chunk::Deferred(deferred) => text.extend(deferred.fetch(&mut part).map(|()| &part)?),
+                Chunk::Deferred(deferred) => {
+                    text.extend(deferred.fetch(&mut part).map(|()| &part)?)
+                }
             }
             if last {
                 return Ok(text);
@@ -208,6 +260,11 @@ mod tests {
     fn a_file_that_grows_is_read_to_its_end_and_one_that_shrinks_is_refused() {
         let (short, long) = (">a\nACGT\n", ">a\nACGT\n>b\nGGGG\n");
         assert_eq!(read_while_changing(short, long).unwrap(), long.as_bytes());
-        assert!(read_while_changing(long, short).unwrap_err().to_string().contains("got shorter"));
+        assert!(
+            read_while_changing(long, short)
+                .unwrap_err()
+                .to_string()
+                .contains("got shorter")
+        );
     }
 }

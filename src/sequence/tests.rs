@@ -6,7 +6,8 @@ fn at_every_chunk_size(text: &str) -> impl Iterator<Item = Result<Vec<(String, S
 
 #[test]
 fn ordinary_layouts_give_the_same_records() {
-    let expected = [("a x", "ACGTAC"), ("b", ""), ("c", "GG TT")].map(|(n, s)| (n.to_owned(), s.to_owned()));
+    let expected =
+        [("a x", "ACGTAC"), ("b", ""), ("c", "GG TT")].map(|(n, s)| (n.to_owned(), s.to_owned()));
     for text in [
         ">a x\nACGTAC\n>b\n>c\nGG TT\n",
         "\u{feff}\n>a x \r\n ACG \r\n\r\nTAC\t\r\n>b\r\n\u{feff}>c\r\nGG TT",
@@ -14,7 +15,8 @@ fn ordinary_layouts_give_the_same_records() {
         "@a x\nACGTAC\n+\n@IIIII\n\n\n@b\n\n+\n\n@c\nGG TT\n+c\n+IIII",
         "@a x\r\nACG\r\nTAC\r\n+\r\n@II\r\n@II\r\n@b\r\n+\r\n>c\r\nGG TT\r\n",
     ] {
-        at_every_chunk_size(text).for_each(|records| assert_eq!(records.unwrap(), expected, "{text:?}"));
+        at_every_chunk_size(text)
+            .for_each(|records| assert_eq!(records.unwrap(), expected, "{text:?}"));
     }
 }
 
@@ -23,16 +25,31 @@ fn damage_is_reported_at_the_same_place_whatever_the_chunk_size() {
     let good = "@a\nACGT\n+\nIIII\n".repeat(2);
     for (rest, cause) in [
         ("@c\n", "line 10, record 3 (`c`): the file ends within"),
-        ("@c\nACGT\n+\nII", "line 12, record 3 (`c`): the file ends within"),
+        (
+            "@c\nACGT\n+\nII",
+            "line 12, record 3 (`c`): the file ends within",
+        ),
         ("ACGT\n+\nIIII\n", "line 9, after record 2"),
-        ("@c\nACGT\nIIII\n@d\n", "line 12, record 3 (`c`): a new record starts before"),
-        ("@c\nACGT\n+\nIIIII\n", "line 12, record 3 (`c`): the quality values do not number 4"),
+        (
+            "@c\nACGT\nIIII\n@d\n",
+            "line 12, record 3 (`c`): a new record starts before",
+        ),
+        (
+            "@c\nACGT\n+\nIIIII\n",
+            "line 12, record 3 (`c`): the quality values do not number 4",
+        ),
         ("@c\nACGT\n+\n@d\nACGT\n+\nIIII\n", "line 13, record 3"),
-        ("@c\nACGT\n+\nII\n@d\n", "line 14, record 3 (`c`): too few quality values"),
+        (
+            "@c\nACGT\n+\nII\n@d\n",
+            "line 14, record 3 (`c`): too few quality values",
+        ),
         (">c\nAC\0\0\0", "line 10, record 3 (`c`): a zero byte"),
     ] {
         for outcome in at_every_chunk_size(&format!("{good}{rest}")) {
-            assert!(outcome.as_ref().unwrap_err().starts_with(cause), "{rest:?}: {outcome:?}");
+            assert!(
+                outcome.as_ref().unwrap_err().starts_with(cause),
+                "{rest:?}: {outcome:?}"
+            );
         }
     }
 }
@@ -48,7 +65,10 @@ fn random_reads_parse_as_in_needletail() {
         text.extend(b"\n+\n");
         text.extend((0..length).map(|_| rng.u8(b'!'..=b'J')).chain([b'\n']));
     }
-    let (mut oracle, mut expected) = (needletail::parse_fastx_reader(&text[..]).unwrap(), Vec::new());
+    let (mut oracle, mut expected) = (
+        needletail::parse_fastx_reader(&text[..]).unwrap(),
+        Vec::new(),
+    );
     while let Some(record) = oracle.next() {
         let record = record.unwrap();
         let string = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).unwrap();

@@ -39,25 +39,46 @@ impl StoredSketch {
     /// The sketch, and whether it is exactly as stored.
     fn build(&self, lists: &mut [Vec<u64>]) -> Result<(Sketch, bool)> {
         let mut take = |[index]: [usize; 1]| {
-            lists.get_mut(index).map(std::mem::take).ok_or_else(|| Error::invalid("a list of numbers is misplaced"))
+            lists
+                .get_mut(index)
+                .map(std::mem::take)
+                .ok_or_else(|| Error::invalid("a list of numbers is misplaced"))
         };
         let (hashes, counts) = (take(self.mins)?, self.abundances.map(take).transpose()?);
-        let molecule = self.molecule.as_deref().map_or(Ok(Molecule::Dna), str::parse)?;
+        let molecule = self
+            .molecule
+            .as_deref()
+            .map_or(Ok(Molecule::Dna), str::parse)?;
         let sampling = match self.max_hash {
             0 => Sampling::from_columns(0, self.num.try_into().unwrap_or(u32::MAX))?,
             max_hash => Sampling::Scaled(Scaled::from_max_hash(max_hash)?),
         };
         let ksize = Params::ksize_from_stored(self.ksize, molecule)?;
-        let params =
-            Params { molecule, ksize, seed: self.seed.unwrap_or(Params::DEFAULT_SEED), sampling, abundance: false };
+        let params = Params {
+            molecule,
+            ksize,
+            seed: self.seed.unwrap_or(Params::DEFAULT_SEED),
+            sampling,
+            abundance: false,
+        };
         if self.max_hash <= sampling.max_hash() {
             return Ok((Sketch::from_stored(params, hashes, counts)?, true));
         }
         // Early versions could store any threshold. It is lowered to that of the nearest scaled.
         if let Some(hash) = hashes.iter().find(|&&hash| hash > self.max_hash) {
-            return Err(Error::invalid(format_args!("hash {hash} is above max_hash {}", self.max_hash)));
+            return Err(Error::invalid(format_args!(
+                "hash {hash} is above max_hash {}",
+                self.max_hash
+            )));
         }
-        let all = Sketch::from_stored(Params { sampling: Sampling::Scaled(Scaled::ONE), ..params }, hashes, counts)?;
+        let all = Sketch::from_stored(
+            Params {
+                sampling: Sampling::Scaled(Scaled::ONE),
+                ..params
+            },
+            hashes,
+            counts,
+        )?;
         let sketch = all.downsampled(sampling)?.into_owned();
         let whole = sketch.len() == all.len();
         Ok((sketch, whole))
@@ -65,19 +86,38 @@ impl StoredSketch {
 }
 
 fn signatures(RawRecord { outline, mut lists }: RawRecord) -> Result<Vec<Signature>> {
-    let record: StoredRecord = serde_json::from_str(&text::from_bytes(&outline)).map_err(|error| {
-        // serde's line and column would refer to the outline, not to the file.
-        let message = error.to_string();
-        Error::invalid(message.rsplit_once(" at line ").map_or(&message[..], |(cause, _)| cause))
-    })?;
+    let record: StoredRecord =
+        serde_json::from_str(&text::from_bytes(&outline)).map_err(|error| {
+            // serde's line and column would refer to the outline, not to the file.
+            let message = error.to_string();
+            Error::invalid(
+                message
+                    .rsplit_once(" at line ")
+                    .map_or(&message[..], |(cause, _)| cause),
+            )
+        })?;
     if let Some(other) = record.hash_function.filter(|name| !name.contains("murmur")) {
-        return Err(Error::invalid(format_args!("the hash function `{other}` is not supported")));
+        return Err(Error::invalid(format_args!(
+            "the hash function `{other}` is not supported"
+        )));
     }
-    let (name, filename) = (record.name.unwrap_or_default(), record.filename.unwrap_or_default());
+    let (name, filename) = (
+        record.name.unwrap_or_default(),
+        record.filename.unwrap_or_default(),
+    );
     let each = record.signatures.iter().map(|stored| {
         let (sketch, as_stored) = stored.build(&mut lists)?;
-        let md5 = stored.md5sum.as_deref().filter(|_| as_stored).and_then(|md5| md5.parse().ok());
-        Ok(Signature::stored(name.clone(), filename.clone(), sketch, md5))
+        let md5 = stored
+            .md5sum
+            .as_deref()
+            .filter(|_| as_stored)
+            .and_then(|md5| md5.parse().ok());
+        Ok(Signature::stored(
+            name.clone(),
+            filename.clone(),
+            sketch,
+            md5,
+        ))
     });
     each.collect()
 }
@@ -91,7 +131,11 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(source: impl Read + Send + 'a) -> io::Result<Self> {
-        Ok(Self { scanner: Scanner::new(text::decoded(source)?), records: 0, ready: Vec::new().into_iter() })
+        Ok(Self {
+            scanner: Scanner::new(text::decoded(source)?),
+            records: 0,
+            ready: Vec::new().into_iter(),
+        })
     }
 
     /// Refuses a record of more text than this, which bounds memory however long the file is.
@@ -104,10 +148,12 @@ impl<'a> Reader<'a> {
             if let Some(signature) = self.ready.next() {
                 return Ok(Some(signature));
             }
-            let Some(record) = self.scanner.next()? else { return Ok(None) };
+            let Some(record) = self.scanner.next()? else {
+                return Ok(None);
+            };
             self.records += 1;
-            let parsed =
-                signatures(record).map_err(|cause| bad_data(format_args!("signature {}: {cause}", self.records)));
+            let parsed = signatures(record)
+                .map_err(|cause| bad_data(format_args!("signature {}: {cause}", self.records)));
             self.ready = parsed?.into_iter();
         }
     }
@@ -172,16 +218,24 @@ mod tests {
     use super::*;
 
     fn only(sketch: &str) -> io::Result<Signature> {
-        let text = format!(r#"[{{"name":null,"extra":[1.5],"signatures":[{{"ksize":21,{sketch}}}]}}]"#);
+        let text =
+            format!(r#"[{{"name":null,"extra":[1.5],"signatures":[{{"ksize":21,{sketch}}}]}}]"#);
         Ok(Reader::new(text.as_bytes())?.next()?.unwrap())
     }
 
     #[test]
     fn legacy_forms_load() {
         let describe = |sketch| only(sketch).unwrap().sketch().params().to_string();
-        assert_eq!(describe(r#""num":4294967295,"max_hash":18446744073709551,"mins":[2,1]"#), "dna,k=21,scaled=1000");
-        assert_eq!(describe(r#""num":5,"mins":[],"molecule":"Protein","abundances":null"#), "protein,k=7,num=5");
-        let odd_threshold = only(r#""max_hash":18450000000000000,"mins":[1,18449000000000000]"#).unwrap();
+        assert_eq!(
+            describe(r#""num":4294967295,"max_hash":18446744073709551,"mins":[2,1]"#),
+            "dna,k=21,scaled=1000"
+        );
+        assert_eq!(
+            describe(r#""num":5,"mins":[],"molecule":"Protein","abundances":null"#),
+            "protein,k=7,num=5"
+        );
+        let odd_threshold =
+            only(r#""max_hash":18450000000000000,"mins":[1,18449000000000000]"#).unwrap();
         assert_eq!(odd_threshold.sketch().hashes(), [1]);
     }
 

@@ -13,7 +13,8 @@ use crate::sketch::{Ksize, Md5, Params, Sampling};
 use crate::{Error, Result};
 
 const VERSION_PREFIX: &str = "# SOURMASH-MANIFEST-VERSION: ";
-const COLUMNS: &str = "internal_location md5 md5short ksize moltype num scaled n_hashes with_abundance name filename";
+const COLUMNS: &str =
+    "internal_location md5 md5short ksize moltype num scaled n_hashes with_abundance name filename";
 
 pub(crate) const SQL_SCHEMA: &str = "CREATE TABLE sourmash_sketches (
     id INTEGER PRIMARY KEY, name TEXT, num INTEGER NOT NULL, scaled INTEGER NOT NULL, ksize INTEGER NOT NULL,
@@ -45,13 +46,21 @@ impl Record {
 
     /// The error for two sketches that had to be of one kind.
     pub fn incompatible_with(&self, other: &Self) -> Error {
-        let advice = match (Params { sampling: other.params.sampling, ..self.params }).common_sampling(&other.params) {
+        let advice = match (Params {
+            sampling: other.params.sampling,
+            ..self.params
+        })
+        .common_sampling(&other.params)
+        {
             Some(_) => "bring them to one sampling with `lauter sig downsample`",
             None if self.params.seed != other.params.seed => "sketch them again with one seed",
             None => "choose one kind with -k or a molecule flag",
         };
-        let [a, b] = [self, other].map(|record| format!("`{}` is {}", record.label(), record.params.describe()));
-        Error::Incompatible(format!("the sketches do not go together: {a}, but {b}; {advice}"))
+        let [a, b] = [self, other]
+            .map(|record| format!("`{}` is {}", record.label(), record.params.describe()));
+        Error::Incompatible(format!(
+            "the sketches do not go together: {a}, but {b}; {advice}"
+        ))
     }
 }
 
@@ -67,17 +76,41 @@ pub(crate) fn unversioned(ident: &str) -> &str {
 
 /// Whether `head` is the start of a CSV manifest.
 pub(crate) fn is_csv(head: &[u8]) -> bool {
-    [VERSION_PREFIX, "internal_location"].iter().any(|mark| memchr::memmem::find(head, mark.as_bytes()).is_some())
+    [VERSION_PREFIX, "internal_location"]
+        .iter()
+        .any(|mark| memchr::memmem::find(head, mark.as_bytes()).is_some())
 }
 
 pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
-    if let Some(version) = text.strip_prefix(VERSION_PREFIX).filter(|version| !version.starts_with("1.")) {
+    if let Some(version) = text
+        .strip_prefix(VERSION_PREFIX)
+        .filter(|version| !version.starts_with("1."))
+    {
         let version = version.lines().next().unwrap_or_default();
-        return Err(Error::malformed(path, format_args!("manifest version {version} is not supported")));
+        return Err(Error::malformed(
+            path,
+            format_args!("manifest version {version} is not supported"),
+        ));
     }
     let table = Table::parse(path, text, &["internal_location"])?.exact();
-    let columns: Vec<_> = COLUMNS.split(' ').map(|name| table.require(&[name])).collect::<Result<_>>()?;
-    let [location, md5, _, ksize, moltype, num, scaled, hashes, abundance, name, filename] = columns[..] else {
+    let columns: Vec<_> = COLUMNS
+        .split(' ')
+        .map(|name| table.require(&[name]))
+        .collect::<Result<_>>()?;
+    let [
+        location,
+        md5,
+        _,
+        ksize,
+        moltype,
+        num,
+        scaled,
+        hashes,
+        abundance,
+        name,
+        filename,
+    ] = columns[..]
+    else {
         unreachable!("there are eleven columns")
     };
     let record = |row: Row| {
@@ -86,11 +119,20 @@ pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
             molecule: row.parse(moltype)?,
             ksize: row.whole(ksize)?,
             seed: Params::DEFAULT_SEED,
-            sampling: Sampling::from_columns(row.whole(scaled)?, row.whole(num)?).map_err(|cause| row.error(cause))?,
+            sampling: Sampling::from_columns(row.whole(scaled)?, row.whole(num)?)
+                .map_err(|cause| row.error(cause))?,
             abundance: row.flag(abundance)?,
         };
-        let [location, name, filename] = [location, name, filename].map(|column| row.text(column).into());
-        Ok(Record { location, md5: row.parse(md5)?, params, hashes: row.whole(hashes)?, name, filename })
+        let [location, name, filename] =
+            [location, name, filename].map(|column| row.text(column).into());
+        Ok(Record {
+            location,
+            md5: row.parse(md5)?,
+            params,
+            hashes: row.whole(hashes)?,
+            name,
+            filename,
+        })
     };
     table.rows().map(|row| record(row?)).collect()
 }
@@ -104,7 +146,14 @@ impl<W: Write> CsvWriter<W> {
     }
 
     pub fn row(&mut self, record: &Record) -> io::Result<()> {
-        let Record { location, md5, params, hashes, name, filename } = record;
+        let Record {
+            location,
+            md5,
+            params,
+            hashes,
+            name,
+            filename,
+        } = record;
         let (scaled, num) = params.sampling.columns();
         let (ksize, molecule) = (params.ksize.get(), params.molecule.name());
         let abundance = params.abundance;
@@ -133,7 +182,10 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Record>> {
     if !sqlite::is_sqlite(path) {
         return parse_csv(path, text::read(path)?);
     }
-    Ok(read_sql(path, &sqlite::open(path)?)?.into_iter().map(|(_, record)| record).collect())
+    Ok(read_sql(path, &sqlite::open(path)?)?
+        .into_iter()
+        .map(|(_, record)| record)
+        .collect())
 }
 
 /// The rows of a SQLite manifest, each with its id.
@@ -142,7 +194,10 @@ pub(crate) fn read_sql(path: &Path, database: &Connection) -> Result<Vec<(i64, R
         name, filename FROM sourmash_sketches ORDER BY id";
     let mut statement = database.prepare(query).in_file(path)?;
     let rows = statement.query_and_then([], |row| -> Result<_, Box<dyn std::error::Error>> {
-        let text = |column| row.get::<_, Option<String>>(column).map(Option::unwrap_or_default);
+        let text = |column| {
+            row.get::<_, Option<String>>(column)
+                .map(Option::unwrap_or_default)
+        };
         let params = Params {
             molecule: text(3)?.parse()?,
             ksize: Ksize::new(row.get(4)?)?,
@@ -151,17 +206,39 @@ pub(crate) fn read_sql(path: &Path, database: &Connection) -> Result<Vec<(i64, R
             abundance: row.get(8)?,
         };
         let (md5, hashes) = (text(2)?.parse()?, row.get::<_, u32>(9)? as usize);
-        Ok((row.get(0)?, Record { location: text(1)?, md5, params, hashes, name: text(10)?, filename: text(11)? }))
+        Ok((
+            row.get(0)?,
+            Record {
+                location: text(1)?,
+                md5,
+                params,
+                hashes,
+                name: text(10)?,
+                filename: text(11)?,
+            },
+        ))
     });
     let numbered = rows.in_file(path)?.zip(1..);
-    numbered.map(|(row, n)| row.map_err(|cause| Error::malformed(path, format_args!("sketch {n}: {cause}")))).collect()
+    numbered
+        .map(|(row, n)| {
+            row.map_err(|cause| Error::malformed(path, format_args!("sketch {n}: {cause}")))
+        })
+        .collect()
 }
 
 /// Adds a row to a SQLite manifest and returns its id. A repeat of a location and md5 is ignored.
 pub(crate) fn write_sql(database: &Connection, record: &Record) -> rusqlite::Result<i64> {
-    let Record { location, md5, params, hashes, name, filename } = record;
+    let Record {
+        location,
+        md5,
+        params,
+        hashes,
+        name,
+        filename,
+    } = record;
     let (scaled, num) = params.sampling.columns();
-    let insert = "INSERT OR IGNORE INTO sourmash_sketches VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+    let insert =
+        "INSERT OR IGNORE INTO sourmash_sketches VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
     database.prepare_cached(insert)?.execute((
         name,
         num,

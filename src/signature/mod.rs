@@ -22,7 +22,12 @@ pub struct Signature {
 impl Signature {
     /// Names a sketch.
     pub fn new(name: impl Into<String>, sketch: Sketch) -> Self {
-        Self { name: name.into(), filename: None, sketch, md5: OnceLock::new() }
+        Self {
+            name: name.into(),
+            filename: None,
+            sketch,
+            md5: OnceLock::new(),
+        }
     }
 
     /// The name, which may be empty.
@@ -42,7 +47,12 @@ impl Signature {
 
     pub(crate) fn stored(name: String, filename: String, sketch: Sketch, md5: Option<Md5>) -> Self {
         let md5 = md5.map_or_else(OnceLock::new, OnceLock::from);
-        Self { name, filename: Some(filename).filter(|name| !name.is_empty()), sketch, md5 }
+        Self {
+            name,
+            filename: Some(filename).filter(|name| !name.is_empty()),
+            sketch,
+            md5,
+        }
     }
 
     pub(crate) fn into_sketch(self) -> Sketch {
@@ -51,7 +61,10 @@ impl Signature {
 
     /// The same names on another sketch.
     pub(crate) fn with_sketch(&self, sketch: Sketch) -> Self {
-        Self { filename: self.filename.clone(), ..Self::new(&self.name, sketch) }
+        Self {
+            filename: self.filename.clone(),
+            ..Self::new(&self.name, sketch)
+        }
     }
 
     pub(crate) fn md5(&self) -> Md5 {

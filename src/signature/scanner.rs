@@ -83,7 +83,9 @@ impl<R: Read> Scanner<R> {
                         Some(kind) if !kind.starts_with("JSON") => kind.into(),
                         _ => "something else".into(),
                     };
-                    return Err(bad_data(format_args!("expected a list of signatures, but this looks like {kind}")));
+                    return Err(bad_data(format_args!(
+                        "expected a list of signatures, but this looks like {kind}"
+                    )));
                 }
                 _ => return Err(self.unexpected("the next signature or the end of the list")),
             }
@@ -97,7 +99,10 @@ impl<R: Read> Scanner<R> {
 
     fn unexpected(&self, wanted: &str) -> io::Error {
         if self.position >= self.filled {
-            return bad_data(format_args!("the JSON stops short at byte {}, so the file is truncated", self.place()));
+            return bad_data(format_args!(
+                "the JSON stops short at byte {}, so the file is truncated",
+                self.place()
+            ));
         }
         bad_data(format_args!("byte {}: expected {wanted}", self.place()))
     }
@@ -141,7 +146,10 @@ impl<R: Read> Scanner<R> {
     }
 
     fn record(&mut self) -> io::Result<RawRecord> {
-        let mut record = RawRecord { outline: Vec::with_capacity(512), lists: Vec::new() };
+        let mut record = RawRecord {
+            outline: Vec::with_capacity(512),
+            lists: Vec::new(),
+        };
         let (mut depth, mut in_string, mut escaped) = (0, false, false);
         loop {
             let byte = self.peek()?.ok_or_else(|| self.unexpected("more"))?;
@@ -152,7 +160,9 @@ impl<R: Read> Scanner<R> {
                 b'"' => in_string = !in_string,
                 _ if in_string => {}
                 b'[' if names_a_list(&record.outline) => {
-                    record.outline.extend(format!("[{}]", record.lists.len()).bytes());
+                    record
+                        .outline
+                        .extend(format!("[{}]", record.lists.len()).bytes());
                     record.lists.push(self.numbers()?);
                     continue;
                 }
@@ -166,7 +176,9 @@ impl<R: Read> Scanner<R> {
             } else if depth > MAX_DEPTH {
                 return Err(self.unexpected("JSON nested at most 64 deep"));
             } else if record.outline.len() > MAX_OUTLINE {
-                return Err(self.unexpected("at most 64 MiB of text in a signature, apart from its hashes"));
+                return Err(
+                    self.unexpected("at most 64 MiB of text in a signature, apart from its hashes")
+                );
             }
         }
     }
@@ -187,12 +199,17 @@ impl<R: Read> Scanner<R> {
             }
             self.position = position;
             self.token()?;
-            let parsed = self.buffer[self.position..].first_chunk().and_then(leading_number);
-            let (number, length) = parsed.ok_or_else(|| self.unexpected("a whole number below 2^64"))?;
+            let parsed = self.buffer[self.position..]
+                .first_chunk()
+                .and_then(leading_number);
+            let (number, length) =
+                parsed.ok_or_else(|| self.unexpected("a whole number below 2^64"))?;
             numbers.push(number);
             self.position += length;
             more = match self.token()? {
-                _ if numbers.len() > MAX_LIST => return Err(self.unexpected("fewer than 2^32 hashes")),
+                _ if numbers.len() > MAX_LIST => {
+                    return Err(self.unexpected("fewer than 2^32 hashes"));
+                }
                 Some(b',') => true,
                 Some(b']') => false,
                 _ => return Err(self.unexpected("`,` or `]` after a whole number")),
@@ -206,7 +223,10 @@ impl<R: Read> Scanner<R> {
 }
 
 fn names_a_list(outline: &[u8]) -> bool {
-    let key = outline.trim_ascii_end().strip_suffix(b":").map(<[u8]>::trim_ascii_end);
+    let key = outline
+        .trim_ascii_end()
+        .strip_suffix(b":")
+        .map(<[u8]>::trim_ascii_end);
     key.is_some_and(|key| key.ends_with(b"\"mins\"") || key.ends_with(b"\"abundances\""))
 }
 
@@ -240,22 +260,42 @@ mod tests {
 
     fn lists(text: &str) -> io::Result<Vec<Vec<u64>>> {
         let mut scanner = Scanner::new(text.as_bytes());
-        let records: io::Result<Vec<_>> = std::iter::from_fn(|| scanner.next().transpose()).collect();
-        Ok(records?.into_iter().flat_map(|record| record.lists).collect())
+        let records: io::Result<Vec<_>> =
+            std::iter::from_fn(|| scanner.next().transpose()).collect();
+        Ok(records?
+            .into_iter()
+            .flat_map(|record| record.lists)
+            .collect())
     }
 
     #[test]
     fn numbers_of_every_length_are_read_across_refills() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let numbers: Vec<_> = (0..30_000).map(|_| rng.u64(..) >> rng.u32(..64)).chain([0, u64::MAX]).collect();
+        let numbers: Vec<_> = (0..30_000)
+            .map(|_| rng.u64(..) >> rng.u32(..64))
+            .chain([0, u64::MAX])
+            .collect();
         let spaced = format!(r#"[ {{"name": "\"mins\":[{{", "mins" : {numbers:?} }} ] "#);
         let compact = format!("[{{\"mins\":{numbers:?}}}]").replace(' ', "");
-        assert_eq!(lists(&format!("{spaced}[]{compact}")).unwrap(), [numbers.clone(), numbers]);
+        assert_eq!(
+            lists(&format!("{spaced}[]{compact}")).unwrap(),
+            [numbers.clone(), numbers]
+        );
     }
 
     #[test]
     fn anything_but_whole_numbers_is_refused() {
-        for list in ["[18446744073709551616]", "[-1]", "[1.5]", "[1,]", "[,1]", "[1 2]", "[1e3]", "[1:]", "[[1]]"] {
+        for list in [
+            "[18446744073709551616]",
+            "[-1]",
+            "[1.5]",
+            "[1,]",
+            "[,1]",
+            "[1 2]",
+            "[1e3]",
+            "[1:]",
+            "[[1]]",
+        ] {
             assert!(lists(&format!("[{{\"mins\":{list}}}]")).is_err(), "{list}");
         }
     }
@@ -264,7 +304,13 @@ mod tests {
     fn every_truncation_is_called_one() {
         let text = r#"[{"a":"b","mins":[1,22]},{"mins":[]}]"#;
         for cut in 1..text.len() {
-            assert!(lists(&text[..cut]).unwrap_err().to_string().contains("truncated"), "{cut}");
+            assert!(
+                lists(&text[..cut])
+                    .unwrap_err()
+                    .to_string()
+                    .contains("truncated"),
+                "{cut}"
+            );
         }
     }
 }

@@ -27,18 +27,25 @@ impl Counters {
     }
 
     pub fn get(&self, sketch: usize) -> u32 {
-        self.0.iter().fold(0, |sum, copy| sum.wrapping_add(copy[sketch]))
+        self.0
+            .iter()
+            .fold(0, |sum, copy| sum.wrapping_add(copy[sketch]))
     }
 
     pub fn count(&mut self, lists: &impl Inverted, positions: &[u32]) {
         let threads = rayon::current_num_threads().min(COUNTING_THREADS);
-        if threads == 1 || (positions.len() < WORTH_SHARING && lists.total(positions) < WORTH_SHARING) {
+        if threads == 1
+            || (positions.len() < WORTH_SHARING && lists.total(positions) < WORTH_SHARING)
+        {
             return lists.count(positions, &mut self.0[0]);
         }
         let sketches = self.0[0].len();
-        self.0.resize_with(threads.max(self.0.len()), || vec![0; sketches]);
+        self.0
+            .resize_with(threads.max(self.0.len()), || vec![0; sketches]);
         let parts = positions.par_chunks(positions.len().div_ceil(threads));
-        parts.zip(&mut self.0).for_each(|(part, copy)| lists.count(part, copy));
+        parts
+            .zip(&mut self.0)
+            .for_each(|(part, copy)| lists.count(part, copy));
     }
 }
 
@@ -60,16 +67,24 @@ impl Holders {
         let shift = (size / BLOCKS).max(1).ilog2();
         let (width, blocks) = (1usize << shift, size.div_ceil(1 << shift));
         let cut = |held: &Vec<u32>| {
-            (0..=blocks).map(|block| held.partition_point(|&at| (at as usize) < block * width) as u32).collect()
+            (0..=blocks)
+                .map(|block| held.partition_point(|&at| (at as usize) < block * width) as u32)
+                .collect()
         };
         let cuts: Vec<Vec<u32>> = positions.par_iter().map(cut).collect();
         let block = |number: usize| {
-            let parts =
-                positions.iter().zip(&cuts).map(|(held, cuts)| &held[cuts[number] as usize..cuts[number + 1] as usize]);
+            let parts = positions
+                .iter()
+                .zip(&cuts)
+                .map(|(held, cuts)| &held[cuts[number] as usize..cuts[number + 1] as usize]);
             let (parts, mut starts): (Vec<_>, _) = (parts.collect(), vec![0; width + 2]);
             for (id, part) in parts.iter().enumerate() {
-                parts.get(id + 4).into_iter().for_each(|ahead| (0..4).for_each(|line| prefetch(ahead, 16 * line)));
-                part.iter().for_each(|&position| starts[(position as usize & (width - 1)) + 2] += 1);
+                parts
+                    .get(id + 4)
+                    .into_iter()
+                    .for_each(|ahead| (0..4).for_each(|line| prefetch(ahead, 16 * line)));
+                part.iter()
+                    .for_each(|&position| starts[(position as usize & (width - 1)) + 2] += 1);
             }
             (2..starts.len()).for_each(|n| starts[n] += starts[n - 1]);
             let mut ids = vec![0; starts[width + 1]];
@@ -82,7 +97,10 @@ impl Holders {
             }
             Block { starts, ids }
         };
-        Self { blocks: (0..blocks).into_par_iter().map(block).collect(), shift }
+        Self {
+            blocks: (0..blocks).into_par_iter().map(block).collect(),
+            shift,
+        }
     }
 
     /// The sketches that hold a position, in ascending order.
@@ -96,13 +114,22 @@ impl Holders {
 
 impl Inverted for Holders {
     fn total(&self, positions: &[u32]) -> usize {
-        positions.iter().map(|&position| self.of(position).len()).sum()
+        positions
+            .iter()
+            .map(|&position| self.of(position).len())
+            .sum()
     }
 
     fn count(&self, positions: &[u32], counters: &mut [u32]) {
-        let lists: Vec<_> = positions.iter().map(|&position| self.of(position)).collect();
+        let lists: Vec<_> = positions
+            .iter()
+            .map(|&position| self.of(position))
+            .collect();
         for (number, ids) in lists.iter().enumerate() {
-            lists.get(number + 8).into_iter().for_each(|ahead| prefetch(ahead, 0));
+            lists
+                .get(number + 8)
+                .into_iter()
+                .for_each(|ahead| prefetch(ahead, 0));
             ids.iter().for_each(|&id| counters[id as usize] += 1);
         }
     }

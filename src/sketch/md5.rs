@@ -19,7 +19,9 @@ impl Md5 {
         let mut text = String::new();
         for hashes in sketch.hashes.chunks(256) {
             text.clear();
-            hashes.iter().for_each(|&hash| text.push_str(digits.format(hash)));
+            hashes
+                .iter()
+                .for_each(|&hash| text.push_str(digits.format(hash)));
             digest.update(&text);
         }
         Self(u128::from_be_bytes(digest.finalize().into()))

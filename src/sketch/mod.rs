@@ -51,7 +51,11 @@ impl Sketch {
     }
 
     pub(crate) fn empty(params: Params) -> Self {
-        Self { params, hashes: Vec::new(), counts: Vec::new() }
+        Self {
+            params,
+            hashes: Vec::new(),
+            counts: Vec::new(),
+        }
     }
 
     /// From hashes in any order, each listed once per occurrence.
@@ -62,41 +66,76 @@ impl Sketch {
             counts.extend(hashes.chunk_by(|a, b| a == b).map(|run| run.len() as u64));
         }
         hashes.dedup();
-        Self { params, hashes, counts }.trimmed()
+        Self {
+            params,
+            hashes,
+            counts,
+        }
+        .trimmed()
     }
 
     /// From the lists in a file, which are checked, and sorted if need be.
-    pub(crate) fn from_stored(params: Params, mut hashes: Vec<u64>, counts: Option<Vec<u64>>) -> Result<Self> {
-        let params = Params { abundance: counts.is_some(), ..params };
+    pub(crate) fn from_stored(
+        params: Params,
+        mut hashes: Vec<u64>,
+        counts: Option<Vec<u64>>,
+    ) -> Result<Self> {
+        let params = Params {
+            abundance: counts.is_some(),
+            ..params
+        };
         let mut counts = counts.unwrap_or_default();
         if params.abundance && counts.len() != hashes.len() {
-            return Err(Error::invalid(format_args!("{} hashes but {} abundances", hashes.len(), counts.len())));
+            return Err(Error::invalid(format_args!(
+                "{} hashes but {} abundances",
+                hashes.len(),
+                counts.len()
+            )));
         }
         if counts.contains(&0) {
             return Err(Error::invalid("an abundance is 0"));
         }
-        if counts.iter().try_fold(0u64, |sum, &count| sum.checked_add(count)).is_none() {
+        if counts
+            .iter()
+            .try_fold(0u64, |sum, &count| sum.checked_add(count))
+            .is_none()
+        {
             return Err(Error::invalid("the abundances add up to more than 2^64"));
         }
         // Without an early exit, this check vectorises.
-        if !hashes.iter().zip(hashes.iter().skip(1)).fold(true, |ascending, (a, b)| ascending & (a < b)) {
+        if !hashes
+            .iter()
+            .zip(hashes.iter().skip(1))
+            .fold(true, |ascending, (a, b)| ascending & (a < b))
+        {
             let mut order: Vec<_> = (0..counts.len()).collect();
             order.sort_unstable_by_key(|&n| hashes[n]);
             counts = order.iter().map(|&n| counts[n]).collect();
             hashes.sort_unstable();
             if let Some(pair) = hashes.windows(2).find(|pair| pair[0] == pair[1]) {
-                return Err(Error::invalid(format_args!("hash {} is listed twice", pair[0])));
+                return Err(Error::invalid(format_args!(
+                    "hash {} is listed twice",
+                    pair[0]
+                )));
             }
         }
         if params.sampling.kept(&hashes) < hashes.len() {
             return Err(Error::invalid(match params.sampling {
                 Sampling::Num(num) => format!("{} hashes in a sketch with num={num}", hashes.len()),
                 Sampling::Scaled(scaled) => {
-                    format!("hash {} is above max_hash {}", hashes[hashes.len() - 1], scaled.max_hash())
+                    format!(
+                        "hash {} is above max_hash {}",
+                        hashes[hashes.len() - 1],
+                        scaled.max_hash()
+                    )
                 }
             }));
         }
-        Ok(Self { params, hashes, counts })
+        Ok(Self {
+            params,
+            hashes,
+            counts,
+        })
     }
 
     /// From `(hash, count)` pairs that ascend by hash.
@@ -133,11 +172,15 @@ impl Sketch {
     }
 
     pub(crate) fn total_count(&self) -> u64 {
-        self.entries().fold(0, |sum, (_, count)| sum.saturating_add(count))
+        self.entries()
+            .fold(0, |sum, (_, count)| sum.saturating_add(count))
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (u64, u64)> {
-        self.hashes.iter().enumerate().map(|(position, &hash)| (hash, self.count(position)))
+        self.hashes
+            .iter()
+            .enumerate()
+            .map(|(position, &hash)| (hash, self.count(position)))
     }
 
     pub(crate) fn scaled(&self) -> Option<Scaled> {
@@ -158,13 +201,23 @@ impl Sketch {
     }
 
     pub(crate) fn flattened(self) -> Self {
-        Self { params: Params { abundance: false, ..self.params }, hashes: self.hashes, counts: Vec::new() }
+        Self {
+            params: Params {
+                abundance: false,
+                ..self.params
+            },
+            hashes: self.hashes,
+            counts: Vec::new(),
+        }
     }
 
     /// The hashes seen at least `min_count` times, as a sketch with these parameters.
     pub(crate) fn into_abundant(self, params: Params, min_count: u64) -> Self {
         if min_count > 1 {
-            return Self::from_entries(params, self.entries().filter(|&(_, count)| count >= min_count));
+            return Self::from_entries(
+                params,
+                self.entries().filter(|&(_, count)| count >= min_count),
+            );
         }
         debug_assert_eq!(params.abundance, self.params.abundance);
         Self { params, ..self }.trimmed()
@@ -172,7 +225,10 @@ impl Sketch {
 
     /// The hashes whose position `keep` accepts.
     pub(crate) fn filtered(&self, mut keep: impl FnMut(usize) -> bool) -> Self {
-        let kept = self.entries().enumerate().filter(|&(position, _)| keep(position));
+        let kept = self
+            .entries()
+            .enumerate()
+            .filter(|&(position, _)| keep(position));
         Self::from_entries(self.params, kept.map(|(_, entry)| entry))
     }
 
@@ -183,7 +239,9 @@ impl Sketch {
             return Ok(Cow::Borrowed(self));
         }
         let possible = match (own, sampling) {
-            (Sampling::Num(_), Sampling::Scaled(new)) => self.hashes.last() >= Some(&new.max_hash()),
+            (Sampling::Num(_), Sampling::Scaled(new)) => {
+                self.hashes.last() >= Some(&new.max_hash())
+            }
             (Sampling::Scaled(_), Sampling::Num(new)) => self.len() >= new.get() as usize,
             _ => own.coarser(sampling) == Some(sampling),
         };
@@ -193,7 +251,13 @@ impl Sketch {
             )));
         }
         let kept = self.entries().take(sampling.kept(&self.hashes));
-        Ok(Cow::Owned(Self::from_entries(Params { sampling, ..self.params }, kept)))
+        Ok(Cow::Owned(Self::from_entries(
+            Params {
+                sampling,
+                ..self.params
+            },
+            kept,
+        )))
     }
 
     /// The hashes in either sketch, with counts added. Both must have the same parameters.
@@ -204,7 +268,10 @@ impl Sketch {
         let (mut i, mut j) = (0, 0);
         while let (Some(&a), Some(&b)) = (self.hashes.get(i), other.hashes.get(j)) {
             let (left, right) = (a <= b, b <= a);
-            union.push(a.min(b), (self.count(i) * u64::from(left)).saturating_add(other.count(j) * u64::from(right)));
+            union.push(
+                a.min(b),
+                (self.count(i) * u64::from(left)).saturating_add(other.count(j) * u64::from(right)),
+            );
             i += usize::from(left);
             j += usize::from(right);
         }
@@ -239,7 +306,10 @@ pub(crate) fn shared_of_smallest(a: &[u64], b: &[u64], limit: usize) -> (usize, 
         j += usize::from(y <= x);
         seen += 1;
     }
-    (i + j - seen, limit.min(seen + (a.len() - i) + (b.len() - j)))
+    (
+        i + j - seen,
+        limit.min(seen + (a.len() - i) + (b.len() - j)),
+    )
 }
 
 #[cfg(test)]
@@ -247,19 +317,28 @@ mod tests {
     use super::*;
 
     fn stored(params: &str, hashes: &[u64], counts: Option<&[u64]>) -> Result<Sketch> {
-        Sketch::from_stored(params.parse()?, hashes.to_vec(), counts.map(<[u64]>::to_vec))
+        Sketch::from_stored(
+            params.parse()?,
+            hashes.to_vec(),
+            counts.map(<[u64]>::to_vec),
+        )
     }
 
     #[test]
     fn stored_hashes_are_sorted_together_with_their_counts() {
         let sketch = stored("scaled=1", &[9, 2, 5], Some(&[1, 2, 3])).unwrap();
-        assert_eq!(sketch.entries().collect::<Vec<_>>(), [(2, 2), (5, 3), (9, 1)]);
+        assert_eq!(
+            sketch.entries().collect::<Vec<_>>(),
+            [(2, 2), (5, 3), (9, 1)]
+        );
     }
 
     #[test]
     fn inconsistent_lists_are_refused() {
         let cause = |result: Result<Sketch>| result.unwrap_err().to_string();
-        assert!(cause(stored("scaled=1", &[1, 2], Some(&[1]))).contains("2 hashes but 1 abundances"));
+        assert!(
+            cause(stored("scaled=1", &[1, 2], Some(&[1]))).contains("2 hashes but 1 abundances")
+        );
         assert!(cause(stored("scaled=1", &[1, 1], None)).contains("listed twice"));
         assert!(cause(stored("scaled=2", &[u64::MAX], None)).contains("above max_hash"));
         assert!(cause(stored("num=1", &[1, 2], None)).contains("num=1"));
@@ -269,7 +348,10 @@ mod tests {
     fn counts_add_up_beyond_32_bits() {
         let a = stored("scaled=1", &[1, 5], Some(&[u32::MAX.into(), 2])).unwrap();
         let b = stored("scaled=1", &[1, 3], Some(&[2, 4])).unwrap();
-        assert_eq!(a.union(&b).entries().collect::<Vec<_>>(), [(1, (1 << 32) + 1), (3, 4), (5, 2)]);
+        assert_eq!(
+            a.union(&b).entries().collect::<Vec<_>>(),
+            [(1, (1 << 32) + 1), (3, 4), (5, 2)]
+        );
     }
 
     #[test]

@@ -31,7 +31,10 @@ impl ParamString {
         if self.ksizes.is_empty() {
             return vec![base];
         }
-        self.ksizes.iter().map(|&ksize| Params { ksize, ..base }).collect()
+        self.ksizes
+            .iter()
+            .map(|&ksize| Params { ksize, ..base })
+            .collect()
     }
 
     fn add(&mut self, item: &str) -> Result<()> {
@@ -41,7 +44,9 @@ impl ParamString {
             Some(("scaled", value)) => self.sample(Sampling::Scaled(value.parse()?))?,
             Some(("num", value)) => {
                 let num = NonZeroU32::new(whole_number(value)?);
-                self.sample(Sampling::Num(num.ok_or_else(|| Error::invalid("num must be at least 1"))?))?;
+                self.sample(Sampling::Num(
+                    num.ok_or_else(|| Error::invalid("num must be at least 1"))?,
+                ))?;
             }
             None if item == "abund" || item == "noabund" => self.abundance = item == "abund",
             _ => {
@@ -58,7 +63,9 @@ impl ParamString {
 
     fn sample(&mut self, sampling: Sampling) -> Result<()> {
         match self.sampling.replace(sampling) {
-            Some(earlier) if earlier.coarser(sampling).is_none() => Err(Error::invalid("give scaled or num, not both")),
+            Some(earlier) if earlier.coarser(sampling).is_none() => {
+                Err(Error::invalid("give scaled or num, not both"))
+            }
             _ => Ok(()),
         }
     }
@@ -69,7 +76,8 @@ impl FromStr for ParamString {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut parsed = Self::default();
-        text.split(',').try_for_each(|item| parsed.add(item.trim()))?;
+        text.split(',')
+            .try_for_each(|item| parsed.add(item.trim()))?;
         Ok(parsed)
     }
 }
@@ -90,13 +98,21 @@ mod tests {
     use super::*;
 
     fn resolved(text: &str) -> Vec<String> {
-        text.parse::<ParamString>().unwrap().resolve(Molecule::Dna).iter().map(Params::to_string).collect()
+        text.parse::<ParamString>()
+            .unwrap()
+            .resolve(Molecule::Dna)
+            .iter()
+            .map(Params::to_string)
+            .collect()
     }
 
     #[test]
     fn k_repeats_and_other_items_take_their_last_value() {
         let expected = ["dna,k=51,scaled=7,seed=1", "dna,k=21,scaled=7,seed=1"];
-        assert_eq!(resolved("k=51,abund,scaled=5,k=21,scaled=7,seed=1,noabund"), expected);
+        assert_eq!(
+            resolved("k=51,abund,scaled=5,k=21,scaled=7,seed=1,noabund"),
+            expected
+        );
     }
 
     #[test]
@@ -106,7 +122,17 @@ mod tests {
 
     #[test]
     fn meaningless_values_are_refused() {
-        for text in ["", "k=0", "k=4097", "scaled=0", "num=0", "scaled=1e3", "num=5,scaled=5", "k=21,", "K=3"] {
+        for text in [
+            "",
+            "k=0",
+            "k=4097",
+            "scaled=0",
+            "num=0",
+            "scaled=1e3",
+            "num=5,scaled=5",
+            "k=21,",
+            "K=3",
+        ] {
             assert!(text.parse::<ParamString>().is_err(), "{text}");
         }
     }

@@ -20,7 +20,10 @@ impl Ksize {
     pub fn new(k: u32) -> Result<Self> {
         match k {
             1..=Self::MAX => Ok(Self(k)),
-            _ => Err(Error::invalid(format_args!("k must be from 1 to {}, not {k}", Self::MAX))),
+            _ => Err(Error::invalid(format_args!(
+                "k must be from 1 to {}, not {k}",
+                Self::MAX
+            ))),
         }
     }
 
@@ -39,7 +42,9 @@ impl Scaled {
 
     /// Checks that `scaled` is not zero.
     pub fn new(scaled: u32) -> Result<Self> {
-        NonZeroU32::new(scaled).map(Self).ok_or_else(|| Error::invalid("scaled must be at least 1"))
+        NonZeroU32::new(scaled)
+            .map(Self)
+            .ok_or_else(|| Error::invalid("scaled must be at least 1"))
     }
 
     /// The rate.
@@ -55,7 +60,9 @@ impl Scaled {
     pub(crate) fn from_max_hash(max_hash: u64) -> Result<Self> {
         let scaled = (TWO_TO_THE_64 / max_hash as f64).round();
         if scaled > f64::from(u32::MAX) {
-            return Err(Error::invalid(format_args!("max_hash {max_hash} is too small")));
+            return Err(Error::invalid(format_args!(
+                "max_hash {max_hash} is too small"
+            )));
         }
         Self::new(scaled as u32)
     }
@@ -90,7 +97,8 @@ macro_rules! text_form {
 text_form!(Ksize, Scaled);
 
 pub(super) fn whole_number<T: FromStr>(text: &str) -> Result<T> {
-    text.parse().map_err(|_| Error::invalid(format_args!("`{text}` is not a whole number in range")))
+    text.parse()
+        .map_err(|_| Error::invalid(format_args!("`{text}` is not a whole number in range")))
 }
 
 /// Which hashes a sketch keeps.
@@ -109,7 +117,9 @@ impl Sampling {
         match (Scaled::new(scaled), NonZeroU32::new(num)) {
             (Ok(scaled), _) => Ok(Self::Scaled(scaled)),
             (_, Some(num)) => Ok(Self::Num(num)),
-            _ => Err(Error::invalid("the sketch is neither scaled nor num: both are 0")),
+            _ => Err(Error::invalid(
+                "the sketch is neither scaled nor num: both are 0",
+            )),
         }
     }
 
@@ -207,7 +217,13 @@ impl Params {
             Molecule::Skipm1n3 | Molecule::Skipm2n3 => (21, 1000),
         };
         let sampling = Sampling::Scaled(Scaled(NonZeroU32::new(scaled).expect("not zero")));
-        Self { molecule, ksize: Ksize(k), seed: Self::DEFAULT_SEED, sampling, abundance: false }
+        Self {
+            molecule,
+            ksize: Ksize(k),
+            seed: Self::DEFAULT_SEED,
+            sampling,
+            abundance: false,
+        }
     }
 
     /// The `ksize` of a signature file, which counts three bases for each amino acid.
@@ -219,25 +235,39 @@ impl Params {
         match molecule.is_amino_acid() {
             false => Ksize::new(stored),
             true if stored.is_multiple_of(3) => Ksize::new(stored / 3),
-            true => Err(Error::invalid(format_args!("a {molecule} ksize of {stored} is not a multiple of 3"))),
+            true => Err(Error::invalid(format_args!(
+                "a {molecule} ksize of {stored} is not a multiple of 3"
+            ))),
         }
     }
 
     /// The sampling at which two sketches can be compared, if they can be.
     pub(crate) fn common_sampling(&self, other: &Self) -> Option<Sampling> {
-        let same_hashes = (self.molecule, self.ksize, self.seed) == (other.molecule, other.ksize, other.seed);
-        self.sampling.coarser(other.sampling).filter(|_| same_hashes)
+        let same_hashes =
+            (self.molecule, self.ksize, self.seed) == (other.molecule, other.ksize, other.seed);
+        self.sampling
+            .coarser(other.sampling)
+            .filter(|_| same_hashes)
     }
 
     /// The parameters that decide whether sketches can be compared, for messages.
     pub(crate) fn describe(&self) -> String {
-        format!("{} k={} {} seed={}", self.molecule, self.ksize, self.sampling, self.seed)
+        format!(
+            "{} k={} {} seed={}",
+            self.molecule, self.ksize, self.sampling, self.seed
+        )
     }
 }
 
 impl fmt::Display for Params {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{},k={},{}", self.molecule.name().to_lowercase(), self.ksize, self.sampling)?;
+        write!(
+            f,
+            "{},k={},{}",
+            self.molecule.name().to_lowercase(),
+            self.ksize,
+            self.sampling
+        )?;
         if self.seed != Self::DEFAULT_SEED {
             write!(f, ",seed={}", self.seed)?;
         }
@@ -251,7 +281,12 @@ mod tests {
 
     #[test]
     fn thresholds_equal_those_of_sourmash() {
-        let known = [(1, u64::MAX), (3, 6148914691236516864), (93, 198352086814081216), (1000, 18446744073709552)];
+        let known = [
+            (1, u64::MAX),
+            (3, 6148914691236516864),
+            (93, 198352086814081216),
+            (1000, 18446744073709552),
+        ];
         for (scaled, max_hash) in known {
             assert_eq!(Scaled::new(scaled).unwrap().max_hash(), max_hash);
         }
@@ -259,7 +294,10 @@ mod tests {
 
     #[test]
     fn every_scaled_survives_being_stored_as_a_threshold() {
-        for scaled in (1..=200_000).chain([u32::MAX]).map(|s| Scaled::new(s).unwrap()) {
+        for scaled in (1..=200_000)
+            .chain([u32::MAX])
+            .map(|s| Scaled::new(s).unwrap())
+        {
             assert_eq!(Scaled::from_max_hash(scaled.max_hash()).unwrap(), scaled);
         }
     }

@@ -8,18 +8,29 @@ use crate::sequence::{Batch, Summary};
 use crate::{Error, Result};
 
 fn shortest_span(sample: &Sample) -> usize {
-    sample.params.iter().map(|params| sample.kmers(params).span()).min().unwrap_or(usize::MAX)
+    sample
+        .params
+        .iter()
+        .map(|params| sample.kmers(params).span())
+        .min()
+        .unwrap_or(usize::MAX)
 }
 
 /// Refuses a letter other than A, C, G or T in a record that is long enough to give a k-mer.
 pub(super) fn require_bases(sample: &Sample, file: &Path, batch: &Batch) -> Result<()> {
-    let clean = batch.letters.iter().fold(true, |clean, &letter| clean & (is_base(letter) | (letter == SEPARATOR)));
+    let clean = batch.letters.iter().fold(true, |clean, &letter| {
+        clean & (is_base(letter) | (letter == SEPARATOR))
+    });
     if clean || sample.protein {
         return Ok(());
     }
     let (ended, rest) = batch.records();
     let span = shortest_span(sample);
-    for (letters, record) in ended.chain([rest]).zip(batch.first_record..).filter(|(l, _)| l.len() >= span) {
+    for (letters, record) in ended
+        .chain([rest])
+        .zip(batch.first_record..)
+        .filter(|(l, _)| l.len() >= span)
+    {
         if let Some(place) = letters.iter().position(|&letter| !is_base(letter)) {
             let context = &letters[place.saturating_sub(10)..letters.len().min(place + 11)];
             let (letter, context) = (letters[place].escape_ascii(), context.escape_ascii());
@@ -34,7 +45,11 @@ pub(super) fn require_bases(sample: &Sample, file: &Path, batch: &Batch) -> Resu
 
 /// Why a file's sketch is likely to be empty or meaningless, if it is.
 pub(super) fn doubt(sample: &Sample, summary: &Summary) -> Option<String> {
-    let longest_span = sample.params.iter().map(|params| sample.kmers(params).span()).max()?;
+    let longest_span = sample
+        .params
+        .iter()
+        .map(|params| sample.kmers(params).span())
+        .max()?;
     let nucleotides = summary.share_of(b"ACGTUN");
     Some(if summary.letters == 0 {
         "there are no sequences, so the sketch is empty".into()
@@ -46,7 +61,9 @@ pub(super) fn doubt(sample: &Sample, summary: &Summary) -> Option<String> {
     } else if sample.protein {
         let long_enough_to_tell = summary.sample.len() >= 50;
         (nucleotides > 0.95 && long_enough_to_tell)
-            .then_some("these look like nucleotides, not amino acids; use `lauter sketch translate`")?
+            .then_some(
+                "these look like nucleotides, not amino acids; use `lauter sketch translate`",
+            )?
             .into()
     } else if nucleotides < 0.6 && summary.share_of(b"EFILPQ") > 0.1 {
         "these look like amino acids, not nucleotides; use `lauter sketch protein`".into()

@@ -29,7 +29,12 @@ struct State {
 
 impl Counter {
     pub fn new(params: Params, min_abundance: u64) -> Self {
-        Self { params, min_abundance, max_hash: params.sampling.max_hash().into(), state: Mutex::default() }
+        Self {
+            params,
+            min_abundance,
+            max_hash: params.sampling.max_hash().into(),
+            state: Mutex::default(),
+        }
     }
 
     pub fn max_hash(&self) -> u64 {
@@ -66,13 +71,24 @@ impl Counter {
         let max_hash = self.max_hash();
         hashes.retain(|&hash| hash <= max_hash);
         let abundance = self.params.abundance || self.min_abundance > 1;
-        Sketch::from_occurrences(Params { sampling: Sampling::Scaled(Scaled::ONE), abundance, ..self.params }, hashes)
+        Sketch::from_occurrences(
+            Params {
+                sampling: Sampling::Scaled(Scaled::ONE),
+                abundance,
+                ..self.params
+            },
+            hashes,
+        )
     }
 
     /// Once `num` hashes are abundant enough, none above them can matter, because counts only grow.
     fn tighten(&self, run: &mut Sketch) {
-        let Sampling::Num(num) = self.params.sampling else { return };
-        let mut abundant = run.entries().filter(|&(_, count)| count >= self.min_abundance);
+        let Sampling::Num(num) = self.params.sampling else {
+            return;
+        };
+        let mut abundant = run
+            .entries()
+            .filter(|&(_, count)| count >= self.min_abundance);
         if let Some((last, _)) = abundant.nth(num.get() as usize - 1) {
             self.max_hash.fetch_min(last, Relaxed);
         }
@@ -84,7 +100,9 @@ impl Counter {
     /// Takes everything that was added, and tells `retention` what the minimum abundance drops.
     pub fn finish(&self, retention: &Retention) -> Sketch {
         let State { queue, runs } = std::mem::take(&mut *lock(&self.state));
-        let all = runs.into_iter().rfold(self.sorted(queue), |all, run| all.union(&run));
+        let all = runs
+            .into_iter()
+            .rfold(self.sorted(queue), |all, run| all.union(&run));
         if self.min_abundance > 1 {
             retention.add(&all, &self.params);
         }

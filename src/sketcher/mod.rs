@@ -43,11 +43,23 @@ pub(crate) struct Sample {
 
 impl Sample {
     fn kmers(&self, params: &Params) -> Kmers {
-        Kmers { molecule: params.molecule, k: params.ksize.get() as usize, seed: params.seed, translate: !self.protein }
+        Kmers {
+            molecule: params.molecule,
+            k: params.ksize.get() as usize,
+            seed: params.seed,
+            translate: !self.protein,
+        }
     }
 
     fn parser(&self, keep: Keep) -> Parser {
-        Parser::new(self.params.iter().map(|params| self.kmers(params).overlap()).max().unwrap_or(0), keep)
+        Parser::new(
+            self.params
+                .iter()
+                .map(|params| self.kmers(params).overlap())
+                .max()
+                .unwrap_or(0),
+            keep,
+        )
     }
 }
 
@@ -64,8 +76,14 @@ impl Only<'_> {
 
     /// Those of `found` that are to be counted.
     fn among(&self, found: &[u64]) -> Vec<u64> {
-        let positions = self.lookup.positions(self.hashes, found, 0).unwrap_or_default();
-        positions.into_iter().map(|position| self.hashes[position as usize]).collect()
+        let positions = self
+            .lookup
+            .positions(self.hashes, found, 0)
+            .unwrap_or_default();
+        positions
+            .into_iter()
+            .map(|position| self.hashes[position as usize])
+            .collect()
     }
 }
 
@@ -130,25 +148,42 @@ impl Sketcher {
     /// Sets the number of working threads. The result does not depend on it.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: threads.max(1), ..self }
+        Self {
+            threads: threads.max(1),
+            ..self
+        }
     }
 
     /// Keeps only k-mers that occur at least this often, which removes most sequencing errors.
     #[must_use]
     pub fn min_abundance(self, min_abundance: u64) -> Self {
-        Self { min_abundance, ..self }
+        Self {
+            min_abundance,
+            ..self
+        }
     }
 
     /// One sketch of the nucleotide sequences in all of `files`. For a protein molecule they are
     /// translated in six frames.
-    pub fn sketch(&self, files: impl IntoIterator<Item = impl AsRef<Path>>, params: Params) -> Result<Sketch> {
+    pub fn sketch(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        params: Params,
+    ) -> Result<Sketch> {
         self.sketch_one(files, params, false)
     }
 
     /// One sketch of the amino-acid sequences in all of `files`.
-    pub fn sketch_protein(&self, files: impl IntoIterator<Item = impl AsRef<Path>>, params: Params) -> Result<Sketch> {
+    pub fn sketch_protein(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        params: Params,
+    ) -> Result<Sketch> {
         if !params.molecule.is_amino_acid() {
-            return Err(Error::invalid(format_args!("amino acids cannot give a {} sketch", params.molecule)));
+            return Err(Error::invalid(format_args!(
+                "amino acids cannot give a {} sketch",
+                params.molecule
+            )));
         }
         self.sketch_one(files, params, true)
     }
@@ -160,17 +195,31 @@ impl Sketcher {
         protein: bool,
     ) -> Result<Sketch> {
         let files = files.into_iter().map(|file| file.as_ref().into()).collect();
-        let mut sketches = self.sample(Sample { files, params: [params].into(), protein }, None)?;
+        let mut sketches = self.sample(
+            Sample {
+                files,
+                params: [params].into(),
+                protein,
+            },
+            None,
+        )?;
         Ok(sketches.swap_remove(0))
     }
 
     /// The sketches of one sample. With `only`, the first of them keeps just those hashes.
     pub(crate) fn sample(&self, sample: Sample, only: Option<&[u64]>) -> Result<Vec<Sketch>> {
-        let only = only.map(|hashes| Only { hashes, lookup: Lookup::new(hashes) });
+        let only = only.map(|hashes| Only {
+            hashes,
+            lookup: Lookup::new(hashes),
+        });
         let mut sketches = Vec::new();
-        samples::run(self, &[sample], only.as_ref(), &|_, done| done.sketches, |_, done| {
-            done.map(|done| sketches = done)
-        })?;
+        samples::run(
+            self,
+            &[sample],
+            only.as_ref(),
+            &|_, done| done.sketches,
+            |_, done| done.map(|done| sketches = done),
+        )?;
         Ok(sketches)
     }
 
@@ -192,26 +241,62 @@ impl Sketcher {
         work: &W,
         deliver: impl FnMut(usize, pipeline::Event<W::Output>) -> Result<()>,
     ) -> Result<()> {
-        let forced = self.parallel_inflate.map_or_else(forced_inflate, |parallel| Ok(Some(parallel)))?;
+        let forced = self
+            .parallel_inflate
+            .map_or_else(forced_inflate, |parallel| Ok(Some(parallel)))?;
         let share = self.threads / files.len().max(1);
         let inflate_threads = &|path: &Path| {
-            let pays = || share >= PARALLEL_INFLATE_THREADS && input::file_size(path) >= Some(PARALLEL_INFLATE_BYTES);
+            let pays = || {
+                share >= PARALLEL_INFLATE_THREADS
+                    && input::file_size(path) >= Some(PARALLEL_INFLATE_BYTES)
+            };
             // Hashing needs the remaining threads.
-            if forced.unwrap_or_else(pays) { (share - share / 4).max(2) } else { 1 }
+            if forced.unwrap_or_else(pays) {
+                (share - share / 4).max(2)
+            } else {
+                1
+            }
         };
-        let Self { threads, chunk_size, ref progress, .. } = *self;
-        Pipeline { files, threads, chunk_size, streaming, inflate_threads, progress }.run(work, deliver)
+        let Self {
+            threads,
+            chunk_size,
+            ref progress,
+            ..
+        } = *self;
+        Pipeline {
+            files,
+            threads,
+            chunk_size,
+            streaming,
+            inflate_threads,
+            progress,
+        }
+        .run(work, deliver)
     }
 
     fn counters(&self, sample: &Sample) -> Vec<Counter> {
-        sample.params.iter().map(|&params| Counter::new(params, self.min_abundance)).collect()
+        sample
+            .params
+            .iter()
+            .map(|&params| Counter::new(params, self.min_abundance))
+            .collect()
     }
 
     fn inspect(&self, sample: &Sample, file: &Path, batch: &mut Batch) -> Result<()> {
         if self.u_as_t && !sample.protein {
-            batch.letters.iter_mut().for_each(|letter| *letter = if *letter & !0x20 == b'U' { b'T' } else { *letter });
+            batch.letters.iter_mut().for_each(|letter| {
+                *letter = if *letter & !0x20 == b'U' {
+                    b'T'
+                } else {
+                    *letter
+                }
+            });
         }
-        if self.check_sequence { checks::require_bases(sample, file, batch) } else { Ok(()) }
+        if self.check_sequence {
+            checks::require_bases(sample, file, batch)
+        } else {
+            Ok(())
+        }
     }
 
     fn review(&self, sample: &Sample, file: &Path, summary: &Summary) {
@@ -226,6 +311,8 @@ fn forced_inflate() -> Result<Option<bool>> {
         Err(_) | Ok("") => Ok(None),
         Ok("serial") => Ok(Some(false)),
         Ok("parallel") => Ok(Some(true)),
-        Ok(other) => Err(Error::invalid(format_args!("LAUTER_INFLATE is `{other}`; use `serial` or `parallel`"))),
+        Ok(other) => Err(Error::invalid(format_args!(
+            "LAUTER_INFLATE is `{other}`; use `serial` or `parallel`"
+        ))),
     }
 }

@@ -35,7 +35,12 @@ pub(super) trait Work: Sync {
     /// Sees a file's batches in order, and may refuse or alter them.
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()>;
     /// Gets batches in any order. Its output is delivered only if [`Pipeline::streaming`] is set.
-    fn batch(&self, file: usize, batch: &Batch, scratch: &mut Self::Scratch) -> Option<Self::Output>;
+    fn batch(
+        &self,
+        file: usize,
+        batch: &Batch,
+        scratch: &mut Self::Scratch,
+    ) -> Option<Self::Output>;
     /// Runs once all of a file's batches have succeeded.
     fn end(&self, file: usize, summary: &Summary) -> Option<Self::Output>;
 }
@@ -130,7 +135,11 @@ fn linger(ready: impl Fn() -> bool) {
 
 impl Pipeline<'_> {
     /// Runs until every file has ended or `deliver` fails. `deliver` runs on the calling thread.
-    pub fn run<W: Work>(&self, work: &W, mut deliver: impl FnMut(usize, Event<W::Output>) -> Result<()>) -> Result<()> {
+    pub fn run<W: Work>(
+        &self,
+        work: &W,
+        mut deliver: impl FnMut(usize, Event<W::Output>) -> Result<()>,
+    ) -> Result<()> {
         let (opened, files) = channel();
         let board = Board {
             tasks: VecDeque::new(),
@@ -156,14 +165,20 @@ impl Pipeline<'_> {
             let files = files;
             for _ in 0..self.threads {
                 let spawned = std::thread::Builder::new().spawn_scoped(scope, || crew.serve());
-                spawned
-                    .map_err(|error| Error::invalid(format_args!("cannot start {} threads: {error}", self.threads)))?;
+                spawned.map_err(|error| {
+                    Error::invalid(format_args!(
+                        "cannot start {} threads: {error}",
+                        self.threads
+                    ))
+                })?;
             }
             for (index, Results { promises, ending }) in (0..self.files.len()).zip(&files) {
                 for output in promises.iter().filter_map(|promise| promise.recv().ok()) {
                     deliver(index, Event::Output(output))?;
                 }
-                let (output, summary) = ending.recv().expect("every file ends unless the run is cancelled");
+                let (output, summary) = ending
+                    .recv()
+                    .expect("every file ends unless the run is cancelled");
                 output.map_or(Ok(()), |output| deliver(index, Event::Output(output)))?;
                 deliver(index, Event::End(summary))?;
                 lock(&crew.board).delivered += 1;
@@ -175,7 +190,11 @@ impl Pipeline<'_> {
 
     /// How many files may be ahead of delivery. This bounds the results held in memory.
     fn look_ahead(&self) -> usize {
-        if self.streaming { self.threads.min(8) } else { 8 * self.threads }
+        if self.streaming {
+            self.threads.min(8)
+        } else {
+            8 * self.threads
+        }
     }
 }
 
@@ -191,7 +210,11 @@ impl<W: Work> Drop for Cancel<'_, W> {
 
 impl<W: Work> Crew<'_, W> {
     fn serve(&self) {
-        let mut desk = Desk { fetched: Vec::new(), batch: Batch::default(), scratch: self.work.scratch() };
+        let mut desk = Desk {
+            fetched: Vec::new(),
+            batch: Batch::default(),
+            scratch: self.work.scratch(),
+        };
         let (mut board, mut watched_at) = (lock(&self.board), None);
         loop {
             if let Some(task) = board.tasks.pop_front() {
@@ -200,23 +223,42 @@ impl<W: Work> Crew<'_, W> {
                 board = lock(&self.board);
             } else if self.cancelled.load(Relaxed) {
                 return;
-            } else if board.claimed < self.plan.files.len().min(board.delivered + self.plan.look_ahead()) {
-                let (index, promises, ending) = (board.claimed, sync_channel(2 * self.plan.threads + 4), channel());
-                drop(board.opened.send(Results { promises: promises.1, ending: ending.1 }));
+            } else if board.claimed
+                < self
+                    .plan
+                    .files
+                    .len()
+                    .min(board.delivered + self.plan.look_ahead())
+            {
+                let (index, promises, ending) = (
+                    board.claimed,
+                    sync_channel(2 * self.plan.threads + 4),
+                    channel(),
+                );
+                drop(board.opened.send(Results {
+                    promises: promises.1,
+                    ending: ending.1,
+                }));
                 board.claimed += 1;
                 board.readers += 1;
                 drop(board);
                 self.read(index, promises.0, ending.0, &mut desk);
                 board = lock(&self.board);
                 board.readers -= 1;
-            } else if board.readers > 0 && !board.watched && watched_at != Some(self.posted.load(Relaxed)) {
+            } else if board.readers > 0
+                && !board.watched
+                && watched_at != Some(self.posted.load(Relaxed))
+            {
                 (board.watched, watched_at) = (true, Some(self.posted.load(Relaxed)));
                 drop(board);
                 linger(|| watched_at != Some(self.posted.load(Relaxed)));
                 board = lock(&self.board);
                 board.watched = false;
             } else {
-                board = self.changed.wait(board).unwrap_or_else(PoisonError::into_inner);
+                board = self
+                    .changed
+                    .wait(board)
+                    .unwrap_or_else(PoisonError::into_inner);
             }
         }
     }
@@ -224,13 +266,20 @@ impl<W: Work> Crew<'_, W> {
     /// Turns a panic, which is a bug here or in a decompressor, into the failure of one file.
     fn guarded<T>(&self, file: usize, step: impl FnOnce() -> Result<T>) -> Result<T> {
         catch_unwind(AssertUnwindSafe(step)).unwrap_or_else(|_| {
-            Err(Error::invalid(format_args!("{}: a worker failed unexpectedly", shown(self.plan.files[file]))))
+            Err(Error::invalid(format_args!(
+                "{}: a worker failed unexpectedly",
+                shown(self.plan.files[file])
+            )))
         })
     }
 
     /// Lets a reader that waits for a pipe see that the run or its sample has failed.
     fn unwanted(&self, file: usize) -> Unwanted {
-        let (cancelled, spoilt, group) = (Arc::clone(&self.cancelled), Arc::clone(&self.spoilt), self.work.group(file));
+        let (cancelled, spoilt, group) = (
+            Arc::clone(&self.cancelled),
+            Arc::clone(&self.spoilt),
+            self.work.group(file),
+        );
         Arc::new(move || cancelled.load(Relaxed) || spoilt[group].load(Relaxed))
     }
 
@@ -241,7 +290,14 @@ impl<W: Work> Crew<'_, W> {
         ending: Sender<Ending<W::Output>>,
         desk: &mut Desk<W::Scratch>,
     ) {
-        let Pipeline { files, threads, chunk_size, streaming, inflate_threads, progress } = self.plan;
+        let Pipeline {
+            files,
+            threads,
+            chunk_size,
+            streaming,
+            inflate_threads,
+            progress,
+        } = self.plan;
         let parser = Mutex::new(Ok(self.work.parser(index)));
         let file = Arc::new(OpenFile {
             index,
@@ -258,22 +314,43 @@ impl<W: Work> Crew<'_, W> {
                     Some(source) => source,
                     None => {
                         let (path, unwanted) = (files[index], self.unwanted(index));
-                        source.insert(Source::open(path, *chunk_size, inflate_threads(path), progress, unwanted)?)
+                        source.insert(Source::open(
+                            path,
+                            *chunk_size,
+                            inflate_threads(path),
+                            progress,
+                            unwanted,
+                        )?)
                     }
                 };
                 source.next(|| lock(&self.board).buffers.pop().unwrap_or_default())
             });
             let more = matches!(chunk, Ok((_, false)));
             // Waiting for delivery happens here and never in a task, which any thread may take.
-            let promise = streaming.then(|| sync_channel(1)).map(|(promise, receiver)| {
-                drop(promises.send(receiver));
-                promise
-            });
+            let promise = streaming
+                .then(|| sync_channel(1))
+                .map(|(promise, receiver)| {
+                    drop(promises.send(receiver));
+                    promise
+                });
             let mut board = lock(&self.board);
-            board.tasks.push_back(Task { file: Arc::clone(&file), number, chunk, promise });
+            board.tasks.push_back(Task {
+                file: Arc::clone(&file),
+                number,
+                chunk,
+                promise,
+            });
             let free_threads = threads - board.readers;
-            let backlog = if free_threads == 0 { 0 } else { free_threads + 3 };
-            let overflow = if board.tasks.len() > backlog { board.tasks.pop_front() } else { None };
+            let backlog = if free_threads == 0 {
+                0
+            } else {
+                free_threads + 3
+            };
+            let overflow = if board.tasks.len() > backlog {
+                board.tasks.pop_front()
+            } else {
+                None
+            };
             let unattended = board.tasks.len() > usize::from(board.watched);
             drop(board);
             self.posted.fetch_add(1, Relaxed);
@@ -290,8 +367,21 @@ impl<W: Work> Crew<'_, W> {
         self.release(file);
     }
 
-    fn perform(&self, Task { file, number, chunk, promise }: Task<W::Output>, desk: &mut Desk<W::Scratch>) {
-        let Desk { fetched, batch, scratch } = desk;
+    fn perform(
+        &self,
+        Task {
+            file,
+            number,
+            chunk,
+            promise,
+        }: Task<W::Output>,
+        desk: &mut Desk<W::Scratch>,
+    ) {
+        let Desk {
+            fetched,
+            batch,
+            scratch,
+        } = desk;
         let (index, path) = (file.index, self.plan.files[file.index]);
         let chunk = chunk.and_then(|(chunk, last)| {
             if let Chunk::Deferred(part) = &chunk {
@@ -313,7 +403,11 @@ impl<W: Work> Crew<'_, W> {
         lock(&self.board).buffers.extend(spare);
         if parsed {
             match self.guarded(index, || Ok(self.work.batch(index, batch, scratch))) {
-                Ok(output) => drop(promise.zip(output).map(|(promise, output)| promise.send(output))),
+                Ok(output) => drop(
+                    promise
+                        .zip(output)
+                        .map(|(promise, output)| promise.send(output)),
+                ),
                 Err(error) => file.fail(&mut lock(&file.parser), error),
             }
         }
@@ -324,16 +418,27 @@ impl<W: Work> Crew<'_, W> {
     }
 
     fn release(&self, file: Arc<OpenFile<W::Output>>) {
-        let Some(OpenFile { index, parser, ending, .. }) = Arc::into_inner(file) else { return };
+        let Some(OpenFile {
+            index,
+            parser,
+            ending,
+            ..
+        }) = Arc::into_inner(file)
+        else {
+            return;
+        };
         if self.cancelled.load(Relaxed) {
             return;
         }
         let mut output = None;
-        let end = parser.into_inner().unwrap_or_else(PoisonError::into_inner).and_then(|parser| {
-            let summary = parser.into_summary();
-            output = self.guarded(index, || Ok(self.work.end(index, &summary)))?;
-            Ok(summary)
-        });
+        let end = parser
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .and_then(|parser| {
+                let summary = parser.into_summary();
+                output = self.guarded(index, || Ok(self.work.end(index, &summary)))?;
+                Ok(summary)
+            });
         drop(ending.send((output, end)));
     }
 }
@@ -343,8 +448,10 @@ impl<T> OpenFile<T> {
     fn in_turn(&self, number: u64, parse: impl FnOnce(&mut Parser) -> Result<()>) -> bool {
         let due = || self.turn.load(Relaxed) == number;
         linger(due);
-        let mut parser =
-            self.turn_over.wait_while(lock(&self.parser), |_| !due()).unwrap_or_else(PoisonError::into_inner);
+        let mut parser = self
+            .turn_over
+            .wait_while(lock(&self.parser), |_| !due())
+            .unwrap_or_else(PoisonError::into_inner);
         if let Ok(Err(error)) = parser.as_mut().map(parse) {
             self.fail(&mut parser, error);
         }

@@ -38,8 +38,19 @@ impl<T> Records<'_, T> {
     /// What pieces keep so that they can be joined: rare hashes too, if those will be filtered.
     fn piece_counter(&self, params: Params) -> Counter {
         let sampling = Sampling::Scaled(params.sampling.scaled().unwrap_or(Scaled::ONE));
-        let unfiltered = Params { sampling, abundance: true, ..params };
-        Counter::new(if self.sketcher.min_abundance > 1 { unfiltered } else { params }, 1)
+        let unfiltered = Params {
+            sampling,
+            abundance: true,
+            ..params
+        };
+        Counter::new(
+            if self.sketcher.min_abundance > 1 {
+                unfiltered
+            } else {
+                params
+            },
+            1,
+        )
     }
 
     fn filtered(&self, file: usize, record: Sketched) -> Sketched {
@@ -47,8 +58,18 @@ impl<T> Records<'_, T> {
         for (sketch, params) in record.sketches.iter().zip(&*sample.params) {
             self.retentions[file].add(sketch, params);
         }
-        let filter = |(sketch, &params): (Sketch, _)| sketch.into_abundant(params, self.sketcher.min_abundance);
-        Sketched { sketches: record.sketches.into_iter().zip(&*sample.params).map(filter).collect(), ..record }
+        let filter = |(sketch, &params): (Sketch, _)| {
+            sketch.into_abundant(params, self.sketcher.min_abundance)
+        };
+        Sketched {
+            sketches: record
+                .sketches
+                .into_iter()
+                .zip(&*sample.params)
+                .map(filter)
+                .collect(),
+            ..record
+        }
     }
 }
 
@@ -65,23 +86,42 @@ impl<T: Send> Work for Records<'_, T> {
     }
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
-        self.sketcher.inspect(&self.samples[file], &self.samples[file].files[0], batch)
+        self.sketcher
+            .inspect(&self.samples[file], &self.samples[file].files[0], batch)
     }
 
     fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<BatchOutput<T>> {
         let sample = &self.samples[file];
-        let mut output = BatchOutput { resumed: None, whole: Vec::new(), unfinished: None };
+        let mut output = BatchOutput {
+            resumed: None,
+            whole: Vec::new(),
+            unfinished: None,
+        };
         let (ended, rest) = batch.records();
         let records = ended.map(|letters| (letters, true)).chain([(rest, false)]);
-        let names = batch.resumed.then_some(None).into_iter().chain(batch.names.iter().map(Some));
+        let names = batch
+            .resumed
+            .then_some(None)
+            .into_iter()
+            .chain(batch.names.iter().map(Some));
         for ((letters, ends_record), name) in records.zip(names) {
-            let (seen, whole) = (if name.is_none() { batch.seen } else { 0 }, name.is_some() && ends_record);
+            let (seen, whole) = (
+                if name.is_none() { batch.seen } else { 0 },
+                name.is_some() && ends_record,
+            );
             let counters = match whole {
                 true => self.sketcher.counters(sample),
-                false => sample.params.iter().map(|&params| self.piece_counter(params)).collect(),
+                false => sample
+                    .params
+                    .iter()
+                    .map(|&params| self.piece_counter(params))
+                    .collect(),
             };
             tally.add(sample, &counters, letters, seen, None);
-            let sketches = counters.iter().map(|counter| counter.finish(&self.retentions[file])).collect();
+            let sketches = counters
+                .iter()
+                .map(|counter| counter.finish(&self.retentions[file]))
+                .collect();
             let part = Sketched {
                 sketches,
                 name: name.cloned(),
@@ -112,27 +152,54 @@ impl Sketcher {
         finish: impl Fn(usize, Sketched) -> T + Sync,
         mut deliver: impl FnMut(usize, Option<T>) -> Result<()>,
     ) -> Result<()> {
-        let retentions = samples.iter().map(|_| Retention::new(self.min_abundance)).collect();
-        let work = Records { sketcher: self, kernel: Kernel::chosen()?, samples, retentions, finish: &finish };
+        let retentions = samples
+            .iter()
+            .map(|_| Retention::new(self.min_abundance))
+            .collect();
+        let work = Records {
+            sketcher: self,
+            kernel: Kernel::chosen()?,
+            samples,
+            retentions,
+            finish: &finish,
+        };
         let mut open = Pieces::default();
-        self.run(samples.iter().map(|sample| sample.files[0].as_ref()).collect(), true, &work, |file, event| {
-            let sample = &samples[file];
-            match event {
-                Event::Output(BatchOutput { resumed, whole, unfinished }) => {
-                    let joined = resumed.and_then(|piece| open.add(piece)).map(|all| work.filtered(file, all));
-                    for output in joined.map(|record| finish(file, record)).into_iter().chain(whole) {
-                        deliver(file, Some(output))?;
+        self.run(
+            samples
+                .iter()
+                .map(|sample| sample.files[0].as_ref())
+                .collect(),
+            true,
+            &work,
+            |file, event| {
+                let sample = &samples[file];
+                match event {
+                    Event::Output(BatchOutput {
+                        resumed,
+                        whole,
+                        unfinished,
+                    }) => {
+                        let joined = resumed
+                            .and_then(|piece| open.add(piece))
+                            .map(|all| work.filtered(file, all));
+                        for output in joined
+                            .map(|record| finish(file, record))
+                            .into_iter()
+                            .chain(whole)
+                        {
+                            deliver(file, Some(output))?;
+                        }
+                        unfinished.and_then(|piece| open.add(piece));
+                        Ok(())
                     }
-                    unfinished.and_then(|piece| open.add(piece));
-                    Ok(())
+                    Event::End(summary) => {
+                        self.review(sample, &sample.files[0], &summary?);
+                        work.retentions[file].warn_if_low(&sample.files);
+                        deliver(file, None)
+                    }
                 }
-                Event::End(summary) => {
-                    self.review(sample, &sample.files[0], &summary?);
-                    work.retentions[file].warn_if_low(&sample.files);
-                    deliver(file, None)
-                }
-            }
-        })
+            },
+        )
     }
 }
 
@@ -142,9 +209,23 @@ struct Pieces(Vec<Sketched>);
 
 impl Pieces {
     /// Returns the whole record if this is its last piece.
-    fn add(&mut self, Piece { mut part, ends_record }: Piece) -> Option<Sketched> {
-        while let Some(start) = self.0.pop_if(|start| ends_record || start.letters <= 2 * part.letters) {
-            let sketches = start.sketches.iter().zip(&part.sketches).map(|(a, b)| a.union(b)).collect();
+    fn add(
+        &mut self,
+        Piece {
+            mut part,
+            ends_record,
+        }: Piece,
+    ) -> Option<Sketched> {
+        while let Some(start) = self
+            .0
+            .pop_if(|start| ends_record || start.letters <= 2 * part.letters)
+        {
+            let sketches = start
+                .sketches
+                .iter()
+                .zip(&part.sketches)
+                .map(|(a, b)| a.union(b))
+                .collect();
             part = Sketched {
                 sketches,
                 name: start.name,

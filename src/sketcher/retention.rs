@@ -19,7 +19,11 @@ pub(super) struct Retention {
 
 impl Retention {
     pub fn new(min_abundance: u64) -> Self {
-        Self { min_abundance, seen: 0.into(), kept: 0.into() }
+        Self {
+            min_abundance,
+            seen: 0.into(),
+            kept: 0.into(),
+        }
     }
 
     /// Counts the hashes of `unfiltered`, as far as the sketch with `params` will reach.

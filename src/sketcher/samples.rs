@@ -49,7 +49,11 @@ impl<T: Send> Work for Samples<'_, T> {
     }
 
     fn parser(&self, file: usize) -> Parser {
-        self.samples[self.owners[file].0].parser(if self.sketcher.evidence { Keep::Reads } else { Keep::Nothing })
+        self.samples[self.owners[file].0].parser(if self.sketcher.evidence {
+            Keep::Reads
+        } else {
+            Keep::Nothing
+        })
     }
 
     fn group(&self, file: usize) -> usize {
@@ -58,13 +62,27 @@ impl<T: Send> Work for Samples<'_, T> {
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
         let (sample, place) = self.owners[file];
-        self.sketcher.inspect(&self.samples[sample], &self.samples[sample].files[place], batch)
+        self.sketcher.inspect(
+            &self.samples[sample],
+            &self.samples[sample].files[place],
+            batch,
+        )
     }
 
     fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<T> {
         let (sample, place) = self.owners[file];
-        let InProgress { counters, collector, .. } = &self.progress[sample];
-        tally.add(&self.samples[sample], counters, &batch.letters, batch.seen, self.only);
+        let InProgress {
+            counters,
+            collector,
+            ..
+        } = &self.progress[sample];
+        tally.add(
+            &self.samples[sample],
+            counters,
+            &batch.letters,
+            batch.seen,
+            self.only,
+        );
         if let (Some(collector), Some(located)) = (collector, &mut tally.located) {
             collector.add(place, batch, located);
         }
@@ -74,7 +92,12 @@ impl<T: Send> Work for Samples<'_, T> {
     /// The last of a sample's files to end carries its result.
     fn end(&self, file: usize, summary: &Summary) -> Option<T> {
         let (sample, place) = self.owners[file];
-        let InProgress { counters, collector, retention, totals } = &self.progress[sample];
+        let InProgress {
+            counters,
+            collector,
+            retention,
+            totals,
+        } = &self.progress[sample];
         let mut totals = lock(totals);
         totals.files_ended += 1;
         totals.letters += summary.letters;
@@ -86,7 +109,10 @@ impl<T: Send> Work for Samples<'_, T> {
             totals.name.clone_from(&summary.first_name);
         }
         (totals.files_ended == self.samples[sample].files.len()).then(|| {
-            let sketches = counters.iter().map(|counter| counter.finish(retention)).collect();
+            let sketches = counters
+                .iter()
+                .map(|counter| counter.finish(retention))
+                .collect();
             (self.finish)(
                 sample,
                 Sketched {
@@ -113,16 +139,31 @@ pub(super) fn run<T: Send>(
     }
     let start = |sample: &Sample| InProgress {
         counters: sketcher.counters(sample),
-        collector: sketcher.evidence.then(|| Collector::new(&sample.params[0], sample.files.len())),
+        collector: sketcher
+            .evidence
+            .then(|| Collector::new(&sample.params[0], sample.files.len())),
         retention: Retention::new(sketcher.min_abundance),
         totals: Mutex::default(),
     };
-    let owners =
-        samples.iter().enumerate().flat_map(|(n, sample)| (0..sample.files.len()).map(move |place| (n, place)));
+    let owners = samples
+        .iter()
+        .enumerate()
+        .flat_map(|(n, sample)| (0..sample.files.len()).map(move |place| (n, place)));
     let progress = samples.iter().map(start).collect();
-    let work =
-        Samples { sketcher, kernel: Kernel::chosen()?, samples, progress, owners: owners.collect(), only, finish };
-    let files = samples.iter().flat_map(|sample| &sample.files).map(AsRef::as_ref).collect();
+    let work = Samples {
+        sketcher,
+        kernel: Kernel::chosen()?,
+        samples,
+        progress,
+        owners: owners.collect(),
+        only,
+        finish,
+    };
+    let files = samples
+        .iter()
+        .flat_map(|sample| &sample.files)
+        .map(AsRef::as_ref)
+        .collect();
 
     let (mut result, mut failed) = (None, None);
     sketcher.run(files, false, &work, |file, event| {
@@ -140,7 +181,9 @@ pub(super) fn run<T: Send>(
             // The file that spoilt the sample has its own error.
             Event::End(Err(error)) if pipe::was_given_up(&error) => {}
             // A sample fails at once, and only once.
-            Event::End(Err(error)) if failed.replace(index) != Some(index) => deliver(index, Err(error))?,
+            Event::End(Err(error)) if failed.replace(index) != Some(index) => {
+                deliver(index, Err(error))?
+            }
             Event::End(Err(_)) => {}
         }
         Ok(())

@@ -23,12 +23,23 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn new(kernel: Kernel) -> Self {
-        Self { hasher: Hasher::new(kernel), survivors: Survivors::default(), located: None }
+        Self {
+            hasher: Hasher::new(kernel),
+            survivors: Survivors::default(),
+            located: None,
+        }
     }
 
     /// Counts the k-mers of `letters` that end after the first `seen`, for each of the sample's
     /// sketches. `only` restricts the first sketch.
-    pub fn add(&mut self, sample: &Sample, counters: &[Counter], letters: &[u8], seen: usize, mut only: Option<&Only>) {
+    pub fn add(
+        &mut self,
+        sample: &Sample,
+        counters: &[Counter],
+        letters: &[u8],
+        seen: usize,
+        mut only: Option<&Only>,
+    ) {
         for (params, counter) in sample.params.iter().zip(counters) {
             let kmers = sample.kmers(params);
             let only = only.take();
@@ -39,12 +50,21 @@ impl Tally {
                 let separator = memchr::memrchr(SEPARATOR, &letters[earliest..done]);
                 let start = earliest + separator.map_or(0, |place| place + 1);
                 let max_hash = only.map_or(counter.max_hash(), Only::max_hash);
-                self.hasher.hash(kmers, &letters[start..end], done - start, max_hash, &mut self.survivors);
+                self.hasher.hash(
+                    kmers,
+                    &letters[start..end],
+                    done - start,
+                    max_hash,
+                    &mut self.survivors,
+                );
 
                 let Survivors { hashes, starts } = &mut self.survivors;
                 if let Some(located) = &mut self.located {
                     let found = hashes.iter().zip(&*starts);
-                    located.extend(found.map(|(&hash, offset)| Located { start: start + offset, hash }));
+                    located.extend(found.map(|(&hash, offset)| Located {
+                        start: start + offset,
+                        hash,
+                    }));
                 }
                 if let Some(only) = only {
                     *hashes = only.among(hashes);

@@ -18,44 +18,91 @@ fn file_of(bytes: &[u8]) -> NamedTempFile {
 /// Overlapping reads of one short genome, so that k-mers repeat.
 fn reads(seed: u64, count: usize) -> Vec<Vec<u8>> {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let genome: Vec<_> = (0..3000).map(|_| if rng.u32(..300) == 0 { b'N' } else { b"ACGT"[rng.usize(..4)] }).collect();
-    let mut read =
-        || genome[rng.usize(..1500)..].iter().copied().take(1 << rng.u32(..11)).collect::<Vec<_>>().repeat(2);
+    let genome: Vec<_> = (0..3000)
+        .map(|_| {
+            if rng.u32(..300) == 0 {
+                b'N'
+            } else {
+                b"ACGT"[rng.usize(..4)]
+            }
+        })
+        .collect();
+    let mut read = || {
+        genome[rng.usize(..1500)..]
+            .iter()
+            .copied()
+            .take(1 << rng.u32(..11))
+            .collect::<Vec<_>>()
+            .repeat(2)
+    };
     (0..count).map(|_| read()).collect()
 }
 
 fn fastq(reads: &[Vec<u8>]) -> Vec<u8> {
     let record = |(n, read): (_, &Vec<u8>)| {
-        [format!("@r{n}\n").as_bytes(), read, b"\n+\n", &vec![b'@'; read.len()], b"\n"].concat()
+        [
+            format!("@r{n}\n").as_bytes(),
+            read,
+            b"\n+\n",
+            &vec![b'@'; read.len()],
+            b"\n",
+        ]
+        .concat()
     };
     reads.iter().enumerate().flat_map(record).collect()
 }
 
 fn bgzf(text: &[u8], block: usize) -> Vec<u8> {
     let member = |part: &[u8]| {
-        let mut encoder =
-            flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), flate2::Compression::fast());
+        let mut encoder = flate2::GzBuilder::new()
+            .extra(*b"BC\x02\0\0\0")
+            .write(Vec::new(), flate2::Compression::fast());
         encoder.write_all(part).unwrap();
         let mut member = encoder.finish().unwrap();
         let size = member.len() as u16 - 1;
         member[16..18].copy_from_slice(&size.to_le_bytes());
         member
     };
-    text.chunks(block).chain([&[][..]]).flat_map(member).collect()
+    text.chunks(block)
+        .chain([&[][..]])
+        .flat_map(member)
+        .collect()
 }
 
 fn compressed(text: &[u8]) -> Vec<Vec<u8>> {
     let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     bzip2.write_all(text).unwrap();
-    let (xz, zstd) = (liblzma::encode_all(text, 0).unwrap(), zstd::encode_all(text, 1).unwrap());
-    vec![gzip::compress(text), bgzf(text, 700), bzip2.finish().unwrap(), xz, zstd]
+    let (xz, zstd) = (
+        liblzma::encode_all(text, 0).unwrap(),
+        zstd::encode_all(text, 1).unwrap(),
+    );
+    vec![
+        gzip::compress(text),
+        bgzf(text, 700),
+        bzip2.finish().unwrap(),
+        xz,
+        zstd,
+    ]
 }
 
 fn oracle(reads: &[Vec<u8>], params: Params, min_abundance: u64) -> Sketch {
-    let kmers = Sample { files: Vec::new(), params: [].into(), protein: false }.kmers(&params);
+    let kmers = Sample {
+        files: Vec::new(),
+        params: [].into(),
+        protein: false,
+    }
+    .kmers(&params);
     let mut counts = BTreeMap::new();
-    reads.iter().flat_map(|read| naive::hashes(kmers, read)).for_each(|hash| *counts.entry(hash).or_insert(0) += 1);
-    Sketch::from_entries(params, counts.into_iter().filter(|&(_, count)| count >= min_abundance))
+    reads
+        .iter()
+        .flat_map(|read| naive::hashes(kmers, read))
+        .for_each(|hash| *counts.entry(hash).or_insert(0) += 1);
+    Sketch::from_entries(
+        params,
+        counts
+            .into_iter()
+            .filter(|&(_, count)| count >= min_abundance),
+    )
 }
 
 const PARAMS: [&str; 6] = [
@@ -104,11 +151,24 @@ proptest! {
 fn sketches_of_many_runs_equal_the_oracle() {
     let mut rng = fastrand::Rng::with_seed(1);
     let genome: Vec<_> = (0..300_000).map(|_| b"ACGT"[rng.usize(..4)]).collect();
-    let reads = [genome.clone(), vec![b'A'; 300_000], genome[200_000..].to_vec(), genome[250_000..].to_vec()];
+    let reads = [
+        genome.clone(),
+        vec![b'A'; 300_000],
+        genome[200_000..].to_vec(),
+        genome[250_000..].to_vec(),
+    ];
     let file = file_of(&fastq(&reads));
-    for (params, min_abundance) in [("scaled=1,abund", 1), ("num=500,abund", 1), ("num=500,abund", 3)] {
+    for (params, min_abundance) in [
+        ("scaled=1,abund", 1),
+        ("num=500,abund", 1),
+        ("num=500,abund", 3),
+    ] {
         let params = params.parse().unwrap();
-        let sketch = Sketcher::new().threads(4).min_abundance(min_abundance).sketch([&file], params).unwrap();
+        let sketch = Sketcher::new()
+            .threads(4)
+            .min_abundance(min_abundance)
+            .sketch([&file], params)
+            .unwrap();
         assert!(sketch == oracle(&reads, params, min_abundance), "{params}");
     }
 }
@@ -117,7 +177,10 @@ fn sketches_of_many_runs_equal_the_oracle() {
 fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
     let (reads, params) = ([reads(1, 3), reads(2, 3)], PARAMS[0].parse().unwrap());
     let sketcher = Sketcher::new().threads(2);
-    for (first, second) in compressed(&fastq(&reads[0])).into_iter().zip(compressed(&fastq(&reads[1]))) {
+    for (first, second) in compressed(&fastq(&reads[0]))
+        .into_iter()
+        .zip(compressed(&fastq(&reads[1])))
+    {
         let whole = [&first[..], &second].concat();
         for cut in 1..=whole.len() {
             let outcome = sketcher.sketch([&file_of(&whole[..cut])], params);
@@ -126,10 +189,19 @@ fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
             }
             let sketch = outcome.unwrap();
             // The 28-byte BGZF end marker holds no data.
-            let complete =
-                |end: usize| cut == end || (crate::io::bgzf::block_size(&whole).is_some() && cut + 28 == end);
-            let expected = if complete(first.len()) { reads[0].clone() } else { reads.concat() };
-            assert!(complete(first.len()) || complete(whole.len()), "cut at {cut} of {}", whole.len());
+            let complete = |end: usize| {
+                cut == end || (crate::io::bgzf::block_size(&whole).is_some() && cut + 28 == end)
+            };
+            let expected = if complete(first.len()) {
+                reads[0].clone()
+            } else {
+                reads.concat()
+            };
+            assert!(
+                complete(first.len()) || complete(whole.len()),
+                "cut at {cut} of {}",
+                whole.len()
+            );
             assert!(sketch == oracle(&expected, params, 1));
         }
     }
@@ -138,17 +210,25 @@ fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
 #[test]
 fn parallel_inflate_gives_the_results_and_errors_of_serial_inflate() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let reads: Vec<Vec<_>> = (0..60_000).map(|_| (0..250).map(|_| b"ACGT"[rng.usize(..4)]).collect()).collect();
+    let reads: Vec<Vec<_>> = (0..60_000)
+        .map(|_| (0..250).map(|_| b"ACGT"[rng.usize(..4)]).collect())
+        .collect();
     let zipped = gzip::compress(&fastq(&reads));
     let mut damaged = zipped.clone();
     damaged[zipped.len() / 2] ^= 1;
     let padded = [&zipped[..], &zipped, &[0; 512]].concat();
-    for (bytes, valid) in
-        [(&zipped[..], true), (&padded, true), (&zipped[..zipped.len() - 9], false), (&damaged, false)]
-    {
+    for (bytes, valid) in [
+        (&zipped[..], true),
+        (&padded, true),
+        (&zipped[..zipped.len() - 9], false),
+        (&damaged, false),
+    ] {
         let file = file_of(bytes);
         let [serial, parallel] = [false, true].map(|parallel| {
-            let sketcher = Sketcher { parallel_inflate: Some(parallel), ..Sketcher::new().threads(8) };
+            let sketcher = Sketcher {
+                parallel_inflate: Some(parallel),
+                ..Sketcher::new().threads(8)
+            };
             sketcher.sketch([&file], "scaled=100,abund".parse().unwrap())
         });
         assert_eq!((serial.is_ok(), parallel.is_ok()), (valid, valid));
@@ -159,16 +239,36 @@ fn parallel_inflate_gives_the_results_and_errors_of_serial_inflate() {
 #[test]
 fn a_worker_that_panics_fails_its_sample_and_no_other() {
     let file = file_of(&fastq(&reads(1, 50)));
-    let sample =
-        Sample { files: vec![file.path().into()], params: [PARAMS[1].parse().unwrap()].into(), protein: false };
-    let (samples, sketcher) = (vec![sample; 40], Sketcher { chunk_size: 500, ..Sketcher::new().threads(4) });
+    let sample = Sample {
+        files: vec![file.path().into()],
+        params: [PARAMS[1].parse().unwrap()].into(),
+        protein: false,
+    };
+    let (samples, sketcher) = (
+        vec![sample; 40],
+        Sketcher {
+            chunk_size: 500,
+            ..Sketcher::new().threads(4)
+        },
+    );
     let mut failed = Vec::new();
     let deliver = |n, outcome: Result<()>| {
         failed.extend(outcome.is_err().then_some(n));
         Ok(())
     };
-    sketcher.samples(&samples, |n, _| assert_ne!(n, 7), deliver).unwrap();
+    sketcher
+        .samples(&samples, |n, _| assert_ne!(n, 7), deliver)
+        .unwrap();
     assert_eq!(failed, [7]);
-    let streamed = sketcher.records(&samples, |n, done| assert!(n != 7 || done.letters > 8), |_, _| Ok(()));
-    assert!(streamed.unwrap_err().to_string().contains("a worker failed"));
+    let streamed = sketcher.records(
+        &samples,
+        |n, done| assert!(n != 7 || done.letters > 8),
+        |_, _| Ok(()),
+    );
+    assert!(
+        streamed
+            .unwrap_err()
+            .to_string()
+            .contains("a worker failed")
+    );
 }

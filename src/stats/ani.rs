@@ -39,9 +39,15 @@ fn size_is_reliable(hashes: usize, scaled: Scaled) -> bool {
     if hashes == 0 || hashes >= 200 || scaled == Scaled::ONE {
         return true;
     }
-    let Ok(kept) = Binomial::new(1.0 / scaled.as_f64(), scaled.bp(hashes)) else { return false };
+    let Ok(kept) = Binomial::new(1.0 / scaled.as_f64(), scaled.bp(hashes)) else {
+        return false;
+    };
     let (low, high) = (hashes as f64 * 0.8, hashes as f64 * 1.2);
-    let at_low = if low.fract() == 0.0 { kept.pmf(low as u64) } else { 0.0 };
+    let at_low = if low.fract() == 0.0 {
+        kept.pmf(low as u64)
+    } else {
+        0.0
+    };
     kept.cdf(high as u64) - kept.cdf(low as u64) + at_low >= 0.95
 }
 
@@ -57,7 +63,11 @@ pub(crate) struct Size {
 impl Size {
     pub fn new(hashes: usize, scaled: Scaled) -> Self {
         let bias = 1.0 - (1.0 - 1.0 / scaled.as_f64()).powf(scaled.bp(hashes) as f64);
-        Self { hashes, reliable: size_is_reliable(hashes, scaled), bias }
+        Self {
+            hashes,
+            reliable: size_is_reliable(hashes, scaled),
+            bias,
+        }
     }
 
     /// The share of this sketch that `shared` hashes cover, corrected for the bias of small sketches.
@@ -78,11 +88,18 @@ pub(crate) struct Pair {
 
 impl Pair {
     pub fn jaccard(&self) -> f64 {
-        share(self.shared as f64, (self.left.hashes + self.right.hashes - self.shared) as f64)
+        share(
+            self.shared as f64,
+            (self.left.hashes + self.right.hashes - self.shared) as f64,
+        )
     }
 
     pub fn smaller(&self) -> Size {
-        if self.left.hashes <= self.right.hashes { self.left } else { self.right }
+        if self.left.hashes <= self.right.hashes {
+            self.left
+        } else {
+            self.right
+        }
     }
 
     fn reliable(&self) -> bool {
@@ -91,7 +108,8 @@ impl Pair {
 
     /// The ANI from the containment of `side`.
     pub fn ani(&self, side: Size) -> Option<f64> {
-        self.reliable().then(|| from_containment(side.containment(self.shared), self.k))
+        self.reliable()
+            .then(|| from_containment(side.containment(self.shared), self.k))
     }
 
     pub fn average_ani(&self) -> Option<f64> {
@@ -102,7 +120,8 @@ impl Pair {
     pub fn jaccard_ani(&self) -> Option<f64> {
         let jaccard = self.jaccard();
         let rate = mutation_rate(2.0 * jaccard / (1.0 + jaccard), self.k);
-        let kmers = (self.scaled.bp(self.left.hashes + self.right.hashes) as f64 / 2.0).round_ties_even();
+        let kmers =
+            (self.scaled.bp(self.left.hashes + self.right.hashes) as f64 / 2.0).round_ties_even();
         let too_coarse = jaccard > 0.0 && {
             let (mean, variance) = mutated_kmers(kmers, self.k, rate);
             kmers * variance / (kmers + mean).powi(3) > 1e-4
@@ -116,14 +135,21 @@ impl Pair {
         if !self.reliable() || containment == 0.0 || containment == 1.0 {
             return self.reliable().then_some((containment, containment));
         }
-        let (kmers, kept) = (self.scaled.bp(side.hashes) as f64, 1.0 / self.scaled.as_f64());
+        let (kmers, kept) = (
+            self.scaled.bp(side.hashes) as f64,
+            1.0 / self.scaled.as_f64(),
+        );
         let deviation = |rate| {
             let (mean, variance) = mutated_kmers(kmers, self.k, rate);
             let sampling = (1.0 - kept) / (kept * kmers.powi(3) * side.bias.powi(2));
-            (sampling * (kmers * mean - variance - mean.powi(2)) + variance / kmers.powi(2)).max(0.0).sqrt()
+            (sampling * (kmers * mean - variance - mean.powi(2)) + variance / kmers.powi(2))
+                .max(0.0)
+                .sqrt()
         };
         let bound = |z: f64| {
-            let gap = |rate: f64| (1.0 - rate).powf(self.k.get().into()) + z * deviation(rate) - containment;
+            let gap = |rate: f64| {
+                (1.0 - rate).powf(self.k.get().into()) + z * deviation(rate) - containment
+            };
             root(gap, 1e-7, 1.0 - 1e-7).map(|rate| 1.0 - rate)
         };
         bound(Z_95).zip(bound(-Z_95))
@@ -151,15 +177,28 @@ mod tests {
     fn containment_and_ani_equal_sourmashs() {
         assert_eq!(size(2, 1000).containment(1), 0.5781683127511542);
         let (k, scaled) = (Ksize::new(31).unwrap(), Scaled::new(1000).unwrap());
-        let pair = Pair { k, scaled, left: size(200, 1000), right: size(900, 1000), shared: 100 };
+        let pair = Pair {
+            k,
+            scaled,
+            left: size(200, 1000),
+            right: size(900, 1000),
+            shared: 100,
+        };
         assert_eq!(pair.ani(pair.left), Some(0.9778885363354327));
         let (low, high) = pair.interval(pair.left).unwrap();
-        assert!((low - 0.9731793129862528).abs() < 1e-10 && (high - 0.9820050149763992).abs() < 1e-10);
+        assert!(
+            (low - 0.9731793129862528).abs() < 1e-10 && (high - 0.9820050149763992).abs() < 1e-10
+        );
     }
 
     #[test]
     fn small_sketches_are_unreliable_where_sourmash_says_so() {
-        for (scaled, early, from) in [(2, 45..48, 50), (10, 85..89, 90), (100, 90..91, 95), (1000, 0..0, 95)] {
+        for (scaled, early, from) in [
+            (2, 45..48, 50),
+            (10, 85..89, 90),
+            (100, 90..91, 95),
+            (1000, 0..0, 95),
+        ] {
             for hashes in 1..250 {
                 assert_eq!(
                     size(hashes, scaled).reliable,

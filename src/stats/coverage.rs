@@ -59,7 +59,8 @@ impl Model {
 
     /// The number of fragments over a k-mer, if the mean count is off by this many standard `errors`.
     pub fn depth_at(&self, counts: &Histogram, errors: f64) -> f64 {
-        self.copies.fragments(counts.mean() + errors * counts.mean_error() * self.clump.sqrt())
+        self.copies
+            .fragments(counts.mean() + errors * counts.mean_error() * self.clump.sqrt())
     }
 
     /// Fits the `counts` found among `size` hashes, of which `elsewhere` were seen but tell nothing of depth.
@@ -69,7 +70,9 @@ impl Model {
     pub fn fit(&self, counts: &Histogram, size: f64, elsewhere: f64) -> Fit {
         let (mut rest, mut foreign) = (counts.clone(), Histogram::default());
         for _ in 0..4 {
-            let Some((low, high)) = self.split(&rest) else { break };
+            let Some((low, high)) = self.split(&rest) else {
+                break;
+            };
             if self.fit_one(&high, size - elsewhere, 0.0).presence() >= 0.5 {
                 // A shallow group is then sequencing errors; a deeper one is uneven coverage.
                 if low.mean() < 2.5 {
@@ -87,32 +90,56 @@ impl Model {
     /// The shallow and the deep part of the counts, if they are clearly two populations.
     fn split(&self, counts: &Histogram) -> Option<(Histogram, Histogram)> {
         let median = counts.median();
-        let cut = if median >= DEEP { median / SEPARATION as u64 } else { MAX_TABULATED as u64 + 1 };
+        let cut = if median >= DEEP {
+            median / SEPARATION as u64
+        } else {
+            MAX_TABULATED as u64 + 1
+        };
         let (low, high) = (counts.within(..cut), counts.within(cut..));
         if median >= DEEP || high.hashes() > 0.0 {
             return (low.hashes() > 0.0).then_some((low, high));
         }
         // Expectation-maximisation for two populations, started from either side of the mean.
         let (most, mean) = (counts.0.last()?.0 as usize, counts.mean());
-        let chances = |part: &Histogram| self.copies.chances(self.copies.fragments(part.mean()), most);
-        let mut parts = [counts.within(..=mean as u64), counts.within(mean as u64 + 1..)];
+        let chances = |part: &Histogram| {
+            self.copies
+                .chances(self.copies.fragments(part.mean()), most)
+        };
+        let mut parts = [
+            counts.within(..=mean as u64),
+            counts.within(mean as u64 + 1..),
+        ];
         let mut likelihood = f64::NEG_INFINITY;
         for _ in 0..200 {
             let expected = parts.each_ref().map(|part| {
                 let (chances, share) = (chances(part), part.hashes() / counts.hashes());
                 let total: f64 = chances[1..].iter().sum();
-                chances.iter().map(|chance| share * chance / total + 1e-300).collect::<Vec<_>>()
+                chances
+                    .iter()
+                    .map(|chance| share * chance / total + 1e-300)
+                    .collect::<Vec<_>>()
             });
             let either = |count: u64| expected[0][count as usize] + expected[1][count as usize];
-            parts = expected
-                .each_ref()
-                .map(|own| Histogram(counts.0.iter().map(|&(c, n)| (c, n * own[c as usize] / either(c))).collect()));
-            let previous = std::mem::replace(&mut likelihood, counts.0.iter().map(|&(c, n)| n * either(c).ln()).sum());
+            parts = expected.each_ref().map(|own| {
+                Histogram(
+                    counts
+                        .0
+                        .iter()
+                        .map(|&(c, n)| (c, n * own[c as usize] / either(c)))
+                        .collect(),
+                )
+            });
+            let previous = std::mem::replace(
+                &mut likelihood,
+                counts.0.iter().map(|&(c, n)| n * either(c).ln()).sum(),
+            );
             if likelihood - previous < 0.005 {
                 break;
             }
         }
-        let [shallow, deep] = parts.each_ref().map(|part| self.copies.fragments(part.mean()));
+        let [shallow, deep] = parts
+            .each_ref()
+            .map(|part| self.copies.fragments(part.mean()));
         let gain = (likelihood - counts.log_likelihood(&chances(counts))) / self.clump;
         let clear = gain > SPLIT_EVIDENCE && deep > SEPARATION * shallow;
         clear.then(|| parts.into())
@@ -122,7 +149,11 @@ impl Model {
     pub fn ceiling(&self, fragments: f64) -> u64 {
         let mean = fragments * self.copies.mean();
         // Further copies of a fragment lengthen the tail.
-        let extra = if self.copies.repeated() < 0.01 { 2.5 } else { 4.0 + 2.0 * self.copies.mean() };
+        let extra = if self.copies.repeated() < 0.01 {
+            2.5
+        } else {
+            4.0 + 2.0 * self.copies.mean()
+        };
         (mean + 4.0 * mean.sqrt() + extra).max(2.5 * mean) as u64
     }
 
@@ -130,7 +161,9 @@ impl Model {
     pub fn trimmed(&self, counts: &Histogram) -> (Histogram, u64) {
         let mut ceiling = self.ceiling(counts.median() as f64);
         for _ in 0..3 {
-            ceiling = self.ceiling(self.copies.fragments(counts.within(..=ceiling).mean())).max(counts.median());
+            ceiling = self
+                .ceiling(self.copies.fragments(counts.within(..=ceiling).mean()))
+                .max(counts.median());
         }
         (counts.within(..=ceiling), ceiling)
     }
@@ -141,9 +174,18 @@ impl Model {
     }
 
     /// The fit of one population of `found` hashes, of which `own` are those with counts up to `ceiling`.
-    pub fn posterior(&self, own: Histogram, ceiling: u64, found: f64, size: f64, elsewhere: f64) -> Fit {
+    pub fn posterior(
+        &self,
+        own: Histogram,
+        ceiling: u64,
+        found: f64,
+        size: f64,
+        elsewhere: f64,
+    ) -> Fit {
         let (found, open) = (found.max(0.5), (size - elsewhere).max(1.0));
-        let ani = |fragments| ((found / seen(fragments) + elsewhere) / (open + elsewhere)).powf(1.0 / self.k);
+        let ani = |fragments| {
+            ((found / seen(fragments) + elsewhere) / (open + elsewhere)).powf(1.0 / self.k)
+        };
         let ani_error = (((open - found).max(0.0) + 1.0) / open / found).sqrt() / self.k;
         let depth_at = |errors: f64| self.depth_at(&own, errors);
 
@@ -154,15 +196,27 @@ impl Model {
             let low = depth_at(-6.0).max(least);
             let step = (depth_at(8.0).max(1.5 * least).max(1.0001 * low) / low).ln() / GRID as f64;
             let weigh = |fragments| {
-                (fragments, own.log_likelihood(&self.copies.chances(fragments, ceiling as usize)) / self.clump)
+                (
+                    fragments,
+                    own.log_likelihood(&self.copies.chances(fragments, ceiling as usize))
+                        / self.clump,
+                )
             };
-            points = (0..GRID).map(|n| weigh(low * (step * (n as f64 + 0.5)).exp())).collect();
-            let best = points.iter().map(|&(_, log)| log).fold(f64::NEG_INFINITY, f64::max);
+            points = (0..GRID)
+                .map(|n| weigh(low * (step * (n as f64 + 0.5)).exp()))
+                .collect();
+            let best = points
+                .iter()
+                .map(|&(_, log)| log)
+                .fold(f64::NEG_INFINITY, f64::max);
             points.iter_mut().for_each(|(_, log)| *log -= best);
             log_scale = best + step.ln();
         }
-        let points =
-            points.into_iter().map(|(fragments, log)| Point { fragments, weight: log.exp(), ani: ani(fragments) });
+        let points = points.into_iter().map(|(fragments, log)| Point {
+            fragments,
+            weight: log.exp(),
+            ani: ani(fragments),
+        });
         Fit {
             model: *self,
             points: points.collect(),
@@ -184,7 +238,10 @@ impl Fit {
     }
 
     fn mass_below(&self, limit: f64) -> f64 {
-        self.points.iter().map(|point| self.mass(point, limit)).sum()
+        self.points
+            .iter()
+            .map(|point| self.mass(point, limit))
+            .sum()
     }
 
     /// The log of the marginal likelihood, for comparing models of the same counts.
@@ -196,7 +253,11 @@ impl Fit {
     pub fn chance_above(&self, ani: f64) -> f64 {
         let everything = self.mass_below(1.0);
         // An assembly has more hashes than its counts allow, so no mass is left below 100%.
-        if everything < 1e-200 { 1.0 } else { 1.0 - self.mass_below(ani) / everything }
+        if everything < 1e-200 {
+            1.0
+        } else {
+            1.0 - self.mass_below(ani) / everything
+        }
     }
 
     pub fn presence(&self) -> f64 {
@@ -205,10 +266,15 @@ impl Fit {
 
     /// The posterior mean of a function of the depth, given that the genome is present.
     fn mean_of(&self, function: impl Fn(f64) -> f64) -> f64 {
-        let weight =
-            |point: &Point| (self.mass(point, 1.0) - self.mass(point, self.model.min_ani)).max(1e-300 * point.weight);
+        let weight = |point: &Point| {
+            (self.mass(point, 1.0) - self.mass(point, self.model.min_ani))
+                .max(1e-300 * point.weight)
+        };
         let total: f64 = self.points.iter().map(weight).sum();
-        self.points.iter().map(|point| weight(point) / total * function(point.fragments)).sum()
+        self.points
+            .iter()
+            .map(|point| weight(point) / total * function(point.fragments))
+            .sum()
     }
 
     /// The mean number of fragments over a k-mer.
@@ -230,7 +296,9 @@ impl Fit {
     /// The identity below which a share `level` of the posterior lies.
     pub fn ani_quantile(&self, level: f64) -> f64 {
         let everything = self.mass_below(1.0);
-        root(|ani| self.mass_below(ani) / everything - level, 0.0, 1.0).filter(|_| everything >= 1e-200).unwrap_or(1.0)
+        root(|ani| self.mass_below(ani) / everything - level, 0.0, 1.0)
+            .filter(|_| everything >= 1e-200)
+            .unwrap_or(1.0)
     }
 }
 
@@ -238,17 +306,25 @@ impl Fit {
 mod tests {
     use super::*;
 
-    const MODEL: Model = Model { k: 31.0, copies: Copies::SINGLE, min_ani: 0.95, clump: 1.0 };
+    const MODEL: Model = Model {
+        k: 31.0,
+        copies: Copies::SINGLE,
+        min_ani: 0.95,
+        clump: 1.0,
+    };
 
     /// The expected counts among 4,000 hashes, from populations given as `(identity, depth)`.
     fn expected(populations: &[(f64, f64)]) -> Histogram {
         let at = |count| {
-            populations
-                .iter()
-                .map(move |&(ani, depth)| 4000.0 * ani.powi(31) * Copies::SINGLE.chances(depth, 300)[count])
+            populations.iter().map(move |&(ani, depth)| {
+                4000.0 * ani.powi(31) * Copies::SINGLE.chances(depth, 300)[count]
+            })
         };
         Histogram(
-            (1..300).map(|count| (count as u64, at(count).sum::<f64>().round())).filter(|&(_, n)| n > 0.0).collect(),
+            (1..300)
+                .map(|count| (count as u64, at(count).sum::<f64>().round()))
+                .filter(|&(_, n)| n > 0.0)
+                .collect(),
         )
     }
 
@@ -256,20 +332,37 @@ mod tests {
     fn depth_and_identity_are_recovered_from_shallow_to_deep() {
         for depth in [0.2, 1.0, 5.0, 30.0, 150.0] {
             let fit = MODEL.fit(&expected(&[(0.98, depth)]), 4000.0, 0.0);
-            assert!((fit.fragments() / depth - 1.0).abs() < 0.03, "{depth}: {}", fit.fragments());
-            assert!((fit.ani_quantile(0.5) - 0.98).abs() < 0.001, "{depth}: {}", fit.ani_quantile(0.5));
+            assert!(
+                (fit.fragments() / depth - 1.0).abs() < 0.03,
+                "{depth}: {}",
+                fit.fragments()
+            );
+            assert!(
+                (fit.ani_quantile(0.5) - 0.98).abs() < 0.001,
+                "{depth}: {}",
+                fit.ani_quantile(0.5)
+            );
         }
     }
 
     #[test]
     fn a_rare_member_is_present_and_an_abundant_relative_is_not() {
-        assert!(MODEL.fit(&expected(&[(0.98, 0.04)]), 4000.0, 0.0).presence() > 0.8);
+        assert!(
+            MODEL
+                .fit(&expected(&[(0.98, 0.04)]), 4000.0, 0.0)
+                .presence()
+                > 0.8
+        );
         assert!(MODEL.fit(&expected(&[(0.92, 0.5)]), 4000.0, 0.0).presence() < 0.01);
     }
 
     #[test]
     fn a_rare_member_is_found_beneath_an_abundant_relative() {
         let fit = MODEL.fit(&expected(&[(0.98, 0.2), (0.91, 6.0)]), 4000.0, 0.0);
-        assert!(fit.presence() > 0.99 && (fit.fragments() - 0.2).abs() < 0.02, "{}", fit.fragments());
+        assert!(
+            fit.presence() > 0.99 && (fit.fragments() - 0.2).abs() < 0.02,
+            "{}",
+            fit.fragments()
+        );
     }
 }

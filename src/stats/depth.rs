@@ -50,7 +50,11 @@ impl Copies {
     }
 
     pub fn mean(&self) -> f64 {
-        self.0.iter().zip(1..).map(|(chance, copies)| chance * f64::from(copies)).sum()
+        self.0
+            .iter()
+            .zip(1..)
+            .map(|(chance, copies)| chance * f64::from(copies))
+            .sum()
     }
 
     /// The chance of each count up to `most`, if `fragments` cover a k-mer on average (Panjer's recursion).
@@ -58,7 +62,9 @@ impl Copies {
         let mut chances = vec![(-fragments).exp()];
         for count in 1..=most {
             let earlier = self.0.iter().zip(1..).zip(chances.iter().rev());
-            let sum: f64 = earlier.map(|((chance, copies), before)| chance * f64::from(copies) * before).sum();
+            let sum: f64 = earlier
+                .map(|((chance, copies), before)| chance * f64::from(copies) * before)
+                .sum();
             chances.push(fragments / count as f64 * sum);
         }
         chances
@@ -67,7 +73,12 @@ impl Copies {
     /// The mean number of fragments at which the k-mers that are seen at all have this mean count.
     pub fn fragments(&self, mean_count: f64) -> f64 {
         let target = mean_count / self.mean();
-        root(|fragments| fragments / seen(fragments) - target, 1e-6, target.max(1.0) + 1.0).unwrap_or(1e-6)
+        root(
+            |fragments| fragments / seen(fragments) - target,
+            1e-6,
+            target.max(1.0) + 1.0,
+        )
+        .unwrap_or(1e-6)
     }
 }
 
@@ -84,15 +95,26 @@ impl FromIterator<u64> for Histogram {
     fn from_iter<I: IntoIterator<Item = u64>>(counts: I) -> Self {
         let (mut small, mut large) = ([0.0; 256], BTreeMap::new());
         for count in counts {
-            *small.get_mut(count.min(256) as usize).unwrap_or_else(|| large.entry(count).or_insert(0.0)) += 1.0;
+            *small
+                .get_mut(count.min(256) as usize)
+                .unwrap_or_else(|| large.entry(count).or_insert(0.0)) += 1.0;
         }
-        Self((0..).zip(small).filter(|&(_, hashes)| hashes > 0.0).chain(large).collect())
+        Self(
+            (0..)
+                .zip(small)
+                .filter(|&(_, hashes)| hashes > 0.0)
+                .chain(large)
+                .collect(),
+        )
     }
 }
 
 impl Histogram {
     fn sum(&self, of: impl Fn(f64) -> f64) -> f64 {
-        self.0.iter().map(|&(count, hashes)| of(count as f64) * hashes).sum()
+        self.0
+            .iter()
+            .map(|&(count, hashes)| of(count as f64) * hashes)
+            .sum()
     }
 
     pub fn hashes(&self) -> f64 {
@@ -134,13 +156,22 @@ impl Histogram {
     }
 
     pub fn within(&self, counts: impl std::ops::RangeBounds<u64>) -> Self {
-        Self(self.0.iter().copied().filter(|(count, _)| counts.contains(count)).collect())
+        Self(
+            self.0
+                .iter()
+                .copied()
+                .filter(|(count, _)| counts.contains(count))
+                .collect(),
+        )
     }
 
     /// The log-likelihood of these counts, given that each is in `1..chances.len()`.
     pub fn log_likelihood(&self, chances: &[f64]) -> f64 {
         let total: f64 = chances[1..].iter().sum();
-        self.0.iter().map(|&(count, hashes)| hashes * (chances[count as usize] / total).max(1e-300).ln()).sum()
+        self.0
+            .iter()
+            .map(|&(count, hashes)| hashes * (chances[count as usize] / total).max(1e-300).ln())
+            .sum()
     }
 }
 

@@ -16,7 +16,11 @@ pub(crate) fn root(f: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Optio
     (at_low * at_high <= 0.0).then(|| {
         for _ in 0..64 {
             let middle = low.midpoint(high);
-            *(if f(middle) * at_low > 0.0 { &mut low } else { &mut high }) = middle;
+            *(if f(middle) * at_low > 0.0 {
+                &mut low
+            } else {
+                &mut high
+            }) = middle;
         }
         low.midpoint(high)
     })
@@ -35,10 +39,17 @@ impl Spread {
     pub fn of(mut counts: Vec<u64>) -> Self {
         let n = counts.len();
         let mean = counts.iter().sum::<u64>() as f64 / n as f64;
-        let squares: Vec<_> = counts.iter().map(|&count| (count as f64 - mean).powi(2)).collect();
-        let median =
-            (*counts.select_nth_unstable((n - 1) / 2).1 as f64).midpoint(*counts.select_nth_unstable(n / 2).1 as f64);
-        Self { mean, median, deviation: (pairwise_sum(&squares) / n as f64).sqrt() }
+        let squares: Vec<_> = counts
+            .iter()
+            .map(|&count| (count as f64 - mean).powi(2))
+            .collect();
+        let median = (*counts.select_nth_unstable((n - 1) / 2).1 as f64)
+            .midpoint(*counts.select_nth_unstable(n / 2).1 as f64);
+        Self {
+            mean,
+            median,
+            deviation: (pairwise_sum(&squares) / n as f64).sqrt(),
+        }
     }
 }
 
@@ -49,7 +60,11 @@ fn pairwise_sum(terms: &[f64]) -> f64 {
         return pairwise_sum(left) + pairwise_sum(right);
     }
     let (groups, rest) = terms.as_chunks::<8>();
-    let [a, b, c, d, e, f, g, h] =
-        groups.iter().fold([0.0; 8], |sums, group| std::array::from_fn(|n| sums[n] + group[n]));
-    rest.iter().fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, term| sum + term)
+    let [a, b, c, d, e, f, g, h] = groups.iter().fold([0.0; 8], |sums, group| {
+        std::array::from_fn(|n| sums[n] + group[n])
+    });
+    rest.iter()
+        .fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, term| {
+            sum + term
+        })
 }

@@ -7,7 +7,11 @@ use crate::sketch::{self, Scaled, Sketch};
 
 /// The Euclidean length of a sketch's counts.
 pub(crate) fn norm(sketch: &Sketch) -> f64 {
-    sketch.entries().map(|(_, count)| (count as f64).powi(2)).sum::<f64>().sqrt()
+    sketch
+        .entries()
+        .map(|(_, count)| (count as f64).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// The cosine from the dot product of two vectors and their lengths.
@@ -16,7 +20,9 @@ pub(crate) fn cosine_from(dot: f64, a: f64, b: f64) -> f64 {
 }
 
 pub(crate) fn cosine(a: &Sketch, b: &Sketch) -> f64 {
-    let dot = sketch::shared(a.hashes(), b.hashes()).map(|(i, j)| a.count(i) as f64 * b.count(j) as f64).sum();
+    let dot = sketch::shared(a.hashes(), b.hashes())
+        .map(|(i, j)| a.count(i) as f64 * b.count(j) as f64)
+        .sum();
     cosine_from(dot, norm(a), norm(b))
 }
 
@@ -36,11 +42,16 @@ pub(crate) struct Accuracy {
 }
 
 impl Accuracy {
-    pub const USUAL: Self = Self { error: 0.05, confidence: 0.95, difference: 0.5 };
+    pub const USUAL: Self = Self {
+        error: 0.05,
+        confidence: 0.95,
+        difference: 0.5,
+    };
 
     /// The share of k-mers to keep if the smaller set has `kmers` (Hera and Koslicki, WABI 2024).
     pub fn fraction(self, kmers: f64) -> f64 {
-        let needed = 3.0 * (1.0 + self.difference).powi(2) * (6.0 / (1.0 - self.confidence)).ln() / self.error.powi(2);
+        let needed = 3.0 * (1.0 + self.difference).powi(2) * (6.0 / (1.0 - self.confidence)).ln()
+            / self.error.powi(2);
         (needed / kmers).min(1.0)
     }
 

@@ -20,12 +20,24 @@ impl Taxonomy {
         if sqlite::is_sqlite(path) {
             self.read_sqlite(path)?;
         } else if input::has_magic(path, index::MAGIC) || has_suffix(path, ".lauter") {
-            let stored = self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
+            let stored =
+                self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
             if !stored {
-                return Err(Error::malformed(path, "this index was built without --taxonomy"));
+                return Err(Error::malformed(
+                    path,
+                    "this index was built without --taxonomy",
+                ));
             }
         } else {
-            self.read_table(path, text::read(path)?, if force { Conflicts::KeepFirst } else { Conflicts::Refuse })?;
+            self.read_table(
+                path,
+                text::read(path)?,
+                if force {
+                    Conflicts::KeepFirst
+                } else {
+                    Conflicts::Refuse
+                },
+            )?;
         }
         self.warn_of_lookalikes();
         Ok(())
@@ -33,9 +45,13 @@ impl Taxonomy {
 
     /// Adds the taxonomy in an index, and returns whether it has one.
     pub(crate) fn read_index(&mut self, path: &Path, index: &Index) -> Result<bool> {
-        let Some(zipped) = index.taxonomy()? else { return Ok(false) };
+        let Some(zipped) = index.taxonomy()? else {
+            return Ok(false);
+        };
         let mut text = String::new();
-        gzip::GzipReader::new(zipped).read_to_string(&mut text).in_file(path)?;
+        gzip::GzipReader::new(zipped)
+            .read_to_string(&mut text)
+            .in_file(path)?;
         self.read_table(path, text, Conflicts::Warn)?;
         self.warn_of_lookalikes();
         Ok(true)
@@ -43,20 +59,34 @@ impl Taxonomy {
 
     fn read_sqlite(&mut self, path: &Path) -> Result<()> {
         if self.scheme != Scheme::Standard {
-            return Err(Error::malformed(path, "a SQLite taxonomy holds neither LINs nor ICTV ranks"));
+            return Err(Error::malformed(
+                path,
+                "a SQLite taxonomy holds neither LINs nor ICTV ranks",
+            ));
         }
         self.files += 1;
         let database = sqlite::open(path)?;
         let mut read = || {
             // Early versions named the table differently.
-            let table = if sqlite::has_table(&database, "taxonomy")? { "taxonomy" } else { "sourmash_taxonomy" };
-            let columns = "ident, superkingdom, phylum, class, order_, family, genus, species, strain";
+            let table = if sqlite::has_table(&database, "taxonomy")? {
+                "taxonomy"
+            } else {
+                "sourmash_taxonomy"
+            };
+            let columns =
+                "ident, superkingdom, phylum, class, order_, family, genus, species, strain";
             let mut statement = database.prepare(&format!("SELECT {columns} FROM {table}"))?;
             let mut rows = statement.query([])?;
             while let Some(row) = rows.next()? {
-                let cells: Vec<Option<String>> = (0..9).map(|column| row.get(column)).collect::<Result<_, _>>()?;
-                let cells: Vec<_> = cells.iter().map(|cell| cell.as_deref().unwrap_or_default()).collect();
-                let lineage = Placement::of_columns(&Rank::STANDARD, &cells[1..]).into_lineage(Scheme::Standard);
+                let cells: Vec<Option<String>> = (0..9)
+                    .map(|column| row.get(column))
+                    .collect::<Result<_, _>>()?;
+                let cells: Vec<_> = cells
+                    .iter()
+                    .map(|cell| cell.as_deref().unwrap_or_default())
+                    .collect();
+                let lineage = Placement::of_columns(&Rank::STANDARD, &cells[1..])
+                    .into_lineage(Scheme::Standard);
                 self.insert(cells[0], lineage, Conflicts::KeepFirst);
             }
             Ok::<_, rusqlite::Error>(())
@@ -67,17 +97,27 @@ impl Taxonomy {
     /// The form that an index stores: gzipped CSV, with taxids, and intermediate ranks if there are any.
     pub(crate) fn to_stored(&self) -> Vec<u8> {
         let mut text = Vec::new();
-        self.write_stored(&mut text).expect("writing to memory succeeds");
+        self.write_stored(&mut text)
+            .expect("writing to memory succeeds");
         gzip::compress(&text)
     }
 
     fn write_stored(&self, sink: impl Write) -> io::Result<()> {
         let mut ranks = Vec::from(Rank::STANDARD);
-        if self.lineages.iter().any(|lineage| !lineage.intermediates().is_empty()) {
+        if self
+            .lineages
+            .iter()
+            .any(|lineage| !lineage.intermediates().is_empty())
+        {
             ranks.extend(Rank::INTERMEDIATE);
         }
         let mut table = TableWriter::new(sink, Style::Csv);
-        table.row(["ident"].into_iter().chain(ranks.iter().map(|rank| rank.name())).chain(["taxpath"]))?;
+        table.row(
+            ["ident"]
+                .into_iter()
+                .chain(ranks.iter().map(|rank| rank.name()))
+                .chain(["taxpath"]),
+        )?;
         for (ident, lineage) in self.genomes() {
             let taxpath = lineage.taxids().join("|");
             let names = ranks.iter().map(|&rank| lineage.name_of(rank));
@@ -93,9 +133,14 @@ impl Taxonomy {
             CREATE UNIQUE INDEX sourmash_taxonomy_ident ON sourmash_taxonomy(ident);";
         let database = NewDatabase::create(destination, &["SqliteLineage"], schema)?;
         for (ident, lineage) in self.genomes() {
-            let cells = std::iter::once(ident).chain((0..STANDARD_RANKS.len()).map(|rank| lineage.name_at(rank)));
-            let insert = database.connection.prepare_cached("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)");
-            insert.and_then(|mut insert| insert.execute(rusqlite::params_from_iter(cells))).in_file(path)?;
+            let cells = std::iter::once(ident)
+                .chain((0..STANDARD_RANKS.len()).map(|rank| lineage.name_at(rank)));
+            let insert = database
+                .connection
+                .prepare_cached("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)");
+            insert
+                .and_then(|mut insert| insert.execute(rusqlite::params_from_iter(cells)))
+                .in_file(path)?;
         }
         database.finish(path)
     }
@@ -103,7 +148,11 @@ impl Taxonomy {
     /// The ranks that sourmash writes in a lineage table: all but strain.
     pub(crate) fn listed_ranks(&self) -> Vec<String> {
         let mut ranks = self.ranks();
-        ranks.truncate(if self.scheme == Scheme::Standard { SPECIES + 1 } else { ranks.len() });
+        ranks.truncate(if self.scheme == Scheme::Standard {
+            SPECIES + 1
+        } else {
+            ranks.len()
+        });
         ranks
     }
 }
@@ -115,9 +164,15 @@ pub(crate) fn write_csv<'a>(
     ranks: &[String],
     genomes: impl IntoIterator<Item = (&'a str, &'a Lineage)>,
 ) -> io::Result<()> {
-    let mut table = TableWriter::with_header(sink, Style::Csv, &format!("{ident_column} {}", ranks.join(" ")))?;
+    let mut table = TableWriter::with_header(
+        sink,
+        Style::Csv,
+        &format!("{ident_column} {}", ranks.join(" ")),
+    )?;
     for (ident, lineage) in genomes {
-        table.row(std::iter::once(ident).chain((0..ranks.len()).map(|rank| lineage.name_at(rank))))?;
+        table.row(
+            std::iter::once(ident).chain((0..ranks.len()).map(|rank| lineage.name_at(rank))),
+        )?;
     }
     table.finish().map(drop)
 }

@@ -14,13 +14,16 @@ static ACCESSION: LazyLock<Regex> = LazyLock::new(|| {
     let refseq = "(AC|NC|NG|NM|NP|NR|NT|NW|NZ|WP|XM|XP|XR|YP)_[A-Z]{0,6}[0-9]{5,}";
     let short = "[A-Z][0-9]{5}|[A-Z]{2}([0-9]{6}|[0-9]{8})|[A-Z]{3}[0-9]{5}";
     let shotgun = "[A-Z]{4}[0-9]{8,10}|[A-Z]{6}[0-9]{9,11}";
-    Regex::new(&format!(r"^({assembly}|{refseq}|{short}|{shotgun})\.[0-9]")).expect("the pattern is valid")
+    Regex::new(&format!(r"^({assembly}|{refseq}|{short}|{shotgun})\.[0-9]"))
+        .expect("the pattern is valid")
 });
 
 /// These have the shape of a shotgun accession, but name a sample, which may have many bins.
 const BIOSAMPLES: [&str; 2] = ["SAMN", "SAMD"];
 /// In the order in which they come off the end of a file's name.
-const FILE_ENDINGS: [&str; 10] = [".gz", ".bz2", ".xz", ".zst", ".fa", ".fna", ".fasta", ".fas", ".fsa", ".faa"];
+const FILE_ENDINGS: [&str; 10] = [
+    ".gz", ".bz2", ".xz", ".zst", ".fa", ".fna", ".fasta", ".fas", ".fsa", ".faa",
+];
 
 /// How much of a name identifies a genome.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,21 +47,30 @@ impl Identifiers {
 }
 
 fn without_version(word: &str) -> &str {
-    let Some((head, _)) = word.split_once('.') else { return word };
+    let Some((head, _)) = word.split_once('.') else {
+        return word;
+    };
     if ACCESSION.is_match(word) && !BIOSAMPLES.iter().any(|prefix| word.starts_with(prefix)) {
         return head;
     }
-    FILE_ENDINGS.iter().fold(word, |word, ending| word.strip_suffix(ending).unwrap_or(word))
+    FILE_ENDINGS.iter().fold(word, |word, ending| {
+        word.strip_suffix(ending).unwrap_or(word)
+    })
 }
 
 /// An identifier cut at each of its dots, longest first: `bin.1` and `bin` for `bin.1.strict`.
 pub(super) fn shortenings(identifier: &str) -> impl Iterator<Item = &str> {
-    identifier.rmatch_indices('.').map(|(dot, _)| &identifier[..dot])
+    identifier
+        .rmatch_indices('.')
+        .map(|(dot, _)| &identifier[..dot])
 }
 
 /// GTDB marks RefSeq and GenBank accessions with a prefix that genome names lack.
 pub(super) fn without_gtdb_prefix(name: &str) -> &str {
-    name.strip_prefix("RS_").or(name.strip_prefix("GB_")).filter(|rest| rest.starts_with("GC")).unwrap_or(name)
+    name.strip_prefix("RS_")
+        .or(name.strip_prefix("GB_"))
+        .filter(|rest| rest.starts_with("GC"))
+        .unwrap_or(name)
 }
 
 #[cfg(test)]

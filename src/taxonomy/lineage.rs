@@ -22,21 +22,42 @@ pub struct Lineage {
 
 impl Lineage {
     pub(crate) fn new<'a>(names: impl IntoIterator<Item = &'a str>, taxpath: &str) -> Self {
-        let name = |name: &str| if is_blank(name) { String::new() } else { name.trim().into() };
+        let name = |name: &str| {
+            if is_blank(name) {
+                String::new()
+            } else {
+                name.trim().into()
+            }
+        };
         let mut names: Vec<_> = names.into_iter().map(name).collect();
-        names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
+        names.truncate(
+            names
+                .iter()
+                .rposition(|name| !name.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         let mut taxids = Vec::new();
         if !taxpath.is_empty() {
             taxids.extend(taxpath.split('|').map(|taxid| taxid.trim().to_owned()));
             taxids.resize(names.len(), String::new());
         }
-        Self { names, taxids, intermediates: Vec::new() }
+        Self {
+            names,
+            taxids,
+            intermediates: Vec::new(),
+        }
     }
 
     /// Adds names at ranks between the standard ones. Empty names are left out.
-    pub(crate) fn with_intermediates<'a>(self, names: impl Iterator<Item = (Rank, &'a str)>) -> Self {
+    pub(crate) fn with_intermediates<'a>(
+        self,
+        names: impl Iterator<Item = (Rank, &'a str)>,
+    ) -> Self {
         let named = names.filter(|(_, name)| !name.is_empty());
-        Self { intermediates: named.map(|(rank, name)| (rank, name.into())).collect(), ..self }
+        Self {
+            intermediates: named.map(|(rank, name)| (rank, name.into())).collect(),
+            ..self
+        }
     }
 
     pub(crate) fn intermediates(&self) -> &[(Rank, String)] {
@@ -47,7 +68,11 @@ impl Lineage {
     pub(crate) fn name_of(&self, rank: Rank) -> &str {
         match Rank::STANDARD.iter().position(|&standard| standard == rank) {
             Some(position) => self.name_at(position),
-            None => self.intermediates.iter().find(|(other, _)| *other == rank).map_or("", |(_, name)| name),
+            None => self
+                .intermediates
+                .iter()
+                .find(|(other, _)| *other == rank)
+                .map_or("", |(_, name)| name),
         }
     }
 
@@ -55,8 +80,11 @@ impl Lineage {
     /// are left out of the path to a standard rank, where they would split one taxon in two.
     pub(crate) fn path_to(&self, rank: Rank) -> Option<Vec<&str>> {
         let is_standard = |rank| Rank::STANDARD.contains(&rank);
-        let is_on_path = |step| is_standard(step) || (!is_standard(rank) && !self.name_of(step).is_empty());
-        let steps = Rank::ALL.into_iter().filter(|&step| step <= rank && is_on_path(step));
+        let is_on_path =
+            |step| is_standard(step) || (!is_standard(rank) && !self.name_of(step).is_empty());
+        let steps = Rank::ALL
+            .into_iter()
+            .filter(|&step| step <= rank && is_on_path(step));
         (!self.name_of(rank).is_empty()).then(|| steps.map(|step| self.name_of(step)).collect())
     }
 

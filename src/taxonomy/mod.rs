@@ -83,7 +83,8 @@ impl Taxonomy {
     ///
     /// Any version of an accession matches, but `bin.1` and `bin.2` are two genomes.
     pub fn lineage(&self, name: &str) -> Option<&Lineage> {
-        self.genome(name.trim()).map(|genome| &self.lineages[genome.lineage])
+        self.genome(name.trim())
+            .map(|genome| &self.lineages[genome.lineage])
     }
 
     fn genome(&self, name: &str) -> Option<&Genome> {
@@ -92,9 +93,15 @@ impl Taxonomy {
         if self.identifiers != Identifiers::Unversioned {
             return listed;
         }
-        let Some(listed) = listed else { return self.by_shortening(identifier) };
+        let Some(listed) = listed else {
+            return self.by_shortening(identifier);
+        };
         let this_version = self.genomes.get(Identifiers::Versioned.of(name));
-        Some(this_version.filter(|genome| genome.file >= listed.file).unwrap_or(listed))
+        Some(
+            this_version
+                .filter(|genome| genome.file >= listed.file)
+                .unwrap_or(listed),
+        )
     }
 
     /// Matches `mag7` with `mag7.polished`, either way round, if no other genome could be meant.
@@ -113,11 +120,20 @@ impl Taxonomy {
         let (rank, sample) = (self.rank(rank)?, SampleResult::from(found));
         let mut summary = Summary::new(&sample, self);
         summary.sort(rank, true);
-        Ok(summary.ranks.swap_remove(rank).into_iter().filter(Taxon::is_classified).collect())
+        Ok(summary
+            .ranks
+            .swap_remove(rank)
+            .into_iter()
+            .filter(Taxon::is_classified)
+            .collect())
     }
 
     pub(crate) fn new(scheme: Scheme, identifiers: Identifiers) -> Self {
-        Self { scheme, identifiers, ..Self::default() }
+        Self {
+            scheme,
+            identifiers,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -125,29 +141,46 @@ impl Taxonomy {
     }
 
     pub(crate) fn ranks(&self) -> Vec<String> {
-        self.scheme.ranks(self.lineages.iter().map(|lineage| lineage.names().len()).max().unwrap_or(0))
+        self.scheme.ranks(
+            self.lineages
+                .iter()
+                .map(|lineage| lineage.names().len())
+                .max()
+                .unwrap_or(0),
+        )
     }
 
     /// The position of a rank.
     pub(crate) fn rank(&self, name: &str) -> Result<usize> {
         let (ranks, name) = (self.ranks(), name.to_lowercase());
-        let wanted = if name == "domain" { STANDARD_RANKS[0] } else { &name };
+        let wanted = if name == "domain" {
+            STANDARD_RANKS[0]
+        } else {
+            &name
+        };
         let position = ranks.iter().position(|rank| rank == wanted);
         position.ok_or_else(|| {
-            Error::invalid(format_args!("there is no rank `{name}`; the ranks are {}", ranks.join(", ")))
+            Error::invalid(format_args!(
+                "there is no rank `{name}`; the ranks are {}",
+                ranks.join(", ")
+            ))
         })
     }
 
     /// Species, or the last position of a LIN.
     pub(crate) fn default_rank(&self) -> usize {
-        self.rank("species").unwrap_or_else(|_| self.ranks().len().saturating_sub(1))
+        self.rank("species")
+            .unwrap_or_else(|_| self.ranks().len().saturating_sub(1))
     }
 
     /// Every identifier and its lineage, in the order in which they were listed.
     pub(crate) fn genomes(&self) -> Vec<(&str, &Lineage)> {
         let mut genomes: Vec<_> = self.genomes.iter().collect();
         genomes.sort_unstable_by_key(|(_, genome)| genome.order);
-        genomes.into_iter().map(|(ident, genome)| (ident.as_str(), &self.lineages[genome.lineage])).collect()
+        genomes
+            .into_iter()
+            .map(|(ident, genome)| (ident.as_str(), &self.lineages[genome.lineage]))
+            .collect()
     }
 
     /// A later file overrides an earlier one. Within a file, a different earlier lineage stays and is returned.
@@ -176,7 +209,12 @@ impl Taxonomy {
 
     /// Returns the lineage that stays instead, if this file has given the identifier another.
     fn put(&mut self, identifier: &str, version: &str, lineage: usize) -> Option<usize> {
-        let new = Genome { lineage, version: version.into(), file: self.files, order: self.genomes.len() };
+        let new = Genome {
+            lineage,
+            version: version.into(),
+            file: self.files,
+            order: self.genomes.len(),
+        };
         let Some(earlier) = self.genomes.get_mut(identifier) else {
             self.genomes.insert(identifier.into(), new);
             if self.identifiers == Identifiers::Unversioned {
@@ -190,9 +228,13 @@ impl Taxonomy {
             return None;
         };
         if earlier.file != new.file {
-            *earlier = Genome { order: earlier.order, ..new };
+            *earlier = Genome {
+                order: earlier.order,
+                ..new
+            };
         }
-        (self.lineages[earlier.lineage].names() != self.lineages[lineage].names()).then_some(earlier.lineage)
+        (self.lineages[earlier.lineage].names() != self.lineages[lineage].names())
+            .then_some(earlier.lineage)
     }
 }
 
@@ -232,13 +274,25 @@ mod tests {
     fn any_version_matches_and_the_same_one_is_preferred() {
         assert_eq!(found(&["GCF_1.1,A"], "GCF_1.2").unwrap(), "A");
         assert_eq!(found(&["GCF_1.1,A GCF_1.2,B"], "GCF_1.2").unwrap(), "B");
-        assert_eq!(found(&["GCF_1.1,A GCF_1.2,B", "GCF_1.3,C"], "GCF_1.2").unwrap(), "C");
-        assert!(read(&["GCF_1.1,A GCF_1.1,B"]).unwrap_err().to_string().contains("line 3"));
+        assert_eq!(
+            found(&["GCF_1.1,A GCF_1.2,B", "GCF_1.3,C"], "GCF_1.2").unwrap(),
+            "C"
+        );
+        assert!(
+            read(&["GCF_1.1,A GCF_1.1,B"])
+                .unwrap_err()
+                .to_string()
+                .contains("line 3")
+        );
     }
 
     #[test]
     fn a_blank_row_gives_way_wherever_it_stands() {
-        for files in [&["x, x,A"][..], &["x,A x,d__;p__"], &["x,A", "x,Unclassified"]] {
+        for files in [
+            &["x, x,A"][..],
+            &["x,A x,d__;p__"],
+            &["x,A", "x,Unclassified"],
+        ] {
             assert_eq!(found(files, "x").unwrap(), "A");
         }
     }

@@ -14,7 +14,9 @@ pub(super) struct Placement<'a> {
 
 /// Also true of a prefix that stands alone, as GTDB-Tk writes `s__` for a novel species.
 fn is_nameless(name: &str) -> bool {
-    let is_prefix = |letters: &str| letters.len() <= 3 && letters.starts_with(|c: char| c.is_ascii_alphabetic());
+    let is_prefix = |letters: &str| {
+        letters.len() <= 3 && letters.starts_with(|c: char| c.is_ascii_alphabetic())
+    };
     is_blank(name) || name.strip_suffix("__").is_some_and(is_prefix)
 }
 
@@ -26,7 +28,9 @@ pub(super) fn split(text: &str) -> Vec<&str> {
         "Unclassified Bacteria" => vec!["d__Bacteria"],
         "Unclassified Archaea" => vec!["d__Archaea"],
         // MetaPhlAn's form.
-        _ if !text.contains(';') && Rank::of_prefix(text).is_some() => text.split('|').map(str::trim).collect(),
+        _ if !text.contains(';') && Rank::of_prefix(text).is_some() => {
+            text.split('|').map(str::trim).collect()
+        }
         _ => text.split(';').map(str::trim).collect(),
     }
 }
@@ -35,9 +39,13 @@ impl<'a> Placement<'a> {
     /// Names from a column for each of `ranks`. Prefixes win over the columns if all names have them.
     pub fn of_columns(ranks: &[Rank], names: &[&'a str]) -> Self {
         let mut placement = Self::default();
-        let prefixes: Option<Vec<_>> =
-            names.iter().filter(|name| !is_nameless(name)).map(|name| Rank::of_prefix(name)).collect();
-        let by_prefix = prefixes.is_some_and(|ranks| !ranks.is_empty() && ranks.is_sorted_by(|a, b| a < b));
+        let prefixes: Option<Vec<_>> = names
+            .iter()
+            .filter(|name| !is_nameless(name))
+            .map(|name| Rank::of_prefix(name))
+            .collect();
+        let by_prefix =
+            prefixes.is_some_and(|ranks| !ranks.is_empty() && ranks.is_sorted_by(|a, b| a < b));
         for (&column, &name) in ranks.iter().zip(names) {
             match Rank::of_prefix(name) {
                 Some(rank) if by_prefix => placement.put(rank, name),
@@ -51,7 +59,11 @@ impl<'a> Placement<'a> {
     /// Names in order from the top. One that does not show its rank takes the next of the scheme.
     pub fn of_list(names: &[&'a str], scheme: Scheme) -> Result<Self, String> {
         let has_prefixes = names.iter().any(|name| Rank::of_prefix(name).is_some());
-        let positions = if follows_ictv(names) { Scheme::Ictv.positions() } else { scheme.positions() };
+        let positions = if follows_ictv(names) {
+            Scheme::Ictv.positions()
+        } else {
+            scheme.positions()
+        };
         let mut placement = Self::default();
         // The rank of the last entry, blank or not, and that of the last name.
         let mut reached = None;
@@ -69,10 +81,14 @@ impl<'a> Placement<'a> {
                 continue;
             }
             let Some(rank) = rank else {
-                return Err("has too many ranks; give each name a prefix such as `g__`, or a column".into());
+                return Err(
+                    "has too many ranks; give each name a prefix such as `g__`, or a column".into(),
+                );
             };
             if Some(rank) <= named {
-                return Err(format!("has `{name}` out of order; ranks go from the highest down, once each"));
+                return Err(format!(
+                    "has `{name}` out of order; ranks go from the highest down, once each"
+                ));
             }
             placement.put(rank, name);
             reached = Some(rank);
@@ -98,11 +114,18 @@ impl<'a> Placement<'a> {
             return self;
         }
         let taxids: Vec<_> = taxpath.split('|').collect();
-        let mut ranks: Vec<_> = Rank::ALL.into_iter().filter(|&rank| !self.name(rank).is_empty()).collect();
+        let mut ranks: Vec<_> = Rank::ALL
+            .into_iter()
+            .filter(|&rank| !self.name(rank).is_empty())
+            .collect();
         if ranks.len() != taxids.len() || taxids.contains(&"") {
-            ranks = Rank::ALL.into_iter().filter(|&rank| self.listed[rank as usize]).collect();
+            ranks = Rank::ALL
+                .into_iter()
+                .filter(|&rank| self.listed[rank as usize])
+                .collect();
             // Other ranks count only where a path is too long for the standard ones, or the source starts lower.
-            let starts_lower = !self.listed[Rank::Superkingdom as usize] && ranks.len() >= Rank::STANDARD.len();
+            let starts_lower =
+                !self.listed[Rank::Superkingdom as usize] && ranks.len() >= Rank::STANDARD.len();
             if taxids.len() <= Rank::STANDARD.len() && !starts_lower {
                 ranks = Rank::STANDARD.into();
             }
@@ -119,7 +142,10 @@ impl<'a> Placement<'a> {
         if self.listed[top] || self.names.iter().all(|name| name.is_empty()) {
             return;
         }
-        let has_viral_name = self.names.iter().any(|name| Rank::of_ending(name).is_some());
+        let has_viral_name = self
+            .names
+            .iter()
+            .any(|name| Rank::of_ending(name).is_some());
         let is_viral = self.listed[Rank::Realm as usize] || has_viral_name;
         if is_viral && !self.names[kingdom].ends_with("Viruses") {
             self.names[top] = "Viruses";
@@ -139,9 +165,15 @@ impl<'a> Placement<'a> {
         let ranks = scheme.positions();
         let mut taxpath = String::new();
         if self.taxids.iter().any(|taxid| !taxid.is_empty()) {
-            taxpath = ranks.iter().map(|&rank| self.taxids[rank as usize]).collect::<Vec<_>>().join("|");
+            taxpath = ranks
+                .iter()
+                .map(|&rank| self.taxids[rank as usize])
+                .collect::<Vec<_>>()
+                .join("|");
         }
-        let others = Rank::INTERMEDIATE.into_iter().filter(|rank| !ranks.contains(rank));
+        let others = Rank::INTERMEDIATE
+            .into_iter()
+            .filter(|rank| !ranks.contains(rank));
         Lineage::new(ranks.iter().map(|&rank| self.name(rank)), &taxpath)
             .with_intermediates(others.map(|rank| (rank, self.name(rank))))
     }
@@ -150,8 +182,12 @@ impl<'a> Placement<'a> {
 /// Whether a list has a place for each of the ICTV's ranks, as `tax annotate --ictv` writes it.
 fn follows_ictv(names: &[&str]) -> bool {
     let places = names.iter().zip(Scheme::Ictv.positions());
-    let mut agreements = places.filter_map(|(name, &place)| Some(Rank::of_ending(name)? == place)).peekable();
-    names.len() > Rank::STANDARD.len() && agreements.peek().is_some() && agreements.all(|agrees| agrees)
+    let mut agreements = places
+        .filter_map(|(name, &place)| Some(Rank::of_ending(name)? == place))
+        .peekable();
+    names.len() > Rank::STANDARD.len()
+        && agreements.peek().is_some()
+        && agreements.all(|agrees| agrees)
 }
 
 #[cfg(test)]
@@ -159,7 +195,9 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<String, String> {
-        Ok(Placement::of_list(&split(text), Scheme::Standard)?.into_lineage(Scheme::Standard).to_string())
+        Ok(Placement::of_list(&split(text), Scheme::Standard)?
+            .into_lineage(Scheme::Standard)
+            .to_string())
     }
 
     #[test]
@@ -169,10 +207,19 @@ mod tests {
             ("d__B;f__F;s__S;K-12", "d__B;;;;f__F;;s__S;K-12"),
             ("d__E;k__Fungi;p__P", "d__E;p__P"),
             ("k__Bacteria|p__P|t__T", "k__Bacteria;p__P;;;;;;t__T"),
-            ("r__R;k__K;p__P;c__C;UNKNOWN;UNKNOWN;g__G", "Viruses;p__P;c__C;;;g__G"),
+            (
+                "r__R;k__K;p__P;c__C;UNKNOWN;UNKNOWN;g__G",
+                "Viruses;p__P;c__C;;;g__G",
+            ),
             ("r__;k__;p__;c__;o__;f__F", "Viruses;;;;f__F"),
-            ("Viruses;Duplodnaviria;Heunggongvirae;Uroviricota;Caudoviricetes;;", "Viruses;Uroviricota;Caudoviricetes"),
-            ("Riboviria;;;;;;;;;;Filoviridae;;G;;S;Ebola virus", "Viruses;;;;Filoviridae;G;S;Ebola virus"),
+            (
+                "Viruses;Duplodnaviria;Heunggongvirae;Uroviricota;Caudoviricetes;;",
+                "Viruses;Uroviricota;Caudoviricetes",
+            ),
+            (
+                "Riboviria;;;;;;;;;;Filoviridae;;G;;S;Ebola virus",
+                "Viruses;;;;Filoviridae;G;S;Ebola virus",
+            ),
             ("k__Viruses|p__Uroviricota", "k__Viruses;p__Uroviricota"),
             ("B;P;;O", "B;P;;O"),
             ("Unclassified Archaea", "d__Archaea"),
@@ -185,15 +232,27 @@ mod tests {
 
     #[test]
     fn ranks_that_cannot_be_told_are_refused() {
-        assert!(read("d__B;g__G;f__F").unwrap_err().contains("`f__F` out of order"));
-        assert!(read("a;b;c;d;e;f;g;h;i").unwrap_err().contains("too many ranks"));
+        assert!(
+            read("d__B;g__G;f__F")
+                .unwrap_err()
+                .contains("`f__F` out of order")
+        );
+        assert!(
+            read("a;b;c;d;e;f;g;h;i")
+                .unwrap_err()
+                .contains("too many ranks")
+        );
     }
 
     #[test]
     fn taxids_follow_their_names_whether_or_not_the_path_keeps_gaps() {
         for taxpath in ["2|1224||91347", "2|1224|91347"] {
-            let placement = Placement::of_columns(&Rank::STANDARD, &["B", "P", "", "O"]).with_taxids(taxpath);
-            assert_eq!(placement.into_lineage(Scheme::Standard).taxids(), ["2", "1224", "", "91347"]);
+            let placement =
+                Placement::of_columns(&Rank::STANDARD, &["B", "P", "", "O"]).with_taxids(taxpath);
+            assert_eq!(
+                placement.into_lineage(Scheme::Standard).taxids(),
+                ["2", "1224", "", "91347"]
+            );
         }
     }
 }

@@ -24,8 +24,16 @@ pub(crate) enum Rank {
 
 use Rank::*;
 
-pub(crate) const STANDARD_RANKS: [&str; 8] =
-    ["superkingdom", "phylum", "class", "order", "family", "genus", "species", "strain"];
+pub(crate) const STANDARD_RANKS: [&str; 8] = [
+    "superkingdom",
+    "phylum",
+    "class",
+    "order",
+    "family",
+    "genus",
+    "species",
+    "strain",
+];
 /// The position of species among the standard ranks.
 pub(crate) const SPECIES: usize = 6;
 
@@ -50,10 +58,20 @@ impl Rank {
         Superkingdom, Realm, Subrealm, Kingdom, Subkingdom, Phylum, Subphylum, Class, Subclass, Order, Suborder,
         Family, Subfamily, Genus, Subgenus, Species, Strain,
     ];
-    pub const STANDARD: [Self; 8] = [Superkingdom, Phylum, Class, Order, Family, Genus, Species, Strain];
+    pub const STANDARD: [Self; 8] = [
+        Superkingdom,
+        Phylum,
+        Class,
+        Order,
+        Family,
+        Genus,
+        Species,
+        Strain,
+    ];
     /// The ranks that lie between the standard ones.
-    pub const INTERMEDIATE: [Self; 9] =
-        [Realm, Subrealm, Kingdom, Subkingdom, Subphylum, Subclass, Suborder, Subfamily, Subgenus];
+    pub const INTERMEDIATE: [Self; 9] = [
+        Realm, Subrealm, Kingdom, Subkingdom, Subphylum, Subclass, Suborder, Subfamily, Subgenus,
+    ];
 
     pub fn name(self) -> &'static str {
         #[rustfmt::skip]
@@ -87,7 +105,9 @@ impl Rank {
 
     /// The rank of a viral taxon such as `Caudoviricetes`. `unclassified Caudoviricetes` has none.
     pub(super) fn of_ending(name: &str) -> Option<Self> {
-        let found = VIRAL_ENDINGS.iter().find(|(ending, _)| name.ends_with(ending) && !name.contains(' '));
+        let found = VIRAL_ENDINGS
+            .iter()
+            .find(|(ending, _)| name.ends_with(ending) && !name.contains(' '));
         found.map(|&(_, rank)| rank)
     }
 }
@@ -116,10 +136,21 @@ impl Scheme {
 
     /// `depth` is the length of the longest lineage, which only LINs need.
     pub fn ranks(self, depth: usize) -> Vec<String> {
-        let name = |&rank: &Rank| if (self, rank) == (Self::Ictv, Strain) { "name" } else { rank.name() };
+        let name = |&rank: &Rank| {
+            if (self, rank) == (Self::Ictv, Strain) {
+                "name"
+            } else {
+                rank.name()
+            }
+        };
         match self {
             Self::Lin => (0..depth).map(|position| position.to_string()).collect(),
-            _ => self.positions().iter().map(name).map(String::from).collect(),
+            _ => self
+                .positions()
+                .iter()
+                .map(name)
+                .map(String::from)
+                .collect(),
         }
     }
 }

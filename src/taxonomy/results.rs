@@ -58,7 +58,11 @@ impl From<&Gathered> for SampleResult {
 pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
     let text = text::read(path)?;
     let is_blank = text.trim().is_empty();
-    let samples = if is_blank { Vec::new() } else { parse(&Table::parse(path, text, &["f_unique_to_query"])?)? };
+    let samples = if is_blank {
+        Vec::new()
+    } else {
+        parse(&Table::parse(path, text, &["f_unique_to_query"])?)?
+    };
     if samples.is_empty() {
         if is_blank {
             log::warn!(
@@ -67,17 +71,33 @@ pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
                 shown(path)
             );
         } else {
-            log::warn!("{}: there are no matches, so the sample is all unclassified", shown(path));
+            log::warn!(
+                "{}: there are no matches, so the sample is all unclassified",
+                shown(path)
+            );
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let name = [".gz", ".csv", ".gather"].iter().fold(&*name, |name, end| name.strip_suffix(end).unwrap_or(name));
-        return Ok(vec![SampleResult { name: name.into(), ..SampleResult::default() }]);
+        let name = [".gz", ".csv", ".gather"]
+            .iter()
+            .fold(&*name, |name, end| name.strip_suffix(end).unwrap_or(name));
+        return Ok(vec![SampleResult {
+            name: name.into(),
+            ..SampleResult::default()
+        }]);
     }
     for sample in &samples {
         // The margin allows for a spreadsheet's rounding.
-        if sample.shares.iter().map(|share| share.fraction).sum::<f64>() > 1.001 {
-            let cause =
-                format!("the matches of `{}` add up to more than the whole sample; are rows repeated?", sample.name);
+        if sample
+            .shares
+            .iter()
+            .map(|share| share.fraction)
+            .sum::<f64>()
+            > 1.001
+        {
+            let cause = format!(
+                "the matches of `{}` add up to more than the whole sample; are rows repeated?",
+                sample.name
+            );
             return Err(Error::malformed(path, cause));
         }
     }
@@ -87,21 +107,37 @@ pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
 fn parse(table: &Table) -> Result<Vec<SampleResult>> {
     let name = table.require(&["name", "match_name"])?;
     let required = |names: [&str; 3]| {
-        Ok::<_, Error>([table.require(&names[..1])?, table.require(&names[1..2])?, table.require(&names[2..])?])
+        Ok::<_, Error>([
+            table.require(&names[..1])?,
+            table.require(&names[1..2])?,
+            table.require(&names[2..])?,
+        ])
     };
-    let [fraction, weighted, bp] = required(["f_unique_to_query", "f_unique_weighted", "unique_intersect_bp"])?;
-    let [query_name, query_md5, query_filename] = required(["query_name", "query_md5", "query_filename"])?;
+    let [fraction, weighted, bp] = required([
+        "f_unique_to_query",
+        "f_unique_weighted",
+        "unique_intersect_bp",
+    ])?;
+    let [query_name, query_md5, query_filename] =
+        required(["query_name", "query_md5", "query_filename"])?;
     let [query_bp, ksize, scaled] = required(["query_bp", "ksize", "scaled"])?;
-    let [total_weight, query_hashes] = ["total_weighted_hashes", "query_n_hashes"].map(|name| table.column(&[name]));
+    let [total_weight, query_hashes] =
+        ["total_weighted_hashes", "query_n_hashes"].map(|name| table.column(&[name]));
     let start = |row: &Row| {
-        let count = |column: Option<usize>| column.filter(|&c| !row.text(c).is_empty()).map_or(Ok(0), |c| row.count(c));
+        let count = |column: Option<usize>| {
+            column
+                .filter(|&c| !row.text(c).is_empty())
+                .map_or(Ok(0), |c| row.count(c))
+        };
         let scaled = row.count(scaled)?;
         Ok::<_, Error>(SampleResult {
             name: row.text(query_name).into(),
             md5: row.text(query_md5).into(),
             filename: row.text(query_filename).into(),
             // sourmash understates `query_bp` when the database is coarser than the query.
-            bp: row.count(query_bp)?.max(count(query_hashes)?.saturating_mul(scaled)),
+            bp: row
+                .count(query_bp)?
+                .max(count(query_hashes)?.saturating_mul(scaled)),
             ksize: Some(row.whole(ksize)?),
             scaled,
             total_weight: count(total_weight)?,
@@ -112,17 +148,30 @@ fn parse(table: &Table) -> Result<Vec<SampleResult>> {
     for row in table.rows() {
         let row = row?;
         row.check_complete()?;
-        let number = *numbers.entry(row.text(query_name).to_owned()).or_insert(samples.len());
+        let number = *numbers
+            .entry(row.text(query_name).to_owned())
+            .or_insert(samples.len());
         if number == samples.len() {
             samples.push(start(&row)?);
         } else if samples[number].md5 != row.text(query_md5) {
-            return Err(row.error(format_args!("two different queries are named `{}`", samples[number].name)));
+            return Err(row.error(format_args!(
+                "two different queries are named `{}`",
+                samples[number].name
+            )));
         }
         let [fraction, weighted] = [row.number(fraction)?, row.number(weighted)?];
-        if ![fraction, weighted].iter().all(|share| (0.0..=1.0).contains(share)) {
+        if ![fraction, weighted]
+            .iter()
+            .all(|share| (0.0..=1.0).contains(share))
+        {
             return Err(row.error("a fraction is not between 0 and 1"));
         }
-        samples[number].shares.push(Share { name: row.text(name).into(), fraction, weighted, bp: row.count(bp)? });
+        samples[number].shares.push(Share {
+            name: row.text(name).into(),
+            fraction,
+            weighted,
+            bp: row.count(bp)?,
+        });
     }
     Ok(samples)
 }

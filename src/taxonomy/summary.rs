@@ -35,7 +35,11 @@ impl Taxon {
     }
 
     pub(crate) fn share(&self, weighted: bool) -> f64 {
-        if weighted { self.weighted } else { self.fraction }
+        if weighted {
+            self.weighted
+        } else {
+            self.fraction
+        }
     }
 
     pub(crate) fn is_classified(&self) -> bool {
@@ -43,7 +47,11 @@ impl Taxon {
     }
 
     pub(crate) fn label(&self) -> String {
-        if self.is_classified() { self.lineage.to_string() } else { "unclassified".into() }
+        if self.is_classified() {
+            self.lineage.to_string()
+        } else {
+            "unclassified".into()
+        }
     }
 }
 
@@ -66,11 +74,21 @@ fn complete_rank(taxa: &mut Vec<Taxon>, sample: &SampleResult) {
     for taxon in taxa.iter_mut() {
         taxon.fraction = taxon.fraction.min(1.0);
         taxon.weighted = taxon.weighted.min(1.0);
-        taxon.ani = sample.ksize.map(|k| ani::from_containment(taxon.fraction, k));
+        taxon.ani = sample
+            .ksize
+            .map(|k| ani::from_containment(taxon.fraction, k));
     }
-    let rest = |weighted| (1.0 - taxa.iter().map(|taxon| taxon.share(weighted)).sum::<f64>()).max(0.0);
-    let bp = taxa.iter().fold(sample.bp, |left, taxon| left.saturating_sub(taxon.bp));
-    let unclassified = Taxon { fraction: rest(false), weighted: rest(true), bp, ..Taxon::default() };
+    let rest =
+        |weighted| (1.0 - taxa.iter().map(|taxon| taxon.share(weighted)).sum::<f64>()).max(0.0);
+    let bp = taxa
+        .iter()
+        .fold(sample.bp, |left, taxon| left.saturating_sub(taxon.bp));
+    let unclassified = Taxon {
+        fraction: rest(false),
+        weighted: rest(true),
+        bp,
+        ..Taxon::default()
+    };
     if unclassified.fraction > RESIDUE {
         taxa.push(unclassified);
     }
@@ -79,11 +97,19 @@ fn complete_rank(taxa: &mut Vec<Taxon>, sample: &SampleResult) {
 impl<'a> Summary<'a> {
     pub fn new(sample: &'a SampleResult, taxonomy: &Taxonomy) -> Self {
         let unknown = Lineage::default();
-        let lineages = sample.shares.iter().map(|share| taxonomy.lineage(&share.name).unwrap_or(&unknown));
+        let lineages = sample
+            .shares
+            .iter()
+            .map(|share| taxonomy.lineage(&share.name).unwrap_or(&unknown));
         let mut ranks = vec![Vec::new(); taxonomy.ranks().len()];
         for clade in tree::clades(lineages) {
-            let Some(rank) = clade.lineage.rank() else { continue };
-            let mut taxon = Taxon { lineage: clade.lineage, ..Taxon::default() };
+            let Some(rank) = clade.lineage.rank() else {
+                continue;
+            };
+            let mut taxon = Taxon {
+                lineage: clade.lineage,
+                ..Taxon::default()
+            };
             // Adding in the order of the rows gives sourmash's sums to the last digit.
             for share in clade.genomes.iter().map(|&genome| &sample.shares[genome]) {
                 taxon.fraction += share.fraction;
@@ -107,7 +133,11 @@ impl<'a> Summary<'a> {
     pub fn reported(&self) -> impl Iterator<Item = (usize, &[Taxon])> {
         let classified = |taxa: &[Taxon]| taxa.iter().any(Taxon::is_classified);
         let nothing = !self.ranks.iter().any(|taxa| classified(taxa));
-        self.ranks.iter().map(Vec::as_slice).enumerate().filter(move |(_, taxa)| nothing || classified(taxa))
+        self.ranks
+            .iter()
+            .map(Vec::as_slice)
+            .enumerate()
+            .filter(move |(_, taxa)| nothing || classified(taxa))
     }
 
     /// The largest taxon at the lowest of `ranks` where that is large `enough`, or else at the
@@ -118,18 +148,32 @@ impl<'a> Summary<'a> {
         eligible: impl Fn(&Lineage) -> bool,
         enough: impl Fn(&Taxon) -> bool,
     ) -> Classification {
-        let nothing = Taxon { fraction: 1.0, weighted: 1.0, bp: self.sample.bp, ..Taxon::default() };
-        let mut result =
-            Classification { rank: ranks.first().copied().unwrap_or(0), taxon: nothing, status: "nomatch" };
+        let nothing = Taxon {
+            fraction: 1.0,
+            weighted: 1.0,
+            bp: self.sample.bp,
+            ..Taxon::default()
+        };
+        let mut result = Classification {
+            rank: ranks.first().copied().unwrap_or(0),
+            taxon: nothing,
+            status: "nomatch",
+        };
         for &rank in ranks.iter().rev() {
-            let Some(best) = self.ranks[rank].iter().find(|taxon| taxon.is_classified() && eligible(&taxon.lineage))
+            let Some(best) = self.ranks[rank]
+                .iter()
+                .find(|taxon| taxon.is_classified() && eligible(&taxon.lineage))
             else {
                 continue;
             };
             result = Classification {
                 rank,
                 taxon: best.clone(),
-                status: if enough(best) { "match" } else { "below_threshold" },
+                status: if enough(best) {
+                    "match"
+                } else {
+                    "below_threshold"
+                },
             };
             if enough(best) {
                 break;

@@ -17,7 +17,10 @@ const LINEAGE_COLUMNS: [&str; 4] = ["lineage", "gtdb_taxonomy", "classification"
 
 /// Where a table keeps its lineages.
 enum Layout {
-    ColumnPerRank { ranks: Vec<Rank>, columns: Vec<usize> },
+    ColumnPerRank {
+        ranks: Vec<Rank>,
+        columns: Vec<usize>,
+    },
     Joined(usize),
     Lin(usize),
 }
@@ -29,23 +32,31 @@ impl Layout {
         }
         match Self::column_per_rank(table, ident, scheme) {
             Ok(layout) => Ok(layout),
-            Err(missing) if table.column(&["lin"]).is_some() => {
-                Err(Error::invalid(format_args!("{missing}; for LINs, add --lins")))
-            }
-            Err(missing) => table.column(&LINEAGE_COLUMNS).map(Self::Joined).ok_or(missing),
+            Err(missing) if table.column(&["lin"]).is_some() => Err(Error::invalid(format_args!(
+                "{missing}; for LINs, add --lins"
+            ))),
+            Err(missing) => table
+                .column(&LINEAGE_COLUMNS)
+                .map(Self::Joined)
+                .ok_or(missing),
         }
     }
 
     fn column_per_rank(table: &Table, ident: usize, scheme: Scheme) -> Result<Self> {
-        let tops: &[_] =
-            if scheme == Scheme::Ictv { &["realm"] } else { &["superkingdom", "domain", "realm", "kingdom"] };
+        let tops: &[_] = if scheme == Scheme::Ictv {
+            &["realm"]
+        } else {
+            &["superkingdom", "domain", "realm", "kingdom"]
+        };
         let starts_at_realm = Some(table.require(tops)?) == table.column(&["realm"]);
         let mut ranks = Vec::new();
         let mut columns = Vec::new();
         for rank in Rank::ALL {
             let column = match rank {
                 Rank::Superkingdom => table.column(&["superkingdom", "domain"]),
-                Rank::Strain if starts_at_realm => table.column(&["strain", "name"]).filter(|&column| column != ident),
+                Rank::Strain if starts_at_realm => table
+                    .column(&["strain", "name"])
+                    .filter(|&column| column != ident),
                 Rank::Strain => table.column(&["strain"]),
                 // A missing major rank is more likely misspelt than meant.
                 _ if Rank::STANDARD.contains(&rank) => Some(table.require(&[rank.name()])?),
@@ -61,7 +72,9 @@ impl Layout {
 
     fn lineage(&self, row: &Row, taxpath: &str, scheme: Scheme) -> Result<Lineage> {
         let placement = match self {
-            Self::Lin(column) => return Ok(Lineage::new(row.text(*column).split([';', ',']), taxpath)),
+            Self::Lin(column) => {
+                return Ok(Lineage::new(row.text(*column).split([';', ',']), taxpath));
+            }
             Self::ColumnPerRank { ranks, columns } => {
                 let names: Vec<_> = columns.iter().map(|&column| row.text(column)).collect();
                 Placement::of_columns(ranks, &names)
@@ -78,18 +91,34 @@ impl Layout {
 
 /// GTDB's and sylph's files have no header: an identifier, a delimiter, and `d__Bacteria;p__...`.
 fn with_header(text: String) -> String {
-    let first_row = text.trim_start().split(['\n', '\r']).next().unwrap_or_default();
-    let Some(delimiter) = ['\t', ','].into_iter().find(|&delimiter| first_row.contains(delimiter)) else { return text };
+    let first_row = text
+        .trim_start()
+        .split(['\n', '\r'])
+        .next()
+        .unwrap_or_default();
+    let Some(delimiter) = ['\t', ',']
+        .into_iter()
+        .find(|&delimiter| first_row.contains(delimiter))
+    else {
+        return text;
+    };
     let is_lineage = |row: &str| {
-        let cell = row.split(delimiter).nth(1).unwrap_or_default().trim_matches([' ', '"']);
+        let cell = row
+            .split(delimiter)
+            .nth(1)
+            .unwrap_or_default()
+            .trim_matches([' ', '"']);
         let shows_rank = |name: &&str| Rank::of_prefix(name).or(Rank::of_ending(name)).is_some();
         cell.contains([';', '|']) && placement::split(cell).iter().any(shows_rank)
     };
     // The first genomes may be ones that could not be classified.
     let is_unclassified = |row: &&str| {
-        row.split_once(delimiter).is_some_and(|(_, rest)| rest.trim().is_empty() || rest.starts_with("Unclassified"))
+        row.split_once(delimiter)
+            .is_some_and(|(_, rest)| rest.trim().is_empty() || rest.starts_with("Unclassified"))
     };
-    let mut rows = text.split(['\n', '\r']).filter(|row| !row.trim().is_empty() && !is_unclassified(row));
+    let mut rows = text
+        .split(['\n', '\r'])
+        .filter(|row| !row.trim().is_empty() && !is_unclassified(row));
     if !rows.next().is_some_and(is_lineage) {
         return text;
     }
@@ -98,17 +127,30 @@ fn with_header(text: String) -> String {
 }
 
 impl Taxonomy {
-    pub(super) fn read_table(&mut self, path: &Path, text: String, conflicts: Conflicts) -> Result<()> {
+    pub(super) fn read_table(
+        &mut self,
+        path: &Path,
+        text: String,
+        conflicts: Conflicts,
+    ) -> Result<()> {
         self.files += 1;
-        let keys = [&IDENT_COLUMNS[..], &["lineage", "classification", "taxonomy"]].concat();
+        let keys = [
+            &IDENT_COLUMNS[..],
+            &["lineage", "classification", "taxonomy"],
+        ]
+        .concat();
         let table = Table::parse(path, with_header(text), &keys)?;
-        let ident =
-            table.require(&IDENT_COLUMNS).or_else(|missing| table.column(&OTHER_IDENT_COLUMNS).ok_or(missing))?;
+        let ident = table
+            .require(&IDENT_COLUMNS)
+            .or_else(|missing| table.column(&OTHER_IDENT_COLUMNS).ok_or(missing))?;
         let layout = Layout::of(&table, ident, self.scheme)?;
         let taxpath = table.column(&["taxpath"]);
         let mut rows = table.rows().peekable();
         if rows.peek().is_none() && conflicts != Conflicts::Warn {
-            return Err(Error::malformed(path, "there are no lineages under the header"));
+            return Err(Error::malformed(
+                path,
+                "there are no lineages under the header",
+            ));
         }
         let mut has_names = false;
         for row in rows {
@@ -122,8 +164,12 @@ impl Taxonomy {
             if let Some(earlier) = self.insert(name, lineage, conflicts) {
                 let conflict = format!("`{name}` already has another lineage, `{earlier}`");
                 match conflicts {
-                    Conflicts::Refuse => return Err(row.error(format_args!("{conflict}; --force keeps the first"))),
-                    Conflicts::Warn => log::warn!("{}", row.error(format_args!("{conflict}, which is kept"))),
+                    Conflicts::Refuse => {
+                        return Err(row.error(format_args!("{conflict}; --force keeps the first")));
+                    }
+                    Conflicts::Warn => {
+                        log::warn!("{}", row.error(format_args!("{conflict}, which is kept")))
+                    }
                     Conflicts::KeepFirst => {}
                 }
             }
@@ -146,12 +192,18 @@ pub(crate) fn read_lingroups(path: &Path) -> Result<Vec<(String, Lineage)>> {
         let row = row?;
         let prefix = Lineage::new(row.text(lin).split([';', ',']), "");
         if prefix.rank().is_none() {
-            return Err(row.error(format_args!("the LIN of the group `{}` is empty", row.text(name))));
+            return Err(row.error(format_args!(
+                "the LIN of the group `{}` is empty",
+                row.text(name)
+            )));
         }
         groups.push((row.text(name).into(), prefix));
     }
     if groups.is_empty() {
-        return Err(Error::malformed(path, "there are no groups under the header"));
+        return Err(Error::malformed(
+            path,
+            "there are no groups under the header",
+        ));
     }
     Ok(groups)
 }

@@ -15,14 +15,20 @@ pub(crate) struct Clade {
 
 /// The root, and then each taxon in the order in which it is first met, so after its ancestors.
 pub(crate) fn clades<'a>(lineages: impl IntoIterator<Item = &'a Lineage>) -> Vec<Clade> {
-    let empty = |lineage| Clade { lineage, children: Vec::new(), genomes: Vec::new() };
+    let empty = |lineage| Clade {
+        lineage,
+        children: Vec::new(),
+        genomes: Vec::new(),
+    };
     let mut clades = vec![empty(Lineage::default())];
     let mut positions = HashMap::new();
     for (genome, lineage) in lineages.into_iter().enumerate() {
         let mut parent = 0;
         clades[parent].genomes.push(genome);
         for rank in 0..lineage.names().len() {
-            let Some(names) = lineage.names_to(rank) else { continue };
+            let Some(names) = lineage.names_to(rank) else {
+                continue;
+            };
             let position = *positions.entry(names).or_insert(clades.len());
             if position == clades.len() {
                 clades.push(empty(lineage.at(rank).unwrap_or_default()));

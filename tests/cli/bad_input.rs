@@ -13,7 +13,10 @@ fn damaged_reads_are_refused_and_an_earlier_output_stays() {
         ([&zipped[..zipped.len() - 8], &[0; 8]].concat(), "checksum"),
         ([start, end, b"<html>"].concat(), "not gzip"),
         (format!("{good}@b\nACGT\n+\nII").into(), "line 8, record 2"),
-        (format!("{good}@b\nACGT\n{good}").into(), "before the `+` line"),
+        (
+            format!("{good}@b\nACGT\n{good}").into(),
+            "before the `+` line",
+        ),
         (format!("{good}@b\n").into(), "truncated"),
         ("<!DOCTYPE html>".into(), "failed download"),
     ];
@@ -22,7 +25,9 @@ fn damaged_reads_are_refused_and_an_earlier_output_stays() {
         for (bytes, cause) in &faults {
             shell.write("bad.fq", bytes);
             for flag in ["", "--append"] {
-                let script = format!("lauter sketch dna testdata/viruses/dwv.fa.gz bad.fq -o {output} {flag}");
+                let script = format!(
+                    "lauter sketch dna testdata/viruses/dwv.fa.gz bad.fq -o {output} {flag}"
+                );
                 shell.refuses(1, &script, &["bad.fq", cause]);
             }
         }
@@ -45,9 +50,16 @@ fn signatures_are_validated() {
         (r#""mins":[1,-2]"#, "byte"),
     ] {
         shell.write("bad.sig", signature(hashes));
-        shell.refuses(1, "lauter gather $bee $viruses bad.sig -o out.csv", &["bad.sig", cause]);
+        shell.refuses(
+            1,
+            "lauter gather $bee $viruses bad.sig -o out.csv",
+            &["bad.sig", cause],
+        );
     }
-    shell.write("edited.sig", signature(r#""mins":[3,1,2],"md5sum":"00000000000000000000000000000000""#));
+    shell.write(
+        "edited.sig",
+        signature(r#""mins":[3,1,2],"md5sum":"00000000000000000000000000000000""#),
+    );
     shell.says(0, "lauter gather edited.sig $viruses", &["warning", "md5"]);
 }
 
@@ -57,10 +69,22 @@ fn a_corrupt_member_of_a_database_is_an_error_unless_forced() {
     let mut zip = shell.bytes("testdata/sourmash/bacteria.zip");
     zip[2000] ^= 1;
     shell.write("bad.zip", &zip);
-    shell.refuses(1, "lauter gather $mock bad.zip -o out.csv", &["bad.zip", "signatures/"]);
-    shell.says(0, "lauter gather $mock bad.zip -o out.csv --force", &["warning", "bad.zip"]);
+    shell.refuses(
+        1,
+        "lauter gather $mock bad.zip -o out.csv",
+        &["bad.zip", "signatures/"],
+    );
+    shell.says(
+        0,
+        "lauter gather $mock bad.zip -o out.csv --force",
+        &["warning", "bad.zip"],
+    );
     shell.write("bad.zip", &zip[..zip.len() / 2]);
-    shell.refuses(1, "lauter gather $mock bad.zip -o out.csv", &["bad.zip", "truncated"]);
+    shell.refuses(
+        1,
+        "lauter gather $mock bad.zip -o out.csv",
+        &["bad.zip", "truncated"],
+    );
 }
 
 #[test]
@@ -69,24 +93,62 @@ fn likely_mistakes_get_advice() {
     shell.run("cp testdata/viruses/dwv.fa.gz a.fa.gz; cp $viruses v.sig; mkdir rocks; touch rocks/{CURRENT,IDENTITY}");
     shell.run("lauter sketch dna -p seed=7,scaled=200 a.fa.gz -o seed.sig");
     let mistakes: [(i32, &str, &[&str]); 16] = [
-        (1, "lauter gather testdata/reads/bee.fq.gz $viruses", &["bee.fq.gz", "FASTQ", "sketch"]),
-        (1, "lauter sketch dna v.sig -o out.sig", &["v.sig", "signature"]),
+        (
+            1,
+            "lauter gather testdata/reads/bee.fq.gz $viruses",
+            &["bee.fq.gz", "FASTQ", "sketch"],
+        ),
+        (
+            1,
+            "lauter sketch dna v.sig -o out.sig",
+            &["v.sig", "signature"],
+        ),
         (1, "lauter gather $mock $viruses", &["k=31", "k=21", "DNA"]),
         (1, "lauter gather seed.sig $bacteria", &["seed", "7", "42"]),
         (1, "lauter gather $mock $bacteria -k 51", &["k=31"]),
         (1, "lauter gather $viruses $viruses", &["--md5"]),
-        (1, "lauter gather $mock rocks", &["RocksDB", "sourmash sig cat"]),
+        (
+            1,
+            "lauter gather $mock rocks",
+            &["RocksDB", "sourmash sig cat"],
+        ),
         (1, "lauter gather $mock absent.zip", &["absent.zip"]),
-        (1, "lauter gather $mock $bacteria -o absent/out.csv", &["absent/out.csv", "folder"]),
-        (1, "lauter sig merge $mock $bee -o out.sig", &["k=31", "k=21"]),
-        (1, "lauter sketch dna --check-sequence testdata/reads/bee.fq.gz -o out.sig", &["record 1", "`N`"]),
-        (2, "lauter sketch dna --merge a.fa.gz testdata/reads/bee.fq.gz -o out.sig", &["a.fa.gz", "name"]),
-        (2, "lauter sig cat v.sig -o ./v.sig", &["both an input and an output"]),
+        (
+            1,
+            "lauter gather $mock $bacteria -o absent/out.csv",
+            &["absent/out.csv", "folder"],
+        ),
+        (
+            1,
+            "lauter sig merge $mock $bee -o out.sig",
+            &["k=31", "k=21"],
+        ),
+        (
+            1,
+            "lauter sketch dna --check-sequence testdata/reads/bee.fq.gz -o out.sig",
+            &["record 1", "`N`"],
+        ),
+        (
+            2,
+            "lauter sketch dna --merge a.fa.gz testdata/reads/bee.fq.gz -o out.sig",
+            &["a.fa.gz", "name"],
+        ),
+        (
+            2,
+            "lauter sig cat v.sig -o ./v.sig",
+            &["both an input and an output"],
+        ),
         (2, "lauter sketch dna a.fa.gz ./a.fa.gz", &["a.fa.gz.sig"]),
         (2, "lauter sketch dna -p scaled=0 a.fa.gz", &["scaled"]),
-        (2, "lauter lca summarize", &["sourmash command", "lauter gather"]),
+        (
+            2,
+            "lauter lca summarize",
+            &["sourmash command", "lauter gather"],
+        ),
     ];
-    mistakes.into_iter().for_each(|(status, script, words)| shell.refuses(status, script, words));
+    mistakes
+        .into_iter()
+        .for_each(|(status, script, words)| shell.refuses(status, script, words));
 }
 
 #[test]

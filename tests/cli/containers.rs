@@ -9,21 +9,42 @@ use crate::shell::Shell;
 #[test]
 fn a_zip_holds_more_than_65535_members() {
     let shell = Shell::new();
-    shell.write("many.fa", (0..66_000).map(|n| format!(">r{n}\nACGTA\n")).collect::<String>());
+    shell.write(
+        "many.fa",
+        (0..66_000)
+            .map(|n| format!(">r{n}\nACGTA\n"))
+            .collect::<String>(),
+    );
     shell.run("lauter sketch dna -p k=4,scaled=1 --singleton many.fa -o many.zip");
-    let loaded = Collection::open([shell.path("many.zip")]).unwrap().signatures().unwrap();
-    assert!(loaded.iter().map(Signature::name).eq((0..66_000).map(|n| format!("r{n}"))));
+    let loaded = Collection::open([shell.path("many.zip")])
+        .unwrap()
+        .signatures()
+        .unwrap();
+    assert!(
+        loaded
+            .iter()
+            .map(Signature::name)
+            .eq((0..66_000).map(|n| format!("r{n}")))
+    );
 }
 
 #[test]
 fn the_version_1_index_opens_whole() {
     let shell = Shell::new();
     shell.run("lauter index --verify testdata/formats/v1.lauter");
-    let back = shell.run("lauter index back.zip testdata/formats/v1.lauter; lauter sig cat back.zip");
+    let back =
+        shell.run("lauter index back.zip testdata/formats/v1.lauter; lauter sig cat back.zip");
     assert!(back == shell.run("lauter sig cat $viruses testdata/sourmash/viruses-num.sig $mock"));
     shell.run("lauter gather $bee testdata/formats/v1.lauter --threshold-bp 100 -o bee.csv");
-    assert_eq!(shell.column("bee.csv", "f_match"), shell.column("testdata/sourmash/bee.csv", "f_match"));
-    let summary = |taxonomy| shell.run(&format!("lauter tax metagenome -g bee.csv -F kreport -t {taxonomy}"));
+    assert_eq!(
+        shell.column("bee.csv", "f_match"),
+        shell.column("testdata/sourmash/bee.csv", "f_match")
+    );
+    let summary = |taxonomy| {
+        shell.run(&format!(
+            "lauter tax metagenome -g bee.csv -F kreport -t {taxonomy}"
+        ))
+    };
     assert_eq!(summary("testdata/formats/v1.lauter"), summary("$lineages"));
 }
 
@@ -32,7 +53,13 @@ fn the_version_1_result_opens_whole() {
     let shell = Shell::new();
     shell.run("lauter report testdata/formats/v1.result.json -o out");
     let page = shell.text("out/report.html");
-    let data = page.split(r#"type="application/json">"#).nth(1).unwrap().split("</script>").next().unwrap();
+    let data = page
+        .split(r#"type="application/json">"#)
+        .nth(1)
+        .unwrap()
+        .split("</script>")
+        .next()
+        .unwrap();
     let shown: Value = serde_json::from_str(data).unwrap();
     assert_holds(
         &shown["samples"][0],
@@ -44,10 +71,15 @@ fn the_version_1_result_opens_whole() {
 /// `shown` has every value of `stored` in its place, and may have more fields.
 fn assert_holds(shown: &Value, stored: &Value) {
     match stored {
-        Value::Object(fields) => fields.iter().for_each(|(name, value)| assert_holds(&shown[name], value)),
+        Value::Object(fields) => fields
+            .iter()
+            .for_each(|(name, value)| assert_holds(&shown[name], value)),
         Value::Array(items) => {
             assert_eq!(shown.as_array().unwrap().len(), items.len());
-            items.iter().enumerate().for_each(|(number, item)| assert_holds(&shown[number], item));
+            items
+                .iter()
+                .enumerate()
+                .for_each(|(number, item)| assert_holds(&shown[number], item));
         }
         _ => assert_eq!(shown, stored),
     }
@@ -58,8 +90,16 @@ fn an_index_that_is_cut_foreign_or_newer_is_refused() {
     let shell = Shell::new();
     let index = shell.bytes("testdata/formats/v1.lauter");
     let newer = [&index[..8], &[2], &index[9..]].concat();
-    for (bytes, cause) in [(&index[..999], "truncated"), (b"index", "not a lauter index"), (&newer, "upgrade")] {
+    for (bytes, cause) in [
+        (&index[..999], "truncated"),
+        (b"index", "not a lauter index"),
+        (&newer, "upgrade"),
+    ] {
         shell.write("bad.lauter", bytes);
-        shell.refuses(1, "lauter gather $bee bad.lauter -o out.csv", &["bad.lauter", cause]);
+        shell.refuses(
+            1,
+            "lauter gather $bee bad.lauter -o out.csv",
+            &["bad.lauter", cause],
+        );
     }
 }

@@ -13,7 +13,10 @@ pub struct Command {
 
 impl Command {
     pub fn offers(&self, spelling: &str) -> bool {
-        self.flags.iter().flat_map(|flag| &flag.spellings).any(|offered| offered == spelling)
+        self.flags
+            .iter()
+            .flat_map(|flag| &flag.spellings)
+            .any(|offered| offered == spelling)
     }
 }
 
@@ -36,12 +39,18 @@ impl Flag {
         }
         let placeholder = words.next_if(|word| word.starts_with('<'));
         let value_name = placeholder.map(|word| word.trim_matches(['<', '>', '.']).to_owned());
-        Self { spellings, value_name, description: Vec::from_iter(words).join(" ") }
+        Self {
+            spellings,
+            value_name,
+            description: Vec::from_iter(words).join(" "),
+        }
     }
 
     /// The values that the help lists, if it does.
     pub fn choices(&self) -> Vec<&str> {
-        let Some((_, rest)) = self.description.split_once("[possible values: ") else { return Vec::new() };
+        let Some((_, rest)) = self.description.split_once("[possible values: ") else {
+            return Vec::new();
+        };
         rest.split(']').next().unwrap().split(", ").collect()
     }
 }
@@ -55,10 +64,17 @@ pub fn commands() -> Vec<Command> {
     while let Some(name) = unread.pop() {
         let help = shell.run(&format!("lauter {name} -h"));
         if let Some((_, listing)) = help.split_once("\nCommands:\n") {
-            unread.extend(subcommands(listing).map(|word| format!("{name} {word}").trim().to_owned()));
+            unread.extend(
+                subcommands(listing).map(|word| format!("{name} {word}").trim().to_owned()),
+            );
         } else {
-            let flags = entry.find_iter(&help).map(|entry| Flag::parse(entry.as_str()));
-            commands.push(Command { name, flags: flags.filter(|flag| flag.spellings[0] != "-h").collect() });
+            let flags = entry
+                .find_iter(&help)
+                .map(|entry| Flag::parse(entry.as_str()));
+            commands.push(Command {
+                name,
+                flags: flags.filter(|flag| flag.spellings[0] != "-h").collect(),
+            });
         }
     }
     commands
@@ -67,5 +83,7 @@ pub fn commands() -> Vec<Command> {
 fn subcommands(listing: &str) -> impl Iterator<Item = &str> {
     let lines = listing.lines().take_while(|line| !line.is_empty());
     let first_lines = lines.filter(|line| !line.starts_with("   "));
-    first_lines.filter_map(|line| line.split_whitespace().next()).filter(|&word| word != "help")
+    first_lines
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|&word| word != "help")
 }

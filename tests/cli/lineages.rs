@@ -3,7 +3,8 @@
 use crate::shell::Shell;
 
 /// The genomes in the mock sample that the tests rename `bin.1` and `bin.2`.
-const BINS: &str = "lauter sig extract $bacteria --name NC_002951 | lauter sig rename - bin.1 -o 1.sig
+const BINS: &str =
+    "lauter sig extract $bacteria --name NC_002951 | lauter sig rename - bin.1 -o 1.sig
                     lauter sig extract $bacteria --name G27 | lauter sig rename - bin.2 -o 2.sig
                     lauter sig cat 1.sig 2.sig -o bins.zip
                     lauter gather $mock bins.zip --threshold-bp 0 -o g.csv";
@@ -22,8 +23,9 @@ fn sorted(mut cells: Vec<String>) -> Vec<String> {
 
 #[test]
 fn bins_keep_their_own_lineages_in_every_command() {
-    let shell =
-        with_bins("user_genome\tclassification\nbin.1\tUnclassified\nbin.1\td__B;g__G;s__G a\nbin.2\td__B;g__H;s__\n");
+    let shell = with_bins(
+        "user_genome\tclassification\nbin.1\tUnclassified\nbin.1\td__B;g__G;s__G a\nbin.2\td__B;g__H;s__\n",
+    );
     shell.run(
         "lauter index db.lauter bins.zip --taxonomy table
          lauter profile $mock -d bins.zip -t table -o direct
@@ -31,10 +33,19 @@ fn bins_keep_their_own_lineages_in_every_command() {
          lauter tax annotate -g g.csv -t db.lauter",
     );
     for folder in ["direct", "indexed"] {
-        assert_eq!(sorted(shell.column(&format!("{folder}/genus.tsv"), "taxon")), ["g__G", "g__H"]);
-        assert_eq!(shell.column(&format!("{folder}/species.tsv"), "taxon"), ["s__G a", "unnamed"]);
+        assert_eq!(
+            sorted(shell.column(&format!("{folder}/genus.tsv"), "taxon")),
+            ["g__G", "g__H"]
+        );
+        assert_eq!(
+            shell.column(&format!("{folder}/species.tsv"), "taxon"),
+            ["s__G a", "unnamed"]
+        );
     }
-    assert_eq!(sorted(shell.column("g.with-lineages.csv", "lineage")), ["d__B;;;;;g__G;s__G a", "d__B;;;;;g__H"]);
+    assert_eq!(
+        sorted(shell.column("g.with-lineages.csv", "lineage")),
+        ["d__B;;;;;g__G;s__G a", "d__B;;;;;g__H"]
+    );
 }
 
 #[test]
@@ -46,23 +57,44 @@ fn viral_ranks_survive_an_index_and_a_stored_result() {
          lauter report out/*.result.json -o joined
          lauter tax metagenome -g g.csv -t db.lauter --ictv -r realm -F krona -o ictv",
     );
-    assert_eq!(sorted(shell.column("joined/superkingdom.tsv", "taxon")), ["Viruses", "d__B"]);
-    assert_eq!(shell.column("joined/subfamily.tsv", "lineage"), ["Viruses;r__R;k__K;p__P;;;f__F;sf__Sub", ""]);
-    assert_eq!(shell.column("ictv.krona.tsv", "realm"), ["r__R", "unclassified"]);
+    assert_eq!(
+        sorted(shell.column("joined/superkingdom.tsv", "taxon")),
+        ["Viruses", "d__B"]
+    );
+    assert_eq!(
+        shell.column("joined/subfamily.tsv", "lineage"),
+        ["Viruses;r__R;k__K;p__P;;;f__F;sf__Sub", ""]
+    );
+    assert_eq!(
+        shell.column("ictv.krona.tsv", "realm"),
+        ["r__R", "unclassified"]
+    );
     assert!(!shell.path("joined/subgenus.tsv").exists());
 }
 
 #[test]
 fn taxa_and_samples_that_only_look_alike_are_named() {
     let shell = with_bins("bin.1\td__B;g__Vibrio\nbin.2\td__B;g__vibrio\n");
-    for command in ["profile $mock -d bins.zip -o out", "index db.lauter bins.zip", "tax metagenome -g g.csv"] {
-        shell.says(0, &format!("lauter {command} -t table"), &["`g__Vibrio` and `g__vibrio`"]);
+    for command in [
+        "profile $mock -d bins.zip -o out",
+        "index db.lauter bins.zip",
+        "tax metagenome -g g.csv",
+    ] {
+        shell.says(
+            0,
+            &format!("lauter {command} -t table"),
+            &["`g__Vibrio` and `g__vibrio`"],
+        );
     }
     shell.run(
         r#"n=0; for name in gut Gut; do n=$((n + 1))
            sed -E "s/(\"sample\": ?)\"[^\"]*/\1\"$name/" out/*.result.json > $n.json; done"#,
     );
-    shell.says(0, "lauter report 1.json 2.json -o joined", &["`gut` and `Gut`", "`g__Vibrio`"]);
+    shell.says(
+        0,
+        "lauter report 1.json 2.json -o joined",
+        &["`gut` and `Gut`", "`g__Vibrio`"],
+    );
 }
 
 #[test]
@@ -72,9 +104,22 @@ fn the_cami_file_has_a_valid_header_and_no_taxid_without_a_name() {
     let header: Vec<_> = text.lines().filter(|line| line.starts_with('@')).collect();
     assert_eq!(header[..2], ["@SampleID:gut_1", "@Version:0.9.1"]);
     assert_eq!(header[3], "@@TAXID\tRANK\tTAXPATH\tTAXPATHSN\tPERCENTAGE");
-    let rows: Vec<Vec<_>> =
-        text.lines().filter(|line| !line.starts_with(['@', '#'])).map(|line| line.split('\t').collect()).collect();
+    let rows: Vec<Vec<_>> = text
+        .lines()
+        .filter(|line| !line.starts_with(['@', '#']))
+        .map(|line| line.split('\t').collect())
+        .collect();
     assert_eq!(rows.len(), 2);
-    assert_eq!(rows[1][1..4], ["class", &format!("{}||{}", rows[0][0], rows[1][0]), "d__B||c__C"]);
-    assert!(rows[0][4].parse::<f64>().unwrap() < 100.0, "bin.2 has no lineage");
+    assert_eq!(
+        rows[1][1..4],
+        [
+            "class",
+            &format!("{}||{}", rows[0][0], rows[1][0]),
+            "d__B||c__C"
+        ]
+    );
+    assert!(
+        rows[0][4].parse::<f64>().unwrap() < 100.0,
+        "bin.2 has no lineage"
+    );
 }

@@ -11,7 +11,10 @@ fn follow(page: &str) -> usize {
                 printed = shell.run(&script.replace("cargo run --release --", "lauter"));
             }
             ("text", output) => {
-                assert!(printed.contains(output), "the page shows\n{output}but lauter prints\n{printed}");
+                assert!(
+                    printed.contains(output),
+                    "the page shows\n{output}but lauter prints\n{printed}"
+                );
                 shown += 1;
             }
             _ => {}
@@ -22,7 +25,15 @@ fn follow(page: &str) -> usize {
 
 #[test]
 fn the_readme_shows_what_its_command_prints() {
-    assert_eq!(follow(include_str!("../../README.md").split("\n## ").next().unwrap()), 1);
+    assert_eq!(
+        follow(
+            include_str!("../../README.md")
+                .split("\n## ")
+                .next()
+                .unwrap()
+        ),
+        1
+    );
 }
 
 #[test]
@@ -33,6 +44,14 @@ fn the_tutorial_shows_what_its_commands_print() {
 #[test]
 fn completions_and_manual_pages_cover_the_flags() {
     let shell = Shell::new();
-    assert!(shell.run("lauter completions bash | tee script; bash -n script").contains("--save-ties"));
-    assert!(shell.run("lauter man -o pages; cat pages/lauter-sketch-dna.1").contains("min\\-abundance"));
+    assert!(
+        shell
+            .run("lauter completions bash | tee script; bash -n script")
+            .contains("--save-ties")
+    );
+    assert!(
+        shell
+            .run("lauter man -o pages; cat pages/lauter-sketch-dna.1")
+            .contains("min\\-abundance")
+    );
 }

@@ -15,12 +15,27 @@ struct Run {
 }
 
 const fn file(command: &'static str, arguments: &'static str, input: &'static str) -> Run {
-    Run { command, arguments, input, written: "o/x" }
+    Run {
+        command,
+        arguments,
+        input,
+        written: "o/x",
+    }
 }
 
 /// A run that makes up the name of its output.
-const fn derived(command: &'static str, arguments: &'static str, input: &'static str, written: &'static str) -> Run {
-    Run { command, arguments, input, written }
+const fn derived(
+    command: &'static str,
+    arguments: &'static str,
+    input: &'static str,
+    written: &'static str,
+) -> Run {
+    Run {
+        command,
+        arguments,
+        input,
+        written,
+    }
 }
 
 const GENOME: &str = "testdata/viruses/dwv.fa.gz";
@@ -29,24 +44,59 @@ const RESULT: &str = "testdata/formats/v1.result.json";
 const RUNS: &[Run] = &[
     file("sketch dna", "IN -o OUT", GENOME),
     file("sketch dna", "--from-file IN -o OUT", "genomes.txt"),
-    derived("sketch dna", "IN --force --output-dir o", GENOME, "o/in.sig"),
+    derived(
+        "sketch dna",
+        "IN --force --output-dir o",
+        GENOME,
+        "o/in.sig",
+    ),
     file("sketch protein", "IN -o OUT", "testdata/proteins.faa"),
     file("sketch translate", "IN -o OUT", GENOME),
     file("sketch fromfile", "IN -p dna -o OUT", "genomes.csv"),
-    file("sketch fromfile", "IN -p dna --output-csv-info OUT", "genomes.csv"),
-    file("sketch fromfile", "genomes.csv -p dna --already-done IN --output-manifest-matching OUT", "one.sig"),
+    file(
+        "sketch fromfile",
+        "IN -p dna --output-csv-info OUT",
+        "genomes.csv",
+    ),
+    file(
+        "sketch fromfile",
+        "genomes.csv -p dna --already-done IN --output-manifest-matching OUT",
+        "one.sig",
+    ),
     file("gather", "IN one.sig -o OUT", "one.sig"),
     file("gather", "one.sig IN --save-matches OUT", "one.sig"),
     file("gather", "one.sig IN --output-unassigned OUT", "list.txt"),
-    file("gather", "one.sig --db-from-file IN --save-ties OUT", "list.txt"),
+    file(
+        "gather",
+        "one.sig --db-from-file IN --save-ties OUT",
+        "list.txt",
+    ),
     file("gather", "one.sig IN --save-prefetch OUT", "one.sig"),
     file("gather", "one.sig IN --save-prefetch-csv OUT", "one.sig"),
-    derived("multigather", "--query IN --db one.sig --output-dir o", "one.sig", "o/dwv.fa.gz.csv"),
-    derived("multigather", "--query one.sig --db IN --output-dir o", "one.sig", "o/dwv.fa.gz.matches.sig"),
+    derived(
+        "multigather",
+        "--query IN --db one.sig --output-dir o",
+        "one.sig",
+        "o/dwv.fa.gz.csv",
+    ),
+    derived(
+        "multigather",
+        "--query one.sig --db IN --output-dir o",
+        "one.sig",
+        "o/dwv.fa.gz.matches.sig",
+    ),
     file("prefetch", "IN one.sig -o OUT", "one.sig"),
     file("prefetch", "one.sig IN --save-matches OUT", "one.sig"),
-    file("prefetch", "IN one.sig --save-matching-hashes OUT", "one.sig"),
-    file("prefetch", "IN one.sig --save-unmatched-hashes OUT", "one.sig"),
+    file(
+        "prefetch",
+        "IN one.sig --save-matching-hashes OUT",
+        "one.sig",
+    ),
+    file(
+        "prefetch",
+        "IN one.sig --save-unmatched-hashes OUT",
+        "one.sig",
+    ),
     file("search", "IN one.sig -o OUT", "one.sig"),
     file("search", "one.sig IN --save-matches OUT", "one.sig"),
     file("index", "OUT IN", "one.lauter"),
@@ -61,13 +111,38 @@ const RUNS: &[Run] = &[
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig"),
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig.evidence"),
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig.json"),
-    derived("profile", "one.sig -d IN -o o", "one.sig", "o/one.gather.csv"),
+    derived(
+        "profile",
+        "one.sig -d IN -o o",
+        "one.sig",
+        "o/one.gather.csv",
+    ),
     derived("profile", "one.sig -d IN -o o", GENOME, "o/genomes.lauter"),
-    derived("profile", "one.sig -d one.sig -t IN -o o", "$lineages", "o/species.tsv"),
+    derived(
+        "profile",
+        "one.sig -d one.sig -t IN -o o",
+        "$lineages",
+        "o/species.tsv",
+    ),
     derived("report", "IN -o o", RESULT, "o/report.html"),
-    derived("tax metagenome", "-g IN -t $lineages -o o/x", "$gathered", "o/x.summarized.csv"),
-    derived("tax genome", "-g $gathered -t IN -o o/x", "$lineages", "o/x.classifications.csv"),
-    derived("tax annotate", "-g IN -t $lineages -o o", "$gathered", "o/in.with-lineages.csv"),
+    derived(
+        "tax metagenome",
+        "-g IN -t $lineages -o o/x",
+        "$gathered",
+        "o/x.summarized.csv",
+    ),
+    derived(
+        "tax genome",
+        "-g $gathered -t IN -o o/x",
+        "$lineages",
+        "o/x.classifications.csv",
+    ),
+    derived(
+        "tax annotate",
+        "-g IN -t $lineages -o o",
+        "$gathered",
+        "o/in.with-lineages.csv",
+    ),
     file("tax prepare", "-t IN -o OUT", "$lineages"),
     file("tax prepare", "-t IN -F csv -o OUT", "$lineages"),
     file("tax grep", "Helicobacter -t IN -o OUT", "$lineages"),
@@ -75,8 +150,16 @@ const RUNS: &[Run] = &[
     file("sig describe", "IN --csv OUT", "one.sig"),
     file("sig manifest", "IN -o OUT", "one.sig"),
     file("sig collect", "IN --abspath -o OUT", "one.sig"),
-    file("sig check", "one.sig --picklist IN:name:name -o OUT", "genomes.csv"),
-    file("sig check", "IN --picklist genomes.csv:name:name --abspath -m OUT", "one.sig"),
+    file(
+        "sig check",
+        "one.sig --picklist IN:name:name -o OUT",
+        "genomes.csv",
+    ),
+    file(
+        "sig check",
+        "IN --picklist genomes.csv:name:name --abspath -m OUT",
+        "one.sig",
+    ),
     file("sig cat", "IN -o OUT", "one.sig"),
     file("sig cat", "IN -o OUT", "manifest.csv"),
     derived("sig split", "IN --output-dir o", "one.sig", "o/*.sig"),
@@ -114,7 +197,11 @@ impl Run {
     }
 
     fn script_to(&self, output: &str) -> String {
-        format!("lauter {} {}", self.command, self.arguments.replace("IN", "in").replace("OUT", output))
+        format!(
+            "lauter {} {}",
+            self.command,
+            self.arguments.replace("IN", "in").replace("OUT", output)
+        )
     }
 
     fn names_its_file(&self) -> bool {
@@ -123,7 +210,8 @@ impl Run {
 
     /// Indexes and SQLite files are written out of order, so they can be neither streamed nor compressed.
     fn needs_plain_file(&self) -> bool {
-        matches!(self.command, "index" | "sig collect" | "tax prepare") && !self.arguments.contains("-F csv")
+        matches!(self.command, "index" | "sig collect" | "tax prepare")
+            && !self.arguments.contains("-F csv")
     }
 
     /// Makes a fresh `in` and an empty `o`.
@@ -137,13 +225,23 @@ impl Run {
     /// Prepares, runs undisturbed, and gives the path of the output.
     fn rehearse(&self, shell: &Shell) -> String {
         self.prepare(shell);
-        shell.run(&format!("{} > /dev/null; ls {}", self.script(), self.written)).trim().into()
+        shell
+            .run(&format!(
+                "{} > /dev/null; ls {}",
+                self.script(),
+                self.written
+            ))
+            .trim()
+            .into()
     }
 }
 
 fn workspace() -> Shell {
     let shell = Shell::new();
-    shell.write("genomes.csv", format!("name,genome_filename,protein_filename\ndwv,{GENOME},\n"));
+    shell.write(
+        "genomes.csv",
+        format!("name,genome_filename,protein_filename\ndwv,{GENOME},\n"),
+    );
     shell.write("genomes.txt", GENOME);
     shell.write("list.txt", "one.sig\n");
     shell.run(&format!(
@@ -157,9 +255,18 @@ fn workspace() -> Shell {
 
 /// Every file and folder, hidden ones too, with its content.
 fn snapshot(shell: &Shell) -> BTreeMap<String, Option<Vec<u8>>> {
-    let entries = walkdir::WalkDir::new(shell.path("")).into_iter().map(Result::unwrap);
-    let content = |entry: &walkdir::DirEntry| entry.file_type().is_file().then(|| std::fs::read(entry.path()).unwrap());
-    entries.map(|entry| (entry.path().display().to_string(), content(&entry))).collect()
+    let entries = walkdir::WalkDir::new(shell.path(""))
+        .into_iter()
+        .map(Result::unwrap);
+    let content = |entry: &walkdir::DirEntry| {
+        entry
+            .file_type()
+            .is_file()
+            .then(|| std::fs::read(entry.path()).unwrap())
+    };
+    entries
+        .map(|entry| (entry.path().display().to_string(), content(&entry)))
+        .collect()
 }
 
 /// The script must fail, say `words`, and change nothing at any depth.
@@ -168,7 +275,11 @@ fn assert_harmless(shell: &Shell, status: i32, script: &str, words: &[&str]) {
     let before = snapshot(shell);
     shell.says(status, script, words);
     let after = snapshot(shell);
-    assert!(after == before, "{script} changed a file; there are {:?}", after.keys());
+    assert!(
+        after == before,
+        "{script} changed a file; there are {:?}",
+        after.keys()
+    );
 }
 
 #[test]
@@ -176,9 +287,16 @@ fn the_tables_have_every_command() {
     let shell = Shell::new();
     let listed_under = |parent: &str| -> Vec<String> {
         let help = shell.run(&format!("lauter {parent} -h"));
-        let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+        let lines = help
+            .lines()
+            .skip_while(|line| *line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.is_empty());
         let names = lines.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-        names.filter(|name| !["", "help"].contains(name)).map(|name| format!("{parent} {name}").trim().into()).collect()
+        names
+            .filter(|name| !["", "help"].contains(name))
+            .map(|name| format!("{parent} {name}").trim().into())
+            .collect()
     };
     let mut commands = BTreeSet::new();
     let mut to_visit = listed_under("");
@@ -188,7 +306,10 @@ fn the_tables_have_every_command() {
             below => to_visit.extend(below),
         }
     }
-    let tested = RUNS.iter().map(|run| run.command).chain(PRINTING.map(|(command, _)| command));
+    let tested = RUNS
+        .iter()
+        .map(|run| run.command)
+        .chain(PRINTING.map(|(command, _)| command));
     assert_eq!(commands, tested.map(String::from).collect());
 }
 
@@ -199,7 +320,12 @@ fn an_output_that_is_a_link_to_an_input_is_refused() {
         let written = run.rehearse(&shell);
         for link in ["ln in", "ln -s ../in"] {
             shell.run(&format!("rm o/*; {link} {written}"));
-            assert_harmless(&shell, 2, &run.script(), &[&written, "both an input and an output"]);
+            assert_harmless(
+                &shell,
+                2,
+                &run.script(),
+                &[&written, "both an input and an output"],
+            );
         }
     }
 }
@@ -221,7 +347,10 @@ fn a_symbolic_link_is_written_through_even_if_it_dangles() {
         let written = run.rehearse(&shell);
         shell.run(&format!("rm o/*; ln -s ../elsewhere {written}"));
         for prelude in ["", ": > elsewhere"] {
-            shell.run(&format!("{prelude}\n{}; test -L {written}; test -s elsewhere", run.script()));
+            shell.run(&format!(
+                "{prelude}\n{}; test -L {written}; test -s elsewhere",
+                run.script()
+            ));
         }
     }
 }
@@ -231,7 +360,12 @@ fn an_output_that_cannot_be_written_is_found_before_an_input_is_read() {
     let shell = workspace();
     for run in RUNS {
         shell.run("rm -f in o; mkfifo in; ln -s /dev/null/nowhere o");
-        assert_harmless(&shell, 1, &format!("timeout 20 {}", run.script()), &["error: o"]);
+        assert_harmless(
+            &shell,
+            1,
+            &format!("timeout 20 {}", run.script()),
+            &["error: o"],
+        );
     }
 }
 
@@ -241,7 +375,12 @@ fn a_full_disk_leaves_earlier_outputs_and_nothing_else() {
     let shell = workspace();
     for run in RUNS {
         run.rehearse(&shell);
-        assert_harmless(&shell, 1, &format!("ulimit -f 0; {}", run.script()), &["o/"]);
+        assert_harmless(
+            &shell,
+            1,
+            &format!("ulimit -f 0; {}", run.script()),
+            &["o/"],
+        );
     }
 }
 
@@ -250,9 +389,13 @@ fn a_full_disk_leaves_earlier_outputs_and_nothing_else() {
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn a_quota_that_shows_only_at_sync_or_close_is_an_error() {
     let shell = workspace();
-    let headers = "#include <errno.h>\n#include <fcntl.h>\n#include <sys/syscall.h>\n#include <unistd.h>\n";
+    let headers =
+        "#include <errno.h>\n#include <fcntl.h>\n#include <sys/syscall.h>\n#include <unistd.h>\n";
     let over_quota = "{ errno = EDQUOT; return -1; }";
-    shell.write("sync.c", format!("{headers}int fsync(int f) {over_quota}\nint fdatasync(int f) {over_quota}"));
+    shell.write(
+        "sync.c",
+        format!("{headers}int fsync(int f) {over_quota}\nint fdatasync(int f) {over_quota}"),
+    );
     let close = "int mode = fcntl(f, F_GETFL) & O_ACCMODE, status = syscall(SYS_close, f);";
     shell.write(
         "close.c",
@@ -262,7 +405,12 @@ fn a_quota_that_shows_only_at_sync_or_close_is_an_error() {
     for run in RUNS {
         run.prepare(&shell);
         for call in ["sync", "close"] {
-            assert_harmless(&shell, 1, &format!("LD_PRELOAD=$PWD/{call}.so {}", run.script()), &["o/", "quota"]);
+            assert_harmless(
+                &shell,
+                1,
+                &format!("LD_PRELOAD=$PWD/{call}.so {}", run.script()),
+                &["o/", "quota"],
+            );
         }
     }
 }
@@ -287,7 +435,9 @@ fn a_closed_pipe_ends_only_its_own_output() {
         "lauter compare $bacteria --csv - --pairs out",
         "lauter sig grep . $bacteria --csv out",
     ] {
-        shell.run(&format!("{script} > /dev/null; mv out expected; {CLOSED_PIPE}; {script} >&7; cmp out expected"));
+        shell.run(&format!(
+            "{script} > /dev/null; mv out expected; {CLOSED_PIPE}; {script} >&7; cmp out expected"
+        ));
     }
 }
 
@@ -301,7 +451,10 @@ fn a_name_gets_the_compression_that_it_promises_or_is_refused() {
             assert_harmless(&shell, 1, &script, &["o/x.zst", "cannot be compressed"]);
         } else {
             shell.run(&script);
-            assert!(zstd::decode_all(&shell.bytes("o/x.zst")[..]).unwrap() == shell.bytes(&written), "{script}");
+            assert!(
+                zstd::decode_all(&shell.bytes("o/x.zst")[..]).unwrap() == shell.bytes(&written),
+                "{script}"
+            );
         }
     }
 }
@@ -310,14 +463,24 @@ fn a_name_gets_the_compression_that_it_promises_or_is_refused() {
 #[cfg(target_os = "linux")]
 fn printing_fails_on_a_full_device_but_not_on_a_closed_pipe() {
     let shell = workspace();
-    let streamed = RUNS.iter().filter(|run| run.names_its_file() && !run.needs_plain_file());
+    let streamed = RUNS
+        .iter()
+        .filter(|run| run.names_its_file() && !run.needs_plain_file());
     for run in streamed {
         run.prepare(&shell);
-        shell.says(1, &format!("{} > /dev/full", run.script_to("-")), &["No space"]);
+        shell.says(
+            1,
+            &format!("{} > /dev/full", run.script_to("-")),
+            &["No space"],
+        );
         shell.run(&format!("{CLOSED_PIPE}; {} >&7", run.script_to("-")));
     }
     for (command, arguments) in PRINTING {
-        shell.says(1, &format!("lauter {command} {arguments} > /dev/full"), &["No space"]);
+        shell.says(
+            1,
+            &format!("lauter {command} {arguments} > /dev/full"),
+            &["No space"],
+        );
         shell.run(&format!("{CLOSED_PIPE}; lauter {command} {arguments} >&7"));
     }
 }
@@ -353,8 +516,18 @@ fn files_behind_lists_manifests_folders_and_redirections_are_inputs_too() {
     ] {
         assert_harmless(&shell, 2, script, &["both an input and an output"]);
     }
-    assert_harmless(&shell, 2, "lauter gather one.sig one.sig -o x --save-ties sigs/../x", &["two outputs"]);
-    assert_harmless(&shell, 1, "lauter sig cat one.lauter -o list.txt --append", &["only points to"]);
+    assert_harmless(
+        &shell,
+        2,
+        "lauter gather one.sig one.sig -o x --save-ties sigs/../x",
+        &["two outputs"],
+    );
+    assert_harmless(
+        &shell,
+        1,
+        "lauter sig cat one.lauter -o list.txt --append",
+        &["only points to"],
+    );
 }
 
 #[test]
@@ -362,16 +535,34 @@ fn an_edit_in_place_is_allowed_only_if_it_loses_nothing() {
     let shell = workspace();
     for file in ["x.sig", "x.sig.gz", "x.zip", "x.lauter"] {
         shell.run(&format!("lauter sig cat one.sig $bee -o {file}"));
-        assert_harmless(&shell, 2, &format!("lauter sig rename {file} new -k 31 -o {file}"), &["not selected"]);
-        assert_harmless(&shell, 2, &format!("lauter sig flatten {file} -o {file}"), &["both an input"]);
+        assert_harmless(
+            &shell,
+            2,
+            &format!("lauter sig rename {file} new -k 31 -o {file}"),
+            &["not selected"],
+        );
+        assert_harmless(
+            &shell,
+            2,
+            &format!("lauter sig flatten {file} -o {file}"),
+            &["both an input"],
+        );
         shell.run(&format!(
             "lauter sig rename {file} new -o copy.{file}; lauter sig rename {file} new --dna -o ./{file}"
         ));
-        assert!(shell.bytes(file) == shell.bytes(&format!("copy.{file}")), "{file}");
+        assert!(
+            shell.bytes(file) == shell.bytes(&format!("copy.{file}")),
+            "{file}"
+        );
     }
     shell.run("lauter index taxa.lauter one.sig -t $lineages; cat testdata/sourmash/viruses.sbt.zip > tree.zip");
     for file in ["taxa.lauter", "tree.zip", "list.txt", "manifest.csv"] {
-        assert_harmless(&shell, 2, &format!("lauter sig rename {file} new -o {file}"), &["besides sketches"]);
+        assert_harmless(
+            &shell,
+            2,
+            &format!("lauter sig rename {file} new -o {file}"),
+            &["besides sketches"],
+        );
     }
 }
 
@@ -380,20 +571,34 @@ fn index_replaces_only_an_index() {
     let shell = workspace();
     for file in ["a.sig", "a.sig.gz", "a.zip", "a.txt"] {
         shell.run(&format!("lauter sig cat one.sig -o {file}"));
-        assert_harmless(&shell, 2, &format!("lauter index {file} one.sig"), &[file, "the output comes first"]);
+        assert_harmless(
+            &shell,
+            2,
+            &format!("lauter index {file} one.sig"),
+            &[file, "the output comes first"],
+        );
     }
     shell.run(
         "lauter index --append a.zip one.sig; lauter index one.lauter a.zip; touch empty; lauter index empty a.zip",
     );
-    assert_eq!(shell.run("lauter sig describe one.lauter").matches("signature: dwv").count(), 2);
+    assert_eq!(
+        shell
+            .run("lauter sig describe one.lauter")
+            .matches("signature: dwv")
+            .count(),
+        2
+    );
 }
 
 #[test]
 fn profile_keeps_the_index_of_an_earlier_run_that_it_is_given() {
     let shell = workspace();
-    shell.run(&format!("lauter profile one.sig -d {GENOME} --scaled 100 -o p; echo p/genomes.lauter > earlier.txt"));
+    shell.run(&format!(
+        "lauter profile one.sig -d {GENOME} --scaled 100 -o p; echo p/genomes.lauter > earlier.txt"
+    ));
     for earlier in ["p/genomes.lauter", "earlier.txt"] {
-        let script = format!("lauter profile one.sig -d {earlier} testdata/viruses/vdv1.fa.gz -o p");
+        let script =
+            format!("lauter profile one.sig -d {earlier} testdata/viruses/vdv1.fa.gz -o p");
         assert_harmless(&shell, 2, &script, &["p/genomes.lauter is both"]);
     }
     shell.run("lauter profile p/one.sig -d p/genomes.lauter -o p");
@@ -403,24 +608,40 @@ fn profile_keeps_the_index_of_an_earlier_run_that_it_is_given() {
 fn a_plan_writes_nothing_and_names_the_index_that_index_only_makes() {
     let shell = workspace();
     let profile = format!("lauter profile one.sig -d one.lauter {GENOME} -o p");
-    let plan: serde_json::Value = serde_json::from_str(&shell.run(&format!("{profile} --plan; test ! -e p"))).unwrap();
+    let plan: serde_json::Value =
+        serde_json::from_str(&shell.run(&format!("{profile} --plan; test ! -e p"))).unwrap();
     assert_eq!(plan["genome_index"], "p/genomes.lauter");
     assert_eq!(plan["databases"][1]["path"], "p/genomes.lauter");
     assert!(plan["database_id"].is_null());
 
-    let indexed: serde_json::Value = serde_json::from_str(&shell.run(&format!("{profile} --index-only"))).unwrap();
+    let indexed: serde_json::Value =
+        serde_json::from_str(&shell.run(&format!("{profile} --index-only"))).unwrap();
     assert_eq!(indexed["databases"], plan["databases"]);
     assert!(indexed["database_id"].is_string());
-    assert_eq!(shell.run("ls -A p"), "genomes.lauter\ngenomes.lauter.json\n");
+    assert_eq!(
+        shell.run("ls -A p"),
+        "genomes.lauter\ngenomes.lauter.json\n"
+    );
 }
 
 #[test]
 fn quiet_hides_a_table_only_if_the_results_are_in_a_file() {
     let shell = workspace();
-    for command in ["gather $mock $bacteria", "search one.sig one.sig", "compare $bacteria", "tax summarize $lineages"]
-    {
+    for command in [
+        "gather $mock $bacteria",
+        "search one.sig one.sig",
+        "compare $bacteria",
+        "tax summarize $lineages",
+    ] {
         let table = shell.run(&format!("lauter {command}"));
-        assert!(!table.is_empty() && shell.run(&format!("lauter {command} -q")) == table, "{command}");
-        assert_eq!(shell.run(&format!("lauter {command} -q -o saved")), "", "{command}");
+        assert!(
+            !table.is_empty() && shell.run(&format!("lauter {command} -q")) == table,
+            "{command}"
+        );
+        assert_eq!(
+            shell.run(&format!("lauter {command} -q -o saved")),
+            "",
+            "{command}"
+        );
     }
 }

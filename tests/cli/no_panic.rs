@@ -21,8 +21,7 @@ const USUAL_SEEDS: Range<u64> = 0..600;
 const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Names that are no input: outputs of each format, a folder, and standard input or output.
-const OTHER_PATHS: &str =
-    "new new.csv new.sig new.sig.gz new.zip new.sqldb new.lauter new.svg new/ no/such/new a.fa/new . -";
+const OTHER_PATHS: &str = "new new.csv new.sig new.sig.gz new.zip new.sqldb new.lauter new.svg new/ no/such/new a.fa/new . -";
 /// Ordinary numbers, and the edges of every numeric type.
 const NUMBERS: &str = "0 1 2 3 10 21 1000 0.5 0.999999999999 1e-300 1e308 -1 -0 NaN inf 65536 2147483648 \
                        4294967295 4294967296 9223372036854775808 18446744073709551615";
@@ -40,11 +39,18 @@ struct Dice<'a> {
 
 impl Dice<'_> {
     fn word_of(&mut self, words: &str) -> String {
-        self.rng.choice(Vec::from_iter(words.split_whitespace())).unwrap().to_owned()
+        self.rng
+            .choice(Vec::from_iter(words.split_whitespace()))
+            .unwrap()
+            .to_owned()
     }
 
     fn path(&mut self) -> String {
-        if self.rng.bool() { self.rng.choice(self.inputs).unwrap().clone() } else { self.word_of(OTHER_PATHS) }
+        if self.rng.bool() {
+            self.rng.choice(self.inputs).unwrap().clone()
+        } else {
+            self.word_of(OTHER_PATHS)
+        }
     }
 
     fn anything(&mut self) -> String {
@@ -68,9 +74,8 @@ impl Dice<'_> {
             "FILE" | "FILE.svg" | "DIR" => self.path(),
             "FILE:COLUMN:TYPE" => self.word_of(PICKLISTS),
             "PARAMS" => self.word_of(PARAMS),
-            "NAME" | "TEXT" | "LABEL=TEXT" | "REGEX" | "PREFIX" | "RANK" | "EXTENSION" | "SIZE" | "KIND" => {
-                self.word_of(TEXTS)
-            }
+            "NAME" | "TEXT" | "LABEL=TEXT" | "REGEX" | "PREFIX" | "RANK" | "EXTENSION" | "SIZE"
+            | "KIND" => self.word_of(TEXTS),
             _ => self.word_of(NUMBERS),
         }
     }
@@ -79,7 +84,11 @@ impl Dice<'_> {
         let mut arguments = Vec::from_iter(command.name.split(' ').map(String::from));
         for word in working_arguments(&command.name).split_whitespace() {
             let spoiled = !word.starts_with('-') && self.rng.u8(..5) == 0;
-            arguments.push(if spoiled { self.anything() } else { word.to_owned() });
+            arguments.push(if spoiled {
+                self.anything()
+            } else {
+                word.to_owned()
+            });
         }
         for _ in 0..self.rng.u8(1..=3) {
             let flag = self.rng.choice(&command.flags).unwrap();
@@ -119,18 +128,30 @@ fn run(originals: &Shell, arguments: &[String]) -> Result<i32, String> {
     let said = String::from_utf8_lossy(&fs::read(log.path()).unwrap()).into_owned();
     match status.and_then(|status| status.code()) {
         Some(code @ 0..=2) if !said.contains("panicked") => Ok(code),
-        _ => Err(format!("lauter {arguments:?} ended with {status:?}:\n{said}")),
+        _ => Err(format!(
+            "lauter {arguments:?} ended with {status:?}:\n{said}"
+        )),
     }
 }
 
 fn start(arguments: &[String], folder: &Path, log: File) -> Child {
     let mut lauter = std::process::Command::new(env!("CARGO_BIN_EXE_lauter"));
-    lauter.args(arguments).current_dir(folder).env("LAUTER_THREADS", "2");
-    lauter.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log).spawn().unwrap()
+    lauter
+        .args(arguments)
+        .current_dir(folder)
+        .env("LAUTER_THREADS", "2");
+    lauter
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(log)
+        .spawn()
+        .unwrap()
 }
 
 fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("LAUTER_TEST_SEEDS") else { return USUAL_SEEDS };
+    let Ok(range) = std::env::var("LAUTER_TEST_SEEDS") else {
+        return USUAL_SEEDS;
+    };
     let (first, end) = range.split_once("..").expect("a range such as 0..1000");
     first.parse().unwrap()..end.parse().unwrap()
 }
@@ -144,17 +165,30 @@ fn no_combination_of_flags_panics() {
     for Command { name, .. } in &commands {
         let line = format!("{name} {}", working_arguments(name));
         let arguments = Vec::from_iter(line.split_whitespace().map(String::from));
-        assert_eq!(run(&originals, &arguments), Ok(0), "`{name}` needs working arguments");
+        assert_eq!(
+            run(&originals, &arguments),
+            Ok(0),
+            "`{name}` needs working arguments"
+        );
     }
 
     let case = |seed| {
-        let mut dice = Dice { rng: Rng::with_seed(seed), inputs: &inputs };
+        let mut dice = Dice {
+            rng: Rng::with_seed(seed),
+            inputs: &inputs,
+        };
         let command = dice.rng.choice(&commands).unwrap();
         run(&originals, &dice.arguments(command))
     };
     let outcomes: Vec<_> = seeds().into_par_iter().map(case).collect();
-    let crashes: Vec<_> = outcomes.iter().filter_map(|outcome| outcome.clone().err()).collect();
+    let crashes: Vec<_> = outcomes
+        .iter()
+        .filter_map(|outcome| outcome.clone().err())
+        .collect();
     assert!(crashes.is_empty(), "{}", crashes.join("\n"));
     let successes = outcomes.iter().filter(|&outcome| *outcome == Ok(0)).count();
-    assert!(successes * 10 > outcomes.len(), "only {successes} cases got past the checks of their arguments");
+    assert!(
+        successes * 10 > outcomes.len(),
+        "only {successes} cases got past the checks of their arguments"
+    );
 }

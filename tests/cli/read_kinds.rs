@@ -15,12 +15,20 @@ struct Lab {
 }
 
 fn other_strand(bases: &[u8]) -> Vec<u8> {
-    bases.iter().rev().map(|base| b"TGCA"[b"ACGT".iter().position(|known| known == base).unwrap()]).collect()
+    bases
+        .iter()
+        .rev()
+        .map(|base| b"TGCA"[b"ACGT".iter().position(|known| known == base).unwrap()])
+        .collect()
 }
 
 impl Lab {
     fn new() -> Self {
-        let mut lab = Self { shell: Shell::new(), rng: fastrand::Rng::with_seed(1), genome: Vec::new() };
+        let mut lab = Self {
+            shell: Shell::new(),
+            rng: fastrand::Rng::with_seed(1),
+            genome: Vec::new(),
+        };
         lab.genome = lab.random(100_000);
         lab.fasta("g.fa", "genome", &[lab.genome.clone()]);
         lab
@@ -36,7 +44,11 @@ impl Lab {
         while left > 0.0 {
             let length = self.rng.usize(lengths.clone());
             let piece = &source[self.rng.usize(..=source.len() - length)..][..length];
-            fragments.push(if self.rng.bool() { piece.to_vec() } else { other_strand(piece) });
+            fragments.push(if self.rng.bool() {
+                piece.to_vec()
+            } else {
+                other_strand(piece)
+            });
             left -= length as f64;
         }
         fragments
@@ -54,18 +66,28 @@ impl Lab {
             (true, 1) => vec![base, b"ACGT"[self.rng.usize(..4)]],
             (true, _) => Vec::new(),
         };
-        reads.iter().map(|read| read.iter().flat_map(&mut copy).collect()).collect()
+        reads
+            .iter()
+            .map(|read| read.iter().flat_map(&mut copy).collect())
+            .collect()
     }
 
     fn fasta(&self, file: &str, name: &str, records: &[Vec<u8>]) {
         let record = |bases: &Vec<u8>| format!(">{name}\n{}\n", String::from_utf8_lossy(bases));
-        self.shell.write(file, records.iter().map(record).collect::<String>());
+        self.shell
+            .write(file, records.iter().map(record).collect::<String>());
     }
 
     fn fastq(&self, file: &str, reads: &[Vec<u8>]) {
-        let record =
-            |bases: &Vec<u8>| format!("@r\n{}\n+\n{}\n", String::from_utf8_lossy(bases), "?".repeat(bases.len()));
-        self.shell.write(file, reads.iter().map(record).collect::<String>());
+        let record = |bases: &Vec<u8>| {
+            format!(
+                "@r\n{}\n+\n{}\n",
+                String::from_utf8_lossy(bases),
+                "?".repeat(bases.len())
+            )
+        };
+        self.shell
+            .write(file, reads.iter().map(record).collect::<String>());
     }
 
     /// Profiles `reads` as the sample `s`, and gives what was printed.
@@ -77,7 +99,10 @@ impl Lab {
     #[track_caller]
     fn assert_genome(&self, column: &str, range: RangeInclusive<f64>) {
         let found = self.shell.numbers("out/s.genomes.tsv", column);
-        assert!(found.len() == 1 && range.contains(&found[0]), "{column} is {found:?}, not {range:?}");
+        assert!(
+            found.len() == 1 && range.contains(&found[0]),
+            "{column} is {found:?}, not {range:?}"
+        );
     }
 
     #[track_caller]
@@ -93,7 +118,10 @@ impl Lab {
 
 #[test]
 fn a_host_is_unknown_and_errors_are_not() {
-    for (lengths, error_rate, kind) in [(150..151, 0.01, "short_reads"), (500..4000, 0.05, "long_reads")] {
+    for (lengths, error_rate, kind) in [
+        (150..151, 0.01, "short_reads"),
+        (500..4000, 0.05, "long_reads"),
+    ] {
         let mut lab = Lab::new();
         let mut reads = lab.shotgun(6.0, lengths.clone());
         let host = lab.random(4_000_000);
@@ -103,7 +131,10 @@ fn a_host_is_unknown_and_errors_are_not() {
         lab.assert_genome("coverage", 5.3..=6.7);
         lab.assert_sample("unknown", 0.33..=0.47);
         lab.assert_sample("error_rate", 0.85 * error_rate..=1.15 * error_rate);
-        assert_eq!([lab.sample("kind"), lab.sample("error_rate_source")], [kind, "measured"]);
+        assert_eq!(
+            [lab.sample("kind"), lab.sample("error_rate_source")],
+            [kind, "measured"]
+        );
     }
 }
 
@@ -114,7 +145,11 @@ fn mates_that_run_into_adapter_give_the_coverage_of_their_inserts() {
     for (file, reverse) in [("s_1.fq", false), ("s_2.fq", true)] {
         let adapter = lab.random(100);
         let read = |insert: &Vec<u8>| {
-            let insert = if reverse { other_strand(insert) } else { insert.clone() };
+            let insert = if reverse {
+                other_strand(insert)
+            } else {
+                insert.clone()
+            };
             [insert, adapter.clone()].concat()[..125].to_vec()
         };
         lab.fastq(file, &inserts.iter().map(read).collect::<Vec<_>>());
@@ -137,7 +172,10 @@ fn reads_shorter_than_k_count_for_coverage() {
 #[test]
 fn an_incomplete_assembly_of_another_strain_has_its_identity_and_completeness() {
     let mut lab = Lab::new();
-    let contigs: Vec<_> = lab.genome[..60_000].chunks(3000).map(<[u8]>::to_vec).collect();
+    let contigs: Vec<_> = lab.genome[..60_000]
+        .chunks(3000)
+        .map(<[u8]>::to_vec)
+        .collect();
     let contigs = lab.misread(&contigs, 0.02);
     lab.fasta("s.fa", "x", &contigs);
     lab.shell.run(&format!("{PROFILE} s.fa"));
@@ -154,10 +192,17 @@ fn an_incomplete_assembly_of_another_strain_has_its_identity_and_completeness() 
 #[test]
 fn three_long_reads_are_no_species_although_short_ones_with_as_many_hashes_are() {
     let lab = Lab::new();
-    let long: Vec<_> = lab.genome[..4500].chunks(1500).map(<[u8]>::to_vec).collect();
+    let long: Vec<_> = lab.genome[..4500]
+        .chunks(1500)
+        .map(<[u8]>::to_vec)
+        .collect();
     lab.profile(&long, "");
     assert_eq!(lab.sample("genomes"), "0");
-    let short: Vec<_> = lab.genome.chunks(2500).map(|piece| piece[..140].to_vec()).collect();
+    let short: Vec<_> = lab
+        .genome
+        .chunks(2500)
+        .map(|piece| piece[..140].to_vec())
+        .collect();
     lab.profile(&short, "");
     assert_eq!(lab.sample("genomes"), "1");
 }
@@ -167,7 +212,11 @@ fn a_virus_is_found_at_its_own_scaled_and_a_genome_in_both_databases_only_once()
     let mut lab = Lab::new();
     let virus = lab.random(2000);
     lab.fasta("v.fa", "virus", std::slice::from_ref(&virus));
-    let reads = [lab.shotgun(2.0, 150..151), lab.fragments(&virus, 20.0, 150..151)].concat();
+    let reads = [
+        lab.shotgun(2.0, 150..151),
+        lab.fragments(&virus, 20.0, 150..151),
+    ]
+    .concat();
     lab.fastq("s.fq", &reads);
     lab.shell.run(
         "lauter sketch dna -p scaled=200 --name-from-first g.fa -o coarse.zip
@@ -176,10 +225,17 @@ fn a_virus_is_found_at_its_own_scaled_and_a_genome_in_both_databases_only_once()
          lauter index all.lauter coarse.zip fine.zip twin.zip",
     );
     for databases in ["coarse.zip fine.zip", "all.lauter"] {
-        lab.shell.run(&format!("lauter profile s.fq -o out -d {databases}"));
-        assert_eq!(lab.shell.column("out/s.genomes.tsv", "name"), ["virus", "genome"]);
+        lab.shell
+            .run(&format!("lauter profile s.fq -o out -d {databases}"));
+        assert_eq!(
+            lab.shell.column("out/s.genomes.tsv", "name"),
+            ["virus", "genome"]
+        );
         let coverage = lab.shell.numbers("out/s.genomes.tsv", "coverage");
-        assert!((17.0..24.0).contains(&coverage[0]) && (1.7..2.3).contains(&coverage[1]), "{coverage:?}");
+        assert!(
+            (17.0..24.0).contains(&coverage[0]) && (1.7..2.3).contains(&coverage[1]),
+            "{coverage:?}"
+        );
     }
 }
 
@@ -190,14 +246,37 @@ fn a_signature_gives_the_result_of_its_reads_only_with_its_evidence() {
     let reads = lab.misread(&reads, 0.04);
     lab.profile(&reads, "");
     let again = "lauter profile first/s.sig -d g.fa --scaled 50 -o again";
-    lab.shell.run(&format!("lauter profile s.fq --sketch-only --scaled 50 --threads 64 -o first; {again}"));
-    assert_eq!(lab.shell.text("again/s.result.json"), lab.shell.text("out/s.result.json"));
+    lab.shell.run(&format!(
+        "lauter profile s.fq --sketch-only --scaled 50 --threads 64 -o first; {again}"
+    ));
+    assert_eq!(
+        lab.shell.text("again/s.result.json"),
+        lab.shell.text("out/s.result.json")
+    );
 
-    let printed = lab.shell.exits(0, &format!("echo >> first/s.sig.evidence; {again}"));
-    assert!(printed.stderr.contains("s.sig.evidence is missing or damaged"), "{}", printed.stderr);
-    assert!(printed.stdout.contains("! the error rate does not fit"), "{}", printed.stdout);
-    assert_eq!(lab.shell.column("again/samples.tsv", "limits"), ["no_evidence;error_rate"]);
-    assert_eq!(lab.shell.column("again/s.genomes.tsv", "evidence"), ["at_limit"]);
+    let printed = lab
+        .shell
+        .exits(0, &format!("echo >> first/s.sig.evidence; {again}"));
+    assert!(
+        printed
+            .stderr
+            .contains("s.sig.evidence is missing or damaged"),
+        "{}",
+        printed.stderr
+    );
+    assert!(
+        printed.stdout.contains("! the error rate does not fit"),
+        "{}",
+        printed.stdout
+    );
+    assert_eq!(
+        lab.shell.column("again/samples.tsv", "limits"),
+        ["no_evidence;error_rate"]
+    );
+    assert_eq!(
+        lab.shell.column("again/s.genomes.tsv", "evidence"),
+        ["at_limit"]
+    );
 }
 
 #[test]
@@ -219,7 +298,9 @@ fn given_figures_are_used_unless_the_sample_cannot_hold_them() {
     lab.assert_sample("duplicates", 0.29..=0.31);
 
     // A read of 100 bases has 70 k-mers, and one of 60 would have 30.
-    lab.shell.run(&format!("mv out/s.sig s.sig; {PROFILE} s.sig --read-length 60 --error-rate 0"));
+    lab.shell.run(&format!(
+        "mv out/s.sig s.sig; {PROFILE} s.sig --read-length 60 --error-rate 0"
+    ));
     lab.assert_genome("coverage", 1.9 * 1.4..=2.1 * 1.4);
 }
 

@@ -10,7 +10,10 @@ const PROFILE: &str = "lauter profile testdata/reads/bee.fq.gz --scaled 10 -o ou
 fn workspace() -> Shell {
     let shell = Shell::new();
     for (sample, mate) in [("a", 1), ("a", 2), ("b", 1), ("b", 2)] {
-        shell.write(&format!("{sample}_R{mate}.fq"), format!("@{sample}7/{mate}\nACGT\n+\nFFFF\n"));
+        shell.write(
+            &format!("{sample}_R{mate}.fq"),
+            format!("@{sample}7/{mate}\nACGT\n+\nFFFF\n"),
+        );
     }
     shell.run("for virus in dwv vdv1; do gzip -dc testdata/viruses/$virus.fa.gz > $virus.fa; done");
     shell
@@ -24,16 +27,32 @@ fn plan(samples: &str) -> String {
 fn planned(shell: &Shell, samples: &str) -> Vec<String> {
     let plan: Value = serde_json::from_str(&shell.run(&plan(samples))).unwrap();
     let describe = |sample: &Value| {
-        let files: Vec<_> = sample["files"].as_array().unwrap().iter().map(|file| file.as_str().unwrap()).collect();
+        let files: Vec<_> = sample["files"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|file| file.as_str().unwrap())
+            .collect();
         format!("{}: {}", sample["name"].as_str().unwrap(), files.join(" "))
     };
-    plan["samples"].as_array().unwrap().iter().map(describe).collect()
+    plan["samples"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect()
 }
 
 /// The first words of the names of the genomes that were sketched.
 fn indexed(shell: &Shell, output: &str) -> Vec<String> {
-    shell.run(&format!("rm -f names.csv; lauter sig manifest {output}/genomes.lauter -o - | tail -n +2 > names.csv"));
-    shell.column("names.csv", "name").iter().map(|name| name.split(' ').next().unwrap().into()).collect()
+    shell.run(&format!(
+        "rm -f names.csv; lauter sig manifest {output}/genomes.lauter -o - | tail -n +2 > names.csv"
+    ));
+    shell
+        .column("names.csv", "name")
+        .iter()
+        .map(|name| name.split(' ').next().unwrap().into())
+        .collect()
 }
 
 #[test]
@@ -47,7 +66,11 @@ fn a_taxprofiler_sheet_merges_runs_but_not_platforms() {
     );
     assert_eq!(
         planned(&shell, "--samples sheet.csv"),
-        ["gut_short: a_R1.fq a_R2.fq b_R2.fq", "gut_long: b_R1.fq", "soil: dwv.fa"]
+        [
+            "gut_short: a_R1.fq a_R2.fq b_R2.fq",
+            "gut_long: b_R1.fq",
+            "soil: dwv.fa"
+        ]
     );
 }
 
@@ -60,24 +83,43 @@ fn a_mag_sheet_keeps_short_and_long_reads_apart() {
     );
     assert_eq!(
         planned(&shell, "--samples sheet.csv"),
-        ["gut_short: a_R1.fq a_R2.fq", "gut_long: b_R1.fq", "soil: b_R2.fq"]
+        [
+            "gut_short: a_R1.fq a_R2.fq",
+            "gut_long: b_R1.fq",
+            "soil: b_R2.fq"
+        ]
     );
 }
 
 #[test]
 fn a_column_of_files_that_is_not_used_is_named() {
     let shell = workspace();
-    shell.write("sheet.csv", "sample,fastq_1,fastq2,reads\ngut,a_R1.fq,a_R2.fq,1000\n");
+    shell.write(
+        "sheet.csv",
+        "sample,fastq_1,fastq2,reads\ngut,a_R1.fq,a_R2.fq,1000\n",
+    );
     let said = shell.exits(0, &plan("--samples sheet.csv")).stderr;
-    assert!(said.contains("`fastq2`") && !said.contains("`reads`"), "{said}");
+    assert!(
+        said.contains("`fastq2`") && !said.contains("`reads`"),
+        "{said}"
+    );
 }
 
 #[test]
 fn mates_that_do_not_belong_together_are_named() {
     let shell = workspace();
-    assert_eq!(shell.exits(0, &plan("-1 a_R1.fq b_R1.fq -2 a_R2.fq b_R2.fq")).stderr, "");
+    assert_eq!(
+        shell
+            .exits(0, &plan("-1 a_R1.fq b_R1.fq -2 a_R2.fq b_R2.fq"))
+            .stderr,
+        ""
+    );
     shell.run("cp a_R2.fq c_R2.fq; cp b_R1.fq c_R1.fq");
-    shell.says(0, &plan("-1 a_R1.fq -2 c_R2.fq"), &["a_R1.fq and c_R2.fq", "their names"]);
+    shell.says(
+        0,
+        &plan("-1 a_R1.fq -2 c_R2.fq"),
+        &["a_R1.fq and c_R2.fq", "their names"],
+    );
     shell.says(0, &plan("-1 c_R1.fq -2 c_R2.fq"), &["`b7/1` and `a7/2`"]);
     shell.says(2, &plan("-1 a_R1.fq -2 ./a_R1.fq"), &["given twice"]);
 }
@@ -86,7 +128,10 @@ fn mates_that_do_not_belong_together_are_named() {
 fn a_folder_of_reads_is_one_sample() {
     let shell = workspace();
     shell.run("mkdir -p run/gut; cp a_R?.fq dwv.fa run/gut; cp b_R1.fq run/gut/.part.fq; echo hi > run/gut/notes.txt");
-    assert_eq!(planned(&shell, "run/gut/"), ["gut: run/gut/a_R1.fq run/gut/a_R2.fq"]);
+    assert_eq!(
+        planned(&shell, "run/gut/"),
+        ["gut: run/gut/a_R1.fq run/gut/a_R2.fq"]
+    );
     shell.says(1, &plan("run"), &["run/*"]);
     shell.run("cp b_R?.fq run/gut");
     shell.says(0, &plan("run/gut"), &["seems to hold several: a, b"]);
@@ -100,7 +145,10 @@ fn formats_that_need_converting_are_named_wherever_they_are_given() {
         (b"BAM\x01", "samtools fastq"),
         (b"\x8bPOD\r\n\x1a\n", "dorado"),
         (b"\x89HDF\r\n\x1a\n", "pod5 convert"),
-        (b"\0\0\0\0\x2a\0\0\0\0\0\0\0\x03\0\x04\0\x15\0\0\0", "mash info"),
+        (
+            b"\0\0\0\0\x2a\0\0\0\0\0\0\0\x03\0\x04\0\x15\0\0\0",
+            "mash info",
+        ),
     ];
     shell.run("mkdir folder");
     for (magic, converter) in formats {
@@ -128,17 +176,34 @@ fn an_ncbi_download_gives_its_genomes_and_nothing_else() {
          printf '> A quote\\nThese are my genomes.\\n' > ncbi/README.md; ln -s .. $one/loop; ln -s gone ncbi/latest
          printf 'GCF_000000001.1\\td__A;p__B\\nGCF_000000002.1\\td__A;p__C\\n' > lineages.tsv",
     );
-    let passed_over = ["cds_from_genomic.fna", "protein.faa: proteins", "a_R1.fq: reads"];
-    shell.says(0, &format!("{PROFILE} -d ncbi -t lineages.tsv"), &passed_over);
+    let passed_over = [
+        "cds_from_genomic.fna",
+        "protein.faa: proteins",
+        "a_R1.fq: reads",
+    ];
+    shell.says(
+        0,
+        &format!("{PROFILE} -d ncbi -t lineages.tsv"),
+        &passed_over,
+    );
     let names = indexed(&shell, "out");
-    assert!(names.len() == 2 && names[0].starts_with("GCF_000000001.1") && names[1] == "GCF_000000002.1", "{names:?}");
+    assert!(
+        names.len() == 2
+            && names[0].starts_with("GCF_000000001.1")
+            && names[1] == "GCF_000000002.1",
+        "{names:?}"
+    );
 }
 
 #[test]
 fn a_damaged_genome_in_a_folder_is_an_error() {
     let shell = workspace();
     shell.run("mkdir g; cp dwv.fa g; echo '<html>' > g/failed.fna.gz");
-    shell.says(1, &format!("{PROFILE} -d g"), &["failed.fna.gz", "web page"]);
+    shell.says(
+        1,
+        &format!("{PROFILE} -d g"),
+        &["failed.fna.gz", "web page"],
+    );
 }
 
 #[test]
@@ -146,8 +211,9 @@ fn samples_and_outputs_in_the_genome_folder_are_not_references() {
     let shell = workspace();
     shell.run("mkdir g; cp dwv.fa g; cp vdv1.fa g/assembly.fa");
     for output in ["g/out", "g/out", "g", "g"] {
-        let plan = shell
-            .run(&format!("run='lauter profile g/assembly.fa -d g --scaled 10 -o {output}'; $run >&2; $run --plan"));
+        let plan = shell.run(&format!(
+            "run='lauter profile g/assembly.fa -d g --scaled 10 -o {output}'; $run >&2; $run --plan"
+        ));
         assert!(!plan.contains(".sig"), "{plan}");
         assert_eq!(indexed(&shell, output), ["dwv"]);
     }
@@ -162,7 +228,9 @@ fn lists_and_signatures_beside_genomes_give_each_genome_once() {
          mkdir lists; printf '../g/dwv.fa\\r\\ng/dwv.fa\\r\\ng/vdv1.sig\\r\\n' > lists/all.txt",
     );
     for references in ["g", "lists/all.txt"] {
-        shell.run(&format!("rm -rf out; {PROFILE} -d {references} --threshold-bp 500"));
+        shell.run(&format!(
+            "rm -rf out; {PROFILE} -d {references} --threshold-bp 500"
+        ));
         assert_eq!(indexed(&shell, "out"), ["dwv"]);
         assert_eq!(shell.column("out/bee.gather.csv", "name").len(), 2);
     }
@@ -171,12 +239,22 @@ fn lists_and_signatures_beside_genomes_give_each_genome_once() {
 #[test]
 fn each_record_makes_many_genomes_of_one_file_and_is_suggested() {
     let shell = workspace();
-    shell.says(0, &format!("cat dwv.fa vdv1.fa > all.fa; {PROFILE} -d all.fa"), &["all.fa", "--each-record"]);
+    shell.says(
+        0,
+        &format!("cat dwv.fa vdv1.fa > all.fa; {PROFILE} -d all.fa"),
+        &["all.fa", "--each-record"],
+    );
     assert_eq!(indexed(&shell, "out"), ["all"]);
     shell.run(&format!("{PROFILE} -d all.fa --each-record"));
     assert_eq!(indexed(&shell, "out"), ["NC_004830.2", "NC_006494.1"]);
-    shell.says(2, &format!("{PROFILE} -d $viruses --each-record"), &["FASTA"]);
+    shell.says(
+        2,
+        &format!("{PROFILE} -d $viruses --each-record"),
+        &["FASTA"],
+    );
 
-    let among_others = shell.exits(0, &format!("{PROFILE} -d all.fa dwv.fa")).stderr;
+    let among_others = shell
+        .exits(0, &format!("{PROFILE} -d all.fa dwv.fa"))
+        .stderr;
     assert!(!among_others.contains("--each-record"), "{among_others}");
 }

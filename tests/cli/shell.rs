@@ -43,16 +43,29 @@ impl Shell {
         let folder = Path::new(env!("CARGO_BIN_EXE_lauter")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("bash");
-        command.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.path("")).stdin(Stdio::null());
-        command.envs(VARIABLES).envs([("PATH", &*path), ("LC_ALL", "C"), ("COLUMNS", "80"), ("tool", "lauter")]);
+        command
+            .args(["-e", "-o", "pipefail", "-c", script])
+            .current_dir(self.path(""))
+            .stdin(Stdio::null());
+        command.envs(VARIABLES).envs([
+            ("PATH", &*path),
+            ("LC_ALL", "C"),
+            ("COLUMNS", "80"),
+            ("tool", "lauter"),
+        ]);
         command
     }
 
     #[track_caller]
     pub fn exits(&self, status: i32, script: &str) -> Printed {
         let output = self.command(script).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        assert_eq!(output.status.code(), Some(status), "{script}\n{stdout}{stderr}");
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert_eq!(
+            output.status.code(),
+            Some(status),
+            "{script}\n{stdout}{stderr}"
+        );
         Printed { stdout, stderr }
     }
 
@@ -66,7 +79,10 @@ impl Shell {
     #[track_caller]
     pub fn says(&self, status: i32, script: &str, words: &[&str]) {
         let stderr = self.exits(status, script).stderr;
-        assert!(words.iter().all(|word| stderr.contains(word)), "{script}\nshould say {words:?}, but said:\n{stderr}");
+        assert!(
+            words.iter().all(|word| stderr.contains(word)),
+            "{script}\nshould say {words:?}, but said:\n{stderr}"
+        );
     }
 
     /// Like [`Shell::says`], and no file may appear, vanish or change.
@@ -74,7 +90,11 @@ impl Shell {
     pub fn refuses(&self, status: i32, script: &str, words: &[&str]) {
         let before = self.contents();
         self.says(status, script, words);
-        assert!(self.contents() == before, "{script} changed a file; there are {:?}", self.files());
+        assert!(
+            self.contents() == before,
+            "{script} changed a file; there are {:?}",
+            self.files()
+        );
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -92,13 +112,27 @@ impl Shell {
     /// A column of a CSV file, or of a TSV file if its name says so.
     pub fn column(&self, file: &str, name: &str) -> Vec<String> {
         let delimiter = if file.ends_with(".tsv") { b'\t' } else { b',' };
-        let mut table = csv::ReaderBuilder::new().delimiter(delimiter).from_path(self.path(file)).unwrap();
-        let column = table.headers().unwrap().iter().position(|cell| cell == name).expect(name);
-        table.records().map(|row| row.unwrap()[column].to_owned()).collect()
+        let mut table = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .from_path(self.path(file))
+            .unwrap();
+        let column = table
+            .headers()
+            .unwrap()
+            .iter()
+            .position(|cell| cell == name)
+            .expect(name);
+        table
+            .records()
+            .map(|row| row.unwrap()[column].to_owned())
+            .collect()
     }
 
     pub fn numbers(&self, file: &str, name: &str) -> Vec<f64> {
-        self.column(file, name).iter().map(|cell| cell.parse().unwrap()).collect()
+        self.column(file, name)
+            .iter()
+            .map(|cell| cell.parse().unwrap())
+            .collect()
     }
 
     /// The regular files at the top of the folder, hidden ones too.
@@ -107,13 +141,22 @@ impl Shell {
     }
 
     pub fn contents(&self) -> Vec<(String, Vec<u8>)> {
-        self.files().into_iter().map(|name| (name.clone(), self.bytes(&name))).collect()
+        self.files()
+            .into_iter()
+            .map(|name| (name.clone(), self.bytes(&name)))
+            .collect()
     }
 }
 
 pub fn files_in(folder: &Path) -> Vec<String> {
-    let entries = folder.read_dir().unwrap().map(Result::unwrap).filter(|entry| entry.file_type().unwrap().is_file());
-    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let entries = folder
+        .read_dir()
+        .unwrap()
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_type().unwrap().is_file());
+    let mut names: Vec<_> = entries
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
     names.sort();
     names
 }

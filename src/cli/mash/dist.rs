@@ -52,20 +52,41 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut paths = vec![self.reference.clone()];
         for query in &self.queries {
-            paths.extend(if self.list { text::read_path_list(query)? } else { vec![query.clone()] });
+            paths.extend(if self.list {
+                text::read_path_list(query)?
+            } else {
+                vec![query.clone()]
+            });
         }
-        let reading = Reading { individual: self.individual, min_copies: self.min_copies.or(self.reads.then_some(1)) };
-        let (mut genomes, _) = self.options.load(&args::with_listed(&paths, None, &Plan::new())?, reading)?;
-        let (references, queries) = (genomes.remove(0), genomes.into_iter().flatten().collect::<Vec<_>>());
+        let reading = Reading {
+            individual: self.individual,
+            min_copies: self.min_copies.or(self.reads.then_some(1)),
+        };
+        let (mut genomes, _) = self
+            .options
+            .load(&args::with_listed(&paths, None, &Plan::new())?, reading)?;
+        let (references, queries) = (
+            genomes.remove(0),
+            genomes.into_iter().flatten().collect::<Vec<_>>(),
+        );
 
-        let size = self.options.sketch_size.map_or(usize::MAX, |size| size.get() as usize);
-        let wanted =
-            |found: &Distance| found.distance <= self.max_distance && found.p_value <= self.options.max_p_value;
+        let size = self
+            .options
+            .sketch_size
+            .map_or(usize::MAX, |size| size.get() as usize);
+        let wanted = |found: &Distance| {
+            found.distance <= self.max_distance && found.p_value <= self.options.max_p_value
+        };
         let lines = |query: &Genome| {
-            let each =
-                references.par_iter().map(|reference| Some(mash::distance(reference, query, size)).filter(wanted));
+            let each = references
+                .par_iter()
+                .map(|reference| Some(mash::distance(reference, query, size)).filter(wanted));
             let found: Vec<_> = each.collect();
-            if self.table { report::table_row(query, &found) } else { report::distances(&references, query, &found) }
+            if self.table {
+                report::table_row(query, &found)
+            } else {
+                report::distances(&references, query, &found)
+            }
         };
         if self.table {
             terminal::print_text(&report::table_header(&references))?;

@@ -34,35 +34,69 @@ pub(in crate::cli) struct Args {
 }
 
 fn identity(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value| (-1.0..=1.0).contains(value)).ok_or("it must be a number from -1 to 1")
+    text.parse()
+        .ok()
+        .filter(|value| (-1.0..=1.0).contains(value))
+        .ok_or("it must be a number from -1 to 1")
 }
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let paths = args::with_listed(&[&[self.references][..], &self.reads].concat(), None, &Plan::new())?;
+        let paths = args::with_listed(
+            &[&[self.references][..], &self.reads].concat(),
+            None,
+            &Plan::new(),
+        )?;
         let (mut genomes, params) = self.options.load(&paths[..1], Reading::default())?;
         let genomes = genomes.swap_remove(0);
-        let mut hashes: Vec<_> = genomes.iter().flat_map(|genome| genome.sketch.hashes()).copied().collect();
+        let mut hashes: Vec<_> = genomes
+            .iter()
+            .flat_map(|genome| genome.sketch.hashes())
+            .copied()
+            .collect();
         hashes.par_sort_unstable();
         hashes.dedup();
 
-        let counted = Params { sampling: Sampling::Scaled(Scaled::ONE), abundance: true, ..params };
-        // A small sketch of all the reads tells how many distinct k-mers they have.
-        let whole = Params {
-            sampling: params.sampling.num().map_or(Sampling::Num(DEFAULT_SIZE), |_| params.sampling),
+        let counted = Params {
+            sampling: Sampling::Scaled(Scaled::ONE),
+            abundance: true,
             ..params
         };
-        let (sample, sketcher) =
-            (Sample { files: self.reads, params: [counted, whole].into(), protein: false }, sketch::sketcher());
-        let sketches = progress::sketching(&sketcher, paths[1..].iter(), || sketcher.sample(sample, Some(&hashes)))?;
+        // A small sketch of all the reads tells how many distinct k-mers they have.
+        let whole = Params {
+            sampling: params
+                .sampling
+                .num()
+                .map_or(Sampling::Num(DEFAULT_SIZE), |_| params.sampling),
+            ..params
+        };
+        let (sample, sketcher) = (
+            Sample {
+                files: self.reads,
+                params: [counted, whole].into(),
+                protein: false,
+            },
+            sketch::sketcher(),
+        );
+        let sketches = progress::sketching(&sketcher, paths[1..].iter(), || {
+            sketcher.sample(sample, Some(&hashes))
+        })?;
 
-        let screened =
-            mash::screen(&genomes, &sketches[0], sketches[1].distinct_kmers().floor(), self.winner_takes_all);
+        let screened = mash::screen(
+            &genomes,
+            &sketches[0],
+            sketches[1].distinct_kmers().floor(),
+            self.winner_takes_all,
+        );
         let wanted = genomes.iter().zip(&screened).filter(|(_, found)| {
             (found.shared > 0 || self.min_identity < 0.0)
                 && found.identity >= self.min_identity
                 && found.p_value <= self.options.max_p_value
         });
-        Ok(terminal::print_text(&wanted.map(|(genome, found)| report::screened(genome, found)).collect::<String>())?)
+        Ok(terminal::print_text(
+            &wanted
+                .map(|(genome, found)| report::screened(genome, found))
+                .collect::<String>(),
+        )?)
     }
 }

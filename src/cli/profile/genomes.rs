@@ -9,7 +9,8 @@ use crate::profile::genomes::{Doubts, Indexer};
 pub(super) fn index(indexer: &Indexer, slot: &Slot) -> Result<()> {
     let sketcher = sketch::sketcher();
     let files = indexer.files.iter().map(|file| &file.path);
-    let Doubts { too_small, merged } = progress::sketching(&sketcher, files, || indexer.update(slot, &sketcher))?;
+    let Doubts { too_small, merged } =
+        progress::sketching(&sketcher, files, || indexer.update(slot, &sketcher))?;
     if !merged.is_empty() {
         log::warn!(
             "{}: a file is taken as one genome, but these records look like separate ones; if so, add --each-record",
@@ -17,7 +18,10 @@ pub(super) fn index(indexer: &Indexer, slot: &Slot) -> Result<()> {
         );
     }
     if !too_small.is_empty() {
-        log::warn!("{}: too few hashes for a good estimate; lower --scaled for small genomes", some_of(&too_small));
+        log::warn!(
+            "{}: too few hashes for a good estimate; lower --scaled for small genomes",
+            some_of(&too_small)
+        );
     }
     Ok(())
 }

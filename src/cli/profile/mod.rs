@@ -31,9 +31,11 @@ use sketches::Loaded;
 /// For each genome it gives coverage, ANI, share of cells and share of sequence, and for each sample
 /// the share that is unknown. Start with report.html in the output folder.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  lauter profile reads.fq.gz -d gtdb.zip -t lineages.csv -o out\n  \
+#[command(
+    after_help = "Examples:\n  lauter profile reads.fq.gz -d gtdb.zip -t lineages.csv -o out\n  \
                         lauter profile -1 R1.fq.gz -2 R2.fq.gz -d gtdb.lauter -o out\n  \
-                        lauter profile --samples sheet.csv -d gtdb.lauter -o out")]
+                        lauter profile --samples sheet.csv -d gtdb.lauter -o out"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     samples: samples::Args,
@@ -88,22 +90,35 @@ pub(super) struct Args {
 
 fn kind(text: &str) -> Result<Kind, &'static str> {
     let kinds = [Kind::ShortReads, Kind::LongReads, Kind::Assembly];
-    let named = kinds.into_iter().find(|kind| kind.name() == text.replace('-', "_"));
+    let named = kinds
+        .into_iter()
+        .find(|kind| kind.name() == text.replace('-', "_"));
     named.ok_or("it must be short-reads, long-reads or assembly")
 }
 
 fn below_one(text: &str) -> Result<f64, &'static str> {
-    args::fraction(text).ok().filter(|&value| value < 1.0).ok_or("it must be at least 0 and less than 1")
+    args::fraction(text)
+        .ok()
+        .filter(|&value| value < 1.0)
+        .ok_or("it must be at least 0 and less than 1")
 }
 
 impl Args {
     pub fn run(self) -> Outcome {
         let samples = self.samples.resolve()?;
         if self.output.is_file() {
-            return usage(format!("{} is a file, and -o names a folder", self.output.display()));
+            return usage(format!(
+                "{} is a file, and -o names a folder",
+                self.output.display()
+            ));
         }
         let plan = Plan::new();
-        plan.reads(self.database.iter().chain(&self.taxonomy).chain(&self.samples.samples))?;
+        plan.reads(
+            self.database
+                .iter()
+                .chain(&self.taxonomy)
+                .chain(&self.samples.samples),
+        )?;
         plan.reads(samples.iter().flat_map(|sample| &sample.files))?;
         if self.plan {
             let references = References::open(&self, &samples, &plan)?;
@@ -128,20 +143,34 @@ impl Args {
                 log::error!("sample {name}: {error}");
                 failed.push(name.to_owned());
             };
-            let outcomes = batch.iter().zip(sketches::load(&self, &folder, batch, references.params)?);
+            let outcomes =
+                batch
+                    .iter()
+                    .zip(sketches::load(&self, &folder, batch, references.params)?);
             let loaded: Vec<_> = outcomes
-                .filter_map(|(sample, outcome)| outcome.map_err(|error| fail(&sample.name, error)).ok())
+                .filter_map(|(sample, outcome)| {
+                    outcome.map_err(|error| fail(&sample.name, error)).ok()
+                })
                 .collect();
             if !self.sketch_only {
-                for (sample, outcome) in loaded.iter().zip(self.profile_all(&loaded, &references, &folder)?) {
+                for (sample, outcome) in
+                    loaded
+                        .iter()
+                        .zip(self.profile_all(&loaded, &references, &folder)?)
+                {
                     profiles.extend(outcome.map_err(|error| fail(&sample.name, error)));
                 }
             }
         }
         if !profiles.is_empty() {
             references.warn_of_missing_lineages(&profiles);
-            let listed =
-                |paths: &[PathBuf]| paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
+            let listed = |paths: &[PathBuf]| {
+                paths
+                    .iter()
+                    .map(|path| path.display().to_string())
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
             let notes = [
                 ("Databases", listed(&self.database)),
                 ("Taxonomy", listed(&self.taxonomy)),
@@ -156,10 +185,12 @@ impl Args {
         }
         match failed.len() {
             0 => Ok(()),
-            count => {
-                Err(Error::invalid(format_args!("{count} of {} samples failed: {}", samples.len(), failed.join(", ")))
-                    .into())
-            }
+            count => Err(Error::invalid(format_args!(
+                "{count} of {} samples failed: {}",
+                samples.len(),
+                failed.join(", ")
+            ))
+            .into()),
         }
     }
 
@@ -168,10 +199,22 @@ impl Args {
     }
 
     /// A fault in a database fails the run, and one in a sample only that sample.
-    fn profile_all(&self, loaded: &[Loaded], references: &References, folder: &Folder) -> Result<Vec<Result<Profile>>> {
-        let References { collection, rates, .. } = references;
-        let sketches: Vec<_> = loaded.iter().map(|sample| sample.signature.sketch()).collect();
-        let searched = progress::reading(collection, || rates.search(collection, &sketches, self.thresholds.get()))?;
+    fn profile_all(
+        &self,
+        loaded: &[Loaded],
+        references: &References,
+        folder: &Folder,
+    ) -> Result<Vec<Result<Profile>>> {
+        let References {
+            collection, rates, ..
+        } = references;
+        let sketches: Vec<_> = loaded
+            .iter()
+            .map(|sample| sample.signature.sketch())
+            .collect();
+        let searched = progress::reading(collection, || {
+            rates.search(collection, &sketches, self.thresholds.get())
+        })?;
         Ok(loaded
             .par_iter()
             .zip(searched)
@@ -186,23 +229,68 @@ impl Args {
         references: &References,
         folder: &Folder,
     ) -> Result<Profile> {
-        let Loaded { name, signature, reads, evidence } = sample;
-        let References { collection, taxonomy, .. } = references;
-        let Self { min_ani, kind, error_rate, duplicates, .. } = *self;
-        let observed = Observed { name, reads: *reads, evidence: evidence.as_ref(), overlaps: &searched.layers };
-        let gather = Gather { threshold: self.thresholds.get(), ..Gather::new() };
+        let Loaded {
+            name,
+            signature,
+            reads,
+            evidence,
+        } = sample;
+        let References {
+            collection,
+            taxonomy,
+            ..
+        } = references;
+        let Self {
+            min_ani,
+            kind,
+            error_rate,
+            duplicates,
+            ..
+        } = *self;
+        let observed = Observed {
+            name,
+            reads: *reads,
+            evidence: evidence.as_ref(),
+            overlaps: &searched.layers,
+        };
+        let gather = Gather {
+            threshold: self.thresholds.get(),
+            ..Gather::new()
+        };
         let (profile, found) = rayon::join(
-            || model::profile(Settings { min_ani, kind, error_rate, duplicates }, &observed, collection, taxonomy),
+            || {
+                model::profile(
+                    Settings {
+                        min_ani,
+                        kind,
+                        error_rate,
+                        duplicates,
+                    },
+                    &observed,
+                    collection,
+                    taxonomy,
+                )
+            },
             || gather.cover(searched.for_gather(), collection),
         );
-        let profile = profile.map(|profile| Profile { database_id: references.id.clone(), ..profile });
+        let profile = profile.map(|profile| Profile {
+            database_id: references.id.clone(),
+            ..profile
+        });
         let (profile, found, mut pending) = (profile?, found?, Pending::default());
         let nodes = tree::nodes(&profile);
         let files = ResultFiles::within(folder, name)?;
-        pending
-            .write(&files.gather, |out| QueryReport { query: signature, intervals: false }.gather_csv(out, &found))?;
+        pending.write(&files.gather, |out| {
+            QueryReport {
+                query: signature,
+                intervals: false,
+            }
+            .gather_csv(out, &found)
+        })?;
         pending.write(&files.genomes, |out| tables::genomes(out, &profile))?;
-        pending.write(&files.cami, |out| tables::cami_profile(out, &profile, &nodes))?;
+        pending.write(&files.cami, |out| {
+            tables::cami_profile(out, &profile, &nodes)
+        })?;
         pending.write(&files.kraken, |out| tables::kraken(out, &profile, &nodes))?;
         pending.write(&files.json, |out| Ok(serde_json::to_writer(out, &profile)?))?;
         pending.commit().map(|()| profile)

@@ -22,7 +22,10 @@ impl SketchFiles {
             return Ok(None);
         }
         let evidence = folder.file(cache::evidence_path(Path::new(&name)))?;
-        Ok(Some(Self { slot: Slot::within(folder, &name)?, evidence }))
+        Ok(Some(Self {
+            slot: Slot::within(folder, &name)?,
+            evidence,
+        }))
     }
 }
 

@@ -36,21 +36,36 @@ struct Database<'a> {
 pub(super) fn print(args: &Args, samples: &[Sample], references: &References) -> Result<()> {
     let collection = &references.collection;
     let stored = collection.arguments().iter().enumerate();
-    let mut databases: Vec<_> =
-        stored.map(|(number, path)| Database { path, label: collection.label(number) }).collect();
+    let mut databases: Vec<_> = stored
+        .map(|(number, path)| Database {
+            path,
+            label: collection.label(number),
+        })
+        .collect();
     let index = args.output.join(GENOME_INDEX);
     if let Some(position) = references.position_of_genomes()
         && !collection.arguments().contains(&index)
     {
-        databases.insert(position, Database { path: &index, label: index.to_string_lossy().into() });
+        databases.insert(
+            position,
+            Database {
+                path: &index,
+                label: index.to_string_lossy().into(),
+            },
+        );
     }
-    let indexes = collection.indexes().filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
+    let indexes = collection
+        .indexes()
+        .filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
     let plan = Plan {
         ksize: references.params.ksize.get(),
         scaled: references.rates.finest().get(),
         threshold_bp: references.rates.lowest_threshold(args.thresholds.get()).bp,
         databases,
-        taxonomies: indexes.map(|(path, _)| path).chain(args.taxonomy.iter().map(PathBuf::as_path)).collect(),
+        taxonomies: indexes
+            .map(|(path, _)| path)
+            .chain(args.taxonomy.iter().map(PathBuf::as_path))
+            .collect(),
         database_id: references.id.as_deref(),
         samples,
         genome_index: references.position_of_genomes().map(|_| index.as_path()),

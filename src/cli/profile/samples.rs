@@ -24,12 +24,29 @@ pub(super) struct Args {
 
 impl Args {
     pub fn resolve(&self) -> Outcome<Vec<Sample>> {
-        let Self { files, first, second, samples: sheet } = self;
+        let Self {
+            files,
+            first,
+            second,
+            samples: sheet,
+        } = self;
         if first.len() != second.len() {
-            return usage(format!("-1 has {} files and -2 has {}; they go in pairs", first.len(), second.len()));
+            return usage(format!(
+                "-1 has {} files and -2 has {}; they go in pairs",
+                first.len(),
+                second.len()
+            ));
         }
-        let mut all: Vec<_> = files.iter().map(|path| Sample::of_path(path)).collect::<Result<_, _>>()?;
-        all.extend(first.iter().zip(second).map(|(first, second)| Sample::of_mates(first, second)));
+        let mut all: Vec<_> = files
+            .iter()
+            .map(|path| Sample::of_path(path))
+            .collect::<Result<_, _>>()?;
+        all.extend(
+            first
+                .iter()
+                .zip(second)
+                .map(|(first, second)| Sample::of_mates(first, second)),
+        );
         if let Some(sheet) = sheet {
             all.extend(samples::read_sheet(sheet)?);
         }

@@ -15,7 +15,13 @@ use crate::{Error, Result, Signature, Sketch};
 #[derive(clap::Args)]
 struct Common {
     /// The name of the result
-    #[arg(long, alias = "name", value_name = "NAME", default_value = "", hide_default_value = true)]
+    #[arg(
+        long,
+        alias = "name",
+        value_name = "NAME",
+        default_value = "",
+        hide_default_value = true
+    )]
     set_name: String,
     #[command(flatten)]
     to: OutputArgs,
@@ -26,7 +32,11 @@ struct Common {
 impl Common {
     fn start(&self) -> Result<Run<'_>> {
         let plan = Plan::new();
-        Ok(Run { args: self, to: self.to.declare(&plan)?, plan })
+        Ok(Run {
+            args: self,
+            to: self.to.declare(&plan)?,
+            plan,
+        })
     }
 }
 
@@ -40,14 +50,27 @@ struct Run<'a> {
 impl Run<'_> {
     /// Hands over each selected signature, once it is known to be of the same kind as `first`, or
     /// else as the first of them.
-    fn each(&self, mut first: Option<Record>, mut take: impl FnMut(&Record, Signature) -> Result<()>) -> Outcome {
-        Ok(self.args.inputs.open(&self.plan)?.scan(Ok, |Found { signature, .. }| {
-            let (first, params) = (first.get_or_insert_with(|| signature.record()), signature.sketch().params());
-            if first.params.common_sampling(params).is_none() || first.params.sampling != params.sampling {
-                return Err(first.incompatible_with(&signature.record()));
-            }
-            take(first, signature)
-        })?)
+    fn each(
+        &self,
+        mut first: Option<Record>,
+        mut take: impl FnMut(&Record, Signature) -> Result<()>,
+    ) -> Outcome {
+        Ok(self
+            .args
+            .inputs
+            .open(&self.plan)?
+            .scan(Ok, |Found { signature, .. }| {
+                let (first, params) = (
+                    first.get_or_insert_with(|| signature.record()),
+                    signature.sketch().params(),
+                );
+                if first.params.common_sampling(params).is_none()
+                    || first.params.sampling != params.sampling
+                {
+                    return Err(first.incompatible_with(&signature.record()));
+                }
+                take(first, signature)
+            })?)
     }
 
     fn write(&self, sketch: Sketch, abundances: Option<Abundances>) -> Outcome {
@@ -59,13 +82,17 @@ impl Run<'_> {
     }
 
     fn abundances(&self, path: &Option<PathBuf>) -> Outcome<Option<Abundances>> {
-        path.as_ref().map(|path| Abundances::load(path, &self.args.inputs, &self.plan)).transpose()
+        path.as_ref()
+            .map(|path| Abundances::load(path, &self.args.inputs, &self.plan))
+            .transpose()
     }
 }
 
 /// Take the union of sketches, adding their abundances
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter sig merge lane1.sig lane2.sig --set-name sample -o sample.sig")]
+#[command(
+    after_help = "Example:\n  lauter sig merge lane1.sig lane2.sig --set-name sample -o sample.sig"
+)]
 pub(in crate::cli) struct Merge {
     /// Remove abundances
     #[arg(long)]
@@ -82,9 +109,15 @@ impl Merge {
         common.each(None, |first, signature| {
             if !self.flatten && first.params.abundance != signature.sketch().params().abundance {
                 let (a, b) = (first.label(), signature.record().label());
-                return Err(Error::Incompatible(format!("only one of `{a}` and `{b}` has abundances; add --flatten")));
+                return Err(Error::Incompatible(format!(
+                    "only one of `{a}` and `{b}` has abundances; add --flatten"
+                )));
             }
-            let mut run = if self.flatten { signature.into_sketch().flattened() } else { signature.into_sketch() };
+            let mut run = if self.flatten {
+                signature.into_sketch().flattened()
+            } else {
+                signature.into_sketch()
+            };
             while let Some(other) = runs.pop_if(|other| other.len() <= 2 * run.len()) {
                 run = run.union(&other);
             }
@@ -117,7 +150,10 @@ impl Intersect {
                 None => sketch,
                 Some(earlier) => {
                     let both = sketch::shared(earlier.hashes(), sketch.hashes());
-                    Sketch::from_entries(*sketch.params(), both.map(|(_, at)| (sketch.hashes()[at], 1)))
+                    Sketch::from_entries(
+                        *sketch.params(),
+                        both.map(|(_, at)| (sketch.hashes()[at], 1)),
+                    )
                 }
             });
             Ok(())
@@ -128,7 +164,9 @@ impl Intersect {
 
 /// Remove from one sketch the hashes that others have
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter sig subtract sample.sig host.sig -A sample.sig -o microbes.sig")]
+#[command(
+    after_help = "Example:\n  lauter sig subtract sample.sig host.sig -A sample.sig -o microbes.sig"
+)]
 pub(in crate::cli) struct Subtract {
     /// The signature to subtract from
     from: PathBuf,
@@ -155,15 +193,29 @@ impl Subtract {
             }
             Ok(())
         };
-        let from = query::load_one(&self.from, &self.common.inputs.select.kind.selection(), None, &common.plan)?;
+        let from = query::load_one(
+            &self.from,
+            &self.common.inputs.select.kind.selection(),
+            None,
+            &common.plan,
+        )?;
         check(&from)?;
         let hashes = from.sketch().hashes();
         let (lookup, mut kept) = (sketch::Lookup::new(hashes), vec![true; hashes.len()]);
         common.each(Some(from.record()), |_, signature| {
-            let shared = lookup.positions(hashes, signature.sketch().hashes(), 0).unwrap_or_default();
-            shared.into_iter().for_each(|position| kept[position as usize] = false);
+            let shared = lookup
+                .positions(hashes, signature.sketch().hashes(), 0)
+                .unwrap_or_default();
+            shared
+                .into_iter()
+                .for_each(|position| kept[position as usize] = false);
             check(&signature)
         })?;
-        common.write(from.sketch().filtered(|position| kept[position]).flattened(), abundances)
+        common.write(
+            from.sketch()
+                .filtered(|position| kept[position])
+                .flattened(),
+            abundances,
+        )
     }
 }

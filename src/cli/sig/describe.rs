@@ -26,22 +26,33 @@ impl Describe {
         let csv = plan.file_if(&self.csv)?;
         let inputs = self.inputs.open(&plan)?;
         let mut table = match &csv {
-            Some(csv) => Some((csv.path(), Description::table(Output::create(csv)?).in_file(csv.path())?)),
+            Some(csv) => Some((
+                csv.path(),
+                Description::table(Output::create(csv)?).in_file(csv.path())?,
+            )),
             None => None,
         };
         let mut printing = !plan.uses_stdout();
-        let describe =
-            |Found { signature, locator }| Ok(Description::of(&signature, inputs.collection.source(locator).label()));
+        let describe = |Found { signature, locator }| {
+            Ok(Description::of(
+                &signature,
+                inputs.collection.source(locator).label(),
+            ))
+        };
         let none = inputs.scan_some(&inputs.selection(), describe, |description| {
             match printing.then(|| terminal::print_text(&description.text())) {
                 // The reader of a pipe has seen enough, but the CSV is still wanted.
                 Some(Err(error)) if error.is_closed_pipe() && table.is_some() => printing = false,
                 printed => printed.unwrap_or(Ok(()))?,
             }
-            table.as_mut().map_or(Ok(()), |(path, table)| table.row(description.cells()).in_file(path))
+            table.as_mut().map_or(Ok(()), |(path, table)| {
+                table.row(description.cells()).in_file(path)
+            })
         })?;
         none.inspect(|none| log::warn!("{none}"));
-        Ok(table.map_or(Ok(()), |(path, table)| table.finish().in_file(path)?.finish()?.commit())?)
+        Ok(table.map_or(Ok(()), |(path, table)| {
+            table.finish().in_file(path)?.finish()?.commit()
+        })?)
     }
 }
 
@@ -72,7 +83,13 @@ impl Fileinfo {
                 Ok(())
             })
         })?;
-        Ok(terminal::print(|out| if self.json_out { inventory.json(out) } else { inventory.text(out) })?)
+        Ok(terminal::print(|out| {
+            if self.json_out {
+                inventory.json(out)
+            } else {
+                inventory.text(out)
+            }
+        })?)
     }
 }
 
@@ -90,14 +107,23 @@ pub(in crate::cli) struct Overlap {
 
 impl Overlap {
     pub fn run(self) -> Outcome {
-        let [first, second] =
-            [&self.first, &self.second].map(|path| query::load_one(path, &self.kind.selection(), None, &Plan::new()));
+        let [first, second] = [&self.first, &self.second]
+            .map(|path| query::load_one(path, &self.kind.selection(), None, &Plan::new()));
         let (first, second) = (first?, second?);
-        let sampling = first.sketch().params().common_sampling(second.sketch().params());
-        let sampling = sampling.ok_or_else(|| first.record().incompatible_with(&second.record()))?;
+        let sampling = first
+            .sketch()
+            .params()
+            .common_sampling(second.sketch().params());
+        let sampling =
+            sampling.ok_or_else(|| first.record().incompatible_with(&second.record()))?;
         let described = [(&first, &self.first), (&second, &self.second)]
             .map(|(signature, path)| Description::of(signature, path.to_string_lossy().into()));
-        let (a, b) = (first.sketch().downsampled(sampling)?, second.sketch().downsampled(sampling)?);
-        Ok(terminal::print(|out| report::overlap(out, &described, &a, &b))?)
+        let (a, b) = (
+            first.sketch().downsampled(sampling)?,
+            second.sketch().downsampled(sampling)?,
+        );
+        Ok(terminal::print(|out| {
+            report::overlap(out, &described, &a, &b)
+        })?)
     }
 }

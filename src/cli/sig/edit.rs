@@ -26,8 +26,14 @@ pub(in crate::cli) struct Rename {
 
 impl Rename {
     pub fn run(mut self) -> Outcome {
-        let has_files = |inputs: &Inputs| !inputs.signatures.is_empty() || inputs.from_file.is_some();
-        let Some(name) = self.inputs.signatures.pop().filter(|_| has_files(&self.inputs)) else {
+        let has_files =
+            |inputs: &Inputs| !inputs.signatures.is_empty() || inputs.from_file.is_some();
+        let Some(name) = self
+            .inputs
+            .signatures
+            .pop()
+            .filter(|_| has_files(&self.inputs))
+        else {
             return usage("give the signatures, and then their new name");
         };
         let plan = Plan::new();
@@ -40,15 +46,27 @@ impl Rename {
         if is_in_place {
             in_place::check_lossless(&inputs.collection, &inputs.selection(), &self.to.output)?;
         }
-        to.rewrite(&inputs, &inputs.selection(), |Found { mut signature, .. }| {
-            signature.name = name.to_string_lossy().into();
-            Ok(Some(signature))
-        })
+        to.rewrite(
+            &inputs,
+            &inputs.selection(),
+            |Found { mut signature, .. }| {
+                signature.name = name.to_string_lossy().into();
+                Ok(Some(signature))
+            },
+        )
     }
 
     /// Whether the one input is the output. `--force` could drop what it cannot read, and `--append` would double the rest.
     fn is_in_place(&self) -> bool {
-        let Inputs { signatures, from_file: None, force: false, .. } = &self.inputs else { return false };
+        let Inputs {
+            signatures,
+            from_file: None,
+            force: false,
+            ..
+        } = &self.inputs
+        else {
+            return false;
+        };
         !self.to.append && matches!(&signatures[..], [only] if is_same_file(only, &self.to.output))
     }
 }
@@ -61,7 +79,13 @@ pub(in crate::cli) struct Downsample {
     #[arg(long, value_name = "N", value_parser = args::scaled, required_unless_present = "num")]
     scaled: Option<Scaled>,
     /// The new number of hashes
-    #[arg(short, long, alias = "num-hashes", value_name = "N", conflicts_with = "scaled")]
+    #[arg(
+        short,
+        long,
+        alias = "num-hashes",
+        value_name = "N",
+        conflicts_with = "scaled"
+    )]
     num: Option<NonZeroU32>,
     #[command(flatten)]
     to: OutputArgs,
@@ -71,13 +95,26 @@ pub(in crate::cli) struct Downsample {
 
 impl Downsample {
     pub fn run(self) -> Outcome {
-        let sampling = self.scaled.map(Sampling::Scaled).or(self.num.map(Sampling::Num)).expect("clap requires one");
+        let sampling = self
+            .scaled
+            .map(Sampling::Scaled)
+            .or(self.num.map(Sampling::Num))
+            .expect("clap requires one");
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(&inputs, &inputs.selection(), |Found { signature, locator }| {
-            query::downsampled(&signature, sampling, &inputs.collection.source(locator).path).map(Some)
-        })
+        to.rewrite(
+            &inputs,
+            &inputs.selection(),
+            |Found { signature, locator }| {
+                query::downsampled(
+                    &signature,
+                    sampling,
+                    &inputs.collection.source(locator).path,
+                )
+                .map(Some)
+            },
+        )
     }
 }
 
@@ -98,9 +135,15 @@ impl Flatten {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
-            Ok(Some(signature.with_sketch(signature.sketch().clone().flattened())))
-        })
+        to.rewrite(
+            &inputs,
+            &self.containing.selection(&inputs),
+            |Found { signature, .. }| {
+                Ok(Some(
+                    signature.with_sketch(signature.sketch().clone().flattened()),
+                ))
+            },
+        )
     }
 }
 
@@ -131,20 +174,31 @@ impl Filter {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(&inputs, &self.containing.selection(&inputs), |Found { signature, .. }| {
-            let sketch = signature.sketch();
-            if !sketch.params().abundance {
-                log::warn!("`{}` has no abundances, so it is left out", signature.record().label());
-                return Ok(None);
-            }
-            Ok(Some(signature.with_sketch(sketch.filtered(|position| bounds.contains(&sketch.count(position))))))
-        })
+        to.rewrite(
+            &inputs,
+            &self.containing.selection(&inputs),
+            |Found { signature, .. }| {
+                let sketch = signature.sketch();
+                if !sketch.params().abundance {
+                    log::warn!(
+                        "`{}` has no abundances, so it is left out",
+                        signature.record().label()
+                    );
+                    return Ok(None);
+                }
+                Ok(Some(signature.with_sketch(sketch.filtered(|position| {
+                    bounds.contains(&sketch.count(position))
+                }))))
+            },
+        )
     }
 }
 
 /// Give sketches the abundances of another, dropping the hashes that it lacks
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter sig inflate sample.sig genome.sig -o genome-in-sample.sig")]
+#[command(
+    after_help = "Example:\n  lauter sig inflate sample.sig genome.sig -o genome-in-sample.sig"
+)]
 pub(in crate::cli) struct Inflate {
     /// The signature with the abundances
     from: PathBuf,
@@ -160,9 +214,16 @@ impl Inflate {
         let to = self.to.declare(&plan)?;
         let from = Abundances::load(&self.from, &self.inputs, &plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(&inputs, &inputs.selection().like(&from.record.params), |Found { signature, .. }| {
-            Ok(Some(Signature::new(signature.name(), from.inflate(&signature)?)))
-        })
+        to.rewrite(
+            &inputs,
+            &inputs.selection().like(&from.record.params),
+            |Found { signature, .. }| {
+                Ok(Some(Signature::new(
+                    signature.name(),
+                    from.inflate(&signature)?,
+                )))
+            },
+        )
     }
 }
 
@@ -178,14 +239,18 @@ impl Abundances {
         if !signature.sketch().params().abundance {
             return Err(Error::malformed(path, "the sketch has no abundances to give").into());
         }
-        Ok(Self { record: signature.record(), sketch: signature.into_sketch() })
+        Ok(Self {
+            record: signature.record(),
+            sketch: signature.into_sketch(),
+        })
     }
 
     pub fn inflate(&self, other: &Signature) -> Result<Sketch> {
         let (params, hashes) = (self.record.params, self.sketch.hashes());
         let sampling = params.common_sampling(other.sketch().params());
         let sampling = sampling.ok_or_else(|| self.record.incompatible_with(&other.record()))?;
-        let shared = sketch::shared(hashes, other.sketch().hashes()).map(|(at, _)| (hashes[at], self.sketch.count(at)));
+        let shared = sketch::shared(hashes, other.sketch().hashes())
+            .map(|(at, _)| (hashes[at], self.sketch.count(at)));
         Ok(Sketch::from_entries(Params { sampling, ..params }, shared))
     }
 }

@@ -57,9 +57,11 @@ impl Manifest {
         let collection = query::open(vec![self.location], self.force, &plan)?;
         let mut writer = ManifestWriter::create(&output, self.manifest_format == Form::Sql)?;
         progress::reading(&collection, || {
-            collection.records(&Selection::default(), !self.no_rebuild_manifest, |source, record| {
-                writer.add(&collection.located(source, record))
-            })
+            collection.records(
+                &Selection::default(),
+                !self.no_rebuild_manifest,
+                |source, record| writer.add(&collection.located(source, record)),
+            )
         })?;
         Ok(writer.finish()?.commit()?)
     }
@@ -90,42 +92,80 @@ struct Pointing {
 
 /// The way from `folder` to the working folder.
 fn way_back(folder: &Path) -> PathBuf {
-    let [from, to] = [folder, Path::new(".")].map(|path| path.canonicalize().unwrap_or_else(|_| absolute(path)));
-    let same = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-    let up = from.components().skip(same).map(|_| std::path::Component::ParentDir);
+    let [from, to] =
+        [folder, Path::new(".")].map(|path| path.canonicalize().unwrap_or_else(|_| absolute(path)));
+    let same = from
+        .components()
+        .zip(to.components())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let up = from
+        .components()
+        .skip(same)
+        .map(|_| std::path::Component::ParentDir);
     let way: PathBuf = up.chain(to.components().skip(same)).collect();
-    if way.as_os_str().is_empty() { ".".into() } else { way }
+    if way.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        way
+    }
 }
 
 impl Pointing {
     /// Adds the selected sketches of `inputs` to the manifest, unless it has `earlier` rows for them.
-    fn write(&self, inputs: &Selected, to: &Destination, form: Form, earlier: &[Record]) -> Result<Pending> {
+    fn write(
+        &self,
+        inputs: &Selected,
+        to: &Destination,
+        form: Form,
+        earlier: &[Record],
+    ) -> Result<Pending> {
         let path = to.path();
-        let (way, relative) = (way_back(folder_of(path)), self.relpath || (self.v5 && !self.no_relpath));
+        let (way, relative) = (
+            way_back(folder_of(path)),
+            self.relpath || (self.v5 && !self.no_relpath),
+        );
         let location = |argument: &PathBuf| {
             let location = match (self.abspath, relative) {
                 (true, _) => absolute(argument),
                 (_, true) => way.join(argument),
                 _ => argument.clone(),
             };
-            let not_text = |_| Error::malformed(argument, "a manifest cannot hold a path that is not UTF-8");
+            let not_text =
+                |_| Error::malformed(argument, "a manifest cannot hold a path that is not UTF-8");
             location.into_os_string().into_string().map_err(not_text)
         };
         let arguments = inputs.collection.arguments();
         let locations = arguments.iter().map(location).collect::<Result<Vec<_>>>()?;
-        let as_typed = !self.abspath && !relative && arguments.iter().any(|argument| argument.is_relative());
+        let as_typed =
+            !self.abspath && !relative && arguments.iter().any(|argument| argument.is_relative());
         if as_typed && way != Path::new(".") && !to.is_stream() {
-            log::warn!("{} will look for its files in its own folder; add --relpath or --abspath", path.display());
+            log::warn!(
+                "{} will look for its files in its own folder; add --relpath or --abspath",
+                path.display()
+            );
         }
         let mut writer = ManifestWriter::create(to, form == Form::Sql)?;
         earlier.iter().try_for_each(|record| writer.add(record))?;
-        let listed: HashSet<_> = earlier.iter().map(|record| (&record.location, record.md5)).collect();
+        let listed: HashSet<_> = earlier
+            .iter()
+            .map(|record| (&record.location, record.md5))
+            .collect();
         progress::reading(&inputs.collection, || {
-            inputs.collection.records(&inputs.selection(), false, |source, record| {
-                let location = &locations[source.argument];
-                let is_new = !listed.contains(&(location, record.md5));
-                if is_new { writer.add(&Record { location: location.clone(), ..record }) } else { Ok(()) }
-            })
+            inputs
+                .collection
+                .records(&inputs.selection(), false, |source, record| {
+                    let location = &locations[source.argument];
+                    let is_new = !listed.contains(&(location, record.md5));
+                    if is_new {
+                        writer.add(&Record {
+                            location: location.clone(),
+                            ..record
+                        })
+                    } else {
+                        Ok(())
+                    }
+                })
         })?;
         writer.finish()
     }
@@ -156,14 +196,23 @@ impl Collect {
         let output = self.manifest_format.declare(&plan, &self.output)?;
         let inputs = self.inputs.open(&plan)?;
         let path = output.path();
-        let earlier = if self.merge_previous && path.is_file() { manifest::read(path)? } else { Vec::new() };
-        Ok(self.pointing.write(&inputs, &output, self.manifest_format, &earlier)?.commit()?)
+        let earlier = if self.merge_previous && path.is_file() {
+            manifest::read(path)?
+        } else {
+            Vec::new()
+        };
+        Ok(self
+            .pointing
+            .write(&inputs, &output, self.manifest_format, &earlier)?
+            .commit()?)
     }
 }
 
 /// Find out which values of a picklist have sketches
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter sig check gtdb.zip --picklist wanted.csv:accession:ident -o missing.csv")]
+#[command(
+    after_help = "Example:\n  lauter sig check gtdb.zip --picklist wanted.csv:accession:ident -o missing.csv"
+)]
 pub(in crate::cli) struct Check {
     /// Write the rows of the picklist that no sketch matches
     #[arg(short, long, value_name = "FILE")]
@@ -190,18 +239,33 @@ impl Check {
         };
         let plan = Plan::new();
         let output_missing = plan.file_if(&self.output_missing)?;
-        let matching =
-            self.save_manifest_matching.as_deref().map(|path| self.manifest_format.declare(&plan, path)).transpose()?;
+        let matching = self
+            .save_manifest_matching
+            .as_deref()
+            .map(|path| self.manifest_format.declare(&plan, path))
+            .transpose()?;
         let inputs = self.inputs.open(&plan)?;
         let mut pending = Pending::default();
         match &matching {
-            Some(to) => pending.add(self.pointing.write(&inputs, to, self.manifest_format, &[])?),
-            None => inputs.collection.records(&inputs.selection(), false, |_, _| Ok(()))?,
+            Some(to) => pending.add(
+                self.pointing
+                    .write(&inputs, to, self.manifest_format, &[])?,
+            ),
+            None => inputs
+                .collection
+                .records(&inputs.selection(), false, |_, _| Ok(()))?,
         }
-        let missing = inputs.picklist.as_ref().map(Picklist::unmatched).unwrap_or_default();
+        let missing = inputs
+            .picklist
+            .as_ref()
+            .map(Picklist::unmatched)
+            .unwrap_or_default();
         if let Some(to) = &output_missing {
             let table = spec.table()?;
-            let rows = spec.values(&table)?.into_iter().filter(|(value, _)| missing.binary_search(&&**value).is_ok());
+            let rows = spec
+                .values(&table)?
+                .into_iter()
+                .filter(|(value, _)| missing.binary_search(&&**value).is_ok());
             pending.write(to, |out| {
                 let mut writer = TableWriter::new(out, Style::Csv);
                 writer.row(table.header())?;
@@ -212,7 +276,12 @@ impl Check {
             })?;
         }
         pending.commit()?;
-        let complaint = |first| format!("{} values in the picklist match no sketch, such as `{first}`", missing.len());
+        let complaint = |first| {
+            format!(
+                "{} values in the picklist match no sketch, such as `{first}`",
+                missing.len()
+            )
+        };
         match missing.first().map(complaint) {
             None => log::info!("every value in the picklist has a sketch"),
             Some(complaint) if self.fail_if_missing => return Err(Error::Invalid(complaint).into()),

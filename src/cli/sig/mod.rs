@@ -90,13 +90,20 @@ struct Containing {
 
 impl Containing {
     fn selection<'a>(&self, inputs: &'a Selected) -> Selection<'a> {
-        Selection { md5: self.md5.as_deref().map(str::to_lowercase), name: self.name.clone(), ..inputs.selection() }
+        Selection {
+            md5: self.md5.as_deref().map(str::to_lowercase),
+            name: self.name.clone(),
+            ..inputs.selection()
+        }
     }
 }
 
 impl OutputArgs {
     fn declare(&self, plan: &Plan) -> Result<SignatureOutput> {
-        Ok(SignatureOutput { target: Target::declare(plan, &self.output)?, append: self.append })
+        Ok(SignatureOutput {
+            target: Target::declare(plan, &self.output)?,
+            append: self.append,
+        })
     }
 }
 
@@ -125,7 +132,9 @@ impl SignatureOutput {
         let (mut writer, mut count) = (self.writer()?, 0);
         let format = writer.format();
         let encode = |found| Ok(change(found)?.map(|signature| format.encode_one(signature)));
-        let write = |encoded: Option<_>| encoded.map_or(Ok(()), |encoded| writer.put(encoded).map(|()| count += 1));
+        let write = |encoded: Option<_>| {
+            encoded.map_or(Ok(()), |encoded| writer.put(encoded).map(|()| count += 1))
+        };
         if let Some(none) = inputs.scan_some(selection, encode, write)? {
             log::warn!("{none}");
         }

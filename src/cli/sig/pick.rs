@@ -26,9 +26,11 @@ fn copy(
     let (mut writer, mut seen, mut count) = (to.writer()?, HashSet::new(), 0);
     let format = writer.format();
     let encode = |Found { signature, .. }| Ok((signature.md5(), format.encode_one(signature)));
-    let none = inputs.scan_some(selection, encode, |(md5, encoded)| match !unique || seen.insert(md5) {
-        true => writer.put(encoded).map(|()| count += 1),
-        false => Ok(()),
+    let none = inputs.scan_some(selection, encode, |(md5, encoded)| {
+        match !unique || seen.insert(md5) {
+            true => writer.put(encoded).map(|()| count += 1),
+            false => Ok(()),
+        }
     })?;
     Ok((writer.finish()?, count, none))
 }
@@ -74,7 +76,8 @@ impl Extract {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        let (pending, count, none) = copy(&inputs, &self.containing.selection(&inputs), &to, false)?;
+        let (pending, count, none) =
+            copy(&inputs, &self.containing.selection(&inputs), &to, false)?;
         none.map_or(Ok(()), Err)?;
         Ok(pending.commit().map(|()| to.report(count))?)
     }
@@ -112,12 +115,17 @@ pub(in crate::cli) struct Grep {
 
 impl Grep {
     pub fn run(self) -> Outcome {
-        let pattern = match RegexBuilder::new(&self.pattern).case_insensitive(self.ignore_case).build() {
+        let pattern = match RegexBuilder::new(&self.pattern)
+            .case_insensitive(self.ignore_case)
+            .build()
+        {
             Ok(pattern) => pattern,
             Err(error) => return usage(format!("the pattern is not valid: {error}")),
         };
         let plan = Plan::new();
-        let output = (!self.silent && !self.count).then(|| self.to.declare(&plan)).transpose()?;
+        let output = (!self.silent && !self.count)
+            .then(|| self.to.declare(&plan))
+            .transpose()?;
         let csv = plan.file_if(&self.csv)?;
         let inputs = self.inputs.open(&plan)?;
         let (mut selection, collection) = (inputs.selection(), &inputs.collection);
@@ -125,12 +133,22 @@ impl Grep {
 
         let (mut pending, mut counts) = (Pending::default(), vec![0; collection.arguments().len()]);
         if output.is_none() || self.csv.is_some() {
-            let mut manifest = csv.as_ref().map(|csv| ManifestWriter::create(csv, false)).transpose()?;
+            let mut manifest = csv
+                .as_ref()
+                .map(|csv| ManifestWriter::create(csv, false))
+                .transpose()?;
             collection.records(&selection, false, |source, record| {
                 counts[source.argument] += 1;
-                manifest.as_mut().map_or(Ok(()), |manifest| manifest.add(&collection.located(source, record)))
+                manifest.as_mut().map_or(Ok(()), |manifest| {
+                    manifest.add(&collection.located(source, record))
+                })
             })?;
-            pending.add(manifest.map(ManifestWriter::finish).transpose()?.unwrap_or_default());
+            pending.add(
+                manifest
+                    .map(ManifestWriter::finish)
+                    .transpose()?
+                    .unwrap_or_default(),
+            );
         }
         if let Some(to) = &output {
             let (signatures, count, none) = copy(&inputs, &selection, to, false)?;
@@ -139,8 +157,14 @@ impl Grep {
             return Ok(pending.commit().map(|()| to.report(count))?);
         }
         pending.commit()?;
-        let line = |(count, path): (_, &PathBuf)| format!("{count} matches: {}\n", printable(&path.to_string_lossy()));
-        let lines = counts.iter().zip(collection.arguments()).filter(|_| self.count).map(line);
+        let line = |(count, path): (_, &PathBuf)| {
+            format!("{count} matches: {}\n", printable(&path.to_string_lossy()))
+        };
+        let lines = counts
+            .iter()
+            .zip(collection.arguments())
+            .filter(|_| self.count)
+            .map(line);
         Ok(terminal::print_text(&lines.collect::<String>())?)
     }
 }
@@ -168,17 +192,48 @@ impl Split {
         let mut pending = Pending::default();
         let mut twins = HashMap::new();
         let mut count = 0;
-        let encode = |Found { signature, .. }| Ok((signature.record(), format.encode_one(signature)));
-        inputs.scan(encode, |(Record { md5, params, filename, .. }, encoded)| {
-            let base = filename.rsplit(['/', '\\']).next().filter(|base| !["", "-"].contains(base)).unwrap_or("none");
-            let start = format!("{}.k={}.{}.{}", md5.short(), params.ksize, params.sampling, params.molecule);
-            let earlier = twins.entry((start.clone(), base.to_owned())).and_modify(|count| *count += 1).or_insert(0);
-            let name = format!("{start}.dup={earlier}.{}{}", printable(base), self.extension);
-            let mut writer = Writer::create(&Target::within(&folder, &name)?)?;
-            writer.put(encoded)?;
-            count += 1;
-            writer.finish().map(|file| pending.add(file))
-        })?;
-        Ok(pending.commit().map(|()| args::report_written(count, &self.output_dir))?)
+        let encode =
+            |Found { signature, .. }| Ok((signature.record(), format.encode_one(signature)));
+        inputs.scan(
+            encode,
+            |(
+                Record {
+                    md5,
+                    params,
+                    filename,
+                    ..
+                },
+                encoded,
+            )| {
+                let base = filename
+                    .rsplit(['/', '\\'])
+                    .next()
+                    .filter(|base| !["", "-"].contains(base))
+                    .unwrap_or("none");
+                let start = format!(
+                    "{}.k={}.{}.{}",
+                    md5.short(),
+                    params.ksize,
+                    params.sampling,
+                    params.molecule
+                );
+                let earlier = twins
+                    .entry((start.clone(), base.to_owned()))
+                    .and_modify(|count| *count += 1)
+                    .or_insert(0);
+                let name = format!(
+                    "{start}.dup={earlier}.{}{}",
+                    printable(base),
+                    self.extension
+                );
+                let mut writer = Writer::create(&Target::within(&folder, &name)?)?;
+                writer.put(encoded)?;
+                count += 1;
+                writer.finish().map(|file| pending.add(file))
+            },
+        )?;
+        Ok(pending
+            .commit()
+            .map(|()| args::report_written(count, &self.output_dir))?)
     }
 }

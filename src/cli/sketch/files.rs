@@ -54,11 +54,16 @@ pub(in crate::cli) struct Args {
 impl Args {
     pub fn run(self, molecule: Molecule, protein: bool) -> Outcome {
         let groups = self.recipe.groups(molecule);
-        if let Some(other) =
-            groups.iter().flatten().find(|params| params.molecule.is_amino_acid() != molecule.is_amino_acid())
+        if let Some(other) = groups
+            .iter()
+            .flatten()
+            .find(|params| params.molecule.is_amino_acid() != molecule.is_amino_acid())
         {
-            let command =
-                if molecule.is_amino_acid() { "`sketch dna`" } else { "`sketch protein` or `sketch translate`" };
+            let command = if molecule.is_amino_acid() {
+                "`sketch dna`"
+            } else {
+                "`sketch protein` or `sketch translate`"
+            };
             return usage(format!("{} sketches are made by {command}", other.molecule));
         }
         if protein {
@@ -68,20 +73,42 @@ impl Args {
         let output = Target::declare_if(&plan, &self.output)?;
         let (files, own_outputs) = self.resolve(&plan)?;
         let params: Arc<[Params]> = groups.concat().into();
-        let sample = |files| Sample { files, params: Arc::clone(&params), protein };
+        let sample = |files| Sample {
+            files,
+            params: Arc::clone(&params),
+            protein,
+        };
         let samples: Vec<_> = if self.name.is_some() {
             vec![sample(files)]
         } else {
             files.into_iter().map(|file| sample(vec![file])).collect()
         };
 
-        let mut writer = output.as_ref().map(|to| args::signature_writer(to, self.append)).transpose()?;
+        let mut writer = output
+            .as_ref()
+            .map(|to| args::signature_writer(to, self.append))
+            .transpose()?;
         let format = writer.as_ref().map_or(Format::Json, Writer::format);
         let encode = |sample: usize, mut done: Sketched| {
-            let header = done.name.take().filter(|_| self.singleton || self.name_from_first);
-            let (name, files) = (self.name.as_ref().or(header.as_ref()), &samples[sample].files);
-            let mut all = signatures(done, name.map_or("", String::as_str), &files[files.len() - 1]).into_iter();
-            format.encode(groups.iter().map(|group| all.by_ref().take(group.len()).collect()))
+            let header = done
+                .name
+                .take()
+                .filter(|_| self.singleton || self.name_from_first);
+            let (name, files) = (
+                self.name.as_ref().or(header.as_ref()),
+                &samples[sample].files,
+            );
+            let mut all = signatures(
+                done,
+                name.map_or("", String::as_str),
+                &files[files.len() - 1],
+            )
+            .into_iter();
+            format.encode(
+                groups
+                    .iter()
+                    .map(|group| all.by_ref().take(group.len()).collect()),
+            )
         };
         let mut count = 0;
         let mut finished = Finished::new();
@@ -93,18 +120,24 @@ impl Args {
             };
             match encoded {
                 Some(encoded) => current.put(encoded).map(|()| count += params.len()),
-                None => writer.take_if(|_| self.output.is_none()).map_or(Ok(()), |own| finished.add(own.finish()?)),
+                None => writer
+                    .take_if(|_| self.output.is_none())
+                    .map_or(Ok(()), |own| finished.add(own.finish()?)),
             }
         };
         let sketcher = self.recipe.sketcher();
-        let sketched = progress::sketching(&sketcher, samples.iter().flat_map(|sample| &sample.files), || {
-            if self.singleton {
-                return sketcher.records(&samples, encode, deliver);
-            }
-            sketcher.samples(&samples, encode, |sample, encoded| {
-                deliver(sample, Some(encoded?)).and_then(|()| deliver(sample, None))
-            })
-        });
+        let sketched = progress::sketching(
+            &sketcher,
+            samples.iter().flat_map(|sample| &sample.files),
+            || {
+                if self.singleton {
+                    return sketcher.records(&samples, encode, deliver);
+                }
+                sketcher.samples(&samples, encode, |sample, encoded| {
+                    deliver(sample, Some(encoded?)).and_then(|()| deliver(sample, None))
+                })
+            },
+        );
         let committed = finished.pending.commit();
         sketched.and(committed)?;
         writer.map_or(Ok(()), |writer| writer.finish()?.commit())?;
@@ -119,7 +152,8 @@ impl Args {
     fn resolve(&self, plan: &Plan) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
         let mut files = args::with_listed(&self.filenames, self.from_file.as_ref(), plan)?;
         if let Some(name) = &self.name {
-            let swallowed = !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
+            let swallowed =
+                !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
             if swallowed {
                 return usage(format!(
                     "--name and --merge take a name, so the file {name} would not be read; put a name before it, or add --force"
@@ -140,10 +174,18 @@ impl Args {
             let random = RandomState::new();
             files.sort_by_cached_key(|file| random.hash_one(file));
         }
-        if self.output.is_some() { Ok((files, Vec::new())) } else { self.default_outputs(files, plan) }
+        if self.output.is_some() {
+            Ok((files, Vec::new()))
+        } else {
+            self.default_outputs(files, plan)
+        }
     }
 
-    fn default_outputs(&self, files: Vec<PathBuf>, plan: &Plan) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
+    fn default_outputs(
+        &self,
+        files: Vec<PathBuf>,
+        plan: &Plan,
+    ) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
         let (mut to_do, mut taken) = ((Vec::new(), Vec::new()), HashMap::new());
         for file in &files {
             let mut name = file.file_name().unwrap_or_default().to_owned();
@@ -157,7 +199,11 @@ impl Args {
                     output.display()
                 ));
             } else if output.exists() && !self.force {
-                log::warn!("{} exists, so {} is skipped; --force replaces it", output.display(), file.display());
+                log::warn!(
+                    "{} exists, so {} is skipped; --force replaces it",
+                    output.display(),
+                    file.display()
+                );
             } else {
                 to_do.extend([(file.clone(), Target::declare(plan, &output)?)]);
             }
@@ -178,7 +224,10 @@ impl Finished {
     const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
 
     fn new() -> Self {
-        Self { pending: Pending::default(), last_commit: Instant::now() }
+        Self {
+            pending: Pending::default(),
+            last_commit: Instant::now(),
+        }
     }
 
     fn add(&mut self, output: Pending) -> Result<()> {

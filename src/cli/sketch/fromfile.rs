@@ -20,7 +20,9 @@ use crate::{Error, Molecule, Params, Result};
 /// The table has the columns name, genome_filename and protein_filename. DNA sketches are made from
 /// the first file, and protein, dayhoff and hp sketches from the second.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter sketch fromfile genomes.csv -p dna,k=21,k=31 -p protein -o genomes.zip")]
+#[command(
+    after_help = "Example:\n  lauter sketch fromfile genomes.csv -p dna,k=21,k=31 -p protein -o genomes.zip"
+)]
 pub(in crate::cli) struct Args {
     /// The tables
     #[arg(required = true)]
@@ -59,8 +61,15 @@ impl Args {
         plan.reads(&self.csvs)?;
         match &self.output_signatures {
             Some(path) if self.append => plan.edits_in_place(path),
-            Some(path) if self.already_done.iter().any(|done| is_same_file(done, path)) => {
-                return usage("the output is among --already-done, and would lose those sketches; add --append");
+            Some(path)
+                if self
+                    .already_done
+                    .iter()
+                    .any(|done| is_same_file(done, path)) =>
+            {
+                return usage(
+                    "the output is among --already-done, and would lose those sketches; add --append",
+                );
             }
             _ => {}
         }
@@ -69,7 +78,10 @@ impl Args {
             &Selection::default(),
             false,
             |source, record| {
-                done.push(Record { location: source.path.to_string_lossy().into_owned(), ..record });
+                done.push(Record {
+                    location: source.path.to_string_lossy().into_owned(),
+                    ..record
+                });
                 Ok(())
             },
         )?;
@@ -83,23 +95,55 @@ impl Args {
             manifest.finish()
         })?;
         pending.write_if(&csv_info, |out| {
-            let rows = samples.iter().zip(&names).enumerate().map(|(index, (sample, name))| {
-                let params: Vec<_> = sample.params.iter().map(|params| format!("-p {params}")).collect();
-                let kind = if sample.protein { "protein" } else { "dna" };
-                cells![sample.files[0].display().to_string(), kind, index, name, params.join(" ")]
-            });
-            write_table(out, Style::Csv, "filename sketchtype output_index name param_strs", rows)
+            let rows = samples
+                .iter()
+                .zip(&names)
+                .enumerate()
+                .map(|(index, (sample, name))| {
+                    let params: Vec<_> = sample
+                        .params
+                        .iter()
+                        .map(|params| format!("-p {params}"))
+                        .collect();
+                    let kind = if sample.protein { "protein" } else { "dna" };
+                    cells![
+                        sample.files[0].display().to_string(),
+                        kind,
+                        index,
+                        name,
+                        params.join(" ")
+                    ]
+                });
+            write_table(
+                out,
+                Style::Csv,
+                "filename sketchtype output_index name param_strs",
+                rows,
+            )
         })?;
         pending.add_if(&output, |to| {
-            let (mut writer, sketcher) = (args::signature_writer(to, self.append)?, self.recipe.sketcher());
+            let (mut writer, sketcher) = (
+                args::signature_writer(to, self.append)?,
+                self.recipe.sketcher(),
+            );
             let format = writer.format();
             let encode = |n: usize, done| {
-                format.encode(signatures(done, &names[n], &samples[n].files[0]).into_iter().map(|one| vec![one]))
+                format.encode(
+                    signatures(done, &names[n], &samples[n].files[0])
+                        .into_iter()
+                        .map(|one| vec![one]),
+                )
             };
-            progress::sketching(&sketcher, samples.iter().flat_map(|sample| &sample.files), || {
-                sketcher.samples(&samples, encode, |_, encoded| writer.put(encoded?))
-            })?;
-            log::info!("sketched {} files; {} sketches were done already", samples.len(), done.len());
+            progress::sketching(
+                &sketcher,
+                samples.iter().flat_map(|sample| &sample.files),
+                || sketcher.samples(&samples, encode, |_, encoded| writer.put(encoded?)),
+            )?;
+            log::info!(
+                "sketched {} files; {} sketches were done already",
+                samples.len(),
+                done.len()
+            );
             writer.finish()
         })?;
         Ok(pending.commit()?)
@@ -108,7 +152,10 @@ impl Args {
     /// The names and samples still to sketch. Of `done`, only what the tables ask for is kept.
     fn to_do(&self, done: &mut Vec<Record>) -> Result<(Vec<String>, Vec<Sample>)> {
         let wanted = self.recipe.groups(Molecule::Dna).concat();
-        let have: HashSet<_> = done.iter().map(|record| (record.name.as_str(), record.params)).collect();
+        let have: HashSet<_> = done
+            .iter()
+            .map(|record| (record.name.as_str(), record.params))
+            .collect();
         let (mut plan, mut names, mut repeats) = ((Vec::new(), Vec::new()), HashSet::new(), 0);
         for path in &self.csvs {
             let table = Table::open(path, &["name"])?;
@@ -121,30 +168,48 @@ impl Args {
                 } else if !names.insert(name.to_owned()) {
                     let error = row.error(format_args!("the name `{name}` is repeated"));
                     repeats += 1;
-                    if self.report_duplicated { log::warn!("{error}") } else { return Err(error) }
+                    if self.report_duplicated {
+                        log::warn!("{error}")
+                    } else {
+                        return Err(error);
+                    }
                 }
                 for (column, protein) in [("genome_filename", false), ("protein_filename", true)] {
                     let to_do = |params: &&Params| {
-                        params.molecule.is_amino_acid() == protein && !have.contains(&(name, **params))
+                        params.molecule.is_amino_acid() == protein
+                            && !have.contains(&(name, **params))
                     };
                     let params: Vec<_> = wanted.iter().filter(to_do).copied().collect();
                     match row.optional(table.column(&[column])) {
                         _ if params.is_empty() => {}
                         "" if self.ignore_missing => {
-                            log::warn!("{}", row.error(format_args!("skipped: `{name}` has no {column}")))
+                            log::warn!(
+                                "{}",
+                                row.error(format_args!("skipped: `{name}` has no {column}"))
+                            )
                         }
                         "" => {
-                            return Err(row.error(format_args!("`{name}` has no {column}; --ignore-missing skips it")));
+                            return Err(row.error(format_args!(
+                                "`{name}` has no {column}; --ignore-missing skips it"
+                            )));
                         }
                         file => plan.extend([(
                             name.to_owned(),
-                            Sample { files: vec![file.into()], params: params.into(), protein },
+                            Sample {
+                                files: vec![file.into()],
+                                params: params.into(),
+                                protein,
+                            },
                         )]),
                     }
                 }
             }
         }
         done.retain(|record| names.contains(&record.name) && wanted.contains(&record.params));
-        if repeats > 0 { Err(Error::invalid(format_args!("{repeats} names are repeated"))) } else { Ok(plan) }
+        if repeats > 0 {
+            Err(Error::invalid(format_args!("{repeats} names are repeated")))
+        } else {
+            Ok(plan)
+        }
     }
 }

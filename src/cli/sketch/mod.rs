@@ -25,7 +25,9 @@ pub(super) enum Command {
     #[command(aliases = ["aa", "prot"], after_help = "Example:\n  lauter sketch protein -p k=10,scaled=200 proteins.faa -o proteins.sig")]
     Protein(AminoAcids),
     /// Translate nucleotide sequences in six frames, and sketch the amino acids
-    #[command(after_help = "Example:\n  lauter sketch translate -p dayhoff,k=16,abund reads.fq.gz -o reads.sig")]
+    #[command(
+        after_help = "Example:\n  lauter sketch translate -p dayhoff,k=16,abund reads.fq.gz -o reads.sig"
+    )]
     Translate(AminoAcids),
     Fromfile(fromfile::Args),
 }
@@ -44,8 +46,13 @@ pub(super) struct AminoAcids {
 
 impl AminoAcids {
     fn run(self, protein: bool) -> Outcome {
-        let flagged = [(self.dayhoff, Molecule::Dayhoff), (self.hp, Molecule::Hp)].into_iter().find(|&(set, _)| set);
-        self.files.run(flagged.map_or(Molecule::Protein, |(_, molecule)| molecule), protein)
+        let flagged = [(self.dayhoff, Molecule::Dayhoff), (self.hp, Molecule::Hp)]
+            .into_iter()
+            .find(|&(set, _)| set);
+        self.files.run(
+            flagged.map_or(Molecule::Protein, |(_, molecule)| molecule),
+            protein,
+        )
     }
 }
 
@@ -94,8 +101,15 @@ impl Recipe {
     /// The parameters of each `-p`.
     fn groups(&self, molecule: Molecule) -> Vec<Vec<crate::Params>> {
         let default = [ParamString::default()];
-        let strings = if self.params.is_empty() { &default[..] } else { &self.params };
-        strings.iter().map(|string| string.resolve(molecule)).collect()
+        let strings = if self.params.is_empty() {
+            &default[..]
+        } else {
+            &self.params
+        };
+        strings
+            .iter()
+            .map(|string| string.resolve(molecule))
+            .collect()
     }
 
     fn check_for_protein(&self) -> Outcome {
@@ -114,8 +128,11 @@ pub(super) fn sketcher() -> Sketcher {
 
 /// Names the sketches of a sample.
 pub(super) fn signatures(done: Sketched, name: &str, file: &std::path::Path) -> Vec<Signature> {
-    let filename =
-        if crate::io::input::is_standard(file) { String::new() } else { file.to_string_lossy().into_owned() };
+    let filename = if crate::io::input::is_standard(file) {
+        String::new()
+    } else {
+        file.to_string_lossy().into_owned()
+    };
     let sign = |sketch| {
         let mut signature = Signature::new(name, sketch);
         signature.filename = Some(filename.clone());

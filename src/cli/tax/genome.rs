@@ -14,7 +14,9 @@ use crate::taxonomy::{Lineage, Taxon, files};
 ///
 /// Each genome gets the lowest rank at which one taxon holds enough of it.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter tax genome -g bin1.csv bin2.csv -t lineages.csv --ani-threshold 0.95")]
+#[command(
+    after_help = "Example:\n  lauter tax genome -g bin1.csv bin2.csv -t lineages.csv --ani-threshold 0.95"
+)]
 pub(in crate::cli) struct Args {
     /// The formats to write [default: csv_summary]
     #[arg(short = 'F', long, num_args = 1.., value_name = "FORMAT")]
@@ -44,7 +46,11 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut formats = Vec::from_iter(BTreeSet::from_iter(self.output_format.iter().copied()));
         if formats.is_empty() {
-            formats.push(if self.reports.v5 { Format::Human } else { Format::CsvSummary });
+            formats.push(if self.reports.v5 {
+                Format::Human
+            } else {
+                Format::CsvSummary
+            });
         } else if formats.contains(&Format::Krona) && self.reports.rank.is_none() {
             return usage("the krona format needs --rank");
         }
@@ -60,24 +66,47 @@ impl Args {
         )?;
         let (samples, taxonomy) = self.sources.load(&plan)?;
         let (ranks, lingroups) = (taxonomy.ranks(), self.reports.lingroups()?);
-        let tried: Vec<_> = self.reports.rank(&taxonomy)?.map_or(0..ranks.len(), |rank| rank..rank + 1).collect();
-        let eligible =
-            |lineage: &Lineage| lingroups.is_empty() || lingroups.iter().any(|(_, lin)| lin.names() == lineage.names());
+        let tried: Vec<_> = self
+            .reports
+            .rank(&taxonomy)?
+            .map_or(0..ranks.len(), |rank| rank..rank + 1)
+            .collect();
+        let eligible = |lineage: &Lineage| {
+            lingroups.is_empty()
+                || lingroups
+                    .iter()
+                    .any(|(_, lin)| lin.names() == lineage.names())
+        };
         let enough = |taxon: &Taxon| match self.ani_threshold {
             Some(threshold) => taxon.ani >= Some(threshold),
             None => taxon.fraction >= self.containment_threshold,
         };
-        let classify = |sample| (sample, Summary::new(sample, &taxonomy).classify(&tried, eligible, enough));
+        let classify = |sample| {
+            (
+                sample,
+                Summary::new(sample, &taxonomy).classify(&tried, eligible, enough),
+            )
+        };
         let genomes: Vec<_> = samples.iter().map(classify).collect();
 
-        let report = TaxReport { ranks: &ranks, lingroups: &[], rounded: input::is_standard(outputs[0].path()) };
-        let taxa = || genomes.iter().map(|(sample, classification)| (sample.name.as_str(), &classification.taxon));
+        let report = TaxReport {
+            ranks: &ranks,
+            lingroups: &[],
+            rounded: input::is_standard(outputs[0].path()),
+        };
+        let taxa = || {
+            genomes
+                .iter()
+                .map(|(sample, classification)| (sample.name.as_str(), &classification.taxon))
+        };
         write_all(&formats, &outputs, |format, out| match format {
             Format::CsvSummary => report.classifications(out, &genomes),
             Format::Human => report.human_classifications(out, &genomes),
-            Format::Krona => {
-                report.krona_rows(out, tried[0], taxa().map(|(_, taxon)| (taxon.fraction, &taxon.lineage)))
-            }
+            Format::Krona => report.krona_rows(
+                out,
+                tried[0],
+                taxa().map(|(_, taxon)| (taxon.fraction, &taxon.lineage)),
+            ),
             Format::LineageCsv => files::write_csv(
                 out,
                 "ident",

@@ -13,8 +13,10 @@ use crate::taxonomy::summary::Summary;
 
 /// Sum the gather results of metagenomes by taxon
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  lauter tax metagenome -g gather.csv -t lineages.csv -F human\n  \
-                        lauter tax metagenome -g *.csv -t lineages.csv -F lineage_summary -r genus -o all")]
+#[command(
+    after_help = "Examples:\n  lauter tax metagenome -g gather.csv -t lineages.csv -F human\n  \
+                        lauter tax metagenome -g *.csv -t lineages.csv -F lineage_summary -r genus -o all"
+)]
 pub(in crate::cli) struct Args {
     /// The formats to write [default: csv_summary]
     #[arg(short = 'F', long, num_args = 1.., value_name = "FORMAT")]
@@ -65,11 +67,17 @@ impl Args {
         if self.reports.lingroup.is_some() && (formats.is_empty() || !to_terminal) {
             formats.insert(Format::Lingroup);
         } else if formats.is_empty() {
-            formats.insert(if self.reports.v5 { Format::Human } else { Format::CsvSummary });
+            formats.insert(if self.reports.v5 {
+                Format::Human
+            } else {
+                Format::CsvSummary
+            });
         }
         if formats.contains(&Format::Lingroup) && self.reports.lingroup.is_none() {
             return usage("the lingroup format needs --lins and --lingroup FILE");
-        } else if formats.iter().any(|format| matches!(format, Format::Krona | Format::LineageSummary))
+        } else if formats
+            .iter()
+            .any(|format| matches!(format, Format::Krona | Format::LineageSummary))
             && self.reports.rank.is_none()
         {
             return usage("the krona and lineage_summary formats need --rank");
@@ -80,46 +88,77 @@ impl Args {
     pub fn run(self) -> Outcome {
         let formats = self.formats()?;
         let plan = Plan::new();
-        let outputs = self.reports.declare(&plan, formats.iter().map(|format| format.suffix()))?;
+        let outputs = self
+            .reports
+            .declare(&plan, formats.iter().map(|format| format.suffix()))?;
         let (samples, taxonomy) = self.sources.load(&plan)?;
-        let rank = self.reports.rank(&taxonomy)?.unwrap_or_else(|| taxonomy.default_rank());
-        let mut summaries: Vec<_> = samples.iter().map(|sample| Summary::new(sample, &taxonomy)).collect();
+        let rank = self
+            .reports
+            .rank(&taxonomy)?
+            .unwrap_or_else(|| taxonomy.default_rank());
+        let mut summaries: Vec<_> = samples
+            .iter()
+            .map(|sample| Summary::new(sample, &taxonomy))
+            .collect();
 
         let has = |format| formats.contains(&format);
-        if samples.len() > 1 && (has(Format::Kreport) || has(Format::Lingroup) || has(Format::Bioboxes)) {
+        if samples.len() > 1
+            && (has(Format::Kreport) || has(Format::Lingroup) || has(Format::Bioboxes))
+        {
             return usage(format!(
                 "the kreport, lingroup and bioboxes formats hold one sample, and there are {}",
                 samples.len()
             ));
-        } else if taxonomy.scheme != Scheme::Standard && (has(Format::Kreport) || has(Format::Bioboxes)) {
-            return usage("the kreport and bioboxes formats need the standard ranks, not --lins or --ictv");
+        } else if taxonomy.scheme != Scheme::Standard
+            && (has(Format::Kreport) || has(Format::Bioboxes))
+        {
+            return usage(
+                "the kreport and bioboxes formats need the standard ranks, not --lins or --ictv",
+            );
         }
         let mut taxa = summaries[0].ranks.iter().flatten();
-        if let Some(taxon) =
-            taxa.find(|taxon| has(Format::Bioboxes) && taxon.is_classified() && taxon.lineage.taxids().is_empty())
-        {
-            let cause = format!("bioboxes needs taxids, and the taxonomy has no `taxpath` for {}", taxon.lineage);
-            return Err(
-                Error::invalid(format_args!("{cause}; `lauter profile` writes this format without them")).into()
+        if let Some(taxon) = taxa.find(|taxon| {
+            has(Format::Bioboxes) && taxon.is_classified() && taxon.lineage.taxids().is_empty()
+        }) {
+            let cause = format!(
+                "bioboxes needs taxids, and the taxonomy has no `taxpath` for {}",
+                taxon.lineage
             );
+            return Err(Error::invalid(format_args!(
+                "{cause}; `lauter profile` writes this format without them"
+            ))
+            .into());
         }
         let weighted = !self.no_abundances && (self.use_abundances || self.reports.v5);
         let mut shares = samples.iter().flat_map(|sample| &sample.shares).peekable();
-        if weighted && shares.peek().is_some() && shares.all(|share| share.fraction == share.weighted) {
-            log::warn!("the gather results have no abundances to weight by; sketch reads with -p abund");
+        if weighted
+            && shares.peek().is_some()
+            && shares.all(|share| share.fraction == share.weighted)
+        {
+            log::warn!(
+                "the gather results have no abundances to weight by; sketch reads with -p abund"
+            );
         }
 
         let (ranks, lingroups) = (taxonomy.ranks(), self.reports.lingroups()?);
-        let report = TaxReport { ranks: &ranks, lingroups: &lingroups, rounded: input::is_standard(outputs[0].path()) };
+        let report = TaxReport {
+            ranks: &ranks,
+            lingroups: &lingroups,
+            rounded: input::is_standard(outputs[0].path()),
+        };
         write_all(&formats, &outputs, |format, out| match format {
             Format::LineageSummary => report.lineage_summary(out, &summaries, rank, weighted),
             Format::Krona => report.krona(out, &summaries, rank, weighted),
             Format::Human => {
-                summaries.iter_mut().for_each(|summary| summary.sort(rank, true));
+                summaries
+                    .iter_mut()
+                    .for_each(|summary| summary.sort(rank, true));
                 report.human(out, &summaries, rank, !self.no_abundances)
             }
             Format::CsvSummary => {
-                summaries.iter_mut().for_each(|summary| (0..ranks.len()).for_each(|rank| summary.sort(rank, weighted)));
+                summaries.iter_mut().for_each(|summary| {
+                    (0..ranks.len()).for_each(|rank| summary.sort(rank, weighted))
+                });
                 report.csv_summary(out, &summaries)
             }
             Format::Kreport => report.kreport(out, &summaries[0], !self.no_abundances),

@@ -76,7 +76,10 @@ impl Reading {
             _ => Identifiers::Unversioned,
         };
         let mut taxonomy = Taxonomy::new(scheme, identifiers);
-        paths.iter().try_for_each(|path| taxonomy.read(path, self.force)).map(|()| taxonomy)
+        paths
+            .iter()
+            .try_for_each(|path| taxonomy.read(path, self.force))
+            .map(|()| taxonomy)
     }
 }
 
@@ -102,8 +105,10 @@ struct Sources {
 impl Sources {
     /// Each gather file once. These and the taxonomies are declared as inputs.
     fn gather_files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
-        let (mut files, mut seen) =
-            (args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?, std::collections::HashSet::new());
+        let (mut files, mut seen) = (
+            args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?,
+            std::collections::HashSet::new(),
+        );
         plan.reads(&self.taxonomy)?;
         files.retain(|file| seen.insert(file.clone()));
         Ok(files)
@@ -114,23 +119,31 @@ impl Sources {
         let taxonomy = self.reading.load(&self.taxonomy)?;
         let (mut samples, mut homes) = (Vec::new(), HashMap::new());
         for path in &files {
-            let new =
-                results::read(path).and_then(|new| match new.iter().find_map(|s| Some((s, homes.get(&s.name)?))) {
+            let new = results::read(path).and_then(|new| {
+                match new.iter().find_map(|s| Some((s, homes.get(&s.name)?))) {
                     Some((SampleResult { name, .. }, home)) => Err(Error::malformed(
                         path,
-                        format_args!("the sample `{name}` is also in {home}; give each sketch its own --name"),
+                        format_args!(
+                            "the sample `{name}` is also in {home}; give each sketch its own --name"
+                        ),
                     )),
                     None => Ok(new),
-                });
+                }
+            });
             let new = crate::error::tolerate(self.reading.force, new)?.unwrap_or_default();
-            homes.extend(new.iter().map(|sample| (sample.name.clone(), path.display().to_string())));
+            homes.extend(
+                new.iter()
+                    .map(|sample| (sample.name.clone(), path.display().to_string())),
+            );
             samples.extend(new);
         }
         if samples.is_empty() {
             return Err(Error::invalid("none of the gather files could be read").into());
         }
-        let genomes =
-            samples.iter().flat_map(|sample| &sample.shares).map(|share| (share.name.as_str(), share.weighted));
+        let genomes = samples
+            .iter()
+            .flat_map(|sample| &sample.shares)
+            .map(|share| (share.name.as_str(), share.weighted));
         self.report_missing(taxonomy.explain_missing(genomes, samples.len()))?;
         Ok((samples, taxonomy))
     }
@@ -149,7 +162,13 @@ impl Sources {
 #[derive(clap::Args)]
 struct Reports {
     /// Write each format to BASE plus a suffix; - is standard output
-    #[arg(short, long, alias = "output", value_name = "BASE", default_value = "-")]
+    #[arg(
+        short,
+        long,
+        alias = "output",
+        value_name = "BASE",
+        default_value = "-"
+    )]
     output_base: PathBuf,
     /// Write into this folder
     #[arg(long, value_name = "DIR")]
@@ -170,13 +189,24 @@ struct Reports {
 
 impl Reports {
     /// Declares the output for each suffix, and the table of lingroups as an input.
-    fn declare(&self, plan: &Plan, suffixes: impl ExactSizeIterator<Item = &'static str>) -> Outcome<Vec<Destination>> {
+    fn declare(
+        &self,
+        plan: &Plan,
+        suffixes: impl ExactSizeIterator<Item = &'static str>,
+    ) -> Outcome<Vec<Destination>> {
         plan.reads(&self.lingroup)?;
-        Ok(self.paths(suffixes)?.iter().map(|path| plan.file(path)).collect::<Result<_>>()?)
+        Ok(self
+            .paths(suffixes)?
+            .iter()
+            .map(|path| plan.file(path))
+            .collect::<Result<_>>()?)
     }
 
     /// The path for each suffix.
-    fn paths(&self, suffixes: impl ExactSizeIterator<Item = &'static str>) -> Outcome<Vec<PathBuf>> {
+    fn paths(
+        &self,
+        suffixes: impl ExactSizeIterator<Item = &'static str>,
+    ) -> Outcome<Vec<PathBuf>> {
         if crate::io::output::is_stream(&self.output_base) {
             return match suffixes.len() {
                 _ if self.output_dir.is_some() && input::is_standard(&self.output_base) => {
@@ -186,18 +216,37 @@ impl Reports {
                 _ => usage("several formats cannot share standard output; add -o BASE"),
             };
         }
-        let base = self.output_dir.clone().unwrap_or_default().join(&self.output_base).into_os_string();
+        let base = self
+            .output_dir
+            .clone()
+            .unwrap_or_default()
+            .join(&self.output_base)
+            .into_os_string();
         Ok(suffixes
-            .map(|suffix| [base.clone(), suffix.into()].into_iter().collect::<std::ffi::OsString>().into())
+            .map(|suffix| {
+                [base.clone(), suffix.into()]
+                    .into_iter()
+                    .collect::<std::ffi::OsString>()
+                    .into()
+            })
             .collect())
     }
 
     fn rank(&self, taxonomy: &Taxonomy) -> Outcome<Option<usize>> {
-        self.rank.as_deref().map(|name| taxonomy.rank(name).or_else(|error| usage(error.to_string()))).transpose()
+        self.rank
+            .as_deref()
+            .map(|name| {
+                taxonomy
+                    .rank(name)
+                    .or_else(|error| usage(error.to_string()))
+            })
+            .transpose()
     }
 
     fn lingroups(&self) -> Result<Vec<(String, Lineage)>> {
-        self.lingroup.as_deref().map_or(Ok(Vec::new()), read_lingroups)
+        self.lingroup
+            .as_deref()
+            .map_or(Ok(Vec::new()), read_lingroups)
     }
 }
 
@@ -208,7 +257,10 @@ fn write_all<F: Copy>(
     mut write: impl FnMut(F, &mut Output) -> io::Result<()>,
 ) -> Outcome {
     let mut pending = Pending::default();
-    formats.iter().zip(outputs).try_for_each(|(&format, to)| pending.write(to, |out| write(format, out)))?;
+    formats
+        .iter()
+        .zip(outputs)
+        .try_for_each(|(&format, to)| pending.write(to, |out| write(format, out)))?;
     pending.commit()?;
     for file in outputs.iter().filter(|output| !output.is_stream()) {
         log::info!("wrote {}", file.path().display());

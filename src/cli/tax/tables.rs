@@ -43,13 +43,20 @@ impl Prepare {
         let taxonomy = self.reading.load(&self.taxonomy)?;
         let (genomes, mut pending) = (taxonomy.genomes(), Pending::default());
         match (taxonomy.scheme, self.database_format.as_str()) {
-            (Scheme::Lin, _) | (Scheme::Ictv, "sql") => return usage("that format cannot hold these ranks"),
+            (Scheme::Lin, _) | (Scheme::Ictv, "sql") => {
+                return usage("that format cannot hold these ranks");
+            }
             (_, "sql") => pending.add(taxonomy.write_sqlite(&output)?),
-            _ => pending
-                .write(&output, |out| files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone()))?,
+            _ => pending.write(&output, |out| {
+                files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone())
+            })?,
         }
         pending.commit()?;
-        log::info!("wrote {} lineages to {}", genomes.len(), self.output.display());
+        log::info!(
+            "wrote {} lineages to {}",
+            genomes.len(),
+            self.output.display()
+        );
         Ok(())
     }
 }
@@ -93,8 +100,14 @@ impl Grep {
             .build()
             .or_else(|error| usage(error.to_string()))?;
         let mut taxonomy = Taxonomy::new(Scheme::Standard, Identifiers::Full);
-        self.taxonomy.iter().try_for_each(|path| taxonomy.read(path, self.force))?;
-        let rank = self.rank.as_deref().map(|name| taxonomy.rank(name)).transpose()?;
+        self.taxonomy
+            .iter()
+            .try_for_each(|path| taxonomy.read(path, self.force))?;
+        let rank = self
+            .rank
+            .as_deref()
+            .map(|name| taxonomy.rank(name))
+            .transpose()?;
         let matches = |lineage: &Lineage| {
             lineage
                 .names()
@@ -107,10 +120,15 @@ impl Grep {
         genomes.sort_unstable();
         log::info!("{} genomes match", genomes.len());
         if self.count && !crate::io::input::is_standard(&self.output) {
-            log::warn!("--count writes no table, so {} is not written", self.output.display());
+            log::warn!(
+                "--count writes no table, so {} is not written",
+                self.output.display()
+            );
         }
         let mut pending = Pending::default();
-        pending.write_if(&output, |out| files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes))?;
+        pending.write_if(&output, |out| {
+            files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes)
+        })?;
         Ok(pending.commit()?)
     }
 }
@@ -138,9 +156,11 @@ impl Summarize {
         let (genomes, ranks) = (taxonomy.genomes(), taxonomy.ranks());
         // For each taxon: its genomes, and when it was first seen, walking each lineage upwards.
         let mut taxa = BTreeMap::<&[String], (usize, usize)>::new();
-        for names in
-            genomes.iter().flat_map(|(_, lineage)| (0..ranks.len()).rev().filter_map(|rank| lineage.names_to(rank)))
-        {
+        for names in genomes.iter().flat_map(|(_, lineage)| {
+            (0..ranks.len())
+                .rev()
+                .filter_map(|rank| lineage.names_to(rank))
+        }) {
             let order = taxa.len();
             taxa.entry(names).or_insert((0, order)).0 += 1;
         }
@@ -148,19 +168,35 @@ impl Summarize {
         taxa.sort_unstable_by_key(|&(_, (count, order))| (std::cmp::Reverse(count), order));
         let mut pending = Pending::default();
         pending.write_if(&output, |out| {
-            let rows = taxa.iter().map(|&(names, (count, _))| cells![&ranks[names.len() - 1], count, names.join(";")]);
+            let rows = taxa.iter().map(|&(names, (count, _))| {
+                cells![&ranks[names.len() - 1], count, names.join(";")]
+            });
             write_table(out, Style::Csv, "rank lineage_count lineage", rows)
         })?;
         pending.commit()?;
         Ok(terminal::show(&plan, output.as_ref(), |out| {
-            writeln!(out, "number of distinct taxonomic lineages: {}", genomes.len())?;
-            let counts = ranks
-                .iter()
-                .zip(1..)
-                .map(|(rank, depth)| (rank, taxa.iter().filter(|(names, _)| names.len() == depth).count()));
-            counts.filter(|&(_, count)| count > 0).try_for_each(|(rank, count)| {
-                writeln!(out, "rank {:<20} {count} distinct taxonomic lineages", format!("{rank}:"))
-            })
+            writeln!(
+                out,
+                "number of distinct taxonomic lineages: {}",
+                genomes.len()
+            )?;
+            let counts = ranks.iter().zip(1..).map(|(rank, depth)| {
+                (
+                    rank,
+                    taxa.iter()
+                        .filter(|(names, _)| names.len() == depth)
+                        .count(),
+                )
+            });
+            counts
+                .filter(|&(_, count)| count > 0)
+                .try_for_each(|(rank, count)| {
+                    writeln!(
+                        out,
+                        "rank {:<20} {count} distinct taxonomic lineages",
+                        format!("{rank}:")
+                    )
+                })
         })?)
     }
 }

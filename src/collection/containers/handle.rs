@@ -24,7 +24,10 @@ struct Stamp {
 
 impl Stamp {
     fn of(file: &Path) -> std::io::Result<Self> {
-        file.metadata().map(|metadata| Self { size: metadata.len(), modified: metadata.modified().ok() })
+        file.metadata().map(|metadata| Self {
+            size: metadata.len(),
+            modified: metadata.modified().ok(),
+        })
     }
 }
 
@@ -42,17 +45,33 @@ impl<T> Handle<T> {
     pub fn new(path: &Path, disk: &Path, reader: T) -> Result<Self> {
         let stamp = Stamp::of(disk).in_file(path)?;
         let disk = std::path::absolute(disk).in_file(path)?;
-        let has_room = KEPT.try_update(Relaxed, Relaxed, |count| (count < MOST_KEPT).then_some(count + 1)).is_ok();
-        Ok(Self { path: path.into(), disk, stamp, kept: has_room.then_some(reader) })
+        let has_room = KEPT
+            .try_update(Relaxed, Relaxed, |count| {
+                (count < MOST_KEPT).then_some(count + 1)
+            })
+            .is_ok();
+        Ok(Self {
+            path: path.into(),
+            disk,
+            stamp,
+            kept: has_room.then_some(reader),
+        })
     }
 
     /// Runs `work` on the reader. If that was not kept, `reopen` makes it from the file.
-    pub fn with<R>(&self, reopen: impl FnOnce(&Path) -> Result<T>, work: impl FnOnce(&T) -> Result<R>) -> Result<R> {
+    pub fn with<R>(
+        &self,
+        reopen: impl FnOnce(&Path) -> Result<T>,
+        work: impl FnOnce(&T) -> Result<R>,
+    ) -> Result<R> {
         if let Some(reader) = &self.kept {
             return work(reader);
         }
         if Stamp::of(&self.disk).in_file(&self.path)? != self.stamp {
-            return Err(Error::malformed(&self.path, "the file changed while it was being read"));
+            return Err(Error::malformed(
+                &self.path,
+                "the file changed while it was being read",
+            ));
         }
         work(&reopen(&self.disk)?)
     }

@@ -26,8 +26,14 @@ fn most_text(stored: u64) -> u64 {
 pub(in crate::collection) fn read_bounded(source: impl Read, stored: u64) -> io::Result<Vec<u8>> {
     let most = most_text(stored);
     let mut bytes = Vec::new();
-    if source.take(most.saturating_add(1)).read_to_end(&mut bytes)? as u64 > most {
-        return Err(bad_data("it inflates to more than 64 MiB and more than 50 times its stored size"));
+    if source
+        .take(most.saturating_add(1))
+        .read_to_end(&mut bytes)? as u64
+        > most
+    {
+        return Err(bad_data(
+            "it inflates to more than 64 MiB and more than 50 times its stored size",
+        ));
     }
     Ok(bytes)
 }
@@ -43,7 +49,9 @@ impl<'a> Listed<'a> {
     pub fn new(path: &'a Path, records: Option<&'a [Record]>) -> Self {
         let expected = records.map(|records| {
             let mut expected = HashMap::<_, (_, Vec<_>)>::new();
-            records.iter().for_each(|record| expected.entry(record.md5).or_default().1.push(record));
+            records
+                .iter()
+                .for_each(|record| expected.entry(record.md5).or_default().1.push(record));
             expected
         });
         Self { path, expected }
@@ -55,8 +63,12 @@ impl<'a> Listed<'a> {
         reader.limit_records(most_text(stored));
         while let Some(signature) = reader.next().in_file(self.path)? {
             let listed = self.expected.as_mut().is_none_or(|expected| {
-                let Some((found, rows)) = expected.get_mut(&signature.md5()) else { return false };
-                let named = rows.iter().any(|row| ident(&row.name) == ident(signature.name()));
+                let Some((found, rows)) = expected.get_mut(&signature.md5()) else {
+                    return false;
+                };
+                let named = rows
+                    .iter()
+                    .any(|row| ident(&row.name) == ident(signature.name()));
                 *found |= named;
                 named
             });
@@ -68,9 +80,17 @@ impl<'a> Listed<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let missing = self.expected.into_iter().flatten().filter(|(_, (found, _))| !found).min_by_key(|(md5, _)| *md5);
+        let missing = self
+            .expected
+            .into_iter()
+            .flatten()
+            .filter(|(_, (found, _))| !found)
+            .min_by_key(|(md5, _)| *md5);
         missing.map_or(Ok(()), |(md5, (_, rows))| {
-            let cause = format!("the manifest lists `{}` (md5 {md5}), but it is not here", rows[0].name);
+            let cause = format!(
+                "the manifest lists `{}` (md5 {md5}), but it is not here",
+                rows[0].name
+            );
             Err(Error::malformed(self.path, cause))
         })
     }
@@ -85,7 +105,11 @@ pub(in crate::collection) struct JsonFile {
 impl JsonFile {
     /// `path` names the file in messages, and `disk` is where its bytes are.
     pub fn new(path: &Path, disk: &Path, records: Option<Vec<Record>>) -> Self {
-        Self { path: path.into(), disk: disk.into(), records }
+        Self {
+            path: path.into(),
+            disk: disk.into(),
+            records,
+        }
     }
 }
 
@@ -104,7 +128,11 @@ impl Container for JsonFile {
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
         let mut listed = Listed::new(&self.path, self.records.as_deref());
-        listed.read(File::open(&self.disk).in_file(&self.path)?, self.stored_size(part), each)?;
+        listed.read(
+            File::open(&self.disk).in_file(&self.path)?,
+            self.stored_size(part),
+            each,
+        )?;
         listed.finish()
     }
 

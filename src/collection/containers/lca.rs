@@ -46,17 +46,30 @@ pub(in crate::collection) fn parse(path: &Path, json: &[u8]) -> Result<Option<Lc
     if memchr::memmem::find(json, b"\"sourmash_lca\"").is_none() {
         return Ok(None);
     }
-    let signatures = serde_json::from_slice(json).map_err(Error::invalid).and_then(invert);
-    signatures.map(|all| Some(Lca(all))).map_err(|cause| Error::malformed(path, format_args!("LCA database: {cause}")))
+    let signatures = serde_json::from_slice(json)
+        .map_err(Error::invalid)
+        .and_then(invert);
+    signatures
+        .map(|all| Some(Lca(all)))
+        .map_err(|cause| Error::malformed(path, format_args!("LCA database: {cause}")))
 }
 
 fn invert(stored: Stored) -> Result<Vec<Signature>> {
-    let molecule = stored.moltype.as_deref().map_or(Ok(Molecule::Dna), str::parse)?;
+    let molecule = stored
+        .moltype
+        .as_deref()
+        .map_or(Ok(Molecule::Dna), str::parse)?;
     let ksize = Params::ksize_from_stored(stored.ksize.get(), molecule)?;
-    let params =
-        Params { ksize, sampling: Sampling::from_columns(stored.scaled.get(), 0)?, ..Params::defaults(molecule) };
-    let mut sketches: BTreeMap<_, _> =
-        stored.ident_to_idx.iter().map(|(ident, &id)| (id, (ident, Vec::new()))).collect();
+    let params = Params {
+        ksize,
+        sampling: Sampling::from_columns(stored.scaled.get(), 0)?,
+        ..Params::defaults(molecule)
+    };
+    let mut sketches: BTreeMap<_, _> = stored
+        .ident_to_idx
+        .iter()
+        .map(|(ident, &id)| (id, (ident, Vec::new())))
+        .collect();
     for (hash, ids) in stored.hashval_to_idx {
         for id in ids {
             sketches
@@ -67,7 +80,10 @@ fn invert(stored: Stored) -> Result<Vec<Signature>> {
         }
     }
     let signature = |(ident, hashes): (&String, _)| {
-        Ok(Signature::new(stored.ident_to_name.get(ident).unwrap_or(ident), Sketch::from_stored(params, hashes, None)?))
+        Ok(Signature::new(
+            stored.ident_to_name.get(ident).unwrap_or(ident),
+            Sketch::from_stored(params, hashes, None)?,
+        ))
     };
     sketches.into_values().map(signature).collect()
 }

@@ -80,7 +80,9 @@ impl Kind {
 pub(super) fn by_location(records: Vec<Record>) -> Vec<Vec<Record>> {
     let (mut groups, mut numbers) = (Vec::<Vec<Record>>::new(), HashMap::new());
     for record in records {
-        let number = *numbers.entry(record.location.clone()).or_insert(groups.len());
+        let number = *numbers
+            .entry(record.location.clone())
+            .or_insert(groups.len());
         match groups.get_mut(number) {
             Some(group) => group.push(record),
             None => groups.push(vec![record]),

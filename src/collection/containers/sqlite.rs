@@ -22,15 +22,27 @@ pub(in crate::collection) struct SqliteSketches {
 
 impl SqliteSketches {
     /// `path` names the file in messages, and `disk` is where its bytes are.
-    pub fn new(path: &Path, disk: &Path, database: Connection, rows: Vec<(i64, Record)>) -> Result<Self> {
-        Ok(Self { path: path.into(), database: Handle::new(path, disk, Mutex::new(database))?, rows })
+    pub fn new(
+        path: &Path,
+        disk: &Path,
+        database: Connection,
+        rows: Vec<(i64, Record)>,
+    ) -> Result<Self> {
+        Ok(Self {
+            path: path.into(),
+            database: Handle::new(path, disk, Mutex::new(database))?,
+            rows,
+        })
     }
 }
 
 fn read_hashes(database: &Mutex<Connection>, id: i64) -> rusqlite::Result<Vec<u64>> {
     let database = database.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut statement = database.prepare_cached("SELECT hashval FROM sourmash_hashes WHERE sketch_id = ?1")?;
-    statement.query_map([id], |row| row.get(0).map(i64::cast_unsigned))?.collect()
+    let mut statement =
+        database.prepare_cached("SELECT hashval FROM sourmash_hashes WHERE sketch_id = ?1")?;
+    statement
+        .query_map([id], |row| row.get(0).map(i64::cast_unsigned))?
+        .collect()
 }
 
 impl Container for SqliteSketches {
@@ -48,13 +60,26 @@ impl Container for SqliteSketches {
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
         let (id, record) = &self.rows[part];
-        let fault = |cause: String| Error::malformed(&self.path, format_args!("sketch {id}: {cause}"));
+        let fault =
+            |cause: String| Error::malformed(&self.path, format_args!("sketch {id}: {cause}"));
         let reopen = |disk: &Path| sqlite::open(disk).map(Mutex::new);
-        let hashes = self.database.with(reopen, |database| read_hashes(database, *id).in_file(&self.path))?;
+        let hashes = self.database.with(reopen, |database| {
+            read_hashes(database, *id).in_file(&self.path)
+        })?;
         if hashes.len() != record.hashes {
-            return Err(fault(format!("{} of its {} hashes are there", hashes.len(), record.hashes)));
+            return Err(fault(format!(
+                "{} of its {} hashes are there",
+                hashes.len(),
+                record.hashes
+            )));
         }
-        let sketch = Sketch::from_stored(record.params, hashes, None).map_err(|cause| fault(cause.to_string()))?;
-        each(Signature::stored(record.name.clone(), record.filename.clone(), sketch, Some(record.md5)))
+        let sketch = Sketch::from_stored(record.params, hashes, None)
+            .map_err(|cause| fault(cause.to_string()))?;
+        each(Signature::stored(
+            record.name.clone(),
+            record.filename.clone(),
+            sketch,
+            Some(record.md5),
+        ))
     }
 }

@@ -30,15 +30,25 @@ struct Entry {
 impl Entry {
     fn reader(self, archive: &Archive) -> io::Result<impl Read + Send> {
         if self.is_encrypted {
-            return Err(bad_data("the zip archive is encrypted; unpack it with its password, and give the folder"));
+            return Err(bad_data(
+                "the zip archive is encrypted; unpack it with its password, and give the folder",
+            ));
         }
         let stored = archive.get_entry(self.place).map_err(bad_data)?.reader();
         let source: Box<dyn Read + Send> = match self.method {
             CompressionMethod::STORE => Box::new(stored),
             CompressionMethod::DEFLATE => Box::new(flate2::read::DeflateDecoder::new(stored)),
-            other => return Err(bad_data(format_args!("the compression method {other} is not supported"))),
+            other => {
+                return Err(bad_data(format_args!(
+                    "the compression method {other} is not supported"
+                )));
+            }
         };
-        Ok(Checked { source, crc: crc32fast::Hasher::new(), expected: self.crc32 })
+        Ok(Checked {
+            source,
+            crc: crc32fast::Hasher::new(),
+            expected: self.crc32,
+        })
     }
 
     fn read_whole(self, archive: &Archive) -> io::Result<Vec<u8>> {
@@ -72,19 +82,25 @@ impl<R: Read> Read for Checked<R> {
         let count = self.source.read(out)?;
         self.crc.update(&out[..count]);
         if count == 0 && !out.is_empty() && self.crc.clone().finalize() != self.expected {
-            return Err(bad_data("the member does not match its checksum, so the archive is damaged"));
+            return Err(bad_data(
+                "the member does not match its checksum, so the archive is damaged",
+            ));
         }
         Ok(count)
     }
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::malformed(path, format_args!("the zip archive is truncated or damaged: {cause}"))
+    Error::malformed(
+        path,
+        format_args!("the zip archive is truncated or damaged: {cause}"),
+    )
 }
 
 /// Finds the archive's directory, without reading it.
 fn open_archive(path: &Path, disk: &Path) -> Result<Archive> {
-    ZipArchive::from_file(File::open(disk).in_file(path)?, &mut [0; 4096]).map_err(|error| damaged(path, error))
+    ZipArchive::from_file(File::open(disk).in_file(path)?, &mut [0; 4096])
+        .map_err(|error| damaged(path, error))
 }
 
 impl Zip {
@@ -93,9 +109,13 @@ impl Zip {
     pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
         let archive = open_archive(path, disk)?;
         let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
-        let (mut names, mut entries, mut count) = (Vec::new(), HashMap::<String, Vec<Entry>>::new(), 0u64);
+        let (mut names, mut entries, mut count) =
+            (Vec::new(), HashMap::<String, Vec<Entry>>::new(), 0u64);
         let mut directory = archive.entries(&mut buffer);
-        while let Some(header) = directory.next_entry().map_err(|error| damaged(path, error))? {
+        while let Some(header) = directory
+            .next_entry()
+            .map_err(|error| damaged(path, error))?
+        {
             count += 1;
             let name = text::from_bytes(header.file_path().as_bytes());
             let same_name = entries.entry(name.clone()).or_default();
@@ -110,33 +130,67 @@ impl Zip {
             });
         }
         if count < archive.entries_hint() {
-            return Err(damaged(path, format_args!("it lists {count} of its {} members", archive.entries_hint())));
+            return Err(damaged(
+                path,
+                format_args!("it lists {count} of its {} members", archive.entries_hint()),
+            ));
         }
 
         let whole = |name: &str| {
             let latest = entries.get(name).and_then(|entries| entries.last());
-            latest.map(|entry| entry.read_whole(&archive).in_file(&path.join(name))).transpose()
+            latest
+                .map(|entry| entry.read_whole(&archive).in_file(&path.join(name)))
+                .transpose()
         };
-        let tree = names.iter().find(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"));
-        let kind = if tree.is_some() { Kind::SbtZip } else { Kind::Zip };
+        let tree = names
+            .iter()
+            .find(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"));
+        let kind = if tree.is_some() {
+            Kind::SbtZip
+        } else {
+            Kind::Zip
+        };
         let members: Vec<_> = if let Some(tree) = tree {
-            let folder = tree.rsplit_once('/').map(|(folder, _)| format!("{folder}/")).unwrap_or_default();
-            let leaves = sbt::leaves(&whole(tree)?.unwrap_or_default()).in_file(&path.join(tree))?;
-            leaves.into_iter().map(|leaf| (format!("{folder}{leaf}"), None)).collect()
+            let folder = tree
+                .rsplit_once('/')
+                .map(|(folder, _)| format!("{folder}/"))
+                .unwrap_or_default();
+            let leaves =
+                sbt::leaves(&whole(tree)?.unwrap_or_default()).in_file(&path.join(tree))?;
+            leaves
+                .into_iter()
+                .map(|leaf| (format!("{folder}{leaf}"), None))
+                .collect()
         } else if let Some(bytes) = whole(MANIFEST_MEMBER)? {
-            let text = String::from_utf8(bytes).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
+            let text =
+                String::from_utf8(bytes).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
             let groups = by_location(manifest::parse_csv(&path.join(MANIFEST_MEMBER), text)?);
-            groups.into_iter().map(|records| (records[0].location.clone(), Some(records))).collect()
+            groups
+                .into_iter()
+                .map(|records| (records[0].location.clone(), Some(records)))
+                .collect()
         } else {
             names.retain(|name| all || has_signature_name(Path::new(name)));
             if names.is_empty() {
-                return Err(Error::malformed(path, "the zip archive has no manifest and no .sig or .sig.gz members"));
+                return Err(Error::malformed(
+                    path,
+                    "the zip archive has no manifest and no .sig or .sig.gz members",
+                ));
             }
             names.into_iter().map(|name| (name, None)).collect()
         };
-        let member = |(name, records)| Member { entries: entries.remove(&name).unwrap_or_default(), name, records };
+        let member = |(name, records)| Member {
+            entries: entries.remove(&name).unwrap_or_default(),
+            name,
+            records,
+        };
         let members = members.into_iter().map(member).collect();
-        Ok(Self { path: path.into(), archive: Handle::new(path, disk, archive)?, kind, members })
+        Ok(Self {
+            path: path.into(),
+            archive: Handle::new(path, disk, archive)?,
+            kind,
+            members,
+        })
     }
 }
 
@@ -154,7 +208,11 @@ impl Container for Zip {
     }
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
-        let Member { name, entries, records } = &self.members[part];
+        let Member {
+            name,
+            entries,
+            records,
+        } = &self.members[part];
         if entries.is_empty() {
             return Err(Error::malformed(
                 &self.path,
@@ -165,16 +223,25 @@ impl Container for Zip {
         let mut listed = Listed::new(&path, records.as_deref());
         let read_entries = |archive: &Archive| {
             for entry in entries {
-                listed.read(entry.reader(archive).in_file(&path)?, entry.place.compressed_size_hint(), each)?;
+                listed.read(
+                    entry.reader(archive).in_file(&path)?,
+                    entry.place.compressed_size_hint(),
+                    each,
+                )?;
             }
             Ok(())
         };
-        self.archive.with(|disk| open_archive(&self.path, disk), read_entries)?;
+        self.archive
+            .with(|disk| open_archive(&self.path, disk), read_entries)?;
         listed.finish()
     }
 
     fn stored_size(&self, part: usize) -> u64 {
-        self.members[part].entries.iter().map(|entry| entry.place.compressed_size_hint().min(1 << 40)).sum()
+        self.members[part]
+            .entries
+            .iter()
+            .map(|entry| entry.place.compressed_size_hint().min(1 << 40))
+            .sum()
     }
 
     fn member(&self, part: usize) -> String {

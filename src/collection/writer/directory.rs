@@ -15,13 +15,20 @@ pub(super) struct DirectoryWriter {
 
 impl DirectoryWriter {
     pub fn new(folder: &Folder) -> Self {
-        Self { folder: folder.clone(), pending: Pending::of_folder(folder.clone()), tried: HashMap::new() }
+        Self {
+            folder: folder.clone(),
+            pending: Pending::of_folder(folder.clone()),
+            tried: HashMap::new(),
+        }
     }
 
     pub fn add(&mut self, md5: Md5, bytes: &[u8]) -> Result<()> {
         let tried = self.tried.entry(md5).or_default();
         loop {
-            let suffix = tried.checked_sub(1).map(|twin| format!("_{twin}")).unwrap_or_default();
+            let suffix = tried
+                .checked_sub(1)
+                .map(|twin| format!("_{twin}"))
+                .unwrap_or_default();
             let name = format!("{md5}{suffix}.sig.gz");
             let path = self.folder.path().join(&name);
             *tried += 1;

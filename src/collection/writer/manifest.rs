@@ -23,16 +23,27 @@ impl ManifestWriter {
     pub fn create(destination: &Destination, sql: bool) -> Result<Self> {
         let path = destination.path();
         let sink = match sql {
-            true => Sink::Sql(NewDatabase::create(destination, &["SqliteManifest"], manifest::SQL_SCHEMA)?.into()),
-            false => Sink::Csv(CsvWriter::new(Output::create(destination)?).in_file(path)?.into()),
+            true => Sink::Sql(
+                NewDatabase::create(destination, &["SqliteManifest"], manifest::SQL_SCHEMA)?.into(),
+            ),
+            false => Sink::Csv(
+                CsvWriter::new(Output::create(destination)?)
+                    .in_file(path)?
+                    .into(),
+            ),
         };
-        Ok(Self { path: path.into(), sink })
+        Ok(Self {
+            path: path.into(),
+            sink,
+        })
     }
 
     pub fn add(&mut self, record: &Record) -> Result<()> {
         match &mut self.sink {
             Sink::Csv(writer) => writer.row(record).in_file(&self.path),
-            Sink::Sql(database) => manifest::write_sql(&database.connection, record).map(drop).in_file(&self.path),
+            Sink::Sql(database) => manifest::write_sql(&database.connection, record)
+                .map(drop)
+                .in_file(&self.path),
         }
     }
 

@@ -44,9 +44,16 @@ enum Item {
 
 impl Format {
     pub fn of(path: &Path) -> Self {
-        let suffixes =
-            [("/", Self::Directory), (".zip", Self::Zip), (".sqldb", Self::Sqlite), (".lauter", Self::Index)];
-        suffixes.into_iter().find(|(suffix, _)| has_suffix(path, suffix)).map_or(Self::Json, |(_, format)| format)
+        let suffixes = [
+            ("/", Self::Directory),
+            (".zip", Self::Zip),
+            (".sqldb", Self::Sqlite),
+            (".lauter", Self::Index),
+        ];
+        suffixes
+            .into_iter()
+            .find(|(suffix, _)| has_suffix(path, suffix))
+            .map_or(Self::Json, |(_, format)| format)
     }
 
     /// Encodes groups of signatures. A group shares its names, and stays one record where it can.
@@ -68,7 +75,9 @@ impl Format {
                 Self::Directory => items.push(file(&group)),
                 Self::Zip => items.extend(group.chunks(1).map(file)),
                 Self::Sqlite => items.extend(group.into_iter().map(Item::Plain)),
-                Self::Index => items.extend(group.into_iter().map(build::Entry::new).map(Item::Entry)),
+                Self::Index => {
+                    items.extend(group.into_iter().map(build::Entry::new).map(Item::Entry))
+                }
             }
         }
         Encoded(items)
@@ -100,18 +109,34 @@ impl Writer {
         let path = target.path();
         let format = Format::of(path);
         let sink = match (target, format) {
-            (Target::Directory(folder), _) => Sink::Directory(directory::DirectoryWriter::new(folder)),
+            (Target::Directory(folder), _) => {
+                Sink::Directory(directory::DirectoryWriter::new(folder))
+            }
             (Target::File(file), Format::Zip) => Sink::Zip(zip::ZipWriter::create(file)?.into()),
-            (Target::File(file), Format::Sqlite) => Sink::Sqlite(sqlite::SqliteWriter::create(file)?.into()),
-            (Target::File(file), Format::Index) => Sink::Index(Builder::create(file, build::DEFAULT_MEMORY)?.into()),
+            (Target::File(file), Format::Sqlite) => {
+                Sink::Sqlite(sqlite::SqliteWriter::create(file)?.into())
+            }
+            (Target::File(file), Format::Index) => {
+                Sink::Index(Builder::create(file, build::DEFAULT_MEMORY)?.into())
+            }
             (Target::File(file), _) => Sink::Json(Output::create(file)?),
         };
-        Ok(Self { path: path.into(), format, sink, items: 0 })
+        Ok(Self {
+            path: path.into(),
+            format,
+            sink,
+            items: 0,
+        })
     }
 
     /// An index, whatever the name of the file.
     pub fn index(path: &Path, builder: Builder) -> Self {
-        Self { path: path.into(), format: Format::Index, sink: Sink::Index(builder.into()), items: 0 }
+        Self {
+            path: path.into(),
+            format: Format::Index,
+            sink: Sink::Index(builder.into()),
+            items: 0,
+        }
     }
 
     /// Starts with what is at the path already. That file is replaced only on commit.
@@ -120,18 +145,31 @@ impl Writer {
             return Ok(());
         }
         let existing = Collection::open([&self.path])?;
-        if existing.sources().iter().any(|source| !source.other_files.is_empty()) {
+        if existing
+            .sources()
+            .iter()
+            .any(|source| !source.other_files.is_empty())
+        {
             return Err(Error::malformed(
                 &self.path,
                 "this file only points to signatures, so none can be added to it",
             ));
         }
-        if let (Sink::Index(builder), Some((_, index))) = (&mut self.sink, existing.indexes().next()) {
-            builder.taxonomy = builder.taxonomy.take().or(index.taxonomy()?.map(<[u8]>::to_vec));
+        if let (Sink::Index(builder), Some((_, index))) =
+            (&mut self.sink, existing.indexes().next())
+        {
+            builder.taxonomy = builder
+                .taxonomy
+                .take()
+                .or(index.taxonomy()?.map(<[u8]>::to_vec));
         }
         let format = self.format;
         existing
-            .scan(&Selection::default(), |found| Ok(format.encode_one(found.signature)), |encoded| self.put(encoded))
+            .scan(
+                &Selection::default(),
+                |found| Ok(format.encode_one(found.signature)),
+                |encoded| self.put(encoded),
+            )
             .map(drop)
     }
 
@@ -149,11 +187,20 @@ impl Writer {
             match (&mut self.sink, item) {
                 (Sink::Json(output), Item::Text(text)) => {
                     let lead = if self.items == 0 { b"[" } else { b"," };
-                    output.write_all(lead).and_then(|()| output.write_all(&text)).in_file(&self.path)?;
+                    output
+                        .write_all(lead)
+                        .and_then(|()| output.write_all(&text))
+                        .in_file(&self.path)?;
                 }
-                (Sink::Zip(zip), Item::File(record, bytes)) => zip.add(record, &bytes).in_file(&self.path)?,
-                (Sink::Directory(directory), Item::File(record, bytes)) => directory.add(record.md5, &bytes)?,
-                (Sink::Sqlite(database), Item::Plain(signature)) => database.add(&self.path, &signature)?,
+                (Sink::Zip(zip), Item::File(record, bytes)) => {
+                    zip.add(record, &bytes).in_file(&self.path)?
+                }
+                (Sink::Directory(directory), Item::File(record, bytes)) => {
+                    directory.add(record.md5, &bytes)?
+                }
+                (Sink::Sqlite(database), Item::Plain(signature)) => {
+                    database.add(&self.path, &signature)?
+                }
                 (Sink::Index(builder), Item::Entry(entry)) => builder.add(&entry)?,
                 _ => unreachable!("signatures are encoded in the writer's own format"),
             }
@@ -165,7 +212,9 @@ impl Writer {
     pub fn finish(self) -> Result<Pending> {
         match self.sink {
             Sink::Json(mut output) => {
-                output.write_all(if self.items == 0 { b"[]" } else { b"]" }).in_file(&self.path)?;
+                output
+                    .write_all(if self.items == 0 { b"[]" } else { b"]" })
+                    .in_file(&self.path)?;
                 output.finish()
             }
             Sink::Zip(zip) => zip.finish().in_file(&self.path)?.finish(),
@@ -176,9 +225,14 @@ impl Writer {
     }
 }
 
-pub(crate) fn stage(target: &Target, signatures: impl IntoIterator<Item = Signature>) -> Result<Pending> {
+pub(crate) fn stage(
+    target: &Target,
+    signatures: impl IntoIterator<Item = Signature>,
+) -> Result<Pending> {
     let mut writer = Writer::create(target)?;
-    signatures.into_iter().try_for_each(|signature| writer.add(signature))?;
+    signatures
+        .into_iter()
+        .try_for_each(|signature| writer.add(signature))?;
     writer.finish()
 }
 

@@ -9,7 +9,8 @@ use crate::signature::{Signature, manifest};
 use crate::sketch::Scaled;
 use crate::{Error, Result};
 
-const HASHES: &str = "CREATE TABLE sourmash_hashes (hashval INTEGER NOT NULL, sketch_id INTEGER NOT NULL,
+const HASHES: &str =
+    "CREATE TABLE sourmash_hashes (hashval INTEGER NOT NULL, sketch_id INTEGER NOT NULL,
     FOREIGN KEY (sketch_id) REFERENCES sourmash_sketches (id));";
 const INDEXES: &str = "CREATE INDEX sourmash_hashval_idx ON sourmash_hashes (hashval, sketch_id);
     CREATE INDEX sourmash_sketch_idx ON sourmash_hashes (sketch_id);";
@@ -23,7 +24,11 @@ impl SqliteWriter {
     pub fn create(destination: &Destination) -> Result<Self> {
         let schema = [manifest::SQL_SCHEMA, HASHES].concat();
         Ok(Self {
-            database: NewDatabase::create(destination, &["SqliteIndex", "SqliteManifest"], &schema)?,
+            database: NewDatabase::create(
+                destination,
+                &["SqliteIndex", "SqliteManifest"],
+                &schema,
+            )?,
             scaled: None,
         })
     }
@@ -41,12 +46,21 @@ impl SqliteWriter {
         }
         let connection = &self.database.connection;
         let id = manifest::write_sql(connection, &record).in_file(path)?;
-        let mut insert = connection.prepare_cached("INSERT INTO sourmash_hashes VALUES (?, ?)").in_file(path)?;
-        sketch.hashes().iter().try_for_each(|hash| insert.execute([hash.cast_signed(), id]).map(drop)).in_file(path)
+        let mut insert = connection
+            .prepare_cached("INSERT INTO sourmash_hashes VALUES (?, ?)")
+            .in_file(path)?;
+        sketch
+            .hashes()
+            .iter()
+            .try_for_each(|hash| insert.execute([hash.cast_signed(), id]).map(drop))
+            .in_file(path)
     }
 
     pub fn finish(self, path: &Path) -> Result<Pending> {
-        self.database.connection.execute_batch(INDEXES).in_file(path)?;
+        self.database
+            .connection
+            .execute_batch(INDEXES)
+            .in_file(path)?;
         self.database.finish(path)
     }
 }

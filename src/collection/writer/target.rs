@@ -22,7 +22,9 @@ impl Target {
 
     /// Declares a target, if it was asked for.
     pub fn declare_if(plan: &Plan, path: &Option<PathBuf>) -> Result<Option<Self>> {
-        path.as_deref().map(|path| Self::declare(plan, path)).transpose()
+        path.as_deref()
+            .map(|path| Self::declare(plan, path))
+            .transpose()
     }
 
     pub fn within(folder: &Folder, name: &str) -> Result<Self> {
@@ -33,7 +35,10 @@ impl Target {
     }
 
     fn file(destination: Destination) -> Result<Self> {
-        if matches!(Format::of(destination.path()), Format::Sqlite | Format::Index) {
+        if matches!(
+            Format::of(destination.path()),
+            Format::Sqlite | Format::Index
+        ) {
             destination.require_plain_file()?;
         }
         Ok(Self::File(destination))

@@ -25,17 +25,31 @@ pub(super) struct ZipWriter {
 impl ZipWriter {
     pub fn create(destination: &Destination) -> Result<Self> {
         let deflater = DeflateEncoder::new(Vec::new(), flate2::Compression::new(2));
-        let manifest = CsvWriter::new(flate2::CrcWriter::new(deflater)).in_file(destination.path())?;
-        Ok(Self { archive: zip_writer::ZipWriter::new(Output::create(destination)?), manifest, twins: HashMap::new() })
+        let manifest =
+            CsvWriter::new(flate2::CrcWriter::new(deflater)).in_file(destination.path())?;
+        Ok(Self {
+            archive: zip_writer::ZipWriter::new(Output::create(destination)?),
+            manifest,
+            twins: HashMap::new(),
+        })
     }
 
     pub fn add(&mut self, record: Record, stored: &[u8]) -> io::Result<()> {
         let earlier = self.twins.entry(record.md5).or_default();
-        let suffix = earlier.checked_sub(1).map(|twin| format!("_{twin}")).unwrap_or_default();
+        let suffix = earlier
+            .checked_sub(1)
+            .map(|twin| format!("_{twin}"))
+            .unwrap_or_default();
         *earlier += 1;
         let location = format!("signatures/{}.sig.gz{suffix}", record.md5);
         let (size, crc32) = (stored.len() as u64, crc32fast::hash(stored));
-        self.archive.add(Member { name: &location, stored, deflated: false, size, crc32 })?;
+        self.archive.add(Member {
+            name: &location,
+            stored,
+            deflated: false,
+            size,
+            crc32,
+        })?;
         self.manifest.row(&Record { location, ..record })
     }
 
@@ -43,7 +57,13 @@ impl ZipWriter {
         let manifest = self.manifest.finish()?;
         let (crc32, size) = (manifest.crc().sum(), manifest.get_ref().total_in());
         let stored = manifest.into_inner().finish()?;
-        self.archive.add(Member { name: MANIFEST_MEMBER, stored: &stored, deflated: true, size, crc32 })?;
+        self.archive.add(Member {
+            name: MANIFEST_MEMBER,
+            stored: &stored,
+            deflated: true,
+            size,
+            crc32,
+        })?;
         self.archive.finish()
     }
 }

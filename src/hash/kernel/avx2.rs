@@ -13,9 +13,21 @@ impl Avx2 {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+    pub(super) fn scan(
+        self,
+        scan: Scan,
+        letters: &[u8],
+        scratch: &mut Scratch,
+        out: &mut Survivors,
+    ) {
         #[target_feature(enable = "avx2")]
-        fn compiled(lanes: Avx2, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+        fn compiled(
+            lanes: Avx2,
+            scan: Scan,
+            letters: &[u8],
+            scratch: &mut Scratch,
+            out: &mut Survivors,
+        ) {
             scan.run(Twice(Twice(lanes)), letters, scratch, out);
         }
         // SAFETY: `detect` found this feature.

@@ -16,9 +16,21 @@ impl Avx512 {
         supported.then_some(Self(()))
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+    pub(super) fn scan(
+        self,
+        scan: Scan,
+        letters: &[u8],
+        scratch: &mut Scratch,
+        out: &mut Survivors,
+    ) {
         #[target_feature(enable = "avx512f,avx512dq,avx512bw")]
-        fn compiled(lanes: Avx512, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+        fn compiled(
+            lanes: Avx512,
+            scan: Scan,
+            letters: &[u8],
+            scratch: &mut Scratch,
+            out: &mut Survivors,
+        ) {
             scan.run(Twice(lanes), letters, scratch, out);
         }
         // SAFETY: `detect` found these features.

@@ -91,14 +91,18 @@ impl Kernel {
         let Some(wanted) = std::env::var_os("LAUTER_KERNEL").filter(|name| !name.is_empty()) else {
             return Ok(kernels[0]);
         };
-        kernels.iter().copied().find(|kernel| wanted.eq_ignore_ascii_case(kernel.name())).ok_or_else(|| {
-            let names: Vec<_> = kernels.iter().map(|kernel| kernel.name()).collect();
-            Error::invalid(format_args!(
-                "LAUTER_KERNEL is `{}`, but this CPU can run only: {}",
-                wanted.display(),
-                names.join(", ")
-            ))
-        })
+        kernels
+            .iter()
+            .copied()
+            .find(|kernel| wanted.eq_ignore_ascii_case(kernel.name()))
+            .ok_or_else(|| {
+                let names: Vec<_> = kernels.iter().map(|kernel| kernel.name()).collect();
+                Error::invalid(format_args!(
+                    "LAUTER_KERNEL is `{}`, but this CPU can run only: {}",
+                    wanted.display(),
+                    names.join(", ")
+                ))
+            })
     }
 
     pub fn name(self) -> &'static str {
@@ -111,7 +115,13 @@ impl Kernel {
         }
     }
 
-    pub(super) fn scan(self, scan: Scan, letters: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+    pub(super) fn scan(
+        self,
+        scan: Scan,
+        letters: &[u8],
+        scratch: &mut Scratch,
+        out: &mut Survivors,
+    ) {
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(lanes) => lanes.scan(scan, letters, scratch, out),

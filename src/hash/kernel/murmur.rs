@@ -47,7 +47,10 @@ impl Scratch {
             self.letters.resize(end + BACK, 0);
             self.mates.resize(end + BACK, 0);
         }
-        let slots = self.letters[FRONT..end].iter_mut().zip(&mut self.mates[FRONT..end]).zip(text);
+        let slots = self.letters[FRONT..end]
+            .iter_mut()
+            .zip(&mut self.mates[FRONT..end])
+            .zip(text);
         if canonical {
             for ((letter, mate), byte) in slots {
                 *letter = byte & !0x20;
@@ -63,7 +66,14 @@ impl Scratch {
     }
 
     #[inline(never)]
-    fn keep_valid(&self, start: usize, k: usize, mut lanes: u32, hashes: &[u64], out: &mut Survivors) {
+    fn keep_valid(
+        &self,
+        start: usize,
+        k: usize,
+        mut lanes: u32,
+        hashes: &[u64],
+        out: &mut Survivors,
+    ) {
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
             lanes &= lanes - 1;
@@ -77,7 +87,13 @@ impl Scratch {
 
 impl Scan {
     #[inline(always)]
-    pub(super) fn run<L: Lanes>(self, lanes: L, text: &[u8], scratch: &mut Scratch, out: &mut Survivors) {
+    pub(super) fn run<L: Lanes>(
+        self,
+        lanes: L,
+        text: &[u8],
+        scratch: &mut Scratch,
+        out: &mut Survivors,
+    ) {
         let kmers = (text.len() + 1).saturating_sub(self.k);
         for start in (0..kmers).step_by(BLOCK) {
             let count = BLOCK.min(kmers - start);
@@ -117,7 +133,14 @@ impl Scan {
         let (mut group, mut stored) = (FRONT, [0; MOST_LANES]);
         while group < FRONT + count {
             for start in group..group + 8 {
-                let windows = Windows { l, scratch, start, k: self.k, words, last_word };
+                let windows = Windows {
+                    l,
+                    scratch,
+                    start,
+                    k: self.k,
+                    words,
+                    last_word,
+                };
                 let hashes = windows.hash::<CANONICAL>(self.seed);
                 let kept = l.at_most(hashes, max_hash);
                 if kept != 0 {
@@ -128,7 +151,11 @@ impl Scan {
             }
             group += 8 * L::COUNT;
             // If the next k-mer is void, as it is near the end of a read, so are all up to that letter.
-            let next = scratch.mates.get(group..group + self.k).filter(|_| L::COUNT >= 8).unwrap_or_default();
+            let next = scratch
+                .mates
+                .get(group..group + self.k)
+                .filter(|_| L::COUNT >= 8)
+                .unwrap_or_default();
             group += memchr::memrchr(0, next).map_or(0, |void| void + 1);
         }
     }
@@ -149,14 +176,24 @@ impl<L: Lanes> Windows<'_, L> {
     #[inline(always)]
     fn forward(&self, word: usize) -> L::Vector {
         // SAFETY: `block` checked that BACK bytes follow the text, which covers the last group.
-        unsafe { self.l.load(self.scratch.letters.as_ptr().add(self.start + 8 * word)) }
+        unsafe {
+            self.l
+                .load(self.scratch.letters.as_ptr().add(self.start + 8 * word))
+        }
     }
 
     /// A word of the reverse complement, with its first letter in the highest byte.
     #[inline(always)]
     fn reverse_swapped(&self, word: usize) -> L::Vector {
         // SAFETY: as in `forward`; and the offset is at least `start - 7`, where `start >= FRONT`.
-        unsafe { self.l.load(self.scratch.mates.as_ptr().add(self.start + self.k - 8 - 8 * word)) }
+        unsafe {
+            self.l.load(
+                self.scratch
+                    .mates
+                    .as_ptr()
+                    .add(self.start + self.k - 8 - 8 * word),
+            )
+        }
     }
 
     /// The lanes where the reverse complement sorts first.
@@ -199,7 +236,11 @@ impl<L: Lanes> Windows<'_, L> {
     #[inline(always)]
     fn hash<const CANONICAL: bool>(&self, seed: u64) -> L::Vector {
         let l = self.l;
-        let strand = if CANONICAL { Some(self.reverse_is_smaller()) } else { None };
+        let strand = if CANONICAL {
+            Some(self.reverse_is_smaller())
+        } else {
+            None
+        };
         let (mut h1, mut h2) = (l.splat(seed), l.splat(seed));
         for pair in 0..self.words.div_ceil(2) {
             // A pair of words is a whole 16-byte block, or else it is the tail.

@@ -55,11 +55,16 @@ pub(super) struct Canonical {
 }
 
 impl Canonical {
-    const EMPTY: Self = Self { counts: [0; 16], symbols: [0; 288] };
+    const EMPTY: Self = Self {
+        counts: [0; 16],
+        symbols: [0; 288],
+    };
 
     fn set(&mut self, lengths: &[u8]) -> Result<(), Fault> {
         self.counts = [0; 16];
-        lengths.iter().for_each(|&length| self.counts[usize::from(length)] += 1);
+        lengths
+            .iter()
+            .for_each(|&length| self.counts[usize::from(length)] += 1);
         let (mut next, mut unused) = ([0; 17], 1i32);
         for length in 1..16 {
             next[length + 1] = next[length] + usize::from(self.counts[length]);
@@ -68,7 +73,11 @@ impl Canonical {
                 return Err("impossible Huffman code");
             }
         }
-        for (symbol, &length) in lengths.iter().enumerate().filter(|&(_, &length)| length > 0) {
+        for (symbol, &length) in lengths
+            .iter()
+            .enumerate()
+            .filter(|&(_, &length)| length > 0)
+        {
             self.symbols[next[usize::from(length)]] = symbol as u16;
             next[usize::from(length)] += 1;
         }
@@ -93,7 +102,12 @@ impl Canonical {
     /// Fills `table` with `entry(symbol, code length)` for every code that fits its index.
     ///
     /// The table doubles for each length, so a code is written once and then copied.
-    fn fill(&self, table: &mut [u32], unassigned: u32, mut entry: impl FnMut(u32, u32, usize) -> u32) {
+    fn fill(
+        &self,
+        table: &mut [u32],
+        unassigned: u32,
+        mut entry: impl FnMut(u32, u32, usize) -> u32,
+    ) {
         let (mut symbols, mut code) = (self.symbols.iter(), 0u16);
         table[0] = unassigned;
         for length in 1..=table.len().ilog2() {
@@ -139,10 +153,15 @@ impl Codes {
 
     /// Reads the header of a block with dynamic codes.
     pub fn read(&mut self, input: &mut Bits) -> Result<(), Fault> {
-        const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-        let (literals, distances, listed) = (257 + input.take(5), 1 + input.take(5), 4 + input.take(4));
+        const ORDER: [usize; 19] = [
+            16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+        ];
+        let (literals, distances, listed) =
+            (257 + input.take(5), 1 + input.take(5), 4 + input.take(4));
         let mut lengths = [0; 19];
-        ORDER[..listed].iter().for_each(|&symbol| lengths[symbol] = input.take(3) as u8);
+        ORDER[..listed]
+            .iter()
+            .for_each(|&symbol| lengths[symbol] = input.take(3) as u8);
         let (mut code, mut table) = (Canonical::EMPTY, [0; 128]);
         code.set(&lengths)?;
         code.fill(&mut table, 0, |symbol, length, _| symbol << 8 | length);
@@ -160,7 +179,10 @@ impl Codes {
                 18 => (0, 11 + input.take(7)),
                 length => (length as u8, 1),
             };
-            lengths.get_mut(filled..filled + times).ok_or("too many code lengths")?.fill(length);
+            lengths
+                .get_mut(filled..filled + times)
+                .ok_or("too many code lengths")?
+                .fill(length);
             filled += times;
         }
         self.set(&lengths[..literals], &lengths[literals..])
@@ -169,21 +191,32 @@ impl Codes {
     fn set(&mut self, literal_lengths: &[u8], distance_lengths: &[u8]) -> Result<(), Fault> {
         self.literal_code.set(literal_lengths)?;
         self.distance_code.set(distance_lengths)?;
-        self.distance_code.fill(&mut self.distances, 0, |symbol, bits, _| distance_entry(symbol, bits));
+        self.distance_code
+            .fill(&mut self.distances, 0, |symbol, bits, _| {
+                distance_entry(symbol, bits)
+            });
 
         let mut singles = [0; 1 << STEP_BITS];
         let (mut with_extra, mut count) = ([(0, 0, 0, 0); 20], 0);
-        self.literal_code.fill(&mut singles, step::RARE, |symbol, bits, index| match length_code(symbol) {
-            _ if symbol < END_OF_BLOCK => symbol << 16 | step::ONE_LITERAL | bits,
-            Some((length, 0)) if length <= SHORT_MATCH => length << step::LENGTH_SHIFT | step::MATCH | bits,
-            code => {
-                if let Some((base @ ..=SHORT_MATCH, extra)) = code.filter(|(_, extra)| bits + extra <= STEP_BITS) {
-                    with_extra[count] = (index, bits, base, extra);
-                    count += 1;
+        self.literal_code.fill(
+            &mut singles,
+            step::RARE,
+            |symbol, bits, index| match length_code(symbol) {
+                _ if symbol < END_OF_BLOCK => symbol << 16 | step::ONE_LITERAL | bits,
+                Some((length, 0)) if length <= SHORT_MATCH => {
+                    length << step::LENGTH_SHIFT | step::MATCH | bits
                 }
-                symbol << 16 | step::RARE | bits
-            }
-        });
+                code => {
+                    if let Some((base @ ..=SHORT_MATCH, extra)) =
+                        code.filter(|(_, extra)| bits + extra <= STEP_BITS)
+                    {
+                        with_extra[count] = (index, bits, base, extra);
+                        count += 1;
+                    }
+                    symbol << 16 | step::RARE | bits
+                }
+            },
+        );
         for &(first, bits, base, extra) in &with_extra[..count] {
             for index in (first..singles.len()).step_by(1 << bits) {
                 let length = base + (index as u32 >> bits & ((1 << extra) - 1));
@@ -205,8 +238,11 @@ impl Codes {
         for (index, (slot, &first)) in self.steps.iter_mut().zip(singles).enumerate() {
             let second = singles[index >> (first & step::CONSUMED)];
             // The sum can wrap only if `first` is no literal, and then it is not used.
-            let both = first.wrapping_add(second & 0xffff).wrapping_add((second & 0xff_0000) << 8);
-            let fits = (first & step::ONE_LITERAL != 0) & (both & (step::RARE | step::CONSUMED) <= STEP_BITS);
+            let both = first
+                .wrapping_add(second & 0xffff)
+                .wrapping_add((second & 0xff_0000) << 8);
+            let fits = (first & step::ONE_LITERAL != 0)
+                & (both & (step::RARE | step::CONSUMED) <= STEP_BITS);
             *slot = std::hint::select_unpredictable(fits, both, first);
         }
     }

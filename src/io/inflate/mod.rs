@@ -31,7 +31,9 @@ pub(super) struct Bits<'a> {
 impl Bits<'_> {
     /// At least 57 bits from the current position.
     fn peek(&self) -> u64 {
-        let word = self.bytes[self.position / 8..].first_chunk().expect("the input has slack");
+        let word = self.bytes[self.position / 8..]
+            .first_chunk()
+            .expect("the input has slack");
         u64::from_le_bytes(*word) >> (self.position % 8)
     }
 
@@ -69,7 +71,11 @@ pub(super) struct Inflater {
 
 impl Inflater {
     pub fn new() -> Self {
-        Self { block: Block::Between, last_block: false, codes: Codes::new() }
+        Self {
+            block: Block::Between,
+            last_block: false,
+            codes: Codes::new(),
+        }
     }
 
     /// Decodes until a buffer reaches its limit, or until the stream ends, which returns `true`
@@ -112,9 +118,17 @@ impl Inflater {
 
 fn copy_stored(remaining: usize, input: &mut Bits, output: &mut Window) -> Block {
     let start = input.position / 8;
-    let count = remaining.min(input.limit - start).min(output.limit() - output.position);
+    let count = remaining
+        .min(input.limit - start)
+        .min(output.limit() - output.position);
     output.bytes[output.position..][..count].copy_from_slice(&input.bytes[start..][..count]);
     input.position += 8 * count;
     output.position += count;
-    if count == remaining { Block::Between } else { Block::Stored { remaining: remaining - count } }
+    if count == remaining {
+        Block::Between
+    } else {
+        Block::Stored {
+            remaining: remaining - count,
+        }
+    }
 }

@@ -8,7 +8,9 @@
 
 use std::hint::{black_box, cold_path, select_unpredictable};
 
-use super::codes::{Codes, DISTANCE_BITS, END_OF_BLOCK, SHORT_MATCH, STEP_BITS, distance_entry, length_code, step};
+use super::codes::{
+    Codes, DISTANCE_BITS, END_OF_BLOCK, SHORT_MATCH, STEP_BITS, distance_entry, length_code, step,
+};
 use super::{Bits, Fault, INPUT_SLACK, WINDOW, Window};
 
 /// Decodes symbols until a buffer reaches its limit, or the block ends, which returns `true`.
@@ -36,7 +38,8 @@ impl BitBuffer {
     unsafe fn refill(&mut self) {
         // SAFETY: guaranteed by the caller.
         unsafe {
-            self.bits |= u64::from_le(self.next.cast::<u64>().read_unaligned()).wrapping_shl(self.count);
+            self.bits |=
+                u64::from_le(self.next.cast::<u64>().read_unaligned()).wrapping_shl(self.count);
             self.next = self.next.add((!self.count >> 3 & 7) as usize);
         }
         self.count |= 56;
@@ -76,7 +79,11 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
     unsafe {
         let (in_limit, out_limit) = (in_start.add(input.limit), out_start.add(limit));
         let mut out = out_start.add(output.position);
-        let mut buffer = BitBuffer { bits: 0, count: 0, next: in_start.add(input.position / 8) };
+        let mut buffer = BitBuffer {
+            bits: 0,
+            count: 0,
+            next: in_start.add(input.position / 8),
+        };
         buffer.refill();
         buffer.consume(input.position as u32 % 8);
         // Hidden from the optimiser, which would turn a one-cycle choice into address arithmetic.
@@ -93,7 +100,8 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
                 let distance = buffer.take_distance(table[buffer.low(DISTANCE_BITS)]);
                 // Enough bits are left that this lookup need wait for neither a refill nor the stores.
                 entry = codes.steps[buffer.low(STEP_BITS)];
-                out.cast::<u16>().write_unaligned(((step >> 16) as u16).to_le());
+                out.cast::<u16>()
+                    .write_unaligned(((step >> 16) as u16).to_le());
                 out = out.add((step >> 8 & 3) as usize);
                 let length = usize::from(step as u16 >> step::LENGTH_SHIFT);
                 if distance >= length {
@@ -117,7 +125,8 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
                 break Ok(false);
             }
         };
-        input.position = 8 * buffer.next.offset_from_unsigned(in_start) - (buffer.count & 63) as usize;
+        input.position =
+            8 * buffer.next.offset_from_unsigned(in_start) - (buffer.count & 63) as usize;
         output.position = out.offset_from_unsigned(out_start);
         outcome
     }
@@ -128,7 +137,12 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
 /// # Safety
 /// As for one step of [`steps`].
 #[inline(always)]
-unsafe fn rare_step(codes: &Codes, entry: u32, buffer: &mut BitBuffer, out: *mut u8) -> Result<Option<usize>, Fault> {
+unsafe fn rare_step(
+    codes: &Codes,
+    entry: u32,
+    buffer: &mut BitBuffer,
+    out: *mut u8,
+) -> Result<Option<usize>, Fault> {
     cold_path();
     let (symbol, bits) = match entry & step::CONSUMED {
         0 => codes.literal_code.decode(buffer.bits)?,
@@ -190,7 +204,9 @@ unsafe fn copy_any(
         if distance == 1 {
             let run = [out.sub(1).read(); SHORT_MATCH as usize];
             while done < length {
-                out.add(done).cast::<[u8; SHORT_MATCH as usize]>().write(run);
+                out.add(done)
+                    .cast::<[u8; SHORT_MATCH as usize]>()
+                    .write(run);
                 done += run.len();
             }
         }

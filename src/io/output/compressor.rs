@@ -8,7 +8,8 @@ use crate::io::gzip;
 /// What `bgzip` puts in a block: with this much, even data that does not shrink stays under 64 KiB.
 const BGZF_BLOCK_INPUT: usize = 0xff00;
 /// The empty block that ends a BGZF file (SAM specification, section 4.1.2).
-const BGZF_END: &[u8; 28] = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
+const BGZF_END: &[u8; 28] =
+    b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
 /// xz's usual level, 6, is several times slower and needs ten times the memory.
 const XZ_LEVEL: u32 = 1;
 
@@ -50,7 +51,10 @@ impl Compressor {
         Ok(match codec {
             Codec::Gzip => Self::Gzip(gzip::encoder(Vec::new())),
             Codec::Bgzf => Self::Bgzf(Vec::new()),
-            Codec::Bzip2 => Self::Bzip2(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::default())),
+            Codec::Bzip2 => Self::Bzip2(bzip2::write::BzEncoder::new(
+                Vec::new(),
+                bzip2::Compression::default(),
+            )),
             Codec::Xz => Self::Xz(liblzma::write::XzEncoder::new(Vec::new(), XZ_LEVEL)),
             Codec::Zstd => {
                 let mut encoder = zstd::Encoder::new(Vec::new(), zstd::DEFAULT_COMPRESSION_LEVEL)?;

@@ -25,11 +25,19 @@ impl Destination {
     pub(super) fn file(plan: Plan, path: &Path) -> io::Result<Self> {
         let target = follow_links(path)?;
         check_replaceable(&target)?;
-        Ok(Self { plan, path: path.into(), target: Some(target) })
+        Ok(Self {
+            plan,
+            path: path.into(),
+            target: Some(target),
+        })
     }
 
     pub(super) fn stream(plan: Plan, path: &Path) -> Self {
-        Self { plan, path: path.into(), target: None }
+        Self {
+            plan,
+            path: path.into(),
+            target: None,
+        }
     }
 
     /// The path as the user gave it.
@@ -42,7 +50,12 @@ impl Destination {
     }
 
     pub(super) fn target(&self) -> Result<&Path> {
-        let refusal = || Error::invalid(format_args!("{}: this format cannot go to a stream", shown(&self.path)));
+        let refusal = || {
+            Error::invalid(format_args!(
+                "{}: this format cannot go to a stream",
+                shown(&self.path)
+            ))
+        };
         self.target.as_deref().ok_or_else(refusal)
     }
 
@@ -51,7 +64,9 @@ impl Destination {
         self.target()?;
         if Codec::promised_by(&self.path).is_some() {
             let path = self.path.display();
-            return Err(Error::invalid(format_args!("{path}: this format cannot be compressed, as the name says")));
+            return Err(Error::invalid(format_args!(
+                "{path}: this format cannot be compressed, as the name says"
+            )));
         }
         Ok(())
     }
@@ -71,7 +86,10 @@ pub(crate) struct Folder {
 
 impl Folder {
     pub(super) fn new(plan: Plan, path: &Path) -> Self {
-        Self { plan, path: path.into() }
+        Self {
+            plan,
+            path: path.into(),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -85,7 +103,11 @@ impl Folder {
     /// A file in this folder, unless it is an input or read-only. A name may be asked for again.
     pub fn file(&self, name: impl AsRef<Path>) -> Result<Destination> {
         let path = self.path.join(name);
-        if is_stream(&path) { self.plan.file(&path) } else { self.plan.file_in_folder(&path) }
+        if is_stream(&path) {
+            self.plan.file(&path)
+        } else {
+            self.plan.file_in_folder(&path)
+        }
     }
 }
 
@@ -106,10 +128,14 @@ fn check_replaceable(target: &Path) -> io::Result<()> {
     let names_folder = has_suffix(target, "/") || target.file_name().is_none();
     match target.metadata() {
         Ok(earlier) if earlier.is_dir() => Err(ErrorKind::IsADirectory.into()),
-        _ if names_folder => Err(io::Error::new(ErrorKind::InvalidInput, "this is not the name of a file")),
-        Ok(earlier) if earlier.permissions().readonly() => {
-            Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only, so it is not replaced"))
-        }
+        _ if names_folder => Err(io::Error::new(
+            ErrorKind::InvalidInput,
+            "this is not the name of a file",
+        )),
+        Ok(earlier) if earlier.permissions().readonly() => Err(io::Error::new(
+            ErrorKind::PermissionDenied,
+            "the file is read-only, so it is not replaced",
+        )),
         Ok(_) => system::check_write_access(target),
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
         Err(error) => Err(error),

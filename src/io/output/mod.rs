@@ -3,7 +3,10 @@
 //! A run tells its [`Plan`] what it reads and writes, and gets a [`Destination`] for each output that
 //! passes the checks. Only a destination opens an [`Output`], which writes under a hidden name.
 //! Finished outputs wait in [`Pending`] until it puts them in place together.
-#![allow(clippy::disallowed_methods, reason = "the methods are reserved for this module")]
+#![allow(
+    clippy::disallowed_methods,
+    reason = "the methods are reserved for this module"
+)]
 
 mod compressor;
 mod destination;
@@ -26,9 +29,13 @@ pub(crate) use writer::Output;
 
 /// The folder that holds `path`.
 pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 pub(crate) fn has_suffix(path: &Path, suffix: &str) -> bool {
-    path.as_os_str().as_encoded_bytes().ends_with(suffix.as_bytes())
+    path.as_os_str()
+        .as_encoded_bytes()
+        .ends_with(suffix.as_bytes())
 }

@@ -30,12 +30,18 @@ pub(crate) struct Pending {
 
 impl Pending {
     pub(super) fn of_file(file: Staged) -> Self {
-        Self { files: vec![file], folders: Vec::new() }
+        Self {
+            files: vec![file],
+            folders: Vec::new(),
+        }
     }
 
     /// A folder that is a result in itself, and stays after the commit even if it is empty.
     pub fn of_folder(folder: Folder) -> Self {
-        Self { files: Vec::new(), folders: vec![folder] }
+        Self {
+            files: Vec::new(),
+            folders: vec![folder],
+        }
     }
 
     pub fn add(&mut self, other: Self) {
@@ -44,9 +50,16 @@ impl Pending {
     }
 
     /// Writes one more file.
-    pub fn write(&mut self, to: &Destination, content: impl FnOnce(&mut Output) -> io::Result<()>) -> Result<()> {
+    pub fn write(
+        &mut self,
+        to: &Destination,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<()> {
         let mut output = Output::create(to)?;
-        match content(&mut output).in_file(to.path()).and_then(|()| output.finish()) {
+        match content(&mut output)
+            .in_file(to.path())
+            .and_then(|()| output.finish())
+        {
             // The reader of a pipe has seen enough, which does not decide how the run ends.
             Err(error) if error.is_closed_pipe() => Ok(()),
             outcome => outcome.map(|pending| self.add(pending)),
@@ -63,8 +76,13 @@ impl Pending {
     }
 
     /// Adds what `stage` writes, if that was asked for.
-    pub fn add_if<T>(&mut self, to: &Option<T>, stage: impl FnOnce(&T) -> Result<Self>) -> Result<()> {
-        to.as_ref().map_or(Ok(()), |to| stage(to).map(|pending| self.add(pending)))
+    pub fn add_if<T>(
+        &mut self,
+        to: &Option<T>,
+        stage: impl FnOnce(&T) -> Result<Self>,
+    ) -> Result<()> {
+        to.as_ref()
+            .map_or(Ok(()), |to| stage(to).map(|pending| self.add(pending)))
     }
 
     /// No earlier result is given up before every new one has reached the disk.
@@ -81,8 +99,14 @@ impl Pending {
 fn rename_all(files: &[Staged]) -> Result<()> {
     // Holding the lock keeps a signal from splitting the set.
     let mut unfinished = Unfinished::lock();
-    for Staged { hidden, destination } in files {
-        unfinished.put_in_place(hidden, destination.target()?).in_file(destination.path())?;
+    for Staged {
+        hidden,
+        destination,
+    } in files
+    {
+        unfinished
+            .put_in_place(hidden, destination.target()?)
+            .in_file(destination.path())?;
     }
     Ok(())
 }
@@ -92,9 +116,16 @@ fn sync_all(files: &[Staged]) -> Result<()> {
         return sync_each(files);
     }
     if files.len() > MOST_SYNCED_SINGLY {
-        let folders: BTreeSet<_> = files.iter().map(|file| folder_of(file.hidden.path())).collect();
+        let folders: BTreeSet<_> = files
+            .iter()
+            .map(|file| folder_of(file.hidden.path()))
+            .collect();
         // A failure may be that of another program's file, so then ours are asked one by one.
-        if folders.into_iter().try_for_each(system::sync_file_system).is_ok() {
+        if folders
+            .into_iter()
+            .try_for_each(system::sync_file_system)
+            .is_ok()
+        {
             return Ok(());
         }
     }
@@ -107,10 +138,14 @@ fn sync_all(files: &[Staged]) -> Result<()> {
                 Err(_) => sync_each(share)?,
             }
         }
-        threads.into_iter().try_for_each(|thread| thread.join().expect("syncing does not panic"))
+        threads
+            .into_iter()
+            .try_for_each(|thread| thread.join().expect("syncing does not panic"))
     })
 }
 
 fn sync_each(files: &[Staged]) -> Result<()> {
-    files.iter().try_for_each(|file| system::sync(file.hidden.path()).in_file(file.destination.path()))
+    files
+        .iter()
+        .try_for_each(|file| system::sync(file.hidden.path()).in_file(file.destination.path()))
 }

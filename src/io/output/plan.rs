@@ -48,8 +48,14 @@ impl Plan {
     /// Declares inputs. It is an error if an output would replace one.
     pub fn reads(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
         let mut ledger = self.ledger();
-        ledger.unidentified_inputs.extend(paths.into_iter().map(|path| path.as_ref().to_owned()));
-        if ledger.replaced.is_empty() { Ok(()) } else { ledger.identify_inputs() }
+        ledger
+            .unidentified_inputs
+            .extend(paths.into_iter().map(|path| path.as_ref().to_owned()));
+        if ledger.replaced.is_empty() {
+            Ok(())
+        } else {
+            ledger.identify_inputs()
+        }
     }
 
     /// Lets `path` be both an input and an output. The caller answers for it that nothing is lost.
@@ -64,10 +70,16 @@ impl Plan {
         }
         let destination = self.file_in_folder(path)?;
         let target = destination.target()?;
-        let folder = super::folder_of(target).canonicalize().map_err(destination::explain_folder).in_file(path)?;
+        let folder = super::folder_of(target)
+            .canonicalize()
+            .map_err(destination::explain_folder)
+            .in_file(path)?;
         let mut ledger = self.ledger();
         ledger.claim(folder.join(target.file_name().unwrap_or_default()), path)?;
-        ledger.check_writable(folder).map_err(destination::explain_folder).in_file(path)?;
+        ledger
+            .check_writable(folder)
+            .map_err(destination::explain_folder)
+            .in_file(path)?;
         Ok(destination)
     }
 
@@ -79,7 +91,9 @@ impl Plan {
     /// Declares a folder of outputs whose names may be known only later, and creates it if need be.
     pub fn folder(&self, path: &Path) -> Result<Folder> {
         let mut ledger = self.ledger();
-        ledger.new_folders.push(NewFolders::create(path).in_file(path)?);
+        ledger
+            .new_folders
+            .push(NewFolders::create(path).in_file(path)?);
         // Joining `.` makes the empty path the working folder.
         let resolved = path.join(".").canonicalize().in_file(path)?;
         ledger.claim(resolved.clone(), path)?;
@@ -106,7 +120,11 @@ impl Plan {
             system::check_write_access(path).in_file(path)?;
         }
         // The shell may have redirected the stream to an input.
-        if let Some(id) = FileId::of(if is_stdout(path) { Path::new("/dev/stdout") } else { path }) {
+        if let Some(id) = FileId::of(if is_stdout(path) {
+            Path::new("/dev/stdout")
+        } else {
+            path
+        }) {
             ledger.replace(id, path)?;
         }
         ledger.streams += 1;
@@ -121,15 +139,24 @@ impl Plan {
 
     /// Lets the folders that the run created stay, even if they are empty.
     pub(super) fn keep_folders(&self) {
-        self.ledger().new_folders.drain(..).for_each(NewFolders::keep);
+        self.ledger()
+            .new_folders
+            .drain(..)
+            .for_each(NewFolders::keep);
     }
 }
 
 impl Ledger {
     fn identify_inputs(&mut self) -> Result<()> {
         for path in std::mem::take(&mut self.unidentified_inputs) {
-            let on_disk = if input::is_standard(&path) { Path::new("/dev/stdin") } else { &path };
-            let Some(id) = FileId::of(on_disk).filter(|id| !self.edited.contains(id)) else { continue };
+            let on_disk = if input::is_standard(&path) {
+                Path::new("/dev/stdin")
+            } else {
+                &path
+            };
+            let Some(id) = FileId::of(on_disk).filter(|id| !self.edited.contains(id)) else {
+                continue;
+            };
             if let Some(output) = self.replaced.get(&id) {
                 return Err(overwrites_input(output, &path));
             }
@@ -151,7 +178,10 @@ impl Ledger {
         if self.names.insert(resolved) {
             return Ok(());
         }
-        Err(Error::Conflict(format!("{} is given for two outputs", as_given.display())))
+        Err(Error::Conflict(format!(
+            "{} is given for two outputs",
+            as_given.display()
+        )))
     }
 
     /// Only trying tells: permissions know nothing of read-only mounts, or of a server's own rules.
@@ -172,6 +202,13 @@ impl Drop for Ledger {
 }
 
 fn overwrites_input(output: &Path, input: &Path) -> Error {
-    let alias = if output == input { String::new() } else { format!(" (it is {})", shown(input)) };
-    Error::Conflict(format!("{} is both an input and an output{alias}; write to another file", shown(output)))
+    let alias = if output == input {
+        String::new()
+    } else {
+        format!(" (it is {})", shown(input))
+    };
+    Error::Conflict(format!(
+        "{} is both an input and an output{alias}; write to another file",
+        shown(output)
+    ))
 }

@@ -8,14 +8,23 @@ use super::{Destination, Plan};
 use crate::io::input;
 
 pub(super) fn is_stdout(path: &Path) -> bool {
-    input::is_standard(path) || ["/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name))
+    input::is_standard(path)
+        || ["/dev/stdout", "/dev/fd/1"]
+            .iter()
+            .any(|name| path == Path::new(name))
 }
 
 /// Whether `path` names a stream that must be written to rather than replaced.
 pub(crate) fn is_stream(path: &Path) -> bool {
     // These lead to a regular file when the shell has redirected the stream to one.
-    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|name| path.starts_with(name));
-    input::is_standard(path) || descriptor || path.metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
+    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|name| path.starts_with(name));
+    input::is_standard(path)
+        || descriptor
+        || path
+            .metadata()
+            .is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
 }
 
 /// When the reader of a pipe has seen enough, the rest is discarded so that the run's other outputs
@@ -28,9 +37,15 @@ pub(super) struct Stream {
 impl Stream {
     pub fn open(destination: &Destination) -> io::Result<Self> {
         let path = destination.path();
-        let sink: Box<dyn Write + Send + Sync> =
-            if is_stdout(path) { Box::new(io::stdout()) } else { Box::new(File::options().append(true).open(path)?) };
-        Ok(Self { sink, plan: destination.plan.clone() })
+        let sink: Box<dyn Write + Send + Sync> = if is_stdout(path) {
+            Box::new(io::stdout())
+        } else {
+            Box::new(File::options().append(true).open(path)?)
+        };
+        Ok(Self {
+            sink,
+            plan: destination.plan.clone(),
+        })
     }
 
     fn outlive_reader(&mut self, error: io::Error) -> io::Result<()> {
@@ -44,10 +59,14 @@ impl Stream {
 
 impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.sink.write(bytes).or_else(|error| self.outlive_reader(error).map(|()| bytes.len()))
+        self.sink
+            .write(bytes)
+            .or_else(|error| self.outlive_reader(error).map(|()| bytes.len()))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.sink.flush().or_else(|error| self.outlive_reader(error))
+        self.sink
+            .flush()
+            .or_else(|error| self.outlive_reader(error))
     }
 }

@@ -26,12 +26,18 @@ impl FileId {
     #[cfg(unix)]
     pub fn of(path: &Path) -> Option<Self> {
         let file = path.metadata().ok().filter(|file| file.is_file())?;
-        Some(Self { device: file.dev(), inode: file.ino() })
+        Some(Self {
+            device: file.dev(),
+            inode: file.ino(),
+        })
     }
 
     #[cfg(not(unix))]
     pub fn of(path: &Path) -> Option<Self> {
-        path.canonicalize().ok().filter(|path| path.is_file()).map(|resolved| Self { resolved })
+        path.canonicalize()
+            .ok()
+            .filter(|path| path.is_file())
+            .map(|resolved| Self { resolved })
     }
 }
 
@@ -41,7 +47,11 @@ pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
 
 #[cfg(unix)]
 fn outcome(status: libc::c_int) -> io::Result<()> {
-    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if status == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
 }
 
 /// Asks without opening, which would block on a pipe and wake whoever watches a file.
@@ -72,10 +82,20 @@ pub(super) fn close(_: File) -> io::Result<()> {
 /// Waits until the bytes of a closed file are on the disk.
 pub(super) fn sync(path: &Path) -> io::Result<()> {
     // Some systems sync only what is open for writing, which a strict umask may not allow.
-    let file = File::options().write(true).open(path).or_else(|_| File::open(path))?;
+    let file = File::options()
+        .write(true)
+        .open(path)
+        .or_else(|_| File::open(path))?;
     match file.sync_data() {
         // Some file systems cannot sync at all.
-        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+        Err(error)
+            if matches!(
+                error.kind(),
+                io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+            ) =>
+        {
+            Ok(())
+        }
         synced => synced,
     }
 }

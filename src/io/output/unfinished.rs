@@ -15,7 +15,10 @@ pub(super) struct Unfinished {
 impl Unfinished {
     /// While this is held, the handling of a signal waits.
     pub fn lock() -> MutexGuard<'static, Self> {
-        static ALL: Mutex<Unfinished> = Mutex::new(Unfinished { files: BTreeSet::new(), folders: Vec::new() });
+        static ALL: Mutex<Unfinished> = Mutex::new(Unfinished {
+            files: BTreeSet::new(),
+            folders: Vec::new(),
+        });
         ALL.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -51,7 +54,13 @@ impl Hidden {
         let mut builder = tempfile::Builder::new();
         builder.prefix(".lauter-").suffix(".partial");
         // Unlike tempfile's own files, this one gets the permissions that the umask allows.
-        let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let create = |path: &Path| {
+            File::options()
+                .read(true)
+                .write(true)
+                .create_new(true)
+                .open(path)
+        };
         let (file, path) = builder.make_in(folder, create)?.keep()?;
         unfinished.files.insert(path.clone());
         Ok((file, Self(path)))
@@ -76,8 +85,14 @@ pub(super) struct NewFolders(Vec<PathBuf>);
 
 impl NewFolders {
     pub fn create(path: &Path) -> io::Result<Self> {
-        let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && folder.symlink_metadata().is_err();
-        let mut missing = Self(path.ancestors().take_while(is_missing).map(Path::to_owned).collect());
+        let is_missing =
+            |folder: &&Path| !folder.as_os_str().is_empty() && folder.symlink_metadata().is_err();
+        let mut missing = Self(
+            path.ancestors()
+                .take_while(is_missing)
+                .map(Path::to_owned)
+                .collect(),
+        );
         missing.0.reverse();
         let created = {
             let mut unfinished = Unfinished::lock();
@@ -85,7 +100,9 @@ impl NewFolders {
             fs::create_dir_all(path)
         };
         match created {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(io::ErrorKind::NotADirectory.into()),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                Err(io::ErrorKind::NotADirectory.into())
+            }
             created => created.map(|()| missing),
         }
     }
@@ -95,7 +112,9 @@ impl NewFolders {
     }
 
     fn take(&mut self) -> Vec<PathBuf> {
-        Unfinished::lock().folders.retain(|folder| !self.0.contains(folder));
+        Unfinished::lock()
+            .folders
+            .retain(|folder| !self.0.contains(folder));
         std::mem::take(&mut self.0)
     }
 }

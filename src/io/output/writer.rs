@@ -26,12 +26,20 @@ impl Sink {
             return Stream::open(destination).map(Self::Stream).in_file(path);
         }
         let target = destination.target()?;
-        let (file, hidden) = Hidden::create_in(folder_of(target)).map_err(explain_folder).in_file(path)?;
+        let (file, hidden) = Hidden::create_in(folder_of(target))
+            .map_err(explain_folder)
+            .in_file(path)?;
         if let Ok(earlier) = target.metadata() {
             // Some file systems have no permissions to copy.
             drop(file.set_permissions(earlier.permissions()));
         }
-        Ok(Self::File(file, Staged { hidden, destination: destination.clone() }))
+        Ok(Self::File(
+            file,
+            Staged {
+                hidden,
+                destination: destination.clone(),
+            },
+        ))
     }
 }
 
@@ -62,14 +70,24 @@ impl Output {
     /// An output that is compressed as its name says.
     pub fn create(destination: &Destination) -> Result<Self> {
         let path = destination.path();
-        let compressor = Codec::promised_by(path).map(Compressor::new).transpose().in_file(path)?;
-        Ok(Self { compressor: compressor.map(Box::new), ..Self::create_precompressed(destination)? })
+        let compressor = Codec::promised_by(path)
+            .map(Compressor::new)
+            .transpose()
+            .in_file(path)?;
+        Ok(Self {
+            compressor: compressor.map(Box::new),
+            ..Self::create_precompressed(destination)?
+        })
     }
 
     /// An output for bytes that have the compression of its name already.
     pub fn create_precompressed(destination: &Destination) -> Result<Self> {
         let sink = BufWriter::with_capacity(BUFFER, Sink::open(destination)?);
-        Ok(Self { sink, compressor: None, destination: destination.clone() })
+        Ok(Self {
+            sink,
+            compressor: None,
+            destination: destination.clone(),
+        })
     }
 
     /// An output that is written out of order, through [`Self::hidden_path`] or [`Self::overwrite_start`].
@@ -94,19 +112,27 @@ impl Output {
     /// Fills in a header, as the last write.
     pub fn overwrite_start(&mut self, header: &[u8]) -> io::Result<()> {
         self.sink.flush()?;
-        let Sink::File(file, _) = self.sink.get_mut() else { return Err(io::ErrorKind::NotSeekable.into()) };
+        let Sink::File(file, _) = self.sink.get_mut() else {
+            return Err(io::ErrorKind::NotSeekable.into());
+        };
         file.rewind()?;
         file.write_all(header)
     }
 
     pub fn finish(self) -> Result<Pending> {
-        let Self { mut sink, compressor, destination } = self;
+        let Self {
+            mut sink,
+            compressor,
+            destination,
+        } = self;
         let path = destination.path();
         if let Some(compressor) = compressor {
             compressor.finish(&mut sink).in_file(path)?;
         }
         sink.flush().in_file(path)?;
-        let (Sink::File(file, staged), _) = sink.into_parts() else { return Ok(Pending::default()) };
+        let (Sink::File(file, staged), _) = sink.into_parts() else {
+            return Ok(Pending::default());
+        };
         system::close(file).in_file(path)?;
         Ok(Pending::of_file(staged))
     }
@@ -115,7 +141,9 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.compressor {
-            Some(compressor) => compressor.write(bytes, &mut self.sink).map(|()| bytes.len()),
+            Some(compressor) => compressor
+                .write(bytes, &mut self.sink)
+                .map(|()| bytes.len()),
             None => self.sink.write(bytes),
         }
     }

@@ -34,7 +34,9 @@ impl Content {
     pub fn of(file: &Path) -> Self {
         let extension = names::extension(file);
         let is_sketch = has_signature_name(file) || extension == "lauter";
-        if is_sketch && (Note::beside(file).is_some() || file.with_extension("result.json").exists()) {
+        if is_sketch
+            && (Note::beside(file).is_some() || file.with_extension("result.json").exists())
+        {
             return Self::Output;
         } else if has_signature_name(file) {
             return Self::Signature;
@@ -67,27 +69,42 @@ impl Content {
             Self::Proteins => Some("proteins"),
             Self::Reads => Some("reads"),
             Self::Sample => Some("a sample of this run"),
-            Self::Database => Some("an archive or index, which is used only if it is given by name"),
+            Self::Database => {
+                Some("an archive or index, which is used only if it is given by name")
+            }
             Self::Foreign(advice) => Some(advice),
         }
     }
 }
 
 fn is_named_as_genes(file: &Path) -> bool {
-    let has_word = names::stem(file).split(['_', '.']).any(|word| GENE_WORDS.contains(&word));
+    let has_word = names::stem(file)
+        .split(['_', '.'])
+        .any(|word| GENE_WORDS.contains(&word));
     has_word || GENE_EXTENSIONS.contains(&names::extension(file).as_str())
 }
 
 /// The letters of the first record in upper case, if `head` is the start of a FASTA file.
 fn first_sequence(head: &[u8]) -> Vec<u8> {
-    let Some(record) = head.trim_ascii_start().strip_prefix(b">") else { return Vec::new() };
-    let after_header = record.iter().skip_while(|byte| !matches!(byte, b'\n' | b'\r'));
+    let Some(record) = head.trim_ascii_start().strip_prefix(b">") else {
+        return Vec::new();
+    };
+    let after_header = record
+        .iter()
+        .skip_while(|byte| !matches!(byte, b'\n' | b'\r'));
     let sequence = after_header.take_while(|&&byte| byte != b'>');
-    sequence.filter(|byte| !byte.is_ascii_whitespace()).map(u8::to_ascii_uppercase).collect()
+    sequence
+        .filter(|byte| !byte.is_ascii_whitespace())
+        .map(u8::to_ascii_uppercase)
+        .collect()
 }
 
 fn share(letters: &[u8], among: &[u8]) -> f64 {
-    letters.iter().filter(|letter| among.contains(letter)).count() as f64 / letters.len().max(1) as f64
+    letters
+        .iter()
+        .filter(|letter| among.contains(letter))
+        .count() as f64
+        / letters.len().max(1) as f64
 }
 
 /// The margin is for codes of ambiguity and gaps.
@@ -97,5 +114,8 @@ fn is_nucleotides(letters: &[u8]) -> bool {
 
 /// These six letters are no nucleotide codes, and make up about a third of a protein.
 fn is_protein(letters: &[u8]) -> bool {
-    share(letters, b"EFILPQ") > 0.1 && letters.iter().all(|letter| letter.is_ascii_alphabetic() || *letter == b'*')
+    share(letters, b"EFILPQ") > 0.1
+        && letters
+            .iter()
+            .all(|letter| letter.is_ascii_alphabetic() || *letter == b'*')
 }

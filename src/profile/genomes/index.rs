@@ -48,23 +48,40 @@ impl Indexer<'_> {
     /// Writes the index, unless an earlier run made it from the same files.
     pub fn update(&self, slot: &Slot, sketcher: &Sketcher) -> Result<Doubts> {
         let path = slot.sketch.path();
-        let inputs = self.files.iter().map(|file| &file.path).chain(self.taxonomy_files);
+        let inputs = self
+            .files
+            .iter()
+            .map(|file| &file.path)
+            .chain(self.taxonomy_files);
         let origin = Origin::of(&self.params, inputs);
-        let fingerprint = if self.each_record { "each record" } else { "each file" };
-        let is_current = Note::confirming(path, &origin).is_some_and(|note| note.fingerprint == fingerprint);
+        let fingerprint = if self.each_record {
+            "each record"
+        } else {
+            "each file"
+        };
+        let is_current =
+            Note::confirming(path, &origin).is_some_and(|note| note.fingerprint == fingerprint);
         if is_current && Collection::open([path]).is_ok() {
             return Ok(Doubts::default());
         }
         let mut writer = Writer::create(&slot.sketch)?;
         let doubts = self.sketch_into(&mut writer, sketcher)?;
-        let note = Note { origin, reads: None, fingerprint: fingerprint.into(), evidence: None };
+        let note = Note {
+            origin,
+            reads: None,
+            fingerprint: fingerprint.into(),
+            evidence: None,
+        };
         slot.commit(writer.finish()?, &note)?;
         Ok(doubts)
     }
 
     fn sketch_into(&self, writer: &mut Writer, sketcher: &Sketcher) -> Result<Doubts> {
-        let job =
-            |file: &GenomeFile| Sample { files: vec![file.path.clone()], params: [self.params].into(), protein: false };
+        let job = |file: &GenomeFile| Sample {
+            files: vec![file.path.clone()],
+            params: [self.params].into(),
+            protein: false,
+        };
         let jobs: Vec<_> = self.files.iter().map(job).collect();
         let format = writer.format();
         let encode = |file: usize, sketched| self.encode(&self.files[file], sketched, format);
@@ -81,20 +98,34 @@ impl Indexer<'_> {
             writer.put(genome.encoded)
         };
         if self.each_record {
-            sketcher.records(&jobs, encode, |file, record| record.map_or(Ok(()), |genome| add(file, genome)))?;
+            sketcher.records(&jobs, encode, |file, record| {
+                record.map_or(Ok(()), |genome| add(file, genome))
+            })?;
         } else {
             sketcher.samples(&jobs, encode, |file, genome| add(file, genome?))?;
         }
-        Ok(Doubts { too_small, merged: self.with_several_genomes(with_several_records) })
+        Ok(Doubts {
+            too_small,
+            merged: self.with_several_genomes(with_several_records),
+        })
     }
 
     fn encode(&self, file: &GenomeFile, mut sketched: Sketched, format: Format) -> Genome {
         let header = sketched.name.take().unwrap_or_default();
-        let name = if self.each_record { file.record_name(&header) } else { file.genome_name(&header, self.taxonomy) };
+        let name = if self.each_record {
+            file.record_name(&header)
+        } else {
+            file.genome_name(&header, self.taxonomy)
+        };
         let mut signature = Signature::new(name.as_str(), sketched.sketches.swap_remove(0));
         signature.filename = Some(file.path.to_string_lossy().into());
         let hashes = signature.sketch().len();
-        Genome { name, hashes, records: sketched.records, encoded: format.encode_one(signature) }
+        Genome {
+            name,
+            hashes,
+            records: sketched.records,
+            encoded: format.encode_one(signature),
+        }
     }
 
     fn with_several_genomes(&self, files: Vec<PathBuf>) -> Vec<PathBuf> {
@@ -102,6 +133,9 @@ impl Indexer<'_> {
             return Vec::new();
         }
         let is_only_file = self.files.len() == 1;
-        files.into_par_iter().filter(|file| records::seem_separate_genomes(file, is_only_file, self.taxonomy)).collect()
+        files
+            .into_par_iter()
+            .filter(|file| records::seem_separate_genomes(file, is_only_file, self.taxonomy))
+            .collect()
     }
 }

@@ -25,11 +25,16 @@ impl GenomeFile {
             let folder = folder_of(path);
             *genomes_in.entry(folder).or_default() += 1;
             let common = common_folders.entry(stem(path)).or_insert(folder);
-            *common = common.ancestors().find(|above| folder.starts_with(above)).unwrap_or(Path::new(""));
+            *common = common
+                .ancestors()
+                .find(|above| folder.starts_with(above))
+                .unwrap_or(Path::new(""));
         }
         let label = |path: &PathBuf| {
             let folder = folder_of(path);
-            let distinct = folder.strip_prefix(common_folders[&stem(path)]).unwrap_or(folder);
+            let distinct = folder
+                .strip_prefix(common_folders[&stem(path)])
+                .unwrap_or(folder);
             let own_folder = folder.file_name().filter(|_| genomes_in[folder] == 1);
             Self {
                 path: path.clone(),
@@ -46,20 +51,31 @@ impl GenomeFile {
     pub fn genome_name(&self, header: &str, taxonomy: &Taxonomy) -> String {
         let is_known = |name: &str| taxonomy.lineage(name).is_some();
         let stem = stem(&self.path);
-        let by_file = [self.label.as_str(), &stem].into_iter().find(|name| is_known(name));
+        let by_file = [self.label.as_str(), &stem]
+            .into_iter()
+            .find(|name| is_known(name));
         if is_known(header) && by_file.is_none() {
             return header.into();
         }
         let otherwise = [assembly_accession(&stem), self.own_folder.as_deref()];
         let known = by_file.or(otherwise.into_iter().flatten().find(|name| is_known(name)));
         let identifier = known.unwrap_or(&self.label);
-        let header_will_do = header.starts_with(identifier) && taxonomy.lineage(header) == taxonomy.lineage(identifier);
-        if header_will_do { header.into() } else { format!("{identifier} {header}").trim().into() }
+        let header_will_do = header.starts_with(identifier)
+            && taxonomy.lineage(header) == taxonomy.lineage(identifier);
+        if header_will_do {
+            header.into()
+        } else {
+            format!("{identifier} {header}").trim().into()
+        }
     }
 
     /// The name of one record as a genome.
     pub fn record_name(&self, header: &str) -> String {
-        if header.is_empty() { self.label.clone() } else { header.into() }
+        if header.is_empty() {
+            self.label.clone()
+        } else {
+            header.into()
+        }
     }
 }
 
@@ -80,9 +96,19 @@ mod tests {
 
     #[test]
     fn files_of_the_same_name_are_told_apart_by_their_folders() {
-        let paths = ["run/a/bins/bin.1.fa", "run/b/bins/bin.1.fa", "run/b/bins/bin.2.fa.gz"];
+        let paths = [
+            "run/a/bins/bin.1.fa",
+            "run/b/bins/bin.1.fa",
+            "run/b/bins/bin.2.fa.gz",
+        ];
         let files = GenomeFile::label_all(paths.map(PathBuf::from).into());
-        let names: Vec<_> = files.iter().map(|file| file.genome_name("k141_7", &Taxonomy::default())).collect();
-        assert_eq!(names, ["a/bins/bin.1 k141_7", "b/bins/bin.1 k141_7", "bin.2 k141_7"]);
+        let names: Vec<_> = files
+            .iter()
+            .map(|file| file.genome_name("k141_7", &Taxonomy::default()))
+            .collect();
+        assert_eq!(
+            names,
+            ["a/bins/bin.1 k141_7", "b/bins/bin.1 k141_7", "bin.2 k141_7"]
+        );
     }
 }

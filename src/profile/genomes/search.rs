@@ -35,8 +35,14 @@ pub(crate) struct Search {
 
 impl Search {
     pub fn new<'a>(sample_files: impl IntoIterator<Item = &'a PathBuf>, output: &Path) -> Self {
-        let sample_files = sample_files.into_iter().map(|file| input::identity(file)).collect();
-        Self { sample_files, output: input::identity(output) }
+        let sample_files = sample_files
+            .into_iter()
+            .map(|file| input::identity(file))
+            .collect();
+        Self {
+            sample_files,
+            output: input::identity(output),
+        }
     }
 
     /// Each path is a FASTA file, a database, a folder at any depth above them, or a list of any of those.
@@ -54,12 +60,23 @@ impl Search {
                 Found::Genome(_) => {}
             }
         }
-        Ok(Sources { genomes: GenomeFile::label_all(fasta), ..sources })
+        Ok(Sources {
+            genomes: GenomeFile::label_all(fasta),
+            ..sources
+        })
     }
 
     fn expand_all(&self, paths: &[PathBuf], depth: usize) -> Result<Vec<Found>> {
-        let expanded: Vec<_> = paths.par_iter().map(|path| self.expand(path, depth)).collect();
-        Ok(expanded.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let expanded: Vec<_> = paths
+            .par_iter()
+            .map(|path| self.expand(path, depth))
+            .collect();
+        Ok(expanded
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     /// What is not recognised here counts as a database, whose reader says what is wrong with it.
@@ -67,11 +84,18 @@ impl Search {
         if path.is_dir() && !is_rocksdb(path) {
             return self.folder(path);
         }
-        let head = if has_signature_name(path) { Vec::new() } else { input::head(path).unwrap_or_default() };
+        let head = if has_signature_name(path) {
+            Vec::new()
+        } else {
+            input::head(path).unwrap_or_default()
+        };
         match head.trim_ascii_start() {
             [b'>', ..] => Ok(vec![Found::Genome(path.into())]),
             [b'@', ..] => {
-                log::warn!("{}: these are reads, but they are given as a reference genome", path.display());
+                log::warn!(
+                    "{}: these are reads, but they are given as a reference genome",
+                    path.display()
+                );
                 Ok(vec![Found::Genome(path.into())])
             }
             _ if depth < MAX_NESTING && is_list(path, &head) => self.list(path, depth),
@@ -81,11 +105,20 @@ impl Search {
 
     fn list(&self, list: &Path, depth: usize) -> Result<Vec<Found>> {
         let written = text::read_path_list(list)?;
-        let located: Vec<_> = written.iter().map(|path| input::locate(path, list)).collect();
+        let located: Vec<_> = written
+            .iter()
+            .map(|path| input::locate(path, list))
+            .collect();
         let found = self.expand_all(&located, depth + 1)?;
         // A list of sketches stays one database, as it is for gather.
-        let only_sketches = found.iter().all(|found| matches!(found, Found::Database(_)));
-        Ok(if only_sketches && located == written { vec![Found::Database(list.into())] } else { found })
+        let only_sketches = found
+            .iter()
+            .all(|found| matches!(found, Found::Database(_)));
+        Ok(if only_sketches && located == written {
+            vec![Found::Database(list.into())]
+        } else {
+            found
+        })
     }
 
     fn folder(&self, folder: &Path) -> Result<Vec<Found>> {
@@ -94,9 +127,14 @@ impl Search {
         let mut signatures = files.remove(&Content::Signature).unwrap_or_default();
 
         // With no genome beside them, genes are what the user means, or `rna` is part of a virus's name.
-        let with_genome: HashSet<_> = genomes.iter().map(|file| file.parent().map(Path::to_owned)).collect();
+        let with_genome: HashSet<_> = genomes
+            .iter()
+            .map(|file| file.parent().map(Path::to_owned))
+            .collect();
         let genes = files.entry(Content::Genes).or_default();
-        genomes.extend(genes.extract_if(.., |file| !with_genome.contains(&file.parent().map(Path::to_owned))));
+        genomes.extend(genes.extract_if(.., |file| {
+            !with_genome.contains(&file.parent().map(Path::to_owned))
+        }));
         genomes.sort();
 
         // Of a genome that is there as both, the FASTA is used, since it can be sketched at any k and scaled.
@@ -107,10 +145,15 @@ impl Search {
         report_passed_over(&files);
         if genomes.is_empty() && signatures.is_empty() {
             // Sketches that an earlier profile wrote are meant as references if there are no others.
-            if files.contains_key(&Content::Output) && !self.output.starts_with(input::identity(folder)) {
+            if files.contains_key(&Content::Output)
+                && !self.output.starts_with(input::identity(folder))
+            {
                 return Ok(vec![Found::Database(folder.into())]);
             }
-            return Err(Error::malformed(folder, "the folder has no genomes in FASTA, and no .sig or .sig.gz files"));
+            return Err(Error::malformed(
+                folder,
+                "the folder has no genomes in FASTA, and no .sig or .sig.gz files",
+            ));
         }
         let holds_own_files = self.output.starts_with(input::identity(folder))
             || files.contains_key(&Content::Sample)
@@ -119,12 +162,20 @@ impl Search {
             // A folder of signatures stays one database, as it is for gather.
             return Ok(vec![Found::Database(folder.into())]);
         }
-        Ok(genomes.into_iter().map(Found::Genome).chain(signatures.into_iter().map(Found::Database)).collect())
+        Ok(genomes
+            .into_iter()
+            .map(Found::Genome)
+            .chain(signatures.into_iter().map(Found::Database))
+            .collect())
     }
 
     fn files_by_content(&self, folder: &Path) -> Result<BTreeMap<Content, Vec<PathBuf>>> {
         let content = |file: &PathBuf| {
-            if self.sample_files.contains(&input::identity(file)) { Content::Sample } else { Content::of(file) }
+            if self.sample_files.contains(&input::identity(file)) {
+                Content::Sample
+            } else {
+                Content::of(file)
+            }
         };
         let files = self.walk(folder)?;
         let contents: Vec<_> = files.par_iter().map(content).collect();
@@ -137,10 +188,19 @@ impl Search {
 
     /// The files at any depth. Links are followed, since workflows stage their inputs as links.
     fn walk(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let is_output = |entry: &DirEntry| entry.file_type().is_dir() && input::identity(entry.path()) == self.output;
-        let is_wanted = |entry: &DirEntry| entry.depth() == 0 || !(names::is_hidden(entry.path()) || is_output(entry));
+        let is_output = |entry: &DirEntry| {
+            entry.file_type().is_dir() && input::identity(entry.path()) == self.output
+        };
+        let is_wanted = |entry: &DirEntry| {
+            entry.depth() == 0 || !(names::is_hidden(entry.path()) || is_output(entry))
+        };
         let mut files = Vec::new();
-        for entry in WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_wanted) {
+        for entry in WalkDir::new(folder)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(is_wanted)
+        {
             match entry {
                 Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
                 Ok(_) => {}
@@ -155,7 +215,8 @@ impl Search {
 
 /// A link that leads nowhere matters only if its name promises a reference.
 fn is_stray_link(path: &Path) -> bool {
-    let promises_reference = (names::is_fasta(path) || has_signature_name(path)) && !names::is_hidden(path);
+    let promises_reference =
+        (names::is_fasta(path) || has_signature_name(path)) && !names::is_hidden(path);
     path.is_symlink() && !path.exists() && !promises_reference
 }
 

@@ -14,7 +14,11 @@ const FEWEST_MATCHES: f64 = 25.0;
 const Z: f64 = 1.96;
 
 /// One organism for each species, since assemblers join the strains of one.
-pub(super) fn organisms<'a>(layer: &'a Layer<'a>, supports: Option<&Supports>, min_ani: f64) -> Vec<Organism<'a>> {
+pub(super) fn organisms<'a>(
+    layer: &'a Layer<'a>,
+    supports: Option<&Supports>,
+    min_ani: f64,
+) -> Vec<Organism<'a>> {
     let least_containment = min_ani.powf(layer.k());
     let mut organisms = Vec::new();
     // For each candidate so far, how much of its species was assembled, if that is present.
@@ -26,7 +30,10 @@ pub(super) fn organisms<'a>(layer: &'a Layer<'a>, supports: Option<&Supports>, m
         }
         let support = supports.map(|supports| &supports.of[number]);
         let along_contigs = support.filter(|support| support.partners().matched >= FEWEST_MATCHES);
-        let rate = match_rate(candidate, along_contigs.and_then(|support| support.match_rate()));
+        let rate = match_rate(
+            candidate,
+            along_contigs.and_then(|support| support.match_rate()),
+        );
         let fraction = candidate.claimed.len() as f64 / candidate.open_size() / rate.value;
         let is_present = rate.value >= least_containment && fraction >= LEAST_ASSEMBLED;
         assembled.push(is_present.then_some(fraction));
@@ -39,8 +46,16 @@ pub(super) fn organisms<'a>(layer: &'a Layer<'a>, supports: Option<&Supports>, m
 
 /// If earlier candidates that are present have enough of this one's hashes to be its species: how
 /// much of that was assembled.
-fn earlier_species(candidate: &Candidate, layer: &Layer, assembled: &[Option<f64>], least: f64) -> Option<f64> {
-    let earlier = candidate.positions.iter().filter_map(|&position| *assembled.get(layer.claimant(position)?)?);
+fn earlier_species(
+    candidate: &Candidate,
+    layer: &Layer,
+    assembled: &[Option<f64>],
+    least: f64,
+) -> Option<f64> {
+    let earlier = candidate
+        .positions
+        .iter()
+        .filter_map(|&position| *assembled.get(layer.claimant(position)?)?);
     let (mut shared, mut if_complete) = (0.0, 0.0);
     for fraction in earlier {
         shared += 1.0;
@@ -54,12 +69,25 @@ fn earlier_species(candidate: &Candidate, layer: &Layer, assembled: &[Option<f64
 fn match_rate(candidate: &Candidate, along_contigs: Option<Measured>) -> Measured {
     let found = candidate.claimed.len() as f64;
     let missing = (candidate.open_size() - found + 1.0) / candidate.open_size();
-    let containment = Measured { value: found / candidate.open_size(), log_variance: missing / found };
-    along_contigs.filter(|rate| rate.value > containment.value).unwrap_or(containment)
+    let containment = Measured {
+        value: found / candidate.open_size(),
+        log_variance: missing / found,
+    };
+    along_contigs
+        .filter(|rate| rate.value > containment.value)
+        .unwrap_or(containment)
 }
 
-fn organism<'a>(layer: &'a Layer<'a>, reference: &'a Candidate<'a>, rate: Measured) -> Organism<'a> {
-    let ani_at = |errors: f64| (rate.value * (errors * rate.log_variance.sqrt()).exp()).powf(1.0 / layer.k()).min(1.0);
+fn organism<'a>(
+    layer: &'a Layer<'a>,
+    reference: &'a Candidate<'a>,
+    rate: Measured,
+) -> Organism<'a> {
+    let ani_at = |errors: f64| {
+        (rate.value * (errors * rate.log_variance.sqrt()).exp())
+            .powf(1.0 / layer.k())
+            .min(1.0)
+    };
     let counts = layer.counts(&reference.claimed);
     let depth = counts.total() / rate.value / reference.open_size();
     Organism {
@@ -68,7 +96,11 @@ fn organism<'a>(layer: &'a Layer<'a>, reference: &'a Candidate<'a>, rate: Measur
         depth,
         kmers: reference.size() * depth * layer.overlaps.scaled().as_f64(),
         excess: 1.0,
-        identity: Identity { best: Some(ani_at(0.0)), low: ani_at(-Z), high: ani_at(Z) },
+        identity: Identity {
+            best: Some(ani_at(0.0)),
+            low: ani_at(-Z),
+            high: ani_at(Z),
+        },
         containment: rate,
         match_rate: None,
         observations: counts.hashes(),

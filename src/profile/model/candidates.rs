@@ -13,7 +13,10 @@ pub(super) const MIN_HASHES: usize = 10;
 
 /// What a genome must share with a sample to be considered.
 pub(crate) fn threshold(scaled: Scaled) -> Threshold {
-    Threshold { bp: scaled.bp(MIN_HASHES) as f64, fraction: None }
+    Threshold {
+        bp: scaled.bp(MIN_HASHES) as f64,
+        fraction: None,
+    }
 }
 
 /// A match of gather. Its hashes are known by their positions in the sample's sketch.
@@ -54,11 +57,21 @@ const UNCLAIMED: u32 = u32::MAX;
 
 impl<'a> Layer<'a> {
     pub fn new(overlaps: &'a Overlaps<'a>, databases: &Collection) -> Result<Self> {
-        let gather = Gather { threshold: threshold(overlaps.scaled()), ..Gather::new() };
-        let candidates = gather.rounds(overlaps, databases)?.into_par_iter().map(|round| {
-            let hit = &overlaps.hits[round.hit];
-            Ok(Candidate { hit, positions: overlaps.positions(hit)?.into_owned(), claimed: round.claimed })
-        });
+        let gather = Gather {
+            threshold: threshold(overlaps.scaled()),
+            ..Gather::new()
+        };
+        let candidates = gather
+            .rounds(overlaps, databases)?
+            .into_par_iter()
+            .map(|round| {
+                let hit = &overlaps.hits[round.hit];
+                Ok(Candidate {
+                    hit,
+                    positions: overlaps.positions(hit)?.into_owned(),
+                    claimed: round.claimed,
+                })
+            });
         let candidates: Vec<_> = candidates.collect::<Result<_>>()?;
         let mut claimants = vec![UNCLAIMED; overlaps.query.len()];
         for (number, candidate) in (0..).zip(&candidates) {
@@ -66,7 +79,11 @@ impl<'a> Layer<'a> {
                 claimants[position as usize] = number;
             }
         }
-        Ok(Self { overlaps, candidates, claimants })
+        Ok(Self {
+            overlaps,
+            candidates,
+            claimants,
+        })
     }
 
     pub fn k(&self) -> f64 {
@@ -84,11 +101,16 @@ impl<'a> Layer<'a> {
     }
 
     pub fn is_claimed(&self, hash: u64) -> bool {
-        self.position_of(hash).and_then(|position| self.claimant(position)).is_some()
+        self.position_of(hash)
+            .and_then(|position| self.claimant(position))
+            .is_some()
     }
 
     /// How often the sample has the hashes at these positions.
     pub fn counts<'b>(&self, positions: impl IntoIterator<Item = &'b u32>) -> Histogram {
-        positions.into_iter().map(|&position| self.overlaps.query.count(position as usize)).collect()
+        positions
+            .into_iter()
+            .map(|&position| self.overlaps.query.count(position as usize))
+            .collect()
     }
 }

@@ -41,7 +41,9 @@ impl Layout {
             Self::Neighbours => a.file == b.file && apart == 1,
             Self::TwoHalves => {
                 a.file == b.file
-                    && files.get(a.file as usize).is_some_and(|file| apart.checked_mul(2) == Some(file.records))
+                    && files
+                        .get(a.file as usize)
+                        .is_some_and(|file| apart.checked_mul(2) == Some(file.records))
             }
         }
     }
@@ -52,7 +54,11 @@ impl Layout {
         let (mut same, mut opposite) = (0, 0);
         for (a, b) in kmers.iter().flat_map(|readings| pairs(readings)) {
             if self.relates(a, b, files) {
-                *(if a.reverse == b.reverse { &mut same } else { &mut opposite }) += 1;
+                *(if a.reverse == b.reverse {
+                    &mut same
+                } else {
+                    &mut opposite
+                }) += 1;
             }
         }
         // One pair of reads can share many k-mers, so a few are not yet a pattern.
@@ -62,21 +68,31 @@ impl Layout {
 }
 
 pub(super) fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
-    items.iter().enumerate().flat_map(|(number, a)| items[..number].iter().map(move |b| (a, b)))
+    items
+        .iter()
+        .enumerate()
+        .flat_map(|(number, a)| items[..number].iter().map(move |b| (a, b)))
 }
 
 /// `kmers` has the readings of each k-mer. `None` if they are too few, or too deep to tell.
 pub(super) fn measure(kmers: &[&[Reading]], files: &[FileFacts], k: u32) -> Option<Fragments> {
     let layouts = [Layout::TwoFiles, Layout::Neighbours, Layout::TwoHalves];
-    let layouts: Vec<_> = layouts.into_iter().filter(|layout| layout.is_used(kmers, files)).collect();
-    let are_mates =
-        |a: &Reading, b: &Reading| a.reverse != b.reverse && layouts.iter().any(|layout| layout.relates(a, b, files));
+    let layouts: Vec<_> = layouts
+        .into_iter()
+        .filter(|layout| layout.is_used(kmers, files))
+        .collect();
+    let are_mates = |a: &Reading, b: &Reading| {
+        a.reverse != b.reverse && layouts.iter().any(|layout| layout.relates(a, b, files))
+    };
     let slots = slots(kmers);
 
     // Each k-mer has one vote, which its fragments share.
     let mut votes = [0.0; MAX_COPIES];
     let (mut voters, mut uncrowded) = (0.0, 0.0);
-    for readings in kmers.iter().filter(|readings| readings.len() < MOST_READINGS_OF_A_HASH) {
+    for readings in kmers
+        .iter()
+        .filter(|readings| readings.len() < MOST_READINGS_OF_A_HASH)
+    {
         let occupancy = (taken_slots(readings) - 1) as f64 / slots;
         if occupancy <= MOST_OCCUPANCY {
             let sizes = fragment_sizes(readings, are_mates);
@@ -91,7 +107,10 @@ pub(super) fn measure(kmers: &[&[Reading]], files: &[FileFacts], k: u32) -> Opti
         return None;
     }
     let repeated = (1.0 - votes[0] / uncrowded).max(0.0);
-    Some(Fragments { copies: Copies::shaped_like(votes, repeated), read_through: read_through(kmers, are_mates, k) })
+    Some(Fragments {
+        copies: Copies::shaped_like(votes, repeated),
+        read_through: read_through(kmers, are_mates, k),
+    })
 }
 
 /// The number of equally likely offsets and strands at which two reads would coincide as often as these.
@@ -106,7 +125,10 @@ fn slots(kmers: &[&[Reading]]) -> f64 {
 }
 
 fn taken_slots(readings: &[Reading]) -> usize {
-    let mut slots: Vec<_> = readings.iter().map(|reading| (reading.offset, reading.reverse)).collect();
+    let mut slots: Vec<_> = readings
+        .iter()
+        .map(|reading| (reading.offset, reading.reverse))
+        .collect();
     slots.sort_unstable();
     slots.dedup();
     slots.len()
@@ -115,28 +137,45 @@ fn taken_slots(readings: &[Reading]) -> usize {
 /// The chance that a slot that is taken holds a single fragment, if this share of the slots is.
 fn chance_of_being_alone(occupancy: f64) -> f64 {
     let per_slot = -(-occupancy).ln_1p();
-    if occupancy > 0.0 { per_slot * (1.0 - occupancy) / occupancy } else { 1.0 }
+    if occupancy > 0.0 {
+        per_slot * (1.0 - occupancy) / occupancy
+    } else {
+        1.0
+    }
 }
 
 /// The number of readings of each fragment, in ascending order.
-fn fragment_sizes(readings: &[Reading], are_mates: impl Fn(&Reading, &Reading) -> bool) -> Vec<usize> {
+fn fragment_sizes(
+    readings: &[Reading],
+    are_mates: impl Fn(&Reading, &Reading) -> bool,
+) -> Vec<usize> {
     let mut fragment_of: Vec<_> = (0..readings.len()).collect();
     for (i, a) in readings.iter().enumerate() {
         for (j, b) in readings[..i].iter().enumerate() {
             if (a.offset, a.reverse) == (b.offset, b.reverse) || are_mates(a, b) {
                 let (from, to) = (fragment_of[i], fragment_of[j]);
-                fragment_of[..=i].iter_mut().filter(|fragment| **fragment == from).for_each(|fragment| *fragment = to);
+                fragment_of[..=i]
+                    .iter_mut()
+                    .filter(|fragment| **fragment == from)
+                    .for_each(|fragment| *fragment = to);
             }
         }
     }
     fragment_of.sort_unstable();
-    let mut sizes: Vec<_> = fragment_of.chunk_by(|a, b| a == b).map(<[usize]>::len).collect();
+    let mut sizes: Vec<_> = fragment_of
+        .chunk_by(|a, b| a == b)
+        .map(<[usize]>::len)
+        .collect();
     sizes.sort_unstable();
     sizes
 }
 
 /// A k-mer that both mates have gives the length of the insert: their two offsets and itself.
-fn read_through(kmers: &[&[Reading]], are_mates: impl Fn(&Reading, &Reading) -> bool, k: u32) -> f64 {
+fn read_through(
+    kmers: &[&[Reading]],
+    are_mates: impl Fn(&Reading, &Reading) -> bool,
+    k: u32,
+) -> f64 {
     let bases_per_kmer = |length: f64| length / (length - f64::from(k) + 1.0).max(1.0);
     let (mut excess, mut total) = (0.0, 0.0);
     for readings in kmers {
@@ -155,7 +194,9 @@ fn read_through(kmers: &[&[Reading]], are_mates: impl Fn(&Reading, &Reading) -> 
 /// is read without error with chance `intact`.
 pub(super) fn before_errors(repeated: f64, intact: f64) -> f64 {
     let shown_twice = |twice: f64| twice * intact / (1.0 + twice * (1.0 - intact));
-    root(|twice| shown_twice(twice) - repeated, 0.0, 1.0).filter(|_| repeated > 0.0).unwrap_or(repeated)
+    root(|twice| shown_twice(twice) - repeated, 0.0, 1.0)
+        .filter(|_| repeated > 0.0)
+        .unwrap_or(repeated)
 }
 
 #[cfg(test)]
@@ -182,28 +223,65 @@ mod tests {
                 readings.extend(second(first).filter(|_| rng.f64() < 0.3));
             }
         }
-        let files = vec![FileFacts { records: 1_000_000, ..FileFacts::default() }; 2];
-        measure(&kmers.iter().map(Vec::as_slice).collect::<Vec<_>>(), &files, 31).unwrap()
+        let files = vec![
+            FileFacts {
+                records: 1_000_000,
+                ..FileFacts::default()
+            };
+            2
+        ];
+        measure(
+            &kmers.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            &files,
+            31,
+        )
+        .unwrap()
     }
 
     fn mate(first: Reading) -> Reading {
-        Reading { reverse: !first.reverse, offset: 119 - first.offset, ..first }
+        Reading {
+            reverse: !first.reverse,
+            offset: 119 - first.offset,
+            ..first
+        }
     }
 
     #[test]
     fn duplicates_are_found_at_any_depth_and_chance_is_not_taken_for_them() {
         for depth in [1, 8, 100] {
-            let copied = measured(depth, |first| Some(Reading { record: first.record + 777, ..first }));
-            assert!((copied.copies.repeated() - 0.3).abs() < 0.03, "{depth}: {:?}", copied.copies);
-            assert!(measured(depth, |_| None).copies.repeated() < 0.01, "{depth}");
+            let copied = measured(depth, |first| {
+                Some(Reading {
+                    record: first.record + 777,
+                    ..first
+                })
+            });
+            assert!(
+                (copied.copies.repeated() - 0.3).abs() < 0.03,
+                "{depth}: {:?}",
+                copied.copies
+            );
+            assert!(
+                measured(depth, |_| None).copies.repeated() < 0.01,
+                "{depth}"
+            );
         }
     }
 
     #[test]
     fn mates_are_found_in_two_files_interleaved_and_appended() {
         for (file, later) in [(1, 0), (0, 1), (0, 500_000)] {
-            let found = measured(3, |first| Some(Reading { file, record: first.record + later, ..mate(first) }));
-            assert!((found.copies.repeated() - 0.3).abs() < 0.03, "{file} {later}: {:?}", found.copies);
+            let found = measured(3, |first| {
+                Some(Reading {
+                    file,
+                    record: first.record + later,
+                    ..mate(first)
+                })
+            });
+            assert!(
+                (found.copies.repeated() - 0.3).abs() < 0.03,
+                "{file} {later}: {:?}",
+                found.copies
+            );
             assert_eq!(found.read_through, 1.0);
         }
     }
@@ -212,7 +290,12 @@ mod tests {
     fn neighbours_in_a_sorted_file_are_not_mates() {
         let neighbour = |first: Reading| {
             let reverse = first.record.is_multiple_of(2);
-            Some(Reading { record: first.record + 1, reverse, offset: (first.offset + 7) % 120, ..first })
+            Some(Reading {
+                record: first.record + 1,
+                reverse,
+                offset: (first.offset + 7) % 120,
+                ..first
+            })
         };
         assert!(measured(3, neighbour).copies.repeated() < 0.01);
     }

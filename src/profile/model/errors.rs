@@ -22,7 +22,11 @@ struct Differences {
 
 /// Errors per base, or `None` if so few k-mers were read twice that the assumption would outweigh them.
 pub(super) fn rate(kmers: &[&[Reading]]) -> Option<f64> {
-    let Differences { bases, misread, parted } = differences(kmers);
+    let Differences {
+        bases,
+        misread,
+        parted,
+    } = differences(kmers);
     if bases < PRIOR_BASES {
         return None;
     }
@@ -82,11 +86,20 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut kmer = || {
             let genome: Vec<_> = (0..24).map(|_| rng.usize(..4)).collect();
-            let mut misread =
-                |&base: &usize| b"ACGT"[(base + usize::from(rng.f64() < error_rate) * rng.usize(1..4)) % 4];
+            let mut misread = |&base: &usize| {
+                b"ACGT"[(base + usize::from(rng.f64() < error_rate) * rng.usize(1..4)) % 4]
+            };
             let mut reading = || {
                 let flanks = [(); 2].map(|()| Flank::new(genome.iter().map(&mut misread)));
-                Reading { hash: 0, file: 0, record: 0, offset: 0, length: 150, reverse: false, flanks }
+                Reading {
+                    hash: 0,
+                    file: 0,
+                    record: 0,
+                    offset: 0,
+                    length: 150,
+                    reverse: false,
+                    flanks,
+                }
             };
             (0..4).map(|_| reading()).collect()
         };

@@ -15,20 +15,41 @@ const TELLING_CONTAINMENT: f64 = 0.2;
 /// With this many repeats expected, chance does not give a quarter of them (Poisson, p < 0.0001).
 const TELLING_REPEATS: f64 = 20.0;
 /// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm, wtdbg2, anvi'o and RefSeq start a name, in lower case.
-const CONTIG_STARTS: [&str; 11] = ["node_", "k141_", "k119_", "edge_", "tig", "ptg", "utg", "ctg", "c_0", "nz_", "nc_"];
+const CONTIG_STARTS: [&str; 11] = [
+    "node_", "k141_", "k119_", "edge_", "tig", "ptg", "utg", "ctg", "c_0", "nz_", "nc_",
+];
 /// What they, binners and GenBank say anywhere in it.
-const CONTIG_WORDS: [&str; 9] =
-    ["contig", "scaffold", "_node_", "_k141_", " multi=", "chromosome", "plasmid", "complete", "whole genome"];
+const CONTIG_WORDS: [&str; 9] = [
+    "contig",
+    "scaffold",
+    "_node_",
+    "_k141_",
+    " multi=",
+    "chromosome",
+    "plasmid",
+    "complete",
+    "whole genome",
+];
 
 pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
     let Some(evidence) = evidence else {
-        return if has_each_kmer_once(layers) == Some(true) { Kind::Assembly } else { Kind::Signature };
+        return if has_each_kmer_once(layers) == Some(true) {
+            Kind::Assembly
+        } else {
+            Kind::Signature
+        };
     };
     let of_bases = |bases: u64| share(bases as f64, evidence.totals.bases as f64);
     let is_long = of_bases(evidence.totals.in_long_reads) >= LONG_READ_SHARE;
     let is_fasta = evidence.files.iter().all(|file| !file.has_qualities);
     // Simulated reads are often named after their contig, so names count only if counts cannot tell.
-    let named_so = || is_long && evidence.files.iter().any(|file| names_a_contig(&file.first_name));
+    let named_so = || {
+        is_long
+            && evidence
+                .files
+                .iter()
+                .any(|file| names_a_contig(&file.first_name))
+    };
     let has_long_contigs = of_bases(evidence.totals.in_long_contigs) >= LONG_CONTIG_SHARE;
     if is_fasta && (has_long_contigs || has_each_kmer_once(layers).unwrap_or_else(named_so)) {
         Kind::Assembly
@@ -41,7 +62,10 @@ pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
 
 /// Whether a tenth or more of the bases are in files of short reads, and as much in long reads.
 pub(super) fn is_mixed(evidence: &Evidence) -> bool {
-    let short_files = evidence.files.iter().filter(|file| file.longest < LONG_READ.into());
+    let short_files = evidence
+        .files
+        .iter()
+        .filter(|file| file.longest < LONG_READ.into());
     let in_short_files: u64 = short_files.map(|file| file.bases).sum();
     in_short_files.min(evidence.totals.in_long_reads) > evidence.totals.bases / 10
 }
@@ -70,7 +94,8 @@ fn fewest_repeats(containment: f64) -> f64 {
 
 fn names_a_contig(header: &str) -> bool {
     let header = header.to_lowercase();
-    CONTIG_STARTS.iter().any(|name| header.starts_with(name)) || CONTIG_WORDS.iter().any(|word| header.contains(word))
+    CONTIG_STARTS.iter().any(|name| header.starts_with(name))
+        || CONTIG_WORDS.iter().any(|word| header.contains(word))
 }
 
 #[cfg(test)]
@@ -85,10 +110,18 @@ mod tests {
 
     #[test]
     fn contigs_are_told_from_reads_by_their_names() {
-        for name in ["NODE_1_length_501_cov_2.1", "k141_7 flag=1", "NC_000913.3 Escherichia coli, complete genome"] {
+        for name in [
+            "NODE_1_length_501_cov_2.1",
+            "k141_7 flag=1",
+            "NC_000913.3 Escherichia coli, complete genome",
+        ] {
             assert!(names_a_contig(name), "{name}");
         }
-        for name in ["SRR059298.1 length=72", "m64011_190830_220126/1/ccs", "0a1f5c3e-77b2-4c1d runid=5"] {
+        for name in [
+            "SRR059298.1 length=72",
+            "m64011_190830_220126/1/ccs",
+            "0a1f5c3e-77b2-4c1d runid=5",
+        ] {
             assert!(!names_a_contig(name), "{name}");
         }
     }

@@ -27,7 +27,10 @@ fn implied(organism: &Organism, bias: f64) -> Option<Measured> {
 /// The share of k-mers that are read without error, if any organism has a match rate.
 pub(super) fn intact(organisms: &[Organism], bias: f64) -> Option<f64> {
     let (mut logs, mut precision) = (0.0, 0.0);
-    for implied in organisms.iter().filter_map(|organism| implied(organism, bias)) {
+    for implied in organisms
+        .iter()
+        .filter_map(|organism| implied(organism, bias))
+    {
         logs += implied.value.ln() / implied.log_variance;
         precision += 1.0 / implied.log_variance;
     }
@@ -36,7 +39,9 @@ pub(super) fn intact(organisms: &[Organism], bias: f64) -> Option<f64> {
 
 /// Moves an organism's depth towards what its match rate implies, as far as that is the better known.
 pub(super) fn refine(organism: &mut Organism, intact: f64, bias: f64) {
-    let Some((implied, rate)) = implied(organism, bias).zip(organism.match_rate) else { return };
+    let Some((implied, rate)) = implied(organism, bias).zip(organism.match_rate) else {
+        return;
+    };
     let trust = organism.containment.log_variance / implied.log_variance;
     let factor = (intact / implied.value).powf(trust);
     organism.depth *= factor;

@@ -73,7 +73,9 @@ impl<T> Figure<T> {
 
     /// The first of these that there is.
     fn best(given: Option<T>, measured: Option<T>) -> Option<Self> {
-        given.map(|value| Self::new(value, Source::Given)).or(measured.map(|value| Self::new(value, Source::Measured)))
+        given
+            .map(|value| Self::new(value, Source::Given))
+            .or(measured.map(|value| Self::new(value, Source::Measured)))
     }
 }
 
@@ -104,18 +106,33 @@ pub(crate) fn profile(
     databases: &Collection,
     taxonomy: &Taxonomy,
 ) -> Result<Profile> {
-    let layers = sample.overlaps.iter().map(|overlaps| Layer::new(overlaps, databases)).collect::<Result<Vec<_>>>()?;
+    let layers = sample
+        .overlaps
+        .iter()
+        .map(|overlaps| Layer::new(overlaps, databases))
+        .collect::<Result<Vec<_>>>()?;
     let kind = match settings.kind {
         Some(kind) if sample.evidence.is_some() || kind == Kind::Assembly => kind,
         Some(_) => {
-            log::warn!("{}: a signature without evidence can only be taken for counts or for an assembly", sample.name);
+            log::warn!(
+                "{}: a signature without evidence can only be taken for counts or for an assembly",
+                sample.name
+            );
             Kind::Signature
         }
         None => kind::of(sample.evidence, &layers),
     };
-    let supports =
-        sample.evidence.iter().flat_map(|evidence| layers.iter().map(|layer| Supports::new(layer, evidence)));
-    let analysis = Analysis { settings, sample, kind, layers: &layers, supports: supports.collect() };
+    let supports = sample
+        .evidence
+        .iter()
+        .flat_map(|evidence| layers.iter().map(|layer| Supports::new(layer, evidence)));
+    let analysis = Analysis {
+        settings,
+        sample,
+        kind,
+        layers: &layers,
+        supports: supports.collect(),
+    };
     let findings = match sample.evidence {
         _ if kind == Kind::Assembly => analysis.of_assembly(),
         Some(evidence) => analysis.of_reads(evidence),
@@ -130,7 +147,12 @@ impl<'a> Analysis<'a> {
     }
 
     fn model(&self, copies: Copies) -> Model {
-        Model { k: self.k(), copies, min_ani: self.settings.min_ani, clump: 1.0 }
+        Model {
+            k: self.k(),
+            copies,
+            min_ani: self.settings.min_ani,
+            clump: 1.0,
+        }
     }
 
     /// All k-mers of the sample, survivors or not.
@@ -143,13 +165,21 @@ impl<'a> Analysis<'a> {
         // Only k-mers of the references are used. A host's repeats would pass for errors, and
         // misread k-mers for fragments that were read once.
         let by_kmer = evidence.readings.chunk_by(|a, b| a.hash == b.hash);
-        let is_known = |readings: &&[Reading]| self.layers.iter().any(|layer| layer.is_claimed(readings[0].hash));
+        let is_known = |readings: &&[Reading]| {
+            self.layers
+                .iter()
+                .any(|layer| layer.is_claimed(readings[0].hash))
+        };
         let kmers: Vec<_> = by_kmer.filter(is_known).collect();
-        let (fragments, beside_kmers) =
-            rayon::join(|| duplicates::measure(&kmers, &evidence.files, self.k() as u32), || errors::rate(&kmers));
+        let (fragments, beside_kmers) = rayon::join(
+            || duplicates::measure(&kmers, &evidence.files, self.k() as u32),
+            || errors::rate(&kmers),
+        );
 
-        let copies =
-            Figure::best(self.settings.duplicates.map(Copies::geometric), fragments.as_ref().map(|f| f.copies));
+        let copies = Figure::best(
+            self.settings.duplicates.map(Copies::geometric),
+            fragments.as_ref().map(|f| f.copies),
+        );
         let copies = copies.unwrap_or(Figure::new(Copies::SINGLE, Source::Assumed));
         let error_rate = Figure::best(self.settings.error_rate, beside_kmers);
         let error_rate = error_rate.unwrap_or(Figure::new(errors::USUAL_RATE, Source::Assumed));
@@ -181,12 +211,24 @@ impl<'a> Analysis<'a> {
     }
 
     fn use_match_rates(&self, findings: &mut Findings, beside_kmers: Option<f64>) {
-        let Findings { organisms, error_rate, limits, .. } = findings;
+        let Findings {
+            organisms,
+            error_rate,
+            limits,
+            ..
+        } = findings;
         let supports: Vec<_> = self.supports.iter().flat_map(|layer| &layer.of).collect();
         // The layer with the most matches tells most about the qualities.
-        let richest = self.supports.iter().max_by(|a, b| a.pooled().matched.total_cmp(&b.pooled().matched));
+        let richest = self
+            .supports
+            .iter()
+            .max_by(|a, b| a.pooled().matched.total_cmp(&b.pooled().matched));
         let graded = richest.map_or_else(Vec::new, |layer| layer.graded.clone());
-        let bias = spread::anchoring_bias(&supports, graded, beside_kmers.map(|rate| errors::intact(rate, self.k())));
+        let bias = spread::anchoring_bias(
+            &supports,
+            graded,
+            beside_kmers.map(|rate| errors::intact(rate, self.k())),
+        );
 
         if let Some(intact) = match_rates::intact(organisms, bias.value) {
             // The bases beside an intact k-mer are the better ones, so their rate is a lower bound.
@@ -200,39 +242,72 @@ impl<'a> Analysis<'a> {
                 *error_rate = Figure::new(rate, Source::Measured);
             }
         }
-        let pairs: f64 = supports.iter().map(|support| support.partners().matched).sum();
+        let pairs: f64 = supports
+            .iter()
+            .map(|support| support.partners().matched)
+            .sum();
         let relative_error = (1.0 / pairs + bias.log_variance).sqrt();
-        if relative_error > MOST_MATCH_RATE_ERROR && !organisms.is_empty() && error_rate.source != Source::Given {
+        if relative_error > MOST_MATCH_RATE_ERROR
+            && !organisms.is_empty()
+            && error_rate.source != Source::Given
+        {
             limits.push(Limit::FewMatches);
         }
     }
 
     fn of_counts(&self) -> Findings<'a> {
         // The coarsest layer is that of large genomes, whose many hashes tell most.
-        let layer = self.layers.iter().rfind(|layer| !layer.candidates.is_empty()).unwrap_or(&self.layers[0]);
+        let layer = self
+            .layers
+            .iter()
+            .rfind(|layer| !layer.candidates.is_empty())
+            .unwrap_or(&self.layers[0]);
         let copies = match self.settings.duplicates {
             Some(given) => Figure::new(Copies::geometric(given), Source::Given),
-            None => Figure::new(from_counts::copies(layer, &self.model(Copies::SINGLE)), Source::Inferred),
+            None => Figure::new(
+                from_counts::copies(layer, &self.model(Copies::SINGLE)),
+                Source::Inferred,
+            ),
         };
         let organisms = self.organisms(copies.value, self.settings.error_rate.unwrap_or(0.0));
         let error_rate = match self.settings.error_rate {
             Some(given) => Figure::new(given, Source::Given),
-            None => Figure::new(from_counts::error_rate(layer, &organisms, copies.value), Source::Inferred),
+            None => Figure::new(
+                from_counts::error_rate(layer, &organisms, copies.value),
+                Source::Inferred,
+            ),
         };
         let mut limits = Vec::new();
-        if error_rate.source == Source::Inferred && error_rate.value >= from_counts::MAX_ERROR_RATE {
+        if error_rate.source == Source::Inferred && error_rate.value >= from_counts::MAX_ERROR_RATE
+        {
             limits.push(Limit::ErrorRate);
         }
-        if copies.source == Source::Inferred && copies.value.repeated() >= from_counts::MAX_DUPLICATES - 0.02 {
+        if copies.source == Source::Inferred
+            && copies.value.repeated() >= from_counts::MAX_DUPLICATES - 0.02
+        {
             limits.push(Limit::Duplicates);
         }
-        Findings { organisms, error_rate, least_error_rate: 0.0, copies, read_through: 1.0, limits }
+        Findings {
+            organisms,
+            error_rate,
+            least_error_rate: 0.0,
+            copies,
+            read_through: 1.0,
+            limits,
+        }
     }
 
     fn of_assembly(&self) -> Findings<'a> {
-        let of_layer = |(number, layer)| assembly::organisms(layer, self.supports.get(number), self.settings.min_ani);
+        let of_layer = |(number, layer)| {
+            assembly::organisms(layer, self.supports.get(number), self.settings.min_ani)
+        };
         let layers = self.layers.iter().enumerate().map(of_layer).collect();
-        if self.settings.error_rate.or(self.settings.duplicates).is_some() {
+        if self
+            .settings
+            .error_rate
+            .or(self.settings.duplicates)
+            .is_some()
+        {
             log::warn!(
                 "{}: an assembly has no read errors or duplicates, so those given are not used",
                 self.sample.name
@@ -254,20 +329,47 @@ impl<'a> Analysis<'a> {
         let mut layers = Vec::new();
         for (number, layer) in self.layers.iter().enumerate() {
             let supports = self.supports.get(number);
-            let model = Model { clump: supports.map_or(1.0, Supports::clump), ..model };
+            let model = Model {
+                clump: supports.map_or(1.0, Supports::clump),
+                ..model
+            };
             let of_long_reads = supports.filter(|_| self.kind == Kind::LongReads);
-            let least_match_rate = of_long_reads.map(|supports| supports.pooled().rate() * model.least_containment());
-            let community = Judge { layer, model, supports, error_rate, least_match_rate }.community();
+            let least_match_rate =
+                of_long_reads.map(|supports| supports.pooled().rate() * model.least_containment());
+            let community = Judge {
+                layer,
+                model,
+                supports,
+                error_rate,
+                least_match_rate,
+            }
+            .community();
             let members = strains::members(layer, &model, &community);
-            layers
-                .push(members.par_iter().map(|member| Organism::from_reads(member, layer, &model, supports)).collect());
+            layers.push(
+                members
+                    .par_iter()
+                    .map(|member| Organism::from_reads(member, layer, &model, supports))
+                    .collect(),
+            );
         }
         organism::joined(layers, model.least_containment())
     }
 
     fn conclude(&self, findings: Findings, taxonomy: &Taxonomy) -> Profile {
-        let Findings { organisms, mut error_rate, least_error_rate, copies, read_through, mut limits } = findings;
-        let Observed { name, reads, evidence, .. } = *self.sample;
+        let Findings {
+            organisms,
+            mut error_rate,
+            least_error_rate,
+            copies,
+            read_through,
+            mut limits,
+        } = findings;
+        let Observed {
+            name,
+            reads,
+            evidence,
+            ..
+        } = *self.sample;
         let kmers_per_read = (reads.length - self.k() + 1.0).max(1.0);
         let bases_per_kmer = match evidence {
             Some(evidence) => share(evidence.totals.bases as f64, evidence.totals.kmers as f64),
@@ -275,7 +377,12 @@ impl<'a> Analysis<'a> {
             None => reads.length.max(self.k()) / kmers_per_read,
         };
         let intact = errors::intact(error_rate.value, self.k());
-        let mut whole = Whole { kmers: self.kmers(), intact, bases_per_kmer, read_through };
+        let mut whole = Whole {
+            kmers: self.kmers(),
+            intact,
+            bases_per_kmer,
+            read_through,
+        };
 
         // The organisms cannot have more bases than the sample. Where the share of intact k-mers is
         // the least certain figure, it is what gives way.
@@ -305,7 +412,9 @@ impl<'a> Analysis<'a> {
             params: self.layers[0].overlaps.query.params().to_string(),
             database_id: None,
             min_ani: self.settings.min_ani,
-            reads: reads.count.unwrap_or((whole.kmers / kmers_per_read).round() as u64),
+            reads: reads
+                .count
+                .unwrap_or((whole.kmers / kmers_per_read).round() as u64),
             error_rate: error_rate.value,
             duplicates: match copies.source {
                 Source::Measured => duplicates::before_errors(repeated, whole.intact),
@@ -315,7 +424,11 @@ impl<'a> Analysis<'a> {
             genomes: whole.genomes(&organisms, taxonomy),
             kind: self.kind,
             read_length: Some(reads.length),
-            sources: Sources { error_rate: error_rate.source, duplicates: copies.source, read_length: reads.source },
+            sources: Sources {
+                error_rate: error_rate.source,
+                duplicates: copies.source,
+                read_length: reads.source,
+            },
             limits,
         }
     }

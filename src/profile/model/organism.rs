@@ -36,10 +36,21 @@ pub(super) struct Organism<'a> {
 }
 
 impl<'a> Organism<'a> {
-    pub fn from_reads(member: &Member, layer: &'a Layer<'a>, model: &Model, supports: Option<&Supports>) -> Self {
-        let Member { candidate, ref fit, depth, excess } = *member;
+    pub fn from_reads(
+        member: &Member,
+        layer: &'a Layer<'a>,
+        model: &Model,
+        supports: Option<&Supports>,
+    ) -> Self {
+        let Member {
+            candidate,
+            ref fit,
+            depth,
+            excess,
+        } = *member;
         let reference = &layer.candidates[candidate];
-        let repeats = (fit.own.total() / model.copies.mean() - fit.own.hashes()).max(0.0) / model.clump;
+        let repeats =
+            (fit.own.total() / model.copies.mean() - fit.own.hashes()).max(0.0) / model.clump;
         let hits = layer.counts(&reference.claimed).total();
         Self {
             layer,
@@ -52,7 +63,10 @@ impl<'a> Organism<'a> {
                 low: fit.ani_quantile(0.025),
                 high: fit.ani_quantile(0.975),
             },
-            containment: Measured { value: fit.containment(), log_variance: fit.log_variance() },
+            containment: Measured {
+                value: fit.containment(),
+                log_variance: fit.log_variance(),
+            },
             match_rate: supports.and_then(|supports| supports.of[candidate].match_rate()),
             observations: repeats,
             reads: supports.map(|supports| supports.reads(candidate, hits)),
@@ -63,23 +77,38 @@ impl<'a> Organism<'a> {
     /// A phage and its host do not, since most of the host's hashes are not the phage's.
     fn is_same_as(&self, other: &Self, least_containment: f64) -> bool {
         // A coarser sketch is the start of a finer one, so positions mean the same in both.
-        let end = self.layer.overlaps.query.len().min(other.layer.overlaps.query.len()) as u32;
+        let end = self
+            .layer
+            .overlaps
+            .query
+            .len()
+            .min(other.layer.overlaps.query.len()) as u32;
         let [own, others] = [self, other].map(|organism| {
             let positions = &organism.reference.positions;
             &positions[..positions.partition_point(|&position| position < end)]
         });
-        let shared = own.iter().filter(|position| others.binary_search(position).is_ok()).count();
+        let shared = own
+            .iter()
+            .filter(|position| others.binary_search(position).is_ok())
+            .count();
         shared > 0 && shared as f64 >= least_containment * own.len().max(others.len()) as f64
     }
 }
 
 /// Joins the organisms of several layers. One that has a reference in two is kept with the nearer.
-pub(super) fn joined<'a>(layers: Vec<Vec<Organism<'a>>>, least_containment: f64) -> Vec<Organism<'a>> {
+pub(super) fn joined<'a>(
+    layers: Vec<Vec<Organism<'a>>>,
+    least_containment: f64,
+) -> Vec<Organism<'a>> {
     let mut all = Vec::<Organism>::new();
     for mut layer in layers {
         let is_same = |a: &Organism<'a>, b: &Organism<'a>| a.is_same_as(b, least_containment);
-        let nearness = |organism: &Organism| organism.identity.best.unwrap_or(organism.identity.low);
-        layer.retain(|new| !all.iter().any(|old| nearness(old) >= nearness(new) && is_same(old, new)));
+        let nearness =
+            |organism: &Organism| organism.identity.best.unwrap_or(organism.identity.low);
+        layer.retain(|new| {
+            !all.iter()
+                .any(|old| nearness(old) >= nearness(new) && is_same(old, new))
+        });
         all.retain(|old| !layer.iter().any(|new| is_same(old, new)));
         all.append(&mut layer);
     }

@@ -56,23 +56,33 @@ struct Verdict {
 impl Judge<'_> {
     pub fn community(&self) -> Vec<Species> {
         let candidates = &self.layer.candidates;
-        let verdicts: Vec<_> = (0..candidates.len()).into_par_iter().map(|number| self.verdict(number)).collect();
+        let verdicts: Vec<_> = (0..candidates.len())
+            .into_par_iter()
+            .map(|number| self.verdict(number))
+            .collect();
         let mut community = Vec::<Species>::new();
         // For each candidate so far, its species if that is present.
         let mut species_of = Vec::new();
-        for (number, (candidate, Verdict { fit, credible })) in candidates.iter().zip(&verdicts).enumerate() {
+        for (number, (candidate, Verdict { fit, credible })) in
+            candidates.iter().zip(&verdicts).enumerate()
+        {
             let mut known = self.species_among(candidate, &community, &species_of);
             match known {
                 _ if !credible => {}
                 None => {
                     known = Some(community.len());
                     let counted = self.counted(candidate, fit);
-                    community.push(Species { strains: vec![number], counted, fragments: fit.fragments() });
+                    community.push(Species {
+                        strains: vec![number],
+                        counted,
+                        fragments: fit.fragments(),
+                    });
                 }
                 Some(species) => {
                     let species = &mut community[species];
                     species.counted += self.counted(candidate, fit);
-                    if fit.chance_above(STRAIN_ANI) >= 0.5 && self.has_own_depth(candidate, species) {
+                    if fit.chance_above(STRAIN_ANI) >= 0.5 && self.has_own_depth(candidate, species)
+                    {
                         species.strains.push(number);
                     }
                 }
@@ -84,7 +94,11 @@ impl Judge<'_> {
 
     fn verdict(&self, number: usize) -> Verdict {
         let candidate = &self.layer.candidates[number];
-        let fit = self.model.fit(&self.layer.counts(&candidate.claimed), candidate.open_size(), 0.0);
+        let fit = self.model.fit(
+            &self.layer.counts(&candidate.claimed),
+            candidate.open_size(),
+            0.0,
+        );
         let credible = fit.presence() >= 0.5
             && self.exceeds_errors(candidate, &fit)
             && self.has_enough_reads(number, &fit)
@@ -101,13 +115,22 @@ impl Judge<'_> {
     ) -> Option<usize> {
         let mut shared = BTreeMap::<usize, u32>::new();
         for &position in &candidate.positions {
-            if let Some(species) = self.layer.claimant(position).and_then(|earlier| *species_of.get(earlier)?) {
+            if let Some(species) = self
+                .layer
+                .claimant(position)
+                .and_then(|earlier| *species_of.get(earlier)?)
+            {
                 *shared.entry(species).or_default() += 1;
             }
         }
         let needed = candidate.size() * self.model.least_containment();
-        shared.retain(|&species, &mut hashes| f64::from(hashes) / seen(community[species].fragments) >= needed);
-        shared.into_iter().max_by_key(|&(_, hashes)| hashes).map(|(species, _)| species)
+        shared.retain(|&species, &mut hashes| {
+            f64::from(hashes) / seen(community[species].fragments) >= needed
+        });
+        shared
+            .into_iter()
+            .max_by_key(|&(_, hashes)| hashes)
+            .map(|(species, _)| species)
     }
 
     fn counted(&self, candidate: &Candidate, fit: &Fit) -> f64 {
@@ -117,7 +140,10 @@ impl Judge<'_> {
 
     /// A misread base turns a k-mer of an abundant organism into its neighbour in a related genome.
     fn exceeds_errors(&self, candidate: &Candidate, fit: &Fit) -> bool {
-        let (all, own) = (self.layer.counts(&candidate.positions), self.layer.counts(&candidate.claimed));
+        let (all, own) = (
+            self.layer.counts(&candidate.positions),
+            self.layer.counts(&candidate.claimed),
+        );
         let donors = all.hashes() - own.hashes() + fit.foreign.hashes();
         let donor_reads = all.total() - own.total() + fit.foreign.total();
         // For each k-mer that it shares exactly, a genome has about k·d/(1−d) that differ by one base.
@@ -125,13 +151,16 @@ impl Judge<'_> {
         let neighbours = k * ((candidate.size() / donors.max(1.0)).powf(1.0 / k) - 1.0);
         let expected = donor_reads * neighbours * self.error_rate.max(LEAST_ERROR_RATE) / 3.0;
         let found = fit.own.total() as u64;
-        let by_chance = Poisson::new(expected).map_or(0.0, |errors| errors.sf(found.saturating_sub(1)));
+        let by_chance =
+            Poisson::new(expected).map_or(0.0, |errors| errors.sf(found.saturating_sub(1)));
         fit.own.hashes().round() >= MIN_HASHES as f64 && by_chance < SIGNIFICANCE
     }
 
     /// A few reads are enough only if they leave nothing to extrapolate, as on a small virus.
     fn has_enough_reads(&self, number: usize, fit: &Fit) -> bool {
-        let Some(supports) = self.supports else { return true };
+        let Some(supports) = self.supports else {
+            return true;
+        };
         let reads = supports.reads(number, fit.own.total()) / self.model.copies.mean();
         let needed_outright = self.layer.candidates[number].size() * self.model.least_containment();
         reads.round() >= MIN_READS || fit.own.hashes() >= needed_outright
@@ -140,7 +169,9 @@ impl Judge<'_> {
     /// At a low depth, counts cannot tell a rare genome from a less rare relative. Long reads can:
     /// few of the other survivors on a relative's read match.
     fn reads_match(&self, number: usize) -> bool {
-        let (Some(supports), Some(least)) = (self.supports, self.least_match_rate) else { return true };
+        let (Some(supports), Some(least)) = (self.supports, self.least_match_rate) else {
+            return true;
+        };
         let support = &supports.of[number];
         // Each pair of matches is seen from both of its ends, so only half the trials are independent.
         let trials = support.partners().tried / 2.0;
@@ -154,15 +185,20 @@ impl Judge<'_> {
     fn has_own_depth(&self, candidate: &Candidate, species: &Species) -> bool {
         let candidates = &self.layer.candidates;
         let (first, others) = (&candidates[species.strains[0]], &species.strains[1..]);
-        let exclusive = first.positions.iter().filter(|&&at| !others.iter().any(|&other| candidates[other].has(at)));
-        let (both, only_first): (Vec<u32>, Vec<_>) = exclusive.partition(|&&position| candidate.has(position));
+        let exclusive = first
+            .positions
+            .iter()
+            .filter(|&&at| !others.iter().any(|&other| candidates[other].has(at)));
+        let (both, only_first): (Vec<u32>, Vec<_>) =
+            exclusive.partition(|&&position| candidate.has(position));
         // Each depth is moved by two standard errors against the conclusion.
         let depth = |positions: &[u32], errors: f64| {
             let (counts, _) = self.model.trimmed(&self.layer.counts(positions));
             self.model.depth_at(&counts, errors)
         };
         let limit = STRAIN_DEPTH_RATIO * depth(&both, -2.0);
-        let shallower = |positions: &[u32]| positions.len() >= MIN_HASHES && depth(positions, 2.0) <= limit;
+        let shallower =
+            |positions: &[u32]| positions.len() >= MIN_HASHES && depth(positions, 2.0) <= limit;
         shallower(&candidate.claimed) || shallower(&only_first)
     }
 }

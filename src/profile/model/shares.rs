@@ -46,8 +46,12 @@ impl Whole {
             Genome {
                 name: hit.record.label(),
                 md5: hit.record.md5.to_string(),
-                lineage: taxonomy.lineage(&hit.record.name).cloned().unwrap_or_default(),
-                coverage: organism.depth / self.intact * self.bases_per_kmer * self.read_through / surplus,
+                lineage: taxonomy
+                    .lineage(&hit.record.name)
+                    .cloned()
+                    .unwrap_or_default(),
+                coverage: organism.depth / self.intact * self.bases_per_kmer * self.read_through
+                    / surplus,
                 kmer_coverage: organism.depth,
                 ani: organism.identity.best,
                 ani_low: organism.identity.low,
@@ -59,7 +63,10 @@ impl Whole {
                 few_hashes: organism.observations < FEWEST_OBSERVATIONS,
                 scaled: Some(hit.scaled.get()),
                 reads_with_hashes: organism.reads.map(|reads| reads.round() as u64),
-                limits: (organism.excess > UNEVEN_EXCESS).then_some(Limit::UnevenCoverage).into_iter().collect(),
+                limits: (organism.excess > UNEVEN_EXCESS)
+                    .then_some(Limit::UnevenCoverage)
+                    .into_iter()
+                    .collect(),
             }
         };
         let mut genomes: Vec<_> = organisms.iter().map(genome).collect();

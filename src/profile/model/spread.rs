@@ -34,13 +34,26 @@ const GRID: usize = 100;
 
 /// The factor: the mean and the variance of its posterior distribution. `promised` is the share of
 /// intact k-mers that the bases beside them imply.
-pub(super) fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>, promised: Option<f64>) -> Measured {
+pub(super) fn anchoring_bias(
+    supports: &[&Support],
+    graded: Vec<Graded>,
+    promised: Option<f64>,
+) -> Measured {
     let least = explained_by_quality(graded);
     let is_graded = least >= LEAST_GRADED;
-    let most = if is_graded { least.max(MOST_IF_GRADED) } else { MOST };
+    let most = if is_graded {
+        least.max(MOST_IF_GRADED)
+    } else {
+        MOST
+    };
     let gain = Gain::of(supports);
-    let lacks_bursts = promised.is_some_and(|promised| promised < LEAST_BURSTINESS * gain.pairs.rate());
-    let all_alike = if lacks_bursts { ALL_ALIKE_WITHOUT_BURSTS } else { ALL_ALIKE };
+    let lacks_bursts =
+        promised.is_some_and(|promised| promised < LEAST_BURSTINESS * gain.pairs.rate());
+    let all_alike = if lacks_bursts {
+        ALL_ALIKE_WITHOUT_BURSTS
+    } else {
+        ALL_ALIKE
+    };
     let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
     for step in 0..=GRID {
         let bias = 1.0 + (most - 1.0) * step as f64 / GRID as f64;
@@ -58,7 +71,10 @@ pub(super) fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>, promise
         squares += weight * bias * bias;
     }
     let mean = sum / total;
-    Measured { value: mean, log_variance: (squares / total / (mean * mean) - 1.0).max(0.0) }
+    Measured {
+        value: mean,
+        log_variance: (squares / total / (mean * mean) - 1.0).max(0.0),
+    }
 }
 
 /// Match rates with a density of r^(a − 1), whose moments are a / (a + j) times the ceiling to the j.
@@ -73,7 +89,10 @@ impl PowerLaw {
     fn with_bias(bias: f64) -> Self {
         // This is 1 / (a + 1), which stays finite where all reads are alike.
         let u = (1.0 - 1.0 / bias).sqrt();
-        Self { gain: 1.0 + u * u / (1.0 + 2.0 * u), ceiling: 1.0 + u }
+        Self {
+            gain: 1.0 + u * u / (1.0 + 2.0 * u),
+            ceiling: 1.0 + u,
+        }
     }
 }
 
@@ -89,17 +108,28 @@ struct Gain {
 
 impl Gain {
     fn of(supports: &[&Support]) -> Self {
-        let mut gain = Self { pairs: Trials::default(), found: 0.0, expected: 0.0, variance: 0.0 };
+        let mut gain = Self {
+            pairs: Trials::default(),
+            found: 0.0,
+            expected: 0.0,
+            variance: 0.0,
+        };
         for support in supports {
             let pairs = support.pairs();
-            let tried: f64 = support.anchored.iter().map(|read| read.triples().tried).sum();
+            let tried: f64 = support
+                .anchored
+                .iter()
+                .map(|read| read.triples().tried)
+                .sum();
             gain.pairs += pairs;
             gain.expected += pairs.rate() * tried;
             for read in &support.anchored {
                 let surplus = |trials: Trials| trials.matched - pairs.rate() * trials.tried;
                 gain.found += read.triples().matched;
                 // A read moves both the third matches and the rate that they are compared with.
-                gain.variance += (surplus(read.triples()) - surplus(read.pairs()) * share(tried, pairs.tried)).powi(2);
+                gain.variance += (surplus(read.triples())
+                    - surplus(read.pairs()) * share(tried, pairs.tried))
+                .powi(2);
             }
         }
         // Three matches make six triples, so that is what the next such read would add.
@@ -113,7 +143,8 @@ impl Gain {
             return 1.0;
         }
         let variance = self.variance + (MODEL_ERROR * (gain - 1.0)).powi(2);
-        (1.0 + (self.found / self.expected - gain).powi(2) / variance / 4.0).powf(-2.5) / variance.sqrt()
+        (1.0 + (self.found / self.expected - gain).powi(2) / variance / 4.0).powf(-2.5)
+            / variance.sqrt()
     }
 }
 
@@ -138,7 +169,11 @@ fn explained_by_quality(mut reads: Vec<Graded>) -> f64 {
         }
     }
     let grades = rising(grades.into_iter().filter(|grade| grade.tried > 0.0));
-    let second_moment: f64 = grades.iter().map(|grade| grade.matched * grade.rate()).sum::<f64>() / all.tried;
+    let second_moment: f64 = grades
+        .iter()
+        .map(|grade| grade.matched * grade.rate())
+        .sum::<f64>()
+        / all.tried;
     (second_moment / all.rate().powi(2) - (grades.len() - 1) as f64 / all.matched).max(1.0)
 }
 
@@ -179,8 +214,19 @@ mod tests {
     fn a_host_with_other_qualities_is_not_taken_for_poor_reads() {
         for host_quality in [1, 1000] {
             let (support, mut graded) = simulated(|_| 0.2);
-            graded.extend([Graded { quality: host_quality, survivors: Trials { tried: 10.0, matched: 0.0 } }; 10_000]);
-            assert!(anchoring_bias(&[&support], graded, None).value < 1.05, "{host_quality}");
+            graded.extend(
+                [Graded {
+                    quality: host_quality,
+                    survivors: Trials {
+                        tried: 10.0,
+                        matched: 0.0,
+                    },
+                }; 10_000],
+            );
+            assert!(
+                anchoring_bias(&[&support], graded, None).value < 1.05,
+                "{host_quality}"
+            );
         }
     }
 }

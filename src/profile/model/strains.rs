@@ -37,36 +37,81 @@ enum Holder {
 pub(super) fn members(layer: &Layer, model: &Model, community: &[Species]) -> Vec<Member> {
     let mut holders = vec![Holder::None; layer.overlaps.query.len()];
     for (number, species) in (0..).zip(community) {
-        for &position in species.strains.iter().flat_map(|&strain| &layer.candidates[strain].positions) {
+        for &position in species
+            .strains
+            .iter()
+            .flat_map(|&strain| &layer.candidates[strain].positions)
+        {
             let holder = &mut holders[position as usize];
             let is_alone = [Holder::None, Holder::One(number)].contains(holder);
-            *holder = if is_alone { Holder::One(number) } else { Holder::Several };
+            *holder = if is_alone {
+                Holder::One(number)
+            } else {
+                Holder::Several
+            };
         }
     }
-    community.par_iter().flat_map_iter(|species| members_of(species, layer, model, &holders)).collect()
+    community
+        .par_iter()
+        .flat_map_iter(|species| members_of(species, layer, model, &holders))
+        .collect()
 }
 
 fn members_of(species: &Species, layer: &Layer, model: &Model, holders: &[Holder]) -> Vec<Member> {
-    let strains: Vec<_> = species.strains.iter().map(|&strain| &layer.candidates[strain]).collect();
-    let own: Vec<_> = strains.iter().map(|strain| exclusive(&strain.positions, holders)).collect();
+    let strains: Vec<_> = species
+        .strains
+        .iter()
+        .map(|&strain| &layer.candidates[strain])
+        .collect();
+    let own: Vec<_> = strains
+        .iter()
+        .map(|strain| exclusive(&strain.positions, holders))
+        .collect();
     let fits: Vec<_> = (strains.iter().zip(&own))
-        .map(|(strain, own)| model.fit(&layer.counts(own), strain.size(), (strain.positions.len() - own.len()) as f64))
+        .map(|(strain, own)| {
+            model.fit(
+                &layer.counts(own),
+                strain.size(),
+                (strain.positions.len() - own.len()) as f64,
+            )
+        })
         .collect();
     let mut fragments: Vec<_> = fits.iter().map(Fit::fragments).collect();
     if strains.len() > 1 {
         divide(&classes(&own, layer, model), &mut fragments);
     }
-    let depths: Vec<_> = fragments.iter().map(|fragments| fragments * model.copies.mean()).collect();
-    let expected: f64 = strains.iter().zip(&depths).map(|(strain, depth)| strain.size() * depth).sum();
+    let depths: Vec<_> = fragments
+        .iter()
+        .map(|fragments| fragments * model.copies.mean())
+        .collect();
+    let expected: f64 = strains
+        .iter()
+        .zip(&depths)
+        .map(|(strain, depth)| strain.size() * depth)
+        .sum();
     let excess = (species.counted / expected).max(1.0);
     let each = species.strains.iter().zip(fits).zip(depths);
-    each.map(|((&candidate, fit), depth)| Member { candidate, fit, depth, excess }).collect()
+    each.map(|((&candidate, fit), depth)| Member {
+        candidate,
+        fit,
+        depth,
+        excess,
+    })
+    .collect()
 }
 
 /// The positions that no other species has, unless they are too few to go by.
 fn exclusive(positions: &[u32], holders: &[Holder]) -> Vec<u32> {
-    let own: Vec<_> = positions.iter().copied().filter(|&at| holders[at as usize] != Holder::Several).collect();
-    if own.len() >= MIN_HASHES { own } else { positions.to_vec() }
+    let own: Vec<_> = positions
+        .iter()
+        .copied()
+        .filter(|&at| holders[at as usize] != Holder::Several)
+        .collect();
+    if own.len() >= MIN_HASHES {
+        own
+    } else {
+        positions.to_vec()
+    }
 }
 
 /// The hashes that the same strains hold.
@@ -91,7 +136,11 @@ fn classes(positions: &[Vec<u32>], layer: &Layer, model: &Model) -> Vec<Class> {
     }
     let class = |(strains, positions): (Vec<usize>, Vec<u32>)| {
         let (counts, _) = model.trimmed(&layer.counts(&positions));
-        Class { strains, hashes: counts.hashes(), fragments: counts.total() / model.copies.mean() }
+        Class {
+            strains,
+            hashes: counts.hashes(),
+            fragments: counts.total() / model.copies.mean(),
+        }
     };
     by_strains.into_iter().map(class).collect()
 }
@@ -132,9 +181,16 @@ mod tests {
             hashes: size * seen(depth),
             fragments: size * depth,
         };
-        let classes = [class(&[0], 500.0, 3.0), class(&[1], 400.0, 0.5), class(&[0, 1], 2000.0, 3.5)];
+        let classes = [
+            class(&[0], 500.0, 3.0),
+            class(&[1], 400.0, 0.5),
+            class(&[0, 1], 2000.0, 3.5),
+        ];
         let mut depths = [3.4, 3.0];
         divide(&classes, &mut depths);
-        assert!((depths[0] - 3.0).abs() < 1e-3 && (depths[1] - 0.5).abs() < 1e-3, "{depths:?}");
+        assert!(
+            (depths[0] - 3.0).abs() < 1e-3 && (depths[1] - 0.5).abs() < 1e-3,
+            "{depths:?}"
+        );
     }
 }

@@ -52,19 +52,28 @@ impl Anchored {
 
     /// The other survivors, each once.
     fn partners(self) -> Trials {
-        Trials { tried: self.survivors - 1.0, matched: self.matches - 1.0 }
+        Trials {
+            tried: self.survivors - 1.0,
+            matched: self.matches - 1.0,
+        }
     }
 
     /// The other survivors, for each anchor.
     pub fn pairs(self) -> Trials {
         let weight = self.weight() * self.anchors;
-        Trials { tried: weight * (self.survivors - 1.0), matched: weight * (self.matches - 1.0) }
+        Trials {
+            tried: weight * (self.survivors - 1.0),
+            matched: weight * (self.matches - 1.0),
+        }
     }
 
     /// The remaining survivors, for each anchor together with another match.
     pub fn triples(self) -> Trials {
         let weight = self.weight().powi(2) * self.anchors * (self.matches - 1.0);
-        Trials { tried: weight * (self.survivors - 2.0), matched: weight * (self.matches - 2.0) }
+        Trials {
+            tried: weight * (self.survivors - 2.0),
+            matched: weight * (self.matches - 2.0),
+        }
     }
 }
 
@@ -107,7 +116,10 @@ impl Support {
         let spread = 1.0 / matched + READ_VARIANCE / self.anchored.len() as f64;
         // Even a rate of 1 is uncertain by the one miss that might have come next.
         let missing = (1.0 - rate).max(1.0 / (matched + 1.0));
-        (matched > 0.0).then_some(Measured { value: rate, log_variance: missing * spread })
+        (matched > 0.0).then_some(Measured {
+            value: rate,
+            log_variance: missing * spread,
+        })
     }
 }
 
@@ -150,20 +162,37 @@ impl Supports {
         for read in sampled.reads() {
             let survivors = find_matches(read, layer, &mut matches);
             let matched = matches.iter().filter(|found| found.spaced).count() as f64;
-            graded.push(Graded { quality: read[0].quality, survivors: Trials { tried: survivors, matched } });
+            graded.push(Graded {
+                quality: read[0].quality,
+                survivors: Trials {
+                    tried: survivors,
+                    matched,
+                },
+            });
             matches.sort_unstable_by_key(|found| found.claimant);
             for own in matches.chunk_by(|a, b| a.claimant == b.claimant) {
                 let (support, hits) = (&mut of[own[0].claimant], own.len() as f64);
                 support.reads += 1.0;
                 support.hits += hits;
-                support.anchored.extend(anchored(&layer.candidates[own[0].claimant], own, &matches, survivors));
+                support.anchored.extend(anchored(
+                    &layer.candidates[own[0].claimant],
+                    own,
+                    &matches,
+                    survivors,
+                ));
                 companions += hits * (hits - 1.0);
             }
         }
         let hits: f64 = of.iter().map(|support| support.hits).sum();
         let reads: f64 = of.iter().map(|support| support.reads).sum();
         let hits_per_read = share(hits, reads).max(1.0);
-        Self { of, graded, rate: sampled.rate, hits_per_read, companions: share(companions, hits) }
+        Self {
+            of,
+            graded,
+            rate: sampled.rate,
+            hits_per_read,
+            companions: share(companions, hits),
+        }
     }
 
     /// The pairs of all candidates together.
@@ -185,7 +214,10 @@ impl Supports {
     /// If not all reads were sampled, a typical one stands in for those of a rare candidate.
     pub fn reads(&self, candidate: usize, hits: f64) -> f64 {
         let (support, unsampled) = (&self.of[candidate], 1.0 - self.rate);
-        hits * share(support.reads + unsampled, support.hits + unsampled * self.hits_per_read)
+        hits * share(
+            support.reads + unsampled,
+            support.hits + unsampled * self.hits_per_read,
+        )
     }
 }
 
@@ -202,17 +234,27 @@ fn find_matches(read: &[Sighting], layer: &Layer, matches: &mut Vec<Match>) -> f
         if let Some(position) = layer.position_of(sighting.hash)
             && let Some(claimant) = layer.claimant(position)
         {
-            matches.push(Match { claimant, position, spaced });
+            matches.push(Match {
+                claimant,
+                position,
+                spaced,
+            });
         }
     }
     survivors
 }
 
 /// `own` are those of a read's `matches` that `candidate` claimed.
-fn anchored(candidate: &Candidate, own: &[Match], matches: &[Match], survivors: f64) -> Option<Anchored> {
+fn anchored(
+    candidate: &Candidate,
+    own: &[Match],
+    matches: &[Match],
+    survivors: f64,
+) -> Option<Anchored> {
     let anchors = own.iter().filter(|found| found.spaced).count() as f64;
-    let in_candidate =
-        |found: &&Match| found.spaced && (found.claimant == own[0].claimant || candidate.has(found.position));
+    let in_candidate = |found: &&Match| {
+        found.spaced && (found.claimant == own[0].claimant || candidate.has(found.position))
+    };
     (anchors > 0.0 && survivors > 1.0).then(|| Anchored {
         survivors,
         matches: matches.iter().filter(in_candidate).count() as f64,
@@ -234,10 +276,17 @@ pub(super) mod tests {
             let survivors = f64::from(survivors);
             graded.push(Graded {
                 quality: 1 + (100.0 * draw) as u16,
-                survivors: Trials { tried: survivors, matched: matches },
+                survivors: Trials {
+                    tried: survivors,
+                    matched: matches,
+                },
             });
             if matches > 0.0 {
-                support.anchored.push(Anchored { survivors, matches, anchors: matches });
+                support.anchored.push(Anchored {
+                    survivors,
+                    matches,
+                    anchors: matches,
+                });
             }
         }
         (support, graded)
@@ -247,7 +296,10 @@ pub(super) mod tests {
     fn the_match_rate_is_unbiased_although_reads_without_a_match_are_not_seen() {
         for truth in [0.02, 0.2, 0.9] {
             let found = simulated(|_| truth).0.match_rate().unwrap();
-            assert!((found.value / truth).ln().abs() < 3.0 * found.log_variance.sqrt(), "{truth}: {found:?}");
+            assert!(
+                (found.value / truth).ln().abs() < 3.0 * found.log_variance.sqrt(),
+                "{truth}: {found:?}"
+            );
             assert!(found.log_variance.sqrt() < 0.05);
         }
     }

@@ -10,7 +10,11 @@ use crate::{Error, Result};
 
 pub(super) fn name(folder: &Path) -> String {
     // `.` and `..` have no name of their own.
-    let named = if folder.file_name().is_some() { folder.into() } else { input::identity(folder) };
+    let named = if folder.file_name().is_some() {
+        folder.into()
+    } else {
+        input::identity(folder)
+    };
     names::stem(&named)
 }
 
@@ -19,14 +23,31 @@ pub(super) fn name(folder: &Path) -> String {
 /// Folders within it are not entered: they are usually the other samples of a run.
 pub(super) fn reads_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let contents = Contents::of(folder)?;
-    let Contents { fastq, fasta, foreign, folders } = &contents;
-    let (reads, unused) = if fastq.is_empty() { (fasta, &[][..]) } else { (fastq, &fasta[..]) };
+    let Contents {
+        fastq,
+        fasta,
+        foreign,
+        folders,
+    } = &contents;
+    let (reads, unused) = if fastq.is_empty() {
+        (fasta, &[][..])
+    } else {
+        (fastq, &fasta[..])
+    };
     if reads.is_empty() {
         return Err(contents.explain_no_reads(folder));
     }
-    let passed_over: Vec<_> = unused.iter().chain(foreign.iter().map(|(file, _)| file)).chain(folders).collect();
+    let passed_over: Vec<_> = unused
+        .iter()
+        .chain(foreign.iter().map(|(file, _)| file))
+        .chain(folders)
+        .collect();
     if !passed_over.is_empty() {
-        log::warn!("{}: not taken as part of this sample: {}", folder.display(), names::some_of(&passed_over));
+        log::warn!(
+            "{}: not taken as part of this sample: {}",
+            folder.display(),
+            names::some_of(&passed_over)
+        );
     }
     warn_of_several_samples(folder, reads);
     Ok(reads.clone())
@@ -43,7 +64,10 @@ struct Contents {
 
 impl Contents {
     fn of(folder: &Path) -> Result<Self> {
-        let entries = folder.read_dir().in_file(folder)?.map(|entry| Ok(entry.in_file(folder)?.path()));
+        let entries = folder
+            .read_dir()
+            .in_file(folder)?
+            .map(|entry| Ok(entry.in_file(folder)?.path()));
         let mut paths: Vec<_> = entries.collect::<Result<_>>()?;
         paths.sort();
         let mut contents = Self::default();
@@ -66,15 +90,19 @@ impl Contents {
     fn explain_no_reads(&self, folder: &Path) -> Error {
         const NONE: &str = "the folder has no FASTQ or FASTA files";
         match (self.foreign.first(), self.folders.is_empty()) {
-            (Some((file, advice)), _) => {
-                Error::malformed(folder, format_args!("{NONE}; {} is {advice}", file.display()))
-            }
+            (Some((file, advice)), _) => Error::malformed(
+                folder,
+                format_args!("{NONE}; {} is {advice}", file.display()),
+            ),
             (None, true) => Error::malformed(folder, NONE),
             (None, false) => {
                 let each = folder.join("*");
                 Error::malformed(
                     folder,
-                    format_args!("{NONE}; if each folder in it is a sample, give {}", each.display()),
+                    format_args!(
+                        "{NONE}; if each folder in it is a sample, give {}",
+                        each.display()
+                    ),
                 )
             }
         }
@@ -83,11 +111,22 @@ impl Contents {
 
 /// The pairs of one sample have names that differ only in Illumina's lane, as in `gut_S1_L002_R1_001`.
 fn warn_of_several_samples(folder: &Path, files: &[PathBuf]) {
-    let is_lane = |word: &&str| word.strip_prefix('L').is_some_and(|number| number.parse::<u8>().is_ok());
+    let is_lane = |word: &&str| {
+        word.strip_prefix('L')
+            .is_some_and(|number| number.parse::<u8>().is_ok())
+    };
     let mut samples = BTreeSet::new();
-    for pair in files.windows(2).filter(|pair| mates::named_as_pair(&pair[0], &pair[1])) {
+    for pair in files
+        .windows(2)
+        .filter(|pair| mates::named_as_pair(&pair[0], &pair[1]))
+    {
         let name = mates::shared_name(&pair[0], &pair[1]);
-        samples.insert(name.split('_').filter(|word| !is_lane(word)).collect::<Vec<_>>().join("_"));
+        samples.insert(
+            name.split('_')
+                .filter(|word| !is_lane(word))
+                .collect::<Vec<_>>()
+                .join("_"),
+        );
     }
     if samples.len() > 1 {
         log::warn!(

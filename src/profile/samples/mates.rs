@@ -10,8 +10,15 @@ const SEPARATORS: [char; 3] = ['_', '.', '-'];
 /// What the names of two files share, without the mark of the mate.
 pub(super) fn shared_name(first: &Path, second: &Path) -> String {
     let first = stem(first);
-    let shared: String = first.chars().zip(stem(second).chars()).take_while(|(a, b)| a == b).map(|(a, _)| a).collect();
-    let before_mark = shared.strip_suffix(['R', 'r']).filter(|rest| rest.is_empty() || rest.ends_with(SEPARATORS));
+    let shared: String = first
+        .chars()
+        .zip(stem(second).chars())
+        .take_while(|(a, b)| a == b)
+        .map(|(a, _)| a)
+        .collect();
+    let before_mark = shared
+        .strip_suffix(['R', 'r'])
+        .filter(|rest| rest.is_empty() || rest.ends_with(SEPARATORS));
     match before_mark.unwrap_or(&shared).trim_end_matches(SEPARATORS) {
         "" => first,
         name => name.into(),
@@ -20,34 +27,53 @@ pub(super) fn shared_name(first: &Path, second: &Path) -> String {
 
 pub(super) fn warn_if_unrelated(first: &Path, second: &Path) {
     let reason = match first_read(first).zip(first_read(second)) {
-        Some((one, other)) if !same_fragment(&one, &other) => format!("their first reads are `{one}` and `{other}`"),
-        _ if names_disagree(first, second) => "their names are not those of a first and a second mate".into(),
+        Some((one, other)) if !same_fragment(&one, &other) => {
+            format!("their first reads are `{one}` and `{other}`")
+        }
+        _ if names_disagree(first, second) => {
+            "their names are not those of a first and a second mate".into()
+        }
         _ => return,
     };
-    log::warn!("{} and {} are given as mates, but {reason}; check the pairing", first.display(), second.display());
+    log::warn!(
+        "{} and {} are given as mates, but {reason}; check the pairing",
+        first.display(),
+        second.display()
+    );
 }
 
 /// Whether the files are named as the first and second mates of one sample.
 pub(super) fn named_as_pair(first: &Path, second: &Path) -> bool {
     let first = words(first);
     let second = words(second);
-    let differing: Vec<_> = (0..first.len().min(second.len())).filter(|&at| first[at] != second[at]).collect();
+    let differing: Vec<_> = (0..first.len().min(second.len()))
+        .filter(|&at| first[at] != second[at])
+        .collect();
     let steps_to_second = |&at: &usize| mate(&first[at]) == Some(1) && mate(&second[at]) == Some(2);
     // In `mouse_1_R1` and `mouse_2_R1` the number that differs is not the mate's. Trimmers add marks
     // of their own, as in `a_R1_val_1`, so more than one may differ.
     let last_mark = first.iter().rposition(|word| mate(word).is_some());
     let is_the_mates = |&at: &usize| Some(at) == last_mark || first[at].starts_with('r');
-    first.len() == second.len() && differing.iter().all(steps_to_second) && differing.iter().any(is_the_mates)
+    first.len() == second.len()
+        && differing.iter().all(steps_to_second)
+        && differing.iter().any(is_the_mates)
 }
 
 /// Names without a mark, such as `forward.fq`, say nothing either way. Nor do equal names in two folders.
 fn names_disagree(first: &Path, second: &Path) -> bool {
     let has_mark = |file| words(file).iter().any(|word| mate(word).is_some());
-    has_mark(first) && has_mark(second) && words(first) != words(second) && !named_as_pair(first, second)
+    has_mark(first)
+        && has_mark(second)
+        && words(first) != words(second)
+        && !named_as_pair(first, second)
 }
 
 fn words(file: &Path) -> Vec<String> {
-    stem(file).to_lowercase().split(SEPARATORS).map(String::from).collect()
+    stem(file)
+        .to_lowercase()
+        .split(SEPARATORS)
+        .map(String::from)
+        .collect()
 }
 
 /// The mate that a word of a file's name stands for. Trimmomatic writes `1P` and `2P`.
@@ -62,7 +88,9 @@ fn mate(word: &str) -> Option<u8> {
 /// The first word of the first header. Pipes have none, since looking would use them up.
 fn first_read(file: &Path) -> Option<String> {
     let head = input::head(file)?;
-    let [b'@' | b'>', header @ ..] = head.trim_ascii_start() else { return None };
+    let [b'@' | b'>', header @ ..] = head.trim_ascii_start() else {
+        return None;
+    };
     let name = header.split(u8::is_ascii_whitespace).next()?;
     Some(text::printable(&text::from_bytes(name)))
 }
@@ -70,9 +98,13 @@ fn first_read(file: &Path) -> Option<String> {
 /// Mates have the same name, or names that end in `/1` and `/2` or the like.
 fn same_fragment(first: &str, second: &str) -> bool {
     let ends_in_marks = |separator: char| {
-        let marked = first.rsplit_once(separator).zip(second.rsplit_once(separator));
+        let marked = first
+            .rsplit_once(separator)
+            .zip(second.rsplit_once(separator));
         // After a slash there is only ever the mate. After the others there may be the number of the read.
-        marked.is_some_and(|((one, a), (other, b))| one == other && (separator == '/' || (a, b) == ("1", "2")))
+        marked.is_some_and(|((one, a), (other, b))| {
+            one == other && (separator == '/' || (a, b) == ("1", "2"))
+        })
     };
     first == second || ['/', '.', '_', ':'].into_iter().any(ends_in_marks)
 }
@@ -86,7 +118,11 @@ mod tests {
         for (first, second, name) in [
             ("a/gut_R1.fq.gz", "a/gut_R2.fq.gz", "gut"),
             ("SRR1.2_1.fastq", "SRR1.2_2.fastq", "SRR1.2"),
-            ("S1_L001_R1_001.fastq.gz", "S1_L001_R2_001.fastq.gz", "S1_L001"),
+            (
+                "S1_L001_R1_001.fastq.gz",
+                "S1_L001_R2_001.fastq.gz",
+                "S1_L001",
+            ),
             ("WATER1.fq", "WATER2.fq", "WATER"),
             ("R1.fq.gz", "R2.fq.gz", "R1"),
         ] {
@@ -99,7 +135,11 @@ mod tests {
         for (first, second, disagree) in [
             ("S1_L001_R1_001.fq", "S1_L001_R2_001.fq", false),
             ("a_R1_val_1.fq", "a_R2_val_2.fq", false),
-            ("a_R1_kneaddata_paired_1.fq", "a_R1_kneaddata_paired_2.fq", false),
+            (
+                "a_R1_kneaddata_paired_1.fq",
+                "a_R1_kneaddata_paired_2.fq",
+                false,
+            ),
             ("a_R1_1.fq", "a_R2_1.fq", false),
             ("forward.fq", "reverse.fq", false),
             ("a_R1.fq", "b_R2.fq", true),
@@ -107,7 +147,11 @@ mod tests {
             ("mouse_1_R1.fq", "mouse_2_R1.fq", true),
             ("a_L001_R1.fq", "a_L002_R2.fq", true),
         ] {
-            assert_eq!(names_disagree(Path::new(first), Path::new(second)), disagree, "{first} {second}");
+            assert_eq!(
+                names_disagree(Path::new(first), Path::new(second)),
+                disagree,
+                "{first} {second}"
+            );
         }
     }
 

@@ -26,18 +26,30 @@ impl Sample {
     /// A file, or all the reads in a folder, named after it.
     pub fn of_path(path: &Path) -> Result<Self> {
         if input::is_standard(path) {
-            Ok(Self { name: "stdin".into(), files: vec![path.into()] })
+            Ok(Self {
+                name: "stdin".into(),
+                files: vec![path.into()],
+            })
         } else if path.is_dir() {
-            Ok(Self { name: folder::name(path), files: folder::reads_in(path)? })
+            Ok(Self {
+                name: folder::name(path),
+                files: folder::reads_in(path)?,
+            })
         } else {
-            Ok(Self { name: names::stem(path), files: vec![path.into()] })
+            Ok(Self {
+                name: names::stem(path),
+                files: vec![path.into()],
+            })
         }
     }
 
     /// Two mates, named after what their names share. Warns if they do not seem to belong together.
     pub fn of_mates(first: &Path, second: &Path) -> Self {
         mates::warn_if_unrelated(first, second);
-        Self { name: mates::shared_name(first, second), files: vec![first.into(), second.into()] }
+        Self {
+            name: mates::shared_name(first, second),
+            files: vec![first.into(), second.into()],
+        }
     }
 }
 
@@ -47,7 +59,9 @@ pub(crate) fn check(samples: &[Sample]) -> Result<()> {
     for Sample { name, files } in samples {
         let file = files[0].display();
         if let Some(fault) = objection(name) {
-            return Err(Error::invalid(format_args!("the sample name from {file} {fault}; name it in a sample sheet")));
+            return Err(Error::invalid(format_args!(
+                "the sample name from {file} {fault}; name it in a sample sheet"
+            )));
         }
         if let Some(other) = first_files.insert(name, &files[0]) {
             return Err(Error::invalid(format_args!(
@@ -56,8 +70,14 @@ pub(crate) fn check(samples: &[Sample]) -> Result<()> {
             )));
         }
         let mut seen = HashSet::new();
-        if let Some(twice) = files.iter().find(|file| !seen.insert(input::identity(file))) {
-            return Err(Error::invalid(format_args!("{} is given twice for the sample `{name}`", twice.display())));
+        if let Some(twice) = files
+            .iter()
+            .find(|file| !seen.insert(input::identity(file)))
+        {
+            return Err(Error::invalid(format_args!(
+                "{} is given twice for the sample `{name}`",
+                twice.display()
+            )));
         }
     }
     for (one, other) in lookalikes::pairs(samples.iter().map(|sample| sample.name.as_str())) {

@@ -45,12 +45,21 @@ impl Listed {
     fn into_samples(self) -> Vec<Sample> {
         let Self { name, files } = self;
         if files.len() == 1 {
-            return vec![Sample { name, files: files.into_values().flatten().collect() }];
+            return vec![Sample {
+                name,
+                files: files.into_values().flatten().collect(),
+            }];
         }
-        let sample = |(kind, files): (Kind, _)| Sample { name: format!("{name}_{}", kind.suffix()), files };
+        let sample = |(kind, files): (Kind, _)| Sample {
+            name: format!("{name}_{}", kind.suffix()),
+            files,
+        };
         let samples: Vec<_> = files.into_iter().map(sample).collect();
         let parts: Vec<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
-        log::info!("{name} has different kinds of reads, which are profiled apart as {}", parts.join(" and "));
+        log::info!(
+            "{name} has different kinds of reads, which are profiled apart as {}",
+            parts.join(" and ")
+        );
         samples
     }
 }
@@ -70,10 +79,15 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
         }
         let place = *places.entry(name.to_owned()).or_insert(listed.len());
         if place == listed.len() {
-            listed.push(Listed { name: name.into(), files: BTreeMap::new() });
+            listed.push(Listed {
+                name: name.into(),
+                files: BTreeMap::new(),
+            });
         }
         sheet.add_files(&row, &mut listed[place])?;
-        unused_columns.extend((0..table.header().len()).filter(|&column| sheet.has_unused_file(&row, column)));
+        unused_columns.extend(
+            (0..table.header().len()).filter(|&column| sheet.has_unused_file(&row, column)),
+        );
     }
     for column in unused_columns {
         log::warn!(
@@ -84,7 +98,10 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
         );
     }
     if listed.is_empty() {
-        return Err(Error::malformed(path, "there are no samples under the header"));
+        return Err(Error::malformed(
+            path,
+            "there are no samples under the header",
+        ));
     }
     Ok(listed.into_iter().flat_map(Listed::into_samples).collect())
 }
@@ -103,7 +120,12 @@ struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     fn new(path: &'a Path, table: &Table) -> Result<Self> {
         // `require` refuses a column that occurs twice.
-        let optional = |names: &[&str]| table.column(names).map(|_| table.require(names)).transpose();
+        let optional = |names: &[&str]| {
+            table
+                .column(names)
+                .map(|_| table.require(names))
+                .transpose()
+        };
         Ok(Self {
             path,
             name: table.require(&["sample"])?,
@@ -128,28 +150,45 @@ impl<'a> Sheet<'a> {
 
     fn add_files(&self, row: &Row, listed: &mut Listed) -> Result<()> {
         let platform = row.optional(self.platform).to_uppercase();
-        let is_long = LONG_READ_PLATFORMS.iter().any(|name| platform.contains(name));
+        let is_long = LONG_READ_PLATFORMS
+            .iter()
+            .any(|name| platform.contains(name));
         let reads = match (self.file(row, self.first), self.file(row, self.second)) {
             (Some(first), Some(second)) => {
                 mates::warn_if_unrelated(&first, &second);
                 vec![first, second]
             }
             (Some(first), None) => files_at(first)?,
-            (None, Some(_)) => return Err(row.error("there is a second mate, but the cell for the first is empty")),
+            (None, Some(_)) => {
+                return Err(row.error("there is a second mate, but the cell for the first is empty"));
+            }
             (None, None) => Vec::new(),
         };
         if !reads.is_empty() {
-            listed.files.entry(if is_long { Kind::Long } else { Kind::Short }).or_default().extend(reads);
+            listed
+                .files
+                .entry(if is_long { Kind::Long } else { Kind::Short })
+                .or_default()
+                .extend(reads);
         }
         if let Some(long) = self.file(row, self.long) {
             let known = listed.files.entry(Kind::Long).or_default();
             // One run of long reads may stand beside each run of short ones.
-            let new: Vec<_> = files_at(long)?.into_iter().filter(|file| !known.contains(file)).collect();
+            let new: Vec<_> = files_at(long)?
+                .into_iter()
+                .filter(|file| !known.contains(file))
+                .collect();
             known.extend(new);
         }
         if self.uses_fasta(row) {
-            let fasta = self.file(row, self.fasta).ok_or_else(|| row.error("the cell for the reads is empty"))?;
-            listed.files.entry(Kind::Fasta).or_default().extend(files_at(fasta)?);
+            let fasta = self
+                .file(row, self.fasta)
+                .ok_or_else(|| row.error("the cell for the reads is empty"))?;
+            listed
+                .files
+                .entry(Kind::Fasta)
+                .or_default()
+                .extend(files_at(fasta)?);
         }
         Ok(())
     }
@@ -157,13 +196,19 @@ impl<'a> Sheet<'a> {
     /// Cells tell a column of files better than its name does: that may be misspelt, and `reads` may be a count.
     fn has_unused_file(&self, row: &Row, column: usize) -> bool {
         let fasta = self.fasta.filter(|_| self.uses_fasta(row));
-        let is_used = [Some(self.name), self.first, self.second, self.long, fasta].contains(&Some(column));
-        let holds_sequences =
-            |file: PathBuf| names::is_fastq(&file) || names::is_fasta(&file) || is_sequence_file(&file);
+        let is_used =
+            [Some(self.name), self.first, self.second, self.long, fasta].contains(&Some(column));
+        let holds_sequences = |file: PathBuf| {
+            names::is_fastq(&file) || names::is_fasta(&file) || is_sequence_file(&file)
+        };
         !is_used && self.file(row, Some(column)).is_some_and(holds_sequences)
     }
 }
 
 fn files_at(path: PathBuf) -> Result<Vec<PathBuf>> {
-    if path.is_dir() { folder::reads_in(&path) } else { Ok(vec![path]) }
+    if path.is_dir() {
+        folder::reads_in(&path)
+    } else {
+        Ok(vec![path])
+    }
 }

@@ -19,10 +19,22 @@ struct Data<'a> {
     notes: &'a [(String, String)],
 }
 
-pub(crate) fn report(mut out: impl Write, samples: &[Profile], notes: &[(String, String)]) -> io::Result<()> {
-    let limits = Limit::ALL.map(|limit| (limit.name(), limit.explanation())).into();
+pub(crate) fn report(
+    mut out: impl Write,
+    samples: &[Profile],
+    notes: &[(String, String)],
+) -> io::Result<()> {
+    let limits = Limit::ALL
+        .map(|limit| (limit.name(), limit.explanation()))
+        .into();
     // Without `<`, no name can end the script element that holds the data.
-    let data = serde_json::to_string(&Data { ranks: STANDARD_RANKS, samples, limits, notes })?.replace('<', "\\u003c");
+    let data = serde_json::to_string(&Data {
+        ranks: STANDARD_RANKS,
+        samples,
+        limits,
+        notes,
+    })?
+    .replace('<', "\\u003c");
     let script = [
         include_str!("common.js"),
         include_str!("sunburst.js"),

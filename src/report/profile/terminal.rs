@@ -12,11 +12,19 @@ use crate::report::{clipped, percent};
 const NUMBERS_WIDTH: usize = 39;
 
 /// The `most` largest genomes of a sample and the limits that it met, for a terminal `width` characters wide.
-pub(crate) fn summary(mut out: impl Write, profile: &Profile, most: usize, width: usize) -> io::Result<()> {
+pub(crate) fn summary(
+    mut out: impl Write,
+    profile: &Profile,
+    most: usize,
+    width: usize,
+) -> io::Result<()> {
     let count = profile.genomes.len();
     let plural = if count == 1 { "" } else { "s" };
     let (name, unknown) = (clipped(&profile.sample, 60), percent(profile.unknown));
-    writeln!(out, "{name}: {count} genome{plural}; {unknown} of the sequence is unknown")?;
+    writeln!(
+        out,
+        "{name}: {count} genome{plural}; {unknown} of the sequence is unknown"
+    )?;
     if most > 0 {
         writeln!(out, "  {}", taken_for(profile))?;
     }
@@ -33,7 +41,11 @@ pub(crate) fn summary(mut out: impl Write, profile: &Profile, most: usize, width
     if shown.iter().any(|genome| genome.few_hashes) {
         writeln!(out, "  * rests on few hashes")?;
     }
-    let limits: BTreeSet<_> = profile.limits.iter().chain(shown.iter().flat_map(|genome| &genome.limits)).collect();
+    let limits: BTreeSet<_> = profile
+        .limits
+        .iter()
+        .chain(shown.iter().flat_map(|genome| &genome.limits))
+        .collect();
     for limit in limits {
         writeln!(out, "  ! {}", limit.explanation())?;
     }
@@ -42,18 +54,35 @@ pub(crate) fn summary(mut out: impl Write, profile: &Profile, most: usize, width
 
 fn taken_for(profile: &Profile) -> String {
     let kind = match profile.kind {
-        Kind::Assembly => return "an assembly; coverage is the share of a genome that it has".into(),
+        Kind::Assembly => {
+            return "an assembly; coverage is the share of a genome that it has".into();
+        }
         Kind::ShortReads => "short reads",
         Kind::LongReads => "long reads",
         Kind::Signature => "a signature",
     };
-    let errors = format!("{} errors ({})", percent(profile.error_rate), profile.sources.error_rate.name());
-    format!("{kind}: {errors}, {} duplicates ({})", percent(profile.duplicates), profile.sources.duplicates.name())
+    let errors = format!(
+        "{} errors ({})",
+        percent(profile.error_rate),
+        profile.sources.error_rate.name()
+    );
+    format!(
+        "{kind}: {errors}, {} duplicates ({})",
+        percent(profile.duplicates),
+        profile.sources.duplicates.name()
+    )
 }
 
 fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
-    let (cells, sequence) = (percent(genome.share_of_cells), percent(genome.share_of_sequence));
-    let coverage = format!("{:.*}x", if genome.coverage < 10.0 { 2 } else { 0 }, genome.coverage);
+    let (cells, sequence) = (
+        percent(genome.share_of_cells),
+        percent(genome.share_of_sequence),
+    );
+    let coverage = format!(
+        "{:.*}x",
+        if genome.coverage < 10.0 { 2 } else { 0 },
+        genome.coverage
+    );
     let ani = genome.ani.map_or("-".into(), percent);
     let mark = match genome.few_hashes {
         true => '*',
@@ -61,7 +90,11 @@ fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
         false => ' ',
     };
     let taxon = genome.lineage.name();
-    let name = if genome.name.contains(taxon) { genome.name.clone() } else { format!("{taxon} ({})", genome.name) };
+    let name = if genome.name.contains(taxon) {
+        genome.name.clone()
+    } else {
+        format!("{taxon} ({})", genome.name)
+    };
     let name = clipped(&name, width.saturating_sub(NUMBERS_WIDTH).max(20));
     format!("  {cells:>7}  {sequence:>8}  {coverage:>8}  {ani:>6}{mark} {name}")
 }

@@ -40,19 +40,31 @@ impl Collector {
             k: params.ksize.get() as usize,
             priority_limit: u64::MAX.into(),
             max_reading: u64::MAX.into(),
-            evidence: Mutex::new(Evidence { files: vec![FileFacts::default(); files], ..Evidence::default() }),
+            evidence: Mutex::new(Evidence {
+                files: vec![FileFacts::default(); files],
+                ..Evidence::default()
+            }),
         }
     }
 
     /// Takes the `survivors` of a batch of the sample's file number `file`, and empties that list.
     pub fn add(&self, file: usize, batch: &Batch, survivors: &mut Vec<Located>) {
         survivors.sort_unstable_by_key(|survivor| survivor.start);
-        let mut found = Evidence { totals: self.totals(batch), ..Evidence::default() };
+        let mut found = Evidence {
+            totals: self.totals(batch),
+            ..Evidence::default()
+        };
         let (mut rest, mut number) = (&survivors[..], 0);
         while let Some(first) = rest.first() {
-            number += batch.reads[number..].iter().take_while(|read| read.end as usize <= first.start).count();
+            number += batch.reads[number..]
+                .iter()
+                .take_while(|read| read.end as usize <= first.start)
+                .count();
             let stretch = self.stretch(file, batch, number, first.start);
-            let count = rest.iter().take_while(|survivor| survivor.start + self.k <= stretch.letters.end).count();
+            let count = rest
+                .iter()
+                .take_while(|survivor| survivor.start + self.k <= stretch.letters.end)
+                .count();
             self.sample(batch, &stretch, &rest[..count], &mut found);
             rest = &rest[count..];
         }
@@ -72,7 +84,12 @@ impl Collector {
     }
 
     pub fn end_file(&self, file: usize, summary: &Summary) {
-        let first_name = summary.first_name.iter().flat_map(|name| name.chars()).take(NAME_LENGTH).collect();
+        let first_name = summary
+            .first_name
+            .iter()
+            .flat_map(|name| name.chars())
+            .take(NAME_LENGTH)
+            .collect();
         lock(&self.evidence).files[file] = FileFacts {
             records: summary.records,
             bases: summary.letters,
@@ -89,16 +106,27 @@ impl Collector {
         self.prune_readings(&mut evidence);
         evidence.sightings.shrink_to_fit();
         evidence.readings.shrink_to_fit();
-        Evidence { priority_limit: self.priority_limit.load(Relaxed), ..evidence }
+        Evidence {
+            priority_limit: self.priority_limit.load(Relaxed),
+            ..evidence
+        }
     }
 
     fn prune_sightings(&self, evidence: &mut Evidence) {
-        let limit = prune_sightings(&mut evidence.sightings, self.priority_limit.load(Relaxed), MOST_SIGHTINGS);
+        let limit = prune_sightings(
+            &mut evidence.sightings,
+            self.priority_limit.load(Relaxed),
+            MOST_SIGHTINGS,
+        );
         self.priority_limit.store(limit, Relaxed);
     }
 
     fn prune_readings(&self, evidence: &mut Evidence) {
-        let max_hash = prune_readings(&mut evidence.readings, self.max_reading.load(Relaxed), MOST_READINGS);
+        let max_hash = prune_readings(
+            &mut evidence.readings,
+            self.max_reading.load(Relaxed),
+            MOST_READINGS,
+        );
         self.max_reading.store(max_hash, Relaxed);
     }
 
@@ -140,31 +168,63 @@ impl Collector {
     }
 
     /// Adds to `found` what the two samples want of a stretch's survivors.
-    fn sample(&self, batch: &Batch, stretch: &Stretch, survivors: &[Located], found: &mut Evidence) {
-        let offset = |survivor: &Located| stretch.offset + (survivor.start - stretch.letters.start) as u64;
-        let key = survivors.iter().fold(mix(stretch.read.length.into()), |key, survivor| {
-            mix((key ^ survivor.hash).wrapping_add(offset(survivor)))
-        });
-        let (priority_limit, max_reading) = (self.priority_limit.load(Relaxed), self.max_reading.load(Relaxed));
+    fn sample(
+        &self,
+        batch: &Batch,
+        stretch: &Stretch,
+        survivors: &[Located],
+        found: &mut Evidence,
+    ) {
+        let offset =
+            |survivor: &Located| stretch.offset + (survivor.start - stretch.letters.start) as u64;
+        let key = survivors
+            .iter()
+            .fold(mix(stretch.read.length.into()), |key, survivor| {
+                mix((key ^ survivor.hash).wrapping_add(offset(survivor)))
+            });
+        let (priority_limit, max_reading) = (
+            self.priority_limit.load(Relaxed),
+            self.max_reading.load(Relaxed),
+        );
         for survivor in survivors {
             let end = ((offset(survivor) + self.k as u64 - 1) % STRETCH) as u16;
-            let sighting = Sighting { read: key, offset: end, hash: survivor.hash, quality: stretch.read.quality };
+            let sighting = Sighting {
+                read: key,
+                offset: end,
+                hash: survivor.hash,
+                quality: stretch.read.quality,
+            };
             if sighting.priority() <= priority_limit {
                 found.sightings.push(sighting);
             }
             if survivor.hash <= max_reading {
-                found.readings.push(self.reading(batch, stretch, survivor, offset(survivor)));
+                found
+                    .readings
+                    .push(self.reading(batch, stretch, survivor, offset(survivor)));
             }
         }
     }
 
-    fn reading(&self, batch: &Batch, stretch: &Stretch, survivor: &Located, offset: u64) -> Reading {
+    fn reading(
+        &self,
+        batch: &Batch,
+        stretch: &Stretch,
+        survivor: &Located,
+        offset: u64,
+    ) -> Reading {
         let before = &batch.letters[stretch.letters.start..survivor.start];
         let (kmer, after) = batch.letters[survivor.start..stretch.letters.end].split_at(self.k);
         let other_strand = |&letter: &u8| complement(letter.to_ascii_uppercase());
-        let reverse = kmer.iter().rev().map(other_strand).lt(kmer.iter().map(u8::to_ascii_uppercase));
+        let reverse = kmer
+            .iter()
+            .rev()
+            .map(other_strand)
+            .lt(kmer.iter().map(u8::to_ascii_uppercase));
         // Each flank runs away from the k-mer, so on the other strand the two just change places.
-        let mut flanks = [Flank::new(before.iter().rev().map(other_strand)), Flank::new(after.iter().copied())];
+        let mut flanks = [
+            Flank::new(before.iter().rev().map(other_strand)),
+            Flank::new(after.iter().copied()),
+        ];
         if reverse {
             flanks.reverse();
         }

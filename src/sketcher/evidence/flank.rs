@@ -36,7 +36,10 @@ impl Flank {
     /// The first of `letters`, up to one that is not A, C, G or T.
     pub fn new(letters: impl Iterator<Item = u8>) -> Self {
         let (mut bits, mut shift) = (0, 0);
-        for letter in letters.take(MOST_BASES as usize).take_while(|&letter| is_base(letter)) {
+        for letter in letters
+            .take(MOST_BASES as usize)
+            .take_while(|&letter| is_base(letter))
+        {
             // These two bits of the four letters differ, in either case.
             bits |= u64::from(letter >> 1 & 3) << shift;
             shift += 2;
@@ -53,16 +56,27 @@ impl Flank {
         let judged = self.len().min(other.len()).saturating_sub(CONFIRMING + 1);
         let agreeing = (self.0 ^ other.0).trailing_zeros() / 2;
         if agreeing >= judged {
-            return Comparison { bases: judged, ending: Ending::Same };
+            return Comparison {
+                bases: judged,
+                ending: Ending::Same,
+            };
         }
         let differences = |own_skip: u32, other_skip: u32| {
-            let bits = self.0 >> (2 * (agreeing + own_skip)) ^ other.0 >> (2 * (agreeing + other_skip));
+            let bits =
+                self.0 >> (2 * (agreeing + own_skip)) ^ other.0 >> (2 * (agreeing + other_skip));
             ((bits | bits >> 1) & LOW_BITS & ((1 << (2 * CONFIRMING)) - 1)).count_ones()
         };
         // Errors come in bursts, so a substitution may have two more behind it. Unrelated flanks
         // pass for a substitution, an insertion or a deletion about once in 75 times.
         let misread = differences(1, 1) <= 2 || differences(0, 1) == 0 || differences(1, 0) == 0;
-        Comparison { bases: agreeing + 1, ending: if misread { Ending::Misread } else { Ending::Parted } }
+        Comparison {
+            bases: agreeing + 1,
+            ending: if misread {
+                Ending::Misread
+            } else {
+                Ending::Parted
+            },
+        }
     }
 }
 
@@ -82,7 +96,11 @@ mod tests {
             ("ACGTAGATCGGAAGAGCACACGTC", 5, Ending::Parted),
             ("", 0, Ending::Same),
         ] {
-            assert_eq!(genome.compare(Flank::new(letters.bytes())), Comparison { bases, ending }, "{letters}");
+            assert_eq!(
+                genome.compare(Flank::new(letters.bytes())),
+                Comparison { bases, ending },
+                "{letters}"
+            );
         }
     }
 }

@@ -108,10 +108,14 @@ impl Evidence {
     pub fn reads_at(&self, scaled: Scaled) -> SampledReads {
         let max_hash = scaled.max_hash();
         let is_whole = |read| samples::priority(read, max_hash) <= self.priority_limit;
-        let sightings = self.sightings.iter().filter(|sighting| sighting.hash <= max_hash && is_whole(sighting.read));
+        let sightings = self
+            .sightings
+            .iter()
+            .filter(|sighting| sighting.hash <= max_hash && is_whole(sighting.read));
         SampledReads {
             sightings: sightings.copied().collect(),
-            rate: (self.priority_limit as f64 / samples::priority(u64::MAX, max_hash) as f64).min(1.0),
+            rate: (self.priority_limit as f64 / samples::priority(u64::MAX, max_hash) as f64)
+                .min(1.0),
         }
     }
 }

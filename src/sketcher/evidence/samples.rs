@@ -43,10 +43,22 @@ pub(super) fn prune_sightings(sightings: &mut Vec<Sighting>, limit: u64, most: u
 pub(super) fn prune_readings(readings: &mut Vec<Reading>, max_hash: u64, most: usize) -> u64 {
     readings.retain(|reading| reading.hash <= max_hash);
     // Scrambled record numbers take a deep k-mer's readings from all over a file, and mates together.
-    readings.sort_unstable_by_key(|reading| (reading.hash, mix(reading.record), reading.file, reading.offset));
+    readings.sort_unstable_by_key(|reading| {
+        (
+            reading.hash,
+            mix(reading.record),
+            reading.file,
+            reading.offset,
+        )
+    });
     let same_hash = readings.chunk_by(|a, b| a.hash == b.hash);
-    *readings = same_hash.flat_map(|group| group.iter().take(MOST_READINGS_OF_A_HASH)).copied().collect();
-    let Some(first_too_many) = readings.get(most).map(|reading| reading.hash) else { return max_hash };
+    *readings = same_hash
+        .flat_map(|group| group.iter().take(MOST_READINGS_OF_A_HASH))
+        .copied()
+        .collect();
+    let Some(first_too_many) = readings.get(most).map(|reading| reading.hash) else {
+        return max_hash;
+    };
     readings.truncate(readings.partition_point(|reading| reading.hash < first_too_many));
     first_too_many.saturating_sub(1)
 }
