@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use crate::io::gzip::GzipReader;
+use crate::compression::gzip::GzipReader;
 use crate::sequence::{Batch, Parser};
 use crate::signature::json;
 use crate::{Collection, Gather, Params, Signature};

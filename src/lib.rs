@@ -28,6 +28,7 @@
 pub mod cli;
 mod collection;
 mod compare;
+mod compression;
 mod cpu;
 mod error;
 #[cfg(any(test, fuzzing))]
@@ -46,6 +47,7 @@ mod signature;
 mod sketch;
 mod sketcher;
 mod stats;
+mod stream;
 mod taxonomy;
 
 pub use collection::Collection;

@@ -10,11 +10,14 @@ use rayon::prelude::*;
 
 use super::containers::{self, Container, JsonFile, SqliteSketches, Zip};
 use super::{Collection, Picklist, Selection, Source};
+use crate::compression;
+use crate::compression::gzip;
 use crate::error::{InFile, tolerate};
 use crate::index::{self, Index};
 use crate::io::output::{Hidden, has_suffix};
-use crate::io::{gzip, input, names, sqlite, text};
+use crate::io::{input, names, sqlite, text};
 use crate::signature::{Record, manifest};
+use crate::stream;
 use crate::{Error, Result};
 
 /// How deep lists may refer to other lists.
@@ -152,7 +155,7 @@ impl Opener {
     /// `path` is the name that the user knows, and `disk` is where the bytes are.
     fn file(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
         let open = || File::open(disk).in_file(path);
-        let (raw, whole) = input::peek(open()?, 16).in_file(path)?;
+        let (raw, whole) = stream::peek(open()?, 16).in_file(path)?;
         if raw.starts_with(b"PK\x03\x04") || raw.starts_with(b"PK\x05\x06") {
             return Ok(self.source(path, Zip::open(path, disk, self.force)?));
         } else if raw.starts_with(index::MAGIC) || has_suffix(path, ".lauter") {
@@ -163,10 +166,10 @@ impl Opener {
             // Looking inside would mean inflating every file twice.
             return Ok(self.source(path, JsonFile::new(path, disk, None)));
         }
-        let decoded = input::decompressed(whole)
+        let decoded = compression::decompressed(whole)
             .and_then(text::decoded)
             .in_file(path)?;
-        let (head, rest) = input::peek(decoded, 4096).in_file(path)?;
+        let (head, rest) = stream::peek(decoded, 4096).in_file(path)?;
         let starts_with = |byte| head.trim_ascii_start().starts_with(&[byte]);
         if text::first_line_exists(&head) {
             self.path_list(path, disk)

@@ -113,7 +113,7 @@ fn files_that_hold_far_more_than_their_size_suggests_are_read_whole_and_in_order
             );
             text.push(b']');
         }
-        std::fs::write(path, crate::io::gzip::compress(&text)).unwrap();
+        std::fs::write(path, crate::compression::gzip::compress(&text)).unwrap();
     }
     let mut collection = Collection::open(&paths).unwrap();
     // Room for the three files by their size, but for a third of one by their 90,000 hashes each.

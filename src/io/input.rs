@@ -1,16 +1,14 @@
-//! Opens files and pipes, and recognises compression by content.
+//! Opens files and pipes.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 use super::foreign;
-use super::gzip::{self, GzipReader};
 use crate::Result;
-use crate::error::{InFile, bad_data};
-
-/// A source of bytes.
-pub(crate) type Stream = Box<dyn Read + Send>;
+use crate::compression::decompressed;
+use crate::error::InFile;
+use crate::stream::{Stream, peek};
 
 /// Enough for a path, or for a long header and the start of its sequence.
 const HEAD: usize = 2048;
@@ -73,119 +71,6 @@ pub(crate) fn file_size(path: &Path) -> Option<u64> {
         .ok()
         .filter(|metadata| metadata.is_file() && !is_standard(path))?;
     Some(metadata.len())
-}
-
-/// Fills `buffer` unless the source ends first, and returns the number of bytes read.
-pub(crate) fn read_fully(source: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < buffer.len() {
-        match source.read(&mut buffer[filled..]) {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(filled)
-}
-
-/// The first `count` bytes of a source, and the whole source again.
-pub(crate) fn peek<R: Read>(
-    mut source: R,
-    count: usize,
-) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
-    let mut head = vec![0; count];
-    let filled = read_fully(&mut source, &mut head)?;
-    head.truncate(filled);
-    Ok((head.clone(), Cursor::new(head).chain(source)))
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Compression {
-    Gzip,
-    Bzip2,
-    Xz,
-    Zstd,
-}
-
-impl Compression {
-    pub fn sniff(head: &[u8]) -> Option<Self> {
-        match head {
-            // The first byte of the magic alone is a gzip file that was cut off.
-            [0x1f] => Some(Self::Gzip),
-            _ if head.starts_with(&gzip::MAGIC) => Some(Self::Gzip),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
-            // The second form is a skippable frame, with which `pzstd` starts its files.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            _ => None,
-        }
-    }
-}
-
-/// Decompresses every stream in `source`, or passes it through if it is not compressed.
-pub(crate) fn decompressed<'a>(
-    source: impl Read + Send + 'a,
-) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (head, source) = peek(source, 6)?;
-    Ok(match Compression::sniff(&head) {
-        None => Box::new(source),
-        Some(Compression::Gzip) => Box::new(GzipReader::new(source)),
-        Some(Compression::Bzip2) => {
-            Explained::boxed("bzip2", bzip2::read::MultiBzDecoder::new(source))
-        }
-        Some(Compression::Xz) => {
-            Explained::boxed("xz", liblzma::read::XzDecoder::new_multi_decoder(source))
-        }
-        Some(Compression::Zstd) => {
-            let mut decoder = zstd::Decoder::new(source)?;
-            // Accept `zstd --long=31`, which is popular for genomes.
-            decoder.window_log_max(if cfg!(target_pointer_width = "64") {
-                31
-            } else {
-                30
-            })?;
-            Explained::boxed("zstd", decoder)
-        }
-    })
-}
-
-/// Adds the format and the place to a decompressor's terse errors.
-struct Explained<R> {
-    format: &'static str,
-    decoder: R,
-    delivered: u64,
-}
-
-impl<R: Read + Send> Explained<R> {
-    fn boxed<'a>(format: &'static str, decoder: R) -> Box<dyn Read + Send + 'a>
-    where
-        R: 'a,
-    {
-        Box::new(Self {
-            format,
-            decoder,
-            delivered: 0,
-        })
-    }
-}
-
-impl<R: Read> Read for Explained<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Self {
-            format,
-            decoder,
-            delivered,
-        } = self;
-        let count = decoder.read(out).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => bad_data(format_args!(
-                "the {format} data is truncated or corrupt after {delivered} bytes of text: {error}"
-            )),
-        })?;
-        *delivered += count as u64;
-        Ok(count)
-    }
 }
 
 /// SAM and sequence dictionaries start with `@` too, but with a tag of two letters and a tab.

@@ -1,15 +1,11 @@
-//! Files in and out: decompression, text decoding, tables, and outputs that appear atomically.
+//! Files in and out: text decoding, tables, and outputs that appear atomically.
 
-pub(crate) mod bgzf;
 pub(crate) mod foreign;
-pub(crate) mod gzip;
-mod inflate;
 pub(crate) mod input;
 pub(crate) mod lookalikes;
 pub(crate) mod names;
 pub(crate) mod npy;
 pub(crate) mod output;
-pub(crate) mod parallel_gzip;
 pub(crate) mod pipe;
 pub(crate) mod sqlite;
 pub(crate) mod table;

@@ -8,6 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::input;
 use crate::error::{InFile, shown};
+use crate::stream;
 use crate::{Error, Result};
 
 pub(crate) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
@@ -25,7 +26,7 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 
 /// Turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes pass unchanged.
 pub(crate) fn decoded<'a>(source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (head, mut source) = input::peek(source, 4)?;
+    let (head, mut source) = stream::peek(source, 4)?;
     if let Some(encoding) = utf16(&head) {
         return Ok(Box::new(
             DecodeReaderBytesBuilder::new()
@@ -54,7 +55,7 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> String {
 }
 
 fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
-    let (head, source) = input::peek(decoded(source).in_file(path)?, 512).in_file(path)?;
+    let (head, source) = stream::peek(decoded(source).in_file(path)?, 512).in_file(path)?;
     if head.contains(&0) {
         let kind = input::looks_like(&head).unwrap_or("binary data");
         return Err(Error::malformed(

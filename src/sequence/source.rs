@@ -10,13 +10,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rawzip::{FileReader, ReaderAt};
 
 use crate::Result;
+use crate::compression;
+use crate::compression::Compression;
+use crate::compression::bgzf::{self, Blocks, Splitter};
+use crate::compression::gzip::GzipReader;
+use crate::compression::parallel_gzip::ParallelGzip;
 use crate::error::{InFile, bad_data, shown};
-use crate::io::bgzf::{self, Blocks, Splitter};
-use crate::io::gzip::GzipReader;
-use crate::io::input::{self, Compression, Stream};
-use crate::io::parallel_gzip::ParallelGzip;
+use crate::io::input;
 use crate::io::pipe::{Pipe, Unwanted};
 use crate::io::text;
+use crate::stream;
+use crate::stream::Stream;
 
 /// Part of a file.
 pub(crate) enum Chunk {
@@ -136,7 +140,7 @@ impl Source {
             total: Arc::clone(progress),
             weight: 1024,
         };
-        let (head, raw) = input::peek(raw, 32).in_file(path)?;
+        let (head, raw) = stream::peek(raw, 32).in_file(path)?;
         if matches!(head[..], [b'>' | b'@', 1..=u8::MAX, ..])
             && input::file_size(path) > Some(size as u64)
         {
@@ -148,10 +152,10 @@ impl Source {
             });
         }
         let (first_block, raw) =
-            input::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
+            stream::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
         let is_bytewise = |(text, _): (Vec<u8>, _)| text::utf16(&text).is_none();
         let reader = if !first_block.is_empty()
-            && input::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise)
+            && stream::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise)
         {
             Reader::Bgzf(Splitter::new(Box::new(raw)))
         } else {
@@ -162,7 +166,7 @@ impl Source {
                 .flatten()
             {
                 Some(stream) => stream,
-                None => input::decompressed(raw).in_file(path)?,
+                None => compression::decompressed(raw).in_file(path)?,
             };
             Reader::Text(text::decoded(stream).in_file(path)?)
         };
@@ -180,7 +184,7 @@ impl Source {
             Reader::Text(stream) => {
                 let mut buffer = buffer();
                 buffer.resize(size, 0);
-                let length = input::read_fully(stream, &mut buffer).in_file(&self.path)?;
+                let length = stream::read_fully(stream, &mut buffer).in_file(&self.path)?;
                 Ok((Chunk::Text(buffer, length), length < size))
             }
             Reader::Stored(stored) => {

@@ -7,7 +7,8 @@
 use std::io::{self, Read};
 
 use crate::error::bad_data;
-use crate::io::input::{self, read_fully};
+use crate::io::input;
+use crate::stream::read_fully;
 
 const BUFFER: usize = 64 << 10;
 /// Enough to hold any number and what follows it.

@@ -6,12 +6,13 @@ use std::path::Path;
 
 use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
+use crate::compression::gzip;
 use crate::error::InFile;
 use crate::index::{self, Index};
 use crate::io::output::{Destination, Pending, has_suffix};
 use crate::io::sqlite::{self, NewDatabase};
 use crate::io::table_writer::{Style, TableWriter};
-use crate::io::{gzip, input, text};
+use crate::io::{input, text};
 use crate::{Error, Result};
 
 impl Taxonomy {

@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::{Container, Each, Kind};
+use crate::compression;
 use crate::error::{InFile, bad_data};
 use crate::io::input;
 use crate::signature::manifest::ident;
@@ -58,7 +59,7 @@ impl<'a> Listed<'a> {
     }
 
     pub fn read(&mut self, source: impl Read + Send, stored: u64, each: Each) -> Result<()> {
-        let text = input::decompressed(source).in_file(self.path)?;
+        let text = compression::decompressed(source).in_file(self.path)?;
         let mut reader = json::Reader::new(text).in_file(self.path)?;
         reader.limit_records(most_text(stored));
         while let Some(signature) = reader.next().in_file(self.path)? {

@@ -13,9 +13,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Collection, Selection};
+use crate::compression::gzip;
 use crate::error::InFile;
 use crate::index::build::{self, Builder};
-use crate::io::gzip;
 use crate::io::output::{Output, Pending, Plan, has_suffix, is_stream};
 use crate::signature::{Record, Signature, json};
 use crate::{Error, Result};

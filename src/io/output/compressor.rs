@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::io::gzip;
+use crate::compression::gzip;
 
 /// What `bgzip` puts in a block: with this much, even data that does not shrink stays under 64 KiB.
 const BGZF_BLOCK_INPUT: usize = 0xff00;

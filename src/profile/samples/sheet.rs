@@ -160,7 +160,9 @@ impl<'a> Sheet<'a> {
             }
             (Some(first), None) => files_at(first)?,
             (None, Some(_)) => {
-                return Err(row.error("there is a second mate, but the cell for the first is empty"));
+                return Err(
+                    row.error("there is a second mate, but the cell for the first is empty")
+                );
             }
             (None, None) => Vec::new(),
         };

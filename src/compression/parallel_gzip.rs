@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::gzip::GzipReader;
-use super::input::Stream;
+use crate::stream::Stream;
 
 /// Reads a gzip file with `rapidgzip-core`.
 ///

@@ -3,8 +3,8 @@
 use std::io::{self, Cursor, Read};
 
 use super::gzip::{GzipReader, is_padding};
-use super::input::{Stream, read_fully};
 use crate::error::bad_data;
+use crate::stream::{Stream, read_fully};
 
 const HEADER: usize = 18;
 

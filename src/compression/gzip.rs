@@ -3,8 +3,8 @@
 use std::io::{self, Read, Write};
 
 use super::inflate::{Bits, INPUT_SLACK, Inflater, OUTPUT_SLACK, WINDOW, Window};
-use super::input::read_fully;
 use crate::error::bad_data;
+use crate::stream::read_fully;
 
 pub(crate) const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const INPUT: usize = 64 << 10;

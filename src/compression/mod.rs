@@ -1,0 +1,100 @@
+//! Bytes to bytes: gzip, BGZF and our inflater, and the other codecs through their crates.
+
+pub(crate) mod bgzf;
+pub(crate) mod gzip;
+mod inflate;
+pub(crate) mod parallel_gzip;
+
+use std::io::{self, Read};
+
+use crate::error::bad_data;
+use crate::stream::peek;
+use gzip::GzipReader;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Compression {
+    Gzip,
+    Bzip2,
+    Xz,
+    Zstd,
+}
+
+impl Compression {
+    pub fn sniff(head: &[u8]) -> Option<Self> {
+        match head {
+            // The first byte of the magic alone is a gzip file that was cut off.
+            [0x1f] => Some(Self::Gzip),
+            _ if head.starts_with(&gzip::MAGIC) => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
+            // The second form is a skippable frame, with which `pzstd` starts its files.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+}
+
+/// Decompresses every stream in `source`, or passes it through if it is not compressed.
+pub(crate) fn decompressed<'a>(
+    source: impl Read + Send + 'a,
+) -> io::Result<Box<dyn Read + Send + 'a>> {
+    let (head, source) = peek(source, 6)?;
+    Ok(match Compression::sniff(&head) {
+        None => Box::new(source),
+        Some(Compression::Gzip) => Box::new(GzipReader::new(source)),
+        Some(Compression::Bzip2) => {
+            Explained::boxed("bzip2", bzip2::read::MultiBzDecoder::new(source))
+        }
+        Some(Compression::Xz) => {
+            Explained::boxed("xz", liblzma::read::XzDecoder::new_multi_decoder(source))
+        }
+        Some(Compression::Zstd) => {
+            let mut decoder = zstd::Decoder::new(source)?;
+            // Accept `zstd --long=31`, which is popular for genomes.
+            decoder.window_log_max(if cfg!(target_pointer_width = "64") {
+                31
+            } else {
+                30
+            })?;
+            Explained::boxed("zstd", decoder)
+        }
+    })
+}
+
+/// Adds the format and the place to a decompressor's terse errors.
+struct Explained<R> {
+    format: &'static str,
+    decoder: R,
+    delivered: u64,
+}
+
+impl<R: Read + Send> Explained<R> {
+    fn boxed<'a>(format: &'static str, decoder: R) -> Box<dyn Read + Send + 'a>
+    where
+        R: 'a,
+    {
+        Box::new(Self {
+            format,
+            decoder,
+            delivered: 0,
+        })
+    }
+}
+
+impl<R: Read> Read for Explained<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let Self {
+            format,
+            decoder,
+            delivered,
+        } = self;
+        let count = decoder.read(out).map_err(|error| match error.raw_os_error() {
+            Some(_) => error,
+            None => bad_data(format_args!(
+                "the {format} data is truncated or corrupt after {delivered} bytes of text: {error}"
+            )),
+        })?;
+        *delivered += count as u64;
+        Ok(count)
+    }
+}
