@@ -36,6 +36,7 @@ mod error;
 pub mod fuzzing;
 mod gather;
 mod hash;
+mod hint;
 mod index;
 mod io;
 mod mash;

@@ -5,6 +5,7 @@ mod args;
 mod bus_error;
 mod compare;
 mod gather;
+mod hints;
 mod index;
 mod info;
 mod manual;
@@ -108,6 +109,7 @@ fn usage<T>(message: impl Into<String>) -> Outcome<T> {
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| explain_absent_command(error).exit());
+    crate::hint::word_with(hints::wording);
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
         Ok(()) => return ExitCode::SUCCESS,

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::Sample;
 use crate::hash::{SEPARATOR, is_base};
+use crate::hint::Hint;
 use crate::sequence::{Batch, Summary};
 use crate::{Error, Result};
 
@@ -68,7 +69,10 @@ pub(super) fn doubt(sample: &Sample, summary: &Summary) -> Option<String> {
     } else if nucleotides < 0.6 && summary.share_of(b"EFILPQ") > 0.1 {
         "these look like amino acids, not nucleotides; use `lauter sketch protein`".into()
     } else if summary.share_of(b"U") > 0.01 {
-        "this is RNA, and k-mers that contain U are skipped, as in sourmash; add --u-as-t to read U as T".into()
+        format!(
+            "this is RNA, and k-mers that contain U are skipped, as in sourmash{}",
+            Hint::ReadUAsT
+        )
     } else {
         return None;
     })

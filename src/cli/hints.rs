@@ -1,0 +1,19 @@
+//! The library's hints, in terms of flags and commands.
+
+use crate::hint::Hint;
+
+pub(super) fn wording(hint: Hint) -> &'static str {
+    match hint {
+        // Sketching
+        Hint::ReadUAsT => "add --u-as-t to read U as T",
+        // Files and outputs
+
+        // Collections and signatures
+
+        // Searching and comparing
+
+        // Taxonomy
+
+        // Profiles
+    }
+}
