@@ -19,7 +19,7 @@ use crate::hash::Kmers;
 use crate::io::input;
 use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
-use crate::{Error, Result};
+use crate::{Error, Result, Signature};
 use counter::Counter;
 use evidence::Evidence;
 use pipeline::Pipeline;
@@ -97,6 +97,24 @@ pub(crate) struct Sketched {
     pub records: u64,
     /// What the reads of a sample say about themselves, if the sketcher was asked for it.
     pub evidence: Option<Evidence>,
+}
+
+impl Sketched {
+    /// A signature for each sketch, with this name and the file that it was made from.
+    /// Standard input has no file name, as in sourmash.
+    pub fn into_signatures(self, name: &str, file: &Path) -> Vec<Signature> {
+        let filename = if input::is_standard(file) {
+            String::new()
+        } else {
+            file.to_string_lossy().into_owned()
+        };
+        let sign = |sketch| {
+            let mut signature = Signature::new(name, sketch);
+            signature.filename = Some(filename.clone());
+            signature
+        };
+        self.sketches.into_iter().map(sign).collect()
+    }
 }
 
 /// Makes sketches of FASTA and FASTQ files, plain or compressed with gzip, bzip2, xz or zstd.

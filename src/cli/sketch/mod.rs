@@ -128,15 +128,5 @@ pub(super) fn sketcher() -> Sketcher {
 
 /// Names the sketches of a sample.
 pub(super) fn signatures(done: Sketched, name: &str, file: &std::path::Path) -> Vec<Signature> {
-    let filename = if crate::io::input::is_standard(file) {
-        String::new()
-    } else {
-        file.to_string_lossy().into_owned()
-    };
-    let sign = |sketch| {
-        let mut signature = Signature::new(name, sketch);
-        signature.filename = Some(filename.clone());
-        signature
-    };
-    done.sketches.into_iter().map(sign).collect()
+    done.into_signatures(name, file)
 }
