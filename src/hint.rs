@@ -15,7 +15,7 @@ pub(crate) enum Hint {
     // Collections and signatures
 
     // Searching and comparing
-
+    ChooseQuery,
     // Taxonomy
 
     // Profiles

@@ -11,7 +11,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Collections and signatures
 
         // Searching and comparing
-
+        Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
         // Taxonomy
 
         // Profiles

@@ -1,16 +1,15 @@
-//! Picks the one sketch that is the query, and holds the arguments of commands that take one.
+//! The arguments of commands that look for one query in databases.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::args::{self, Select, Selected};
 use super::{Outcome, progress};
-use crate::collection::writer::{Target, Writer};
-use crate::collection::{Locator, Selection, describe_kinds};
+pub(super) use crate::collection::query::{
+    at_scaled, check_md5, copy_out, downsampled, load_one, open,
+};
 use crate::error::shown;
-use crate::io::output::{Pending, Plan};
-use crate::sketch::Md5;
-use crate::{Collection, Error, Result, Sampling, Scaled, Signature};
+use crate::io::output::Plan;
+use crate::{Result, Scaled, Signature};
 
 #[derive(clap::Args)]
 pub(super) struct QueryArgs {
@@ -67,99 +66,4 @@ impl QueryArgs {
             work(query, &databases, &check)
         })?)
     }
-}
-
-pub(super) fn check_md5(query: &Signature, path: &Path) {
-    let (stored, actual) = (query.md5(), Md5::of(query.sketch()));
-    if stored != actual {
-        log::warn!(
-            "{}: the stored md5 is {stored}, but the hashes give {actual}; was the file edited?",
-            shown(path)
-        );
-    }
-}
-
-pub(super) fn at_scaled(query: &Signature, scaled: Scaled, path: &Path) -> Result<Signature> {
-    downsampled(query, Sampling::Scaled(scaled), path)
-}
-
-/// `path` is the signature's file, for a message.
-pub(super) fn downsampled(
-    signature: &Signature,
-    sampling: Sampling,
-    path: &Path,
-) -> Result<Signature> {
-    match signature.sketch().downsampled(sampling) {
-        Ok(sketch) => Ok(signature.with_sketch(sketch.into_owned())),
-        Err(cause) => Err(Error::Incompatible(format!("{}: {cause}", shown(path)))),
-    }
-}
-
-/// Opens a collection, and declares every file that it leads to as an input.
-pub(super) fn open(paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Result<Collection> {
-    plan.reads(&paths)?;
-    let collection = Collection::open_with(paths, force)?;
-    plan.reads(collection.files())?;
-    Ok(collection)
-}
-
-/// The only selected sketch in a file. If there are several values of k, 31 is taken.
-pub(super) fn load_one(
-    path: &Path,
-    selection: &Selection,
-    md5: Option<&str>,
-    plan: &Plan,
-) -> Result<Signature> {
-    let selection = Selection {
-        md5: md5.map(str::to_lowercase),
-        ..selection.clone()
-    };
-    // For each k: the first sketch, and how many there are.
-    let mut by_k = BTreeMap::<u32, (Signature, usize)>::new();
-    let census = open(vec![path.into()], false, plan)?.for_each(&selection, |found| {
-        if selection
-            .md5
-            .as_ref()
-            .is_none_or(|prefix| found.signature.md5().to_string().starts_with(prefix))
-        {
-            by_k.entry(found.signature.sketch().params().ksize.get())
-                .or_insert((found.signature, 0))
-                .1 += 1;
-        }
-        Ok(())
-    })?;
-    let total: usize = by_k.values().map(|(_, count)| count).sum();
-    let chosen = if by_k.len() == 1 {
-        by_k.into_values().next()
-    } else {
-        by_k.remove(&31)
-    };
-    let problem = match chosen {
-        Some((signature, 1)) => return Ok(signature),
-        _ if total == 0 => "no sketch is as asked for".into(),
-        _ => format!(
-            "one sketch is needed and {total} fit; choose with -k, a molecule flag or --md5"
-        ),
-    };
-    Err(Error::invalid(format_args!(
-        "{}: {problem}. The file has {}",
-        shown(path),
-        describe_kinds(&census.kinds())
-    )))
-}
-
-/// Copies signatures out of a collection in its own order, without holding them all.
-pub(super) fn copy_out(
-    collection: &Collection,
-    locators: impl IntoIterator<Item = Locator>,
-    target: &Target,
-) -> Result<Pending> {
-    let mut writer = Writer::create(target)?;
-    let format = writer.format();
-    collection.scan_at(
-        locators,
-        |found| Ok(format.encode_one(found.signature)),
-        |encoded| writer.put(encoded),
-    )?;
-    writer.finish()
 }

@@ -4,6 +4,7 @@ mod containers;
 mod open;
 pub(crate) mod overlaps;
 mod picklist;
+pub(crate) mod query;
 mod scan;
 mod selection;
 #[cfg(test)]
