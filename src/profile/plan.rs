@@ -1,0 +1,83 @@
+//! What a run would do, as JSON for a workflow that spreads it over machines.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::references::{GENOME_INDEX, References};
+use super::samples::Sample;
+use crate::collection::overlaps::Threshold;
+use crate::{Error, Result};
+
+#[derive(Serialize)]
+struct Plan<'a> {
+    ksize: u32,
+    scaled: u32,
+    /// What a genome must share with a sample to matter to any output.
+    threshold_bp: f64,
+    databases: Vec<Database<'a>>,
+    /// Unknown until the references in FASTA are indexed.
+    database_id: Option<&'a str>,
+    taxonomies: Vec<&'a Path>,
+    samples: &'a [Sample],
+    /// The database that is made of the references in FASTA, if there are any.
+    genome_index: Option<&'a Path>,
+}
+
+#[derive(Serialize)]
+struct Database<'a> {
+    path: &'a Path,
+    /// The database as gather's `filename` column shows it.
+    label: String,
+}
+
+/// The plan of a run that writes into `output`, and gathers with this `threshold`.
+pub(crate) fn to_json(
+    samples: &[Sample],
+    references: &References,
+    output: &Path,
+    threshold: Threshold,
+) -> Result<String> {
+    let References {
+        collection,
+        sampling,
+        ..
+    } = references;
+    let stored = collection.arguments().iter().enumerate();
+    let mut databases: Vec<_> = stored
+        .map(|(number, path)| Database {
+            path,
+            label: collection.label(number),
+        })
+        .collect();
+    let genome_index = output.join(GENOME_INDEX);
+    if let Some(position) = references.position_of_genomes()
+        && !collection.arguments().contains(&genome_index)
+    {
+        let label = genome_index.to_string_lossy().into();
+        databases.insert(
+            position,
+            Database {
+                path: &genome_index,
+                label,
+            },
+        );
+    }
+    let with_lineages = collection
+        .indexes()
+        .filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
+    let tables = references.given.lineage_tables.iter().map(PathBuf::as_path);
+    let plan = Plan {
+        ksize: sampling.params.ksize.get(),
+        scaled: sampling.rates.finest().get(),
+        threshold_bp: sampling.rates.lowest_threshold(threshold).bp,
+        databases,
+        database_id: references.id.as_deref(),
+        taxonomies: with_lineages.map(|(path, _)| path).chain(tables).collect(),
+        samples,
+        genome_index: references
+            .position_of_genomes()
+            .map(|_| genome_index.as_path()),
+    };
+    serde_json::to_string_pretty(&plan).map_err(Error::invalid)
+}

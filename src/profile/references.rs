@@ -1,0 +1,130 @@
+//! The databases, genomes and taxonomy that samples are profiled against.
+
+use std::path::{Path, PathBuf};
+
+use super::cache::Slot;
+use super::comparable::database_id;
+use super::genomes::{Indexer, Search, Sources};
+use super::result::Profile;
+use super::samples::Sample;
+use super::sampling::{Asked, Chosen};
+use super::watcher::Watcher;
+use crate::collection::query;
+use crate::hint::Hint;
+use crate::io::output::{Folder, Plan};
+use crate::{Collection, Params, Result, Sketcher, Taxonomy};
+
+/// The index in the output folder that holds the references in FASTA.
+pub(super) const GENOME_INDEX: &str = "genomes.lauter";
+
+/// The references as the user gives them.
+pub(crate) struct Given {
+    /// Databases, FASTA files, and folders and lists of them.
+    pub paths: Vec<PathBuf>,
+    /// Each record of a FASTA file is a genome, instead of each file.
+    pub each_record: bool,
+    pub lineage_tables: Vec<PathBuf>,
+    /// The id of the databases of which these are a part.
+    pub id: Option<String>,
+    pub sampling: Asked,
+}
+
+pub(crate) struct References {
+    pub given: Given,
+    pub collection: Collection,
+    pub taxonomy: Taxonomy,
+    pub sampling: Chosen,
+    /// `None` while references in FASTA are not yet indexed.
+    pub id: Option<String>,
+    sources: Sources,
+}
+
+impl References {
+    /// Writes nothing. References in FASTA join the collection only with [`Self::index_genomes`].
+    /// The `samples` and the `output` folder are no references, even if they lie among them.
+    pub fn open(given: Given, samples: &[Sample], output: &Path, plan: &Plan) -> Result<Self> {
+        let search = Search::new(samples.iter().flat_map(|sample| &sample.files), output);
+        let sources = search.run(&given.paths)?;
+        let has_fasta = !sources.genomes.is_empty();
+        plan.reads(sources.genomes.iter().map(|file| &file.path))?;
+        let collection = query::open(sources.databases.clone(), false, plan)?;
+        let sampling = given.sampling.choose(&collection, has_fasta)?;
+
+        let mut taxonomy = Taxonomy::default();
+        for (path, index) in collection.indexes() {
+            taxonomy.read_index(path, index)?;
+        }
+        for table in &given.lineage_tables {
+            taxonomy.read(table, false)?;
+        }
+        let mut id = given.id.clone();
+        if id.is_none() && !has_fasta {
+            id = Some(database_id(&collection, &sampling.params)?);
+        }
+        Ok(Self {
+            given,
+            collection,
+            taxonomy,
+            sampling,
+            id,
+            sources,
+        })
+    }
+
+    /// Where the index of the references in FASTA comes among the databases, if there are any.
+    pub fn position_of_genomes(&self) -> Option<usize> {
+        (!self.sources.genomes.is_empty()).then_some(self.sources.databases_before_genomes)
+    }
+
+    /// Sketches the references in FASTA into `folder`, unless an earlier run has.
+    pub fn index_genomes(
+        &mut self,
+        folder: &Folder,
+        sketcher: &Sketcher,
+        watcher: &impl Watcher,
+    ) -> Result<()> {
+        let Some(position) = self.position_of_genomes() else {
+            return Ok(());
+        };
+        let slot = Slot::within(folder, GENOME_INDEX)?;
+        let indexes = self.collection.indexes().map(|(path, _)| path.to_owned());
+        let taxonomy_files: Vec<_> = indexes
+            .chain(self.given.lineage_tables.iter().cloned())
+            .collect();
+        let indexer = Indexer {
+            files: &self.sources.genomes,
+            each_record: self.given.each_record,
+            params: Params {
+                abundance: false,
+                ..self.sampling.params
+            },
+            taxonomy: &self.taxonomy,
+            taxonomy_files: &taxonomy_files,
+        };
+        let files = indexer.files.iter().map(|file| &file.path);
+        watcher
+            .sketching(sketcher, files, || indexer.update(&slot, sketcher))?
+            .warn();
+
+        let mut databases = self.sources.databases.clone();
+        databases.insert(position, slot.sketch.path().into());
+        self.collection = Collection::open(databases)?;
+        if self.id.is_none() {
+            self.id = Some(database_id(&self.collection, &self.sampling.params)?);
+        }
+        Ok(())
+    }
+
+    pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {
+        let genomes = profiles.iter().flat_map(|profile| &profile.genomes);
+        let shares = genomes.map(|genome| (genome.name.as_str(), genome.share_of_sequence));
+        if self.taxonomy.is_empty() {
+            log::warn!(
+                "there is no taxonomy, so genomes are not grouped into taxa{}",
+                Hint::GiveLineages
+            );
+        } else if let Some(message) = self.taxonomy.explain_missing(shares, profiles.len()) {
+            log::warn!("{message}");
+        }
+    }
+}
