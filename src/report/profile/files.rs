@@ -1,0 +1,88 @@
+//! The files of a profile's output folder: those of each sample, and those across samples.
+
+use super::{cami_profile, genomes, kraken, rank_table, samples};
+use crate::Result;
+use crate::io::output::{Destination, Folder, Pending};
+use crate::profile::result::Profile;
+use crate::profile::run::Finished;
+use crate::profile::tree;
+use crate::report::gather::QueryReport;
+use crate::report::html::{self, Note};
+use crate::taxonomy::Rank;
+
+/// A sample's results.
+pub(crate) struct SampleFiles {
+    gather: Destination,
+    genomes: Destination,
+    cami: Destination,
+    kraken: Destination,
+    json: Destination,
+}
+
+impl SampleFiles {
+    pub fn within(folder: &Folder, sample: &str) -> Result<Self> {
+        let file = |extension| folder.file(format!("{sample}.{extension}"));
+        Ok(Self {
+            gather: file("gather.csv")?,
+            genomes: file("genomes.tsv")?,
+            cami: file("profile")?,
+            kraken: file("kreport")?,
+            json: file("result.json")?,
+        })
+    }
+
+    pub fn write(
+        &self,
+        Finished {
+            profile,
+            signature,
+            gathered,
+        }: Finished,
+    ) -> Result<()> {
+        let nodes = tree::nodes(profile);
+        let report = QueryReport {
+            query: signature,
+            intervals: false,
+        };
+        let mut pending = Pending::default();
+        pending.write(&self.gather, |out| report.gather_csv(out, gathered))?;
+        pending.write(&self.genomes, |out| genomes(out, profile))?;
+        pending.write(&self.cami, |out| cami_profile(out, profile, &nodes))?;
+        pending.write(&self.kraken, |out| kraken(out, profile, &nodes))?;
+        pending.write(&self.json, |out| Ok(serde_json::to_writer(out, profile)?))?;
+        pending.commit()
+    }
+}
+
+/// The page, the table of samples, and a table for each rank.
+pub(crate) struct StudyFiles {
+    pub page: Destination,
+    samples: Destination,
+    ranks: Vec<(Rank, Destination)>,
+}
+
+impl StudyFiles {
+    pub fn within(folder: &Folder) -> Result<Self> {
+        let table = |rank: Rank| Ok((rank, folder.file(format!("{}.tsv", rank.name()))?));
+        Ok(Self {
+            page: folder.file("report.html")?,
+            samples: folder.file("samples.tsv")?,
+            ranks: Rank::ALL.into_iter().map(table).collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn write(&self, profiles: &[Profile], notes: &[Note]) -> Result<()> {
+        let mut pending = Pending::default();
+        pending.write(&self.page, |out| html::report(out, profiles, notes))?;
+        pending.write(&self.samples, |out| samples(out, profiles))?;
+        for &(rank, ref table) in &self.ranks {
+            let mut genomes = profiles.iter().flat_map(|profile| &profile.genomes);
+            let is_named = genomes.any(|genome| !genome.lineage.name_of(rank).is_empty());
+            // A table from an earlier run must not outlive its samples.
+            if Rank::STANDARD.contains(&rank) || is_named || table.path().exists() {
+                pending.write(table, |out| rank_table(out, profiles, rank))?;
+            }
+        }
+        pending.commit()
+    }
+}
