@@ -1,0 +1,124 @@
+//! The library's way to profile one sample, which writes no files.
+
+use std::path::{Path, PathBuf};
+
+use super::caveats::SampleKind;
+use super::model::{self, Settings};
+use super::result::Profile;
+use super::samples::Sample;
+use super::sampling::Asked;
+use super::sketched::{self, SketchedSample};
+use crate::io::names;
+use crate::{Collection, Error, Gather, Ksize, Result, Scaled, Sketcher, Taxonomy};
+
+/// Finds the genomes in a sample, with the coverage, identity and share of each.
+///
+/// Errors, duplicates and read lengths are measured in the reads, so short reads, long reads and
+/// assemblies need no settings.
+///
+/// ```
+/// use lauter::{Collection, Profiler, SampleKind, Taxonomy};
+///
+/// let viruses = Collection::open(["testdata/sourmash/viruses.sig"])?;
+/// let taxonomy = Taxonomy::open("testdata/lineages.csv")?;
+/// let profile = Profiler::new().run(["testdata/reads/bee.fq.gz"], &viruses, &taxonomy)?;
+/// for genome in &profile.genomes {
+///     println!("{:5.1}x {}", genome.coverage, genome.lineage.name());
+/// }
+/// assert_eq!(profile.kind, SampleKind::ShortReads);
+/// assert_eq!(profile.genomes[0].lineage.name(), "Deformed wing virus");
+/// # Ok::<(), lauter::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Profiler {
+    settings: Settings,
+    sampling: Asked,
+    sketcher: Sketcher,
+}
+
+impl Profiler {
+    /// A profiler that takes k and scaled from the references, and uses every core.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the identity from which a genome counts as present: at least 0 and less than 1. The
+    /// default is 0.95, the usual boundary of a species.
+    #[must_use]
+    pub fn min_ani(mut self, min_ani: f64) -> Self {
+        self.settings.min_ani = min_ani;
+        self
+    }
+
+    /// Says what the sample is, instead of leaving that to be recognised.
+    #[must_use]
+    pub fn kind(mut self, kind: SampleKind) -> Self {
+        self.settings.kind = Some(kind);
+        self
+    }
+
+    /// Chooses among references of several k. Without it, 31 is taken.
+    #[must_use]
+    pub fn ksize(mut self, ksize: Ksize) -> Self {
+        self.sampling.ksize = Some(ksize);
+        self
+    }
+
+    /// Compares at no finer a rate than this. Without it, each reference is compared at its own.
+    #[must_use]
+    pub fn scaled(mut self, scaled: Scaled) -> Self {
+        self.sampling.scaled = Some(scaled);
+        self
+    }
+
+    /// Sets the number of threads that sketch the reads. The result does not depend on it.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.sketcher = self.sketcher.threads(threads);
+        self
+    }
+
+    /// Profiles one sample: FASTA or FASTQ `files`, such as its mates and lanes, or one signature
+    /// with abundances. The references must have scaled DNA sketches, and `taxonomy` may be empty.
+    pub fn run(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        references: &Collection,
+        taxonomy: &Taxonomy,
+    ) -> Result<Profile> {
+        let min_ani = self.settings.min_ani;
+        if !(0.0..1.0).contains(&min_ani) {
+            return Err(Error::invalid(format_args!(
+                "the least identity must be at least 0 and less than 1, not {min_ani}"
+            )));
+        }
+        let files: Vec<PathBuf> = files.into_iter().map(|file| file.as_ref().into()).collect();
+        let name = files
+            .first()
+            .map(|file| names::stem(file))
+            .unwrap_or_default();
+        let sample = Sample { name, files };
+
+        let sampling = self.sampling.choose(references, false)?;
+        let sketched = match sample.signature() {
+            Some(path) => {
+                SketchedSample::from_signature(&sample.name, path, sampling.params, None)?
+            }
+            None => {
+                sketched::from_reads(&[&sample], sampling.params, &self.sketcher, |_, _| Ok(()))?
+                    .swap_remove(0)?
+            }
+        };
+        let sketch = sketched.signature.sketch();
+        let searched = sampling
+            .rates
+            .search(references, &[sketch], Gather::new().threshold)?;
+        model::profile(
+            self.settings,
+            &sketched,
+            &searched[0].layers,
+            references,
+            taxonomy,
+        )
+    }
+}
