@@ -19,6 +19,11 @@ pub(crate) enum Hint {
     // Taxonomy
 
     // Profiles
+    EachRecord,
+    FinerForSmallGenomes,
+    GiveLineages,
+    ProfileAtOtherK,
+    SketchWithAbundances,
 }
 
 static WORDING: OnceLock<fn(Hint) -> &'static str> = OnceLock::new();

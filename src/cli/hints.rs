@@ -15,5 +15,10 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Taxonomy
 
         // Profiles
+        Hint::EachRecord => "if so, add --each-record",
+        Hint::FinerForSmallGenomes => "lower --scaled for small genomes",
+        Hint::GiveLineages => "give lineages with -t",
+        Hint::ProfileAtOtherK => "see -k",
+        Hint::SketchWithAbundances => "or sketch them with -p abund",
     }
 }

@@ -6,17 +6,21 @@ use serde::{Deserialize, Serialize};
 /// What a sample was taken for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
+#[non_exhaustive]
+pub enum SampleKind {
+    /// Reads of up to a few hundred bases, such as Illumina's.
     ShortReads,
+    /// Reads such as those of nanopore and PacBio.
     LongReads,
+    /// Contigs, which have each base once.
     Assembly,
     /// Only counts were at hand, which are taken for those of accurate short reads.
     #[default]
     Signature,
 }
 
-impl Kind {
-    pub fn name(self) -> &'static str {
+impl SampleKind {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::ShortReads => "short_reads",
             Self::LongReads => "long_reads",
@@ -42,7 +46,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Measured => "measured",
             Self::Given => "given",
@@ -62,19 +66,34 @@ pub(crate) struct Sources {
 /// A reason to doubt the figures of a sample or a genome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Limit {
+#[non_exhaustive]
+pub enum Limit {
+    /// Only a signature was at hand, so errors and host cannot be told apart.
     NoEvidence,
+    /// The error rate does not fit the counts.
     ErrorRate,
+    /// Most fragments were read many times over.
     Duplicates,
+    /// Too few long reads match repeatedly to show how they differ in quality.
     FewMatches,
+    /// Short and long reads are mixed.
     MixedReads,
+    /// Most bases are in reads that have no k-mer.
     ShorterThanK,
+    /// The genomes added up to more than the sample, and were scaled down.
     Overfull,
+    /// The reads are not spread over a genome as shotgun reads are.
     UnevenCoverage,
 }
 
+impl std::fmt::Display for Limit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.explanation())
+    }
+}
+
 impl Limit {
-    pub const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self::NoEvidence,
         Self::ErrorRate,
         Self::Duplicates,
@@ -85,7 +104,7 @@ impl Limit {
         Self::UnevenCoverage,
     ];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::NoEvidence => "no_evidence",
             Self::ErrorRate => "error_rate",
@@ -98,7 +117,7 @@ impl Limit {
         }
     }
 
-    pub fn explanation(self) -> &'static str {
+    pub(crate) fn explanation(self) -> &'static str {
         match self {
             Self::NoEvidence => {
                 "only a signature was given, so errors and host cannot be told apart; profile the reads"
@@ -126,7 +145,7 @@ impl Limit {
     }
 
     /// Whether this is known to affect the figures, rather than only not ruled out.
-    pub fn was_met(self) -> bool {
+    pub(crate) fn was_met(self) -> bool {
         self != Self::NoEvidence
     }
 }
@@ -141,10 +160,10 @@ mod tests {
             assert_eq!(serde_json::to_value(limit).unwrap(), limit.name());
         }
         for kind in [
-            Kind::ShortReads,
-            Kind::LongReads,
-            Kind::Assembly,
-            Kind::Signature,
+            SampleKind::ShortReads,
+            SampleKind::LongReads,
+            SampleKind::Assembly,
+            SampleKind::Signature,
         ] {
             assert_eq!(serde_json::to_value(kind).unwrap(), kind.name());
         }

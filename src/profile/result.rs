@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::caveats::{Kind, Limit, Source, Sources};
+use super::caveats::{Limit, SampleKind, Source, Sources};
 use crate::error::InFile;
 use crate::io::text;
 use crate::{Error, Lineage, Result};
@@ -26,30 +26,39 @@ fn measured() -> Source {
     Source::Measured
 }
 
-/// `docs/outputs.md` describes the fields. Those with a default are missing from the results of
-/// lauter 0.1, which inferred everything from counts.
+/// The genomes in one sample, from a [`Profiler`](crate::Profiler) or a stored result. Shares are
+/// fractions from 0 to 1.
+// The order of the fields is that of the JSON. Those with a default are missing from the results of
+// lauter 0.1, which inferred everything from counts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Profile {
-    pub format: u32,
-    pub version: String,
+#[non_exhaustive]
+pub struct Profile {
+    pub(crate) format: u32,
+    pub(crate) version: String,
+    /// The sample's name.
     pub sample: String,
-    pub params: String,
+    pub(crate) params: String,
     /// Tells results from different databases apart.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub database_id: Option<String>,
-    pub min_ani: f64,
+    pub(crate) database_id: Option<String>,
+    pub(crate) min_ani: f64,
+    /// The number of reads, which for a signature is an estimate.
     pub reads: u64,
+    /// The rate of independent errors per base that would spoil as many k-mers as were spoilt.
     pub error_rate: f64,
+    /// The share of fragments that were read more than once, through PCR or overlapping mates.
     pub duplicates: f64,
+    /// The share of the sequence that belongs to no genome found.
     pub unknown: f64,
-    /// By falling share of cells.
+    /// The genomes that are present, by falling share of cells.
     pub genomes: Vec<Genome>,
+    /// What the sample was taken for.
     #[serde(default)]
-    pub kind: Kind,
-    pub read_length: Option<f64>,
+    pub kind: SampleKind,
+    pub(crate) read_length: Option<f64>,
     #[serde(default)]
-    pub sources: Sources,
-    /// These apply to each of the genomes too.
+    pub(crate) sources: Sources,
+    /// Reasons to doubt the figures of the sample, and so of all its genomes.
     #[serde(default = "no_evidence")]
     pub limits: Vec<Limit>,
 }
@@ -58,38 +67,58 @@ fn no_evidence() -> Vec<Limit> {
     vec![Limit::NoEvidence]
 }
 
+/// An organism in a sample, known by its nearest reference genome.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Genome {
+#[non_exhaustive]
+pub struct Genome {
+    /// The name of the reference's signature.
     pub name: String,
+    /// The md5 of its sketch, in hexadecimal.
     pub md5: String,
     /// Empty if the taxonomy lacks the genome.
     #[serde(with = "super::stored_lineage")]
     pub lineage: Lineage,
+    /// How many reads cover a base of the genome. For an assembly, the share of the genome that it has.
     pub coverage: f64,
-    pub kmer_coverage: f64,
+    pub(crate) kmer_coverage: f64,
+    /// The average nucleotide identity between organism and reference, if the sample can tell.
     pub ani: Option<f64>,
+    /// The lower end of the 95% interval of that identity.
     pub ani_low: f64,
+    /// Its upper end.
     pub ani_high: f64,
+    /// Its share of the cells of the genomes found.
     pub share_of_cells: f64,
+    /// Its share of all sequenced bases.
     pub share_of_sequence: f64,
-    pub hashes_found: usize,
-    pub hashes: usize,
+    pub(crate) hashes_found: usize,
+    pub(crate) hashes: usize,
+    /// Whether it is so rare that its coverage may be off by a third or more.
     pub few_hashes: bool,
-    pub scaled: Option<u32>,
-    pub reads_with_hashes: Option<u64>,
+    pub(crate) scaled: Option<u32>,
+    pub(crate) reads_with_hashes: Option<u64>,
+    /// Reasons to doubt its figures, beside those of the whole sample.
     #[serde(default)]
     pub limits: Vec<Limit>,
 }
 
 impl Profile {
     /// The sample's limits and the genome's own.
-    pub fn limits_of<'a>(&'a self, genome: &'a Genome) -> impl Iterator<Item = Limit> + 'a {
+    pub(crate) fn limits_of<'a>(&'a self, genome: &'a Genome) -> impl Iterator<Item = Limit> + 'a {
         self.limits.iter().chain(&genome.limits).copied()
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let fault =
-            |error| format!("this is not a SAMPLE.result.json from `lauter profile`: {error}");
+    /// Reads a `SAMPLE.result.json` of this or an earlier version.
+    ///
+    /// ```
+    /// let profile = lauter::Profile::read("testdata/formats/v1.result.json")?;
+    /// let known: f64 = profile.genomes.iter().map(|genome| genome.share_of_sequence).sum();
+    /// assert!((known + profile.unknown - 1.0).abs() < 1e-9);
+    /// # Ok::<(), lauter::Error>(())
+    /// ```
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let fault = |error| format!("this is not a profile's SAMPLE.result.json: {error}");
         let value: serde_json::Value = serde_json::from_str(&text::read(path)?)
             .map_err(fault)
             .in_file(path)?;

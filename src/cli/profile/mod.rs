@@ -1,30 +1,22 @@
 //! `lauter profile`
 
-mod genomes;
-mod outputs;
-mod plan;
-mod references;
 mod samples;
-mod sketches;
 
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use super::args::{self, Thresholds};
-use super::{Outcome, progress, report, usage};
-use crate::io::output::{Folder, Pending, Plan};
-use crate::profile::caveats::Kind;
-use crate::profile::model::{self, Observed, Settings};
-use crate::profile::rates::Searched;
-use crate::profile::result::Profile;
-use crate::profile::tree;
-use crate::report::gather::QueryReport;
-use crate::report::profile as tables;
-use crate::{Error, Gather, Ksize, Result, Scaled};
-use outputs::{ResultFiles, SketchFiles};
-use references::References;
-use sketches::Loaded;
+use super::{Outcome, progress, report, sketch, terminal, usage};
+use crate::io::output::{Folder, Plan};
+use crate::profile::model::Settings;
+use crate::profile::references::{Given, References};
+use crate::profile::run::Run;
+use crate::profile::samples::Sample;
+use crate::profile::sampling::Asked;
+use crate::profile::store::{SketchFiles, Store};
+use crate::profile::watcher::Watcher;
+use crate::report::html::Note;
+use crate::report::profile::{SampleFiles, StudyFiles};
+use crate::{Collection, Gather, Ksize, SampleKind, Scaled, Sketcher};
 
 /// From reads to a report of what is in them
 ///
@@ -74,7 +66,7 @@ pub(super) struct Args {
     min_ani: f64,
     /// What the samples are: short-reads, long-reads or assembly [default: recognised]
     #[arg(long, value_name = "KIND", value_parser = kind, help_heading = "Model")]
-    kind: Option<Kind>,
+    kind: Option<SampleKind>,
     /// The rate of independent errors per base that would spoil as many k-mers [default: measured]
     #[arg(long, value_name = "FRACTION", value_parser = below_one, help_heading = "Model")]
     error_rate: Option<f64>,
@@ -88,8 +80,12 @@ pub(super) struct Args {
     thresholds: Thresholds,
 }
 
-fn kind(text: &str) -> Result<Kind, &'static str> {
-    let kinds = [Kind::ShortReads, Kind::LongReads, Kind::Assembly];
+fn kind(text: &str) -> Result<SampleKind, &'static str> {
+    let kinds = [
+        SampleKind::ShortReads,
+        SampleKind::LongReads,
+        SampleKind::Assembly,
+    ];
     let named = kinds
         .into_iter()
         .find(|kind| kind.name() == text.replace('-', "_"));
@@ -113,186 +109,127 @@ impl Args {
             ));
         }
         let plan = Plan::new();
-        plan.reads(
-            self.database
-                .iter()
-                .chain(&self.taxonomy)
-                .chain(&self.samples.samples),
-        )?;
+        plan.reads(self.database.iter().chain(&self.taxonomy))?;
+        plan.reads(&self.samples.samples)?;
         plan.reads(samples.iter().flat_map(|sample| &sample.files))?;
         if self.plan {
-            let references = References::open(&self, &samples, &plan)?;
-            return Ok(plan::print(&self, &samples, &references)?);
+            return self.print_plan(&samples, &self.references(&samples, &plan)?);
         }
         let folder = plan.folder(&self.output)?;
-        let report_files = report::Outputs::within(&folder)?;
+        let study_files = StudyFiles::within(&folder)?;
         // A file that cannot be written should not come to light only after hours of work.
         for sample in &samples {
             SketchFiles::within(&folder, sample)?;
-            ResultFiles::within(&folder, &sample.name)?;
+            SampleFiles::within(&folder, &sample.name)?;
         }
-        let mut references = References::open(&self, &samples, &plan)?;
-        references.index_genomes(&self, &folder)?;
+        let mut references = self.references(&samples, &plan)?;
+        let sketcher = sketch::sketcher();
+        references.index_genomes(&folder, &sketcher, &Bars)?;
         if self.index_only {
-            return Ok(plan::print(&self, &samples, &references)?);
+            return self.print_plan(&samples, &references);
         }
 
-        let (mut profiles, mut failed) = (Vec::new(), Vec::new());
-        for batch in samples.chunks(rayon::current_num_threads().clamp(8, 16)) {
-            let mut fail = |name: &str, error: Error| {
-                log::error!("sample {name}: {error}");
-                failed.push(name.to_owned());
-            };
-            let outcomes =
-                batch
-                    .iter()
-                    .zip(sketches::load(&self, &folder, batch, references.params)?);
-            let loaded: Vec<_> = outcomes
-                .filter_map(|(sample, outcome)| {
-                    outcome.map_err(|error| fail(&sample.name, error)).ok()
-                })
-                .collect();
-            if !self.sketch_only {
-                for (sample, outcome) in
-                    loaded
-                        .iter()
-                        .zip(self.profile_all(&loaded, &references, &folder)?)
-                {
-                    profiles.extend(outcome.map_err(|error| fail(&sample.name, error)));
-                }
-            }
-        }
-        if !profiles.is_empty() {
-            references.warn_of_missing_lineages(&profiles);
-            let listed = |paths: &[PathBuf]| {
-                paths
-                    .iter()
-                    .map(|path| path.display().to_string())
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            };
-            let notes = [
-                ("Databases", listed(&self.database)),
-                ("Taxonomy", listed(&self.taxonomy)),
-                ("Failed samples", failed.join(", ")),
-            ];
-            let notes: Vec<_> = notes
-                .into_iter()
-                .filter(|(_, text)| !text.is_empty())
-                .map(|(label, text)| (label.into(), text))
-                .collect();
-            report::write(&plan, &report_files, &profiles, &notes)?;
-        }
-        match failed.len() {
-            0 => Ok(()),
-            count => Err(Error::invalid(format_args!(
-                "{count} of {} samples failed: {}",
-                samples.len(),
-                failed.join(", ")
-            ))
-            .into()),
-        }
-    }
-
-    fn path(&self, sample: &str, extension: &str) -> PathBuf {
-        self.output.join(format!("{sample}.{extension}"))
-    }
-
-    /// A fault in a database fails the run, and one in a sample only that sample.
-    fn profile_all(
-        &self,
-        loaded: &[Loaded],
-        references: &References,
-        folder: &Folder,
-    ) -> Result<Vec<Result<Profile>>> {
-        let References {
-            collection, rates, ..
-        } = references;
-        let sketches: Vec<_> = loaded
-            .iter()
-            .map(|sample| sample.signature.sketch())
-            .collect();
-        let searched = progress::reading(collection, || {
-            rates.search(collection, &sketches, self.thresholds.get())
+        let run = self.resolved(&references, &folder, &sketcher);
+        let study = run.execute(&samples, &Bars, |finished| {
+            SampleFiles::within(&folder, &finished.profile.sample)?.write(finished)
         })?;
-        Ok(loaded
-            .par_iter()
-            .zip(searched)
-            .map(|(sample, found)| self.profile(sample, &found, references, folder))
-            .collect())
+        if !study.profiles.is_empty() {
+            report::write(
+                &plan,
+                &study_files,
+                &study.profiles,
+                &self.notes(&study.failed),
+            )?;
+        }
+        Ok(study.require_all(samples.len())?)
     }
 
-    fn profile(
-        &self,
-        sample: &Loaded,
-        searched: &Searched,
-        references: &References,
-        folder: &Folder,
-    ) -> Result<Profile> {
-        let Loaded {
-            name,
-            signature,
-            reads,
-            evidence,
-        } = sample;
-        let References {
-            collection,
-            taxonomy,
-            ..
-        } = references;
-        let Self {
-            min_ani,
-            kind,
-            error_rate,
-            duplicates,
-            ..
-        } = *self;
-        let observed = Observed {
-            name,
-            reads: *reads,
-            evidence: evidence.as_ref(),
-            overlaps: &searched.layers,
-        };
-        let gather = Gather {
-            threshold: self.thresholds.get(),
-            ..Gather::new()
-        };
-        let (profile, found) = rayon::join(
-            || {
-                model::profile(
-                    Settings {
-                        min_ani,
-                        kind,
-                        error_rate,
-                        duplicates,
-                    },
-                    &observed,
-                    collection,
-                    taxonomy,
-                )
+    fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {
+        let given = Given {
+            paths: self.database.clone(),
+            each_record: self.each_record,
+            lineage_tables: self.taxonomy.clone(),
+            id: self.database_id.clone(),
+            sampling: Asked {
+                ksize: self.ksize,
+                scaled: self.scaled,
             },
-            || gather.cover(searched.for_gather(), collection),
-        );
-        let profile = profile.map(|profile| Profile {
-            database_id: references.id.clone(),
-            ..profile
-        });
-        let (profile, found, mut pending) = (profile?, found?, Pending::default());
-        let nodes = tree::nodes(&profile);
-        let files = ResultFiles::within(folder, name)?;
-        pending.write(&files.gather, |out| {
-            QueryReport {
-                query: signature,
-                intervals: false,
-            }
-            .gather_csv(out, &found)
-        })?;
-        pending.write(&files.genomes, |out| tables::genomes(out, &profile))?;
-        pending.write(&files.cami, |out| {
-            tables::cami_profile(out, &profile, &nodes)
-        })?;
-        pending.write(&files.kraken, |out| tables::kraken(out, &profile, &nodes))?;
-        pending.write(&files.json, |out| Ok(serde_json::to_writer(out, &profile)?))?;
-        pending.commit().map(|()| profile)
+        };
+        let references = References::open(given, samples, &self.output, plan)?;
+        if self.each_record && references.position_of_genomes().is_none() {
+            return usage("--each-record applies to references in FASTA, and -d has none");
+        }
+        Ok(references)
+    }
+
+    fn resolved<'a>(
+        &self,
+        references: &'a References,
+        folder: &'a Folder,
+        sketcher: &'a Sketcher,
+    ) -> Run<'a> {
+        Run {
+            references,
+            store: Store {
+                folder,
+                params: references.sampling.params,
+                read_length: self.read_length,
+            },
+            sketcher,
+            settings: Settings {
+                min_ani: self.min_ani,
+                kind: self.kind,
+                error_rate: self.error_rate,
+                duplicates: self.duplicates,
+            },
+            gather: Gather {
+                threshold: self.thresholds.get(),
+                ..Gather::new()
+            },
+            sketch_only: self.sketch_only,
+        }
+    }
+
+    fn print_plan(&self, samples: &[Sample], references: &References) -> Outcome {
+        let json = crate::profile::plan::to_json(
+            samples,
+            references,
+            &self.output,
+            self.thresholds.get(),
+        )?;
+        Ok(terminal::print_text(&(json + "\n"))?)
+    }
+
+    /// What the page says of the run.
+    fn notes(&self, failed: &[String]) -> Vec<Note> {
+        let listed = |paths: &[PathBuf]| {
+            let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+            names.join(", ")
+        };
+        let mut notes = vec![
+            Note::new("Databases", &listed(&self.database)),
+            Note::new("Taxonomy", &listed(&self.taxonomy)),
+            Note::new("Failed samples", &failed.join(", ")),
+        ];
+        notes.retain(|note| !note.is_empty());
+        notes
+    }
+}
+
+/// Shows a run's progress as bars.
+struct Bars;
+
+impl Watcher for Bars {
+    fn sketching<'a, T>(
+        &self,
+        sketcher: &Sketcher,
+        files: impl Iterator<Item = &'a PathBuf>,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        progress::sketching(sketcher, files, work)
+    }
+
+    fn reading<T>(&self, collection: &Collection, work: impl FnOnce() -> T) -> T {
+        progress::reading(collection, work)
     }
 }

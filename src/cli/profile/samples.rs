@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::{Outcome, usage};
-use crate::profile::samples;
-pub(super) use crate::profile::samples::Sample;
+use crate::profile::samples::{self, Sample};
 
 #[derive(clap::Args)]
 #[group(id = "input", required = true, multiple = true)]

@@ -7,6 +7,8 @@ use rayon::prelude::*;
 use super::naming::GenomeFile;
 use super::records;
 use crate::collection::writer::{Encoded, Format, Writer};
+use crate::hint::Hint;
+use crate::io::names::some_of;
 use crate::profile::cache::{Note, Origin, Slot};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
@@ -32,9 +34,28 @@ pub(crate) struct Indexer<'a> {
 #[derive(Default)]
 pub(crate) struct Doubts {
     /// The names of genomes that have too few hashes for a good estimate.
-    pub too_small: Vec<String>,
+    too_small: Vec<String>,
     /// Files that were taken as one genome each, but seem to hold several.
-    pub merged: Vec<PathBuf>,
+    merged: Vec<PathBuf>,
+}
+
+impl Doubts {
+    pub fn warn(&self) {
+        if !self.merged.is_empty() {
+            log::warn!(
+                "{}: a file is taken as one genome, but these records look like separate ones{}",
+                some_of(&self.merged),
+                Hint::EachRecord
+            );
+        }
+        if !self.too_small.is_empty() {
+            log::warn!(
+                "{}: too few hashes for a good estimate{}",
+                some_of(&self.too_small),
+                Hint::FinerForSmallGenomes
+            );
+        }
+    }
 }
 
 struct Genome {

@@ -6,5 +6,5 @@ mod naming;
 mod records;
 mod search;
 
-pub(crate) use index::{Doubts, Indexer};
+pub(crate) use index::Indexer;
 pub(crate) use search::{Search, Sources};

@@ -1,7 +1,7 @@
 //! Step 2: what kind of sample this is. Each kind leaves different traces of its errors.
 
 use super::candidates::Layer;
-use crate::profile::caveats::Kind;
+use crate::profile::caveats::SampleKind;
 use crate::sketcher::evidence::{Evidence, LONG_READ};
 use crate::stats::depth::seen;
 use crate::stats::share;
@@ -31,12 +31,12 @@ const CONTIG_WORDS: [&str; 9] = [
     "whole genome",
 ];
 
-pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
+pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> SampleKind {
     let Some(evidence) = evidence else {
         return if has_each_kmer_once(layers) == Some(true) {
-            Kind::Assembly
+            SampleKind::Assembly
         } else {
-            Kind::Signature
+            SampleKind::Signature
         };
     };
     let of_bases = |bases: u64| share(bases as f64, evidence.totals.bases as f64);
@@ -52,11 +52,11 @@ pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> Kind {
     };
     let has_long_contigs = of_bases(evidence.totals.in_long_contigs) >= LONG_CONTIG_SHARE;
     if is_fasta && (has_long_contigs || has_each_kmer_once(layers).unwrap_or_else(named_so)) {
-        Kind::Assembly
+        SampleKind::Assembly
     } else if is_long {
-        Kind::LongReads
+        SampleKind::LongReads
     } else {
-        Kind::ShortReads
+        SampleKind::ShortReads
     }
 }
 

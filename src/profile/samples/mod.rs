@@ -43,6 +43,16 @@ impl Sample {
         }
     }
 
+    /// The sample's file, if that is a signature. Anything else is read as sequences, whose parser
+    /// says what is wrong with it.
+    pub fn signature(&self) -> Option<&Path> {
+        let [file] = &self.files[..] else { return None };
+        let head = input::head(file)?;
+        let is_signature = matches!(head.trim_ascii_start(), [b'[', ..] | [b'P', b'K', ..])
+            || head.starts_with(crate::index::MAGIC);
+        is_signature.then_some(file)
+    }
+
     /// Two mates, named after what their names share. Warns if they do not seem to belong together.
     pub fn of_mates(first: &Path, second: &Path) -> Self {
         mates::warn_if_unrelated(first, second);

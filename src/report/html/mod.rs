@@ -9,21 +9,30 @@ use crate::profile::caveats::Limit;
 use crate::profile::result::Profile;
 use crate::taxonomy::STANDARD_RANKS;
 
+/// A label, and a fact about the run such as its databases.
+#[derive(Clone, Serialize)]
+pub(crate) struct Note(String, String);
+
+impl Note {
+    pub fn new(label: &str, text: &str) -> Self {
+        Self(label.into(), text.into())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.1.is_empty()
+    }
+}
+
 #[derive(Serialize)]
 struct Data<'a> {
     ranks: [&'a str; 8],
     samples: &'a [Profile],
     /// What each limit means, by its name.
     limits: BTreeMap<&'a str, &'a str>,
-    /// Labelled facts about the run, such as its databases.
-    notes: &'a [(String, String)],
+    notes: &'a [Note],
 }
 
-pub(crate) fn report(
-    mut out: impl Write,
-    samples: &[Profile],
-    notes: &[(String, String)],
-) -> io::Result<()> {
+pub(crate) fn report(mut out: impl Write, samples: &[Profile], notes: &[Note]) -> io::Result<()> {
     let limits = Limit::ALL
         .map(|limit| (limit.name(), limit.explanation()))
         .into();

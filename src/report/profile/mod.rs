@@ -1,5 +1,6 @@
 //! The tables of `lauter profile`.
 
+mod files;
 mod taxa;
 mod terminal;
 
@@ -8,8 +9,9 @@ use std::io::{self, Write};
 use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
-pub(crate) use taxa::{cami_profile, kraken, rank_table};
-pub(crate) use terminal::summary;
+pub(crate) use files::{SampleFiles, StudyFiles};
+use taxa::{cami_profile, kraken, rank_table};
+pub(crate) use terminal::summaries;
 
 /// Six significant digits.
 fn number(value: f64) -> Cell<'static> {
@@ -32,7 +34,7 @@ fn evidence(profile: &Profile, genome: &Genome) -> &'static str {
     }
 }
 
-pub(crate) fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
+fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
     let rows = profile.genomes.iter().map(|genome| {
         cells![
             &genome.name,
@@ -58,7 +60,7 @@ pub(crate) fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
     write_table(sink, Style::OwnTsv, header, rows)
 }
 
-pub(crate) fn samples(sink: impl Write, profiles: &[Profile]) -> io::Result<()> {
+fn samples(sink: impl Write, profiles: &[Profile]) -> io::Result<()> {
     let rows = profiles.iter().map(|profile| {
         cells![
             &profile.sample,

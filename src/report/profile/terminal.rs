@@ -4,20 +4,27 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::is_at_limit;
-use crate::profile::caveats::Kind;
+use crate::profile::caveats::SampleKind;
 use crate::profile::result::{Genome, Profile};
 use crate::report::{clipped, percent};
 
 /// The width of the columns before a genome's name.
 const NUMBERS_WIDTH: usize = 39;
 
+/// The more samples there are, the fewer genomes of each are shown.
+pub(crate) fn summaries(mut out: impl Write, profiles: &[Profile], width: usize) -> io::Result<()> {
+    let most = match profiles.len() {
+        1 => 10,
+        2..=10 => 3,
+        _ => 0,
+    };
+    profiles
+        .iter()
+        .try_for_each(|profile| summary(&mut out, profile, most, width))
+}
+
 /// The `most` largest genomes of a sample and the limits that it met, for a terminal `width` characters wide.
-pub(crate) fn summary(
-    mut out: impl Write,
-    profile: &Profile,
-    most: usize,
-    width: usize,
-) -> io::Result<()> {
+fn summary(mut out: impl Write, profile: &Profile, most: usize, width: usize) -> io::Result<()> {
     let count = profile.genomes.len();
     let plural = if count == 1 { "" } else { "s" };
     let (name, unknown) = (clipped(&profile.sample, 60), percent(profile.unknown));
@@ -54,12 +61,12 @@ pub(crate) fn summary(
 
 fn taken_for(profile: &Profile) -> String {
     let kind = match profile.kind {
-        Kind::Assembly => {
+        SampleKind::Assembly => {
             return "an assembly; coverage is the share of a genome that it has".into();
         }
-        Kind::ShortReads => "short reads",
-        Kind::LongReads => "long reads",
-        Kind::Signature => "a signature",
+        SampleKind::ShortReads => "short reads",
+        SampleKind::LongReads => "long reads",
+        SampleKind::Signature => "a signature",
     };
     let errors = format!(
         "{} errors ({})",
@@ -97,4 +104,44 @@ fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
     };
     let name = clipped(&name, width.saturating_sub(NUMBERS_WIDTH).max(20));
     format!("  {cells:>7}  {sequence:>8}  {coverage:>8}  {ani:>6}{mark} {name}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limit;
+
+    fn printed(profiles: &[Profile]) -> String {
+        let mut out = Vec::new();
+        summaries(&mut out, profiles, 80).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    fn stored() -> Profile {
+        Profile::read("testdata/formats/v1.result.json").unwrap()
+    }
+
+    #[test]
+    fn a_limit_of_one_genome_marks_only_its_row_and_is_explained() {
+        let mut profile = stored();
+        profile.genomes.truncate(1);
+        profile.genomes[0].few_hashes = false;
+        profile.genomes.push(profile.genomes[0].clone());
+        profile.genomes[1].limits.push(Limit::UnevenCoverage);
+        let text = printed(&[profile]);
+        let rows: Vec<_> = text.lines().skip(3).collect();
+        assert_eq!((&rows[0][37..38], &rows[1][37..38]), (" ", "!"), "{text}");
+        assert!(
+            rows[2].starts_with("  ! only a signature")
+                && rows[3].starts_with("  ! coverage is uneven")
+        );
+        assert!(rows[..2].iter().all(|row| row.chars().count() <= 80));
+    }
+
+    #[test]
+    fn a_large_study_shows_no_genomes_but_still_the_limits() {
+        let text = printed(&vec![stored(); 11]);
+        assert_eq!(text.lines().count(), 22);
+        assert!(!text.contains("coverage"));
+    }
 }
