@@ -9,7 +9,6 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::terminal;
 use crate::io::input;
 use crate::{Collection, Sketcher};
 
@@ -41,7 +40,8 @@ pub(super) fn follow<T>(
     position: impl Fn() -> (u64, u64) + Sync,
     work: impl FnOnce() -> T,
 ) -> T {
-    if terminal::is_quiet() || !std::io::stderr().is_terminal() {
+    // A bar is information, so whatever silences the log's information silences it too.
+    if !log::log_enabled!(log::Level::Info) || !std::io::stderr().is_terminal() {
         return work();
     }
     let (_running, stopped) = channel::<()>();
