@@ -15,7 +15,7 @@ use crate::compression::gzip;
 use crate::error::{InFile, tolerate};
 use crate::index::{self, Index};
 use crate::io::output::{Hidden, has_suffix};
-use crate::io::{input, names, sqlite, text};
+use crate::io::{input, names, sqlite, text, unicode};
 use crate::signature::{Record, manifest};
 use crate::stream;
 use crate::{Error, Result};
@@ -167,7 +167,7 @@ impl Opener {
             return Ok(self.source(path, JsonFile::new(path, disk, None)));
         }
         let decoded = compression::decompressed(whole)
-            .and_then(text::decoded)
+            .and_then(unicode::decoded)
             .in_file(path)?;
         let (head, rest) = stream::peek(decoded, 4096).in_file(path)?;
         let starts_with = |byte| head.trim_ascii_start().starts_with(&[byte]);

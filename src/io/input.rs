@@ -1,10 +1,10 @@
 //! Opens files and pipes.
 
 use std::fs::File;
-use std::io::{self};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::foreign;
+use super::{foreign, unicode};
 use crate::Result;
 use crate::compression::decompressed;
 use crate::error::InFile;
@@ -51,11 +51,9 @@ pub(crate) fn open(path: &Path) -> Result<Stream> {
 /// The start of the text in a regular file. A pipe is not read, since that would use it up.
 pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
     file_size(path)?;
-    Some(
-        peek(super::text::decoded(open(path).ok()?).ok()?, HEAD)
-            .ok()?
-            .0,
-    )
+    let text = unicode::decoded(open(path).ok()?).ok()?;
+    let (head, _) = peek(text, HEAD).ok()?;
+    Some(head)
 }
 
 /// Whether a regular file starts with these bytes. A pipe is not read, since that would use it up.

@@ -11,4 +11,5 @@ pub(crate) mod sqlite;
 pub(crate) mod table;
 pub(crate) mod table_writer;
 pub(crate) mod text;
+pub(crate) mod unicode;
 pub(crate) mod zip_writer;

@@ -1,45 +1,17 @@
 //! Text as people save it: byte-order marks, UTF-16, Windows code pages and any line end.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::WINDOWS_1252;
 
-use super::input;
+use super::{input, unicode};
 use crate::error::{InFile, shown};
 use crate::stream;
 use crate::{Error, Result};
 
-pub(crate) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 /// The largest table or list that is read, after decompression.
 const MAX_TEXT: u64 = 4 << 30;
-
-/// Recognises UTF-16 by its byte-order mark, or by the zero bytes in two ASCII characters.
-pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
-    match head {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// Turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes pass unchanged.
-pub(crate) fn decoded<'a>(source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (head, mut source) = stream::peek(source, 4)?;
-    if let Some(encoding) = utf16(&head) {
-        return Ok(Box::new(
-            DecodeReaderBytesBuilder::new()
-                .encoding(Some(encoding))
-                .strip_bom(true)
-                .build(source),
-        ));
-    }
-    if head.starts_with(UTF8_BOM) {
-        source.read_exact(&mut [0; 3])?;
-    }
-    Ok(Box::new(source))
-}
 
 /// Text that is not UTF-8 is taken as Windows-1252, a superset of Latin-1.
 pub(crate) fn from_bytes(bytes: &[u8]) -> String {
@@ -55,7 +27,8 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> String {
 }
 
 fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
-    let (head, source) = stream::peek(decoded(source).in_file(path)?, 512).in_file(path)?;
+    let (head, source) =
+        stream::peek(unicode::decoded(source).in_file(path)?, 512).in_file(path)?;
     if head.contains(&0) {
         let kind = input::looks_like(&head).unwrap_or("binary data");
         return Err(Error::malformed(

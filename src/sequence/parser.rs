@@ -7,7 +7,7 @@ use memchr::memchr3;
 
 use super::{Batch, Read, Summary, reads};
 use crate::hash::SEPARATOR;
-use crate::io::{input, text};
+use crate::io::{input, text, unicode};
 
 /// The longest header, and the longest run of spaces within a sequence line.
 const MAX_HEADER: usize = 16 << 20;
@@ -179,7 +179,7 @@ impl Parser {
         };
         if matches!(self.state, State::BetweenRecords | State::SequenceLineStart) {
             // Files joined with `cat` have byte-order marks in the middle.
-            if first.is_ascii_whitespace() || text::UTF8_BOM.contains(&first) {
+            if first.is_ascii_whitespace() || unicode::UTF8_BOM.contains(&first) {
                 self.line += u64::from(first == b'\n');
                 return Ok(1);
             }

@@ -18,7 +18,7 @@ use crate::compression::parallel_gzip::ParallelGzip;
 use crate::error::{InFile, bad_data, shown};
 use crate::io::input;
 use crate::io::pipe::{Pipe, Unwanted};
-use crate::io::text;
+use crate::io::unicode;
 use crate::stream;
 use crate::stream::Stream;
 
@@ -153,7 +153,7 @@ impl Source {
         }
         let (first_block, raw) =
             stream::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
-        let is_bytewise = |(text, _): (Vec<u8>, _)| text::utf16(&text).is_none();
+        let is_bytewise = |(text, _): (Vec<u8>, _)| unicode::utf16(&text).is_none();
         let reader = if !first_block.is_empty()
             && stream::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise)
         {
@@ -168,7 +168,7 @@ impl Source {
                 Some(stream) => stream,
                 None => compression::decompressed(raw).in_file(path)?,
             };
-            Reader::Text(text::decoded(stream).in_file(path)?)
+            Reader::Text(unicode::decoded(stream).in_file(path)?)
         };
         Ok(Self {
             path: path.into(),

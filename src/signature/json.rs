@@ -8,7 +8,7 @@ use super::Signature;
 use super::scanner::{RawRecord, Scanner};
 use crate::error::bad_data;
 use crate::hash::Molecule;
-use crate::io::text;
+use crate::io::{text, unicode};
 use crate::sketch::{Params, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
 
@@ -132,7 +132,7 @@ pub(crate) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(source: impl Read + Send + 'a) -> io::Result<Self> {
         Ok(Self {
-            scanner: Scanner::new(text::decoded(source)?),
+            scanner: Scanner::new(unicode::decoded(source)?),
             records: 0,
             ready: Vec::new().into_iter(),
         })

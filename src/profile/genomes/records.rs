@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::Taxonomy;
-use crate::io::{input, text};
+use crate::io::{input, text, unicode};
 
 /// More than the largest bacterial chromosome. A longer first record is a chromosome of a eukaryote.
 const MOST_BYTES: u64 = 20 << 20;
@@ -53,7 +53,7 @@ fn headers_suggest_genomes(first: &str, second: &str, is_only_file: bool) -> boo
 
 /// Up to two. The file has just been sketched, so a fault in it has been reported.
 fn first_headers(file: &Path) -> Vec<String> {
-    let Ok(Ok(text)) = input::open(file).map(text::decoded) else {
+    let Ok(Ok(text)) = input::open(file).map(unicode::decoded) else {
         return Vec::new();
     };
     let lines = BufReader::new(text.take(MOST_BYTES))
