@@ -11,6 +11,11 @@ pub(crate) enum Hint {
     // Sketching
     ReadUAsT,
     // Files and outputs
+    ReplaceMashSketch,
+    SketchSequences,
+    SketchFolder,
+    SketchUnreadGenomes,
+    IndexConvertedZip,
 
     // Collections and signatures
 

@@ -7,6 +7,14 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Sketching
         Hint::ReadUAsT => "add --u-as-t to read U as T",
         // Files and outputs
+        Hint::ReplaceMashSketch => {
+            "for profile or gather, sketch the sequences again with `lauter sketch`; for dist, \
+             convert each sketch with `mash info -d X.msh > X.json` and `sourmash sig import X.json`"
+        }
+        Hint::SketchSequences => "make a signature with `lauter sketch`",
+        Hint::SketchFolder => "make them from its FASTA files with `lauter sketch`",
+        Hint::SketchUnreadGenomes => "to use those, run `lauter sketch`",
+        Hint::IndexConvertedZip => "then run `lauter index db.lauter db.zip`",
 
         // Collections and signatures
 

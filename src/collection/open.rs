@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,10 +10,11 @@ use rayon::prelude::*;
 
 use super::containers::{self, Container, JsonFile, SqliteSketches, Zip};
 use super::{Collection, Picklist, Selection, Source};
-use crate::compression;
-use crate::compression::gzip;
+use crate::compression::{self, gzip};
 use crate::error::{InFile, tolerate};
-use crate::index::{self, Index};
+use crate::hint::Hint;
+use crate::index::Index;
+use crate::io::format::{CONTAINER_MAGIC, Format};
 use crate::io::output::{Hidden, has_suffix};
 use crate::io::{input, names, sqlite, text, unicode};
 use crate::signature::{Record, manifest};
@@ -22,6 +23,8 @@ use crate::{Error, Result};
 
 /// How deep lists may refer to other lists.
 pub(crate) const MAX_NESTING: usize = 4;
+/// How much text is looked at to tell what it is. Linux's longest path has this length.
+const TEXT_HEAD: usize = 4096;
 
 /// An absolute path with `..` resolved as text. Symbolic links stay.
 pub(crate) fn absolute(path: &Path) -> PathBuf {
@@ -93,8 +96,9 @@ fn warn_of_unsketched(mut genomes: Vec<PathBuf>, signatures: &[Source]) {
     genomes.retain(|genome| !stems.contains(&names::stem(genome)));
     if !genomes.is_empty() {
         log::warn!(
-            "only the signatures in a folder are read, not its FASTA files ({}); to use those, run `lauter sketch`",
-            names::some_of(&genomes)
+            "only the signatures in a folder are read, not its FASTA files ({}){}",
+            names::some_of(&genomes),
+            Hint::SketchUnreadGenomes
         );
     }
 }
@@ -106,6 +110,16 @@ fn reached_through(file: &Path, mut sources: Vec<Source>) -> Vec<Source> {
         source.other_files.push(Arc::clone(&file));
     }
     sources
+}
+
+/// The likeliest mistake is a list whose paths do not hold in this folder, so the first is shown.
+fn unrecognised(path: &Path, head: &[u8]) -> Error {
+    let head = String::from_utf8_lossy(head);
+    let line = head.lines().next().unwrap_or_default();
+    let cause = format!(
+        "this is not a signature file or a database, nor a list of them: there is no file `{line:.80}`"
+    );
+    Error::malformed(path, cause)
 }
 
 #[derive(Clone, Copy)]
@@ -155,52 +169,51 @@ impl Opener {
     /// `path` is the name that the user knows, and `disk` is where the bytes are.
     fn file(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
         let open = || File::open(disk).in_file(path);
-        let (raw, whole) = stream::peek(open()?, 16).in_file(path)?;
-        if raw.starts_with(b"PK\x03\x04") || raw.starts_with(b"PK\x05\x06") {
-            return Ok(self.source(path, Zip::open(path, disk, self.force)?));
-        } else if raw.starts_with(index::MAGIC) || has_suffix(path, ".lauter") {
-            return Ok(self.source(path, Index::open(path, &open()?)?));
-        } else if raw.starts_with(sqlite::MAGIC) {
-            return self.sqlite(path, disk);
-        } else if has_signature_name(path) && raw.starts_with(&gzip::MAGIC) {
+        let (stored, whole) = stream::peek(open()?, CONTAINER_MAGIC).in_file(path)?;
+        let format = Format::of(&stored);
+        if format == Format::Zip {
+            Ok(self.source(path, Zip::open(path, disk, self.force)?))
+        } else if format == Format::Index || has_suffix(path, ".lauter") {
+            Ok(self.source(path, Index::open(path, &open()?)?))
+        } else if format == Format::Sqlite {
+            self.sqlite(path, disk)
+        } else if has_signature_name(path) && stored.starts_with(&gzip::MAGIC) {
             // Looking inside would mean inflating every file twice.
-            return Ok(self.source(path, JsonFile::new(path, disk, None)));
-        }
-        let decoded = compression::decompressed(whole)
-            .and_then(unicode::decoded)
-            .in_file(path)?;
-        let (head, rest) = stream::peek(decoded, 4096).in_file(path)?;
-        let starts_with = |byte| head.trim_ascii_start().starts_with(&[byte]);
-        if text::first_line_exists(&head) {
-            self.path_list(path, disk)
-        } else if starts_with(b'{') || has_suffix(path, ".sbt.json") {
-            let json = containers::read_bounded(rest, input::file_size(disk).unwrap_or(0))
-                .in_file(path)?;
-            self.json_database(path, &json)
-        } else if !starts_with(b'[') && manifest::is_csv(&head) {
-            self.manifest(path, manifest::parse_csv(path, text::read(disk)?)?)
-        } else if input::looks_like(&head).is_some() || head.trim_ascii().is_empty() {
-            // The JSON reader explains what is wrong with anything else that is recognisable.
             Ok(self.source(path, JsonFile::new(path, disk, None)))
         } else {
-            let line = String::from_utf8_lossy(&head)
-                .lines()
-                .next()
-                .unwrap_or_default()
-                .chars()
-                .take(80)
-                .collect::<String>();
-            let cause = format!(
-                "this is not a signature file or a database, nor a list of them: there is no file `{line}`"
-            );
-            Err(Error::malformed(path, cause))
+            let text = compression::decompressed(whole).and_then(unicode::decoded);
+            self.text_file(path, disk, text.in_file(path)?)
+        }
+    }
+
+    /// A list of paths, a database in JSON, a manifest, or signatures.
+    fn text_file(self, path: &Path, disk: &Path, text: impl Read) -> Result<Vec<Source>> {
+        let (head, whole) = stream::peek(text, TEXT_HEAD).in_file(path)?;
+        let format = Format::of(&head);
+        // A path may start with any character, so a list is tried first.
+        if text::first_line_exists(&head) {
+            self.path_list(path, disk)
+        } else if format == Format::JsonObject || has_suffix(path, ".sbt.json") {
+            let stored_size = input::file_size(disk).unwrap_or(0);
+            let json = containers::read_bounded(whole, stored_size).in_file(path)?;
+            self.json_database(path, &json)
+        } else if format != Format::JsonList && manifest::is_csv(&head) {
+            self.manifest(path, manifest::parse_csv(path, text::read(disk)?)?)
+        } else if format == Format::Unknown {
+            Err(unrecognised(path, &head))
+        } else {
+            // The JSON reader explains what is wrong with anything else that is recognisable.
+            Ok(self.source(path, JsonFile::new(path, disk, None)))
         }
     }
 
     fn directory(self, path: &Path) -> Result<Vec<Source>> {
         if is_rocksdb(path) {
-            let cause = "lauter cannot read a RocksDB index. Convert it with `sourmash sig cat DATABASE -o db.zip`, \
-                         or use the zip that it was built from; then run `lauter index db.lauter db.zip`";
+            let cause = format!(
+                "lauter cannot read a RocksDB index. Convert it with `sourmash sig cat DATABASE -o db.zip`, \
+                         or use the zip that it was built from{}",
+                Hint::IndexConvertedZip
+            );
             return Err(Error::malformed(path, cause));
         }
         // Files come before folders, as in sourmash; unlike there, folders are sorted too.
@@ -224,9 +237,9 @@ impl Opener {
         }
         if sources.is_empty() {
             let advice = if genomes.is_empty() {
-                ""
+                String::new()
             } else {
-                "; make them from its FASTA files with `lauter sketch`"
+                Hint::SketchFolder.to_string()
             };
             let cause = format!("the directory has no files that end in .sig or .sig.gz{advice}");
             return Err(Error::malformed(path, cause));

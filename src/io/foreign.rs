@@ -1,28 +1,52 @@
 //! Formats that people have and lauter does not read, known by their first bytes.
 
+use std::fmt;
+
+use crate::hint::Hint;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Foreign {
+    // In the order in which messages list them.
+    Alignments,
+    Hdf5,
+    Pod5,
+    MashSketch,
+    Sra,
+}
+
+impl Foreign {
+    pub(super) fn of(head: &[u8]) -> Option<Self> {
+        if head.starts_with(b"BAM\x01") || head.starts_with(b"CRAM") {
+            Some(Self::Alignments)
+        } else if head.starts_with(b"NCBI.sra") {
+            Some(Self::Sra)
+        } else if head.starts_with(b"\x8bPOD\r\n\x1a\n") {
+            Some(Self::Pod5)
+        } else if head.starts_with(b"\x89HDF\r\n\x1a\n") {
+            Some(Self::Hdf5)
+        } else if is_mash_sketch(head) {
+            Some(Self::MashSketch)
+        } else {
+            None
+        }
+    }
+}
+
 /// What a file is, and the command that converts it.
-pub(crate) fn advice(head: &[u8]) -> Option<&'static str> {
-    let starts_with = |magic: &[u8]| head.starts_with(magic);
-    if starts_with(b"BAM\x01") || starts_with(b"CRAM") {
-        Some("BAM or CRAM; convert it with `samtools fastq`")
-    } else if starts_with(b"NCBI.sra") {
-        Some("an SRA archive; convert it with `fasterq-dump`")
-    } else if starts_with(b"\x8bPOD\r\n\x1a\n") {
-        Some(
-            "POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`",
-        )
-    } else if starts_with(b"\x89HDF\r\n\x1a\n") {
-        Some(
-            "HDF5, such as raw nanopore signal in FAST5; convert that with `pod5 convert fast5`, \
-             and call the bases with `dorado basecaller --emit-fastq`",
-        )
-    } else if is_mash_sketch(head) {
-        Some(
-            "a Mash sketch (.msh); for profile or gather, sketch the sequences again with `lauter sketch`; for \
-             dist, convert each sketch with `mash info -d X.msh > X.json` and `sourmash sig import X.json`",
-        )
-    } else {
-        None
+impl fmt::Display for Foreign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Alignments => "BAM or CRAM; convert it with `samtools fastq`",
+            Self::Sra => "an SRA archive; convert it with `fasterq-dump`",
+            Self::Pod5 => {
+                "POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`"
+            }
+            Self::Hdf5 => {
+                "HDF5, such as raw nanopore signal in FAST5; convert that with `pod5 convert fast5`, \
+                 and call the bases with `dorado basecaller --emit-fastq`"
+            }
+            Self::MashSketch => return write!(f, "a Mash sketch (.msh){}", Hint::ReplaceMashSketch),
+        })
     }
 }
 

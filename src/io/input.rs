@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{foreign, unicode};
+use super::unicode;
 use crate::Result;
 use crate::compression::decompressed;
 use crate::error::InFile;
@@ -56,12 +56,6 @@ pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
     Some(head)
 }
 
-/// Whether a regular file starts with these bytes. A pipe is not read, since that would use it up.
-pub(crate) fn has_magic(path: &Path, magic: &[u8]) -> bool {
-    let start = || File::open(path).and_then(|file| peek(file, magic.len()));
-    file_size(path).is_some() && start().is_ok_and(|(head, _)| head == magic)
-}
-
 /// The size of a regular file. Pipes and devices have none.
 pub(crate) fn file_size(path: &Path) -> Option<u64> {
     let metadata = path
@@ -69,29 +63,4 @@ pub(crate) fn file_size(path: &Path) -> Option<u64> {
         .ok()
         .filter(|metadata| metadata.is_file() && !is_standard(path))?;
     Some(metadata.len())
-}
-
-/// SAM and sequence dictionaries start with `@` too, but with a tag of two letters and a tab.
-pub(crate) fn starts_as_fastq(head: &[u8]) -> bool {
-    let text = head.trim_ascii_start();
-    text.starts_with(b"@") && !matches!(text, [_, b'A'..=b'Z', b'A'..=b'Z', b'\t', ..])
-}
-
-/// What a file appears to be from its first bytes, for messages about a wrong kind of input.
-pub(crate) fn looks_like(head: &[u8]) -> Option<&'static str> {
-    if let Some(advice) = foreign::advice(head) {
-        return Some(advice);
-    }
-    let text = head.trim_ascii_start();
-    Some(match text {
-        [b'>', ..] => "FASTA sequences",
-        [b'@', ..] => "FASTQ reads",
-        [b'[' | b'{', ..] => "JSON, such as a signature",
-        [b'<', ..] => "a web page or XML, as a failed download leaves",
-        [b'P', b'K', 3 | 5, ..] => "a zip archive or a spreadsheet",
-        _ if text.starts_with(b"SQLite format 3") => "a SQLite database",
-        _ if text.starts_with(b"\x89LAUTER") => "a lauter index",
-        _ if text.starts_with(b"\xd0\xcf\x11\xe0") => "an Excel workbook",
-        _ => return None,
-    })
 }

@@ -1,6 +1,7 @@
 //! Files in and out: text decoding, tables, and outputs that appear atomically.
 
 pub(crate) mod foreign;
+pub(crate) mod format;
 pub(crate) mod input;
 pub(crate) mod lookalikes;
 pub(crate) mod names;

@@ -4,15 +4,13 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
 
-use super::input;
+use super::format::Format;
 use super::output::{Destination, Output, Pending};
 use crate::Result;
 use crate::error::InFile;
 
-pub(crate) const MAGIC: &[u8; 16] = b"SQLite format 3\0";
-
 pub(crate) fn is_sqlite(path: &Path) -> bool {
-    input::has_magic(path, MAGIC)
+    Format::of_container(path) == Some(Format::Sqlite)
 }
 
 pub(crate) fn open(path: &Path) -> Result<Connection> {

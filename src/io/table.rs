@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::{input, text};
+use super::format::Format;
+use super::text;
 use crate::error::InFile;
 use crate::{Error, Result};
 
@@ -78,10 +79,10 @@ impl Table {
                 .take_while(|&c| c != '\n')
                 .take(100)
                 .collect();
-            let found = match input::looks_like(text.as_bytes()) {
+            let found = match Format::of(text.as_bytes()) {
                 _ if first_line.is_empty() => "the file is empty".into(),
-                Some(kind) => format!("this looks like {kind}"),
-                None => format!("the file starts with `{}`", first_line.trim_end()),
+                format if format.is_recognised() => format!("this looks like {format}"),
+                _ => format!("the file starts with `{}`", first_line.trim_end()),
             };
             return Err(Error::malformed(
                 path,

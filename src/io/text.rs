@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::WINDOWS_1252;
 
+use super::format::Format;
 use super::{input, unicode};
 use crate::error::{InFile, shown};
 use crate::stream;
@@ -30,7 +31,10 @@ fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
     let (head, source) =
         stream::peek(unicode::decoded(source).in_file(path)?, 512).in_file(path)?;
     if head.contains(&0) {
-        let kind = input::looks_like(&head).unwrap_or("binary data");
+        let kind = match Format::of(&head) {
+            format if format.is_recognised() => format.to_string(),
+            _ => "binary data".into(),
+        };
         return Err(Error::malformed(
             path,
             format_args!("expected text, such as CSV, but this looks like {kind}"),
@@ -72,10 +76,11 @@ pub(crate) fn decode(path: &Path, source: impl Read + Send) -> Result<String> {
 /// Reads a list of paths, one on each line, in order. Blank lines are skipped.
 pub(crate) fn read_path_list(path: &Path) -> Result<Vec<PathBuf>> {
     let bytes = read_bytes(path, input::open(path)?)?;
-    if let Some(kind) = input::looks_like(&bytes).filter(|_| !first_line_exists(&bytes)) {
+    let format = Format::of(&bytes);
+    if format.is_recognised() && !first_line_exists(&bytes) {
         return Err(Error::malformed(
             path,
-            format_args!("expected a list of paths, but this looks like {kind}"),
+            format_args!("expected a list of paths, but this looks like {format}"),
         ));
     }
     Ok(lines(&bytes).map(listed_path).collect())

@@ -9,14 +9,14 @@ mod tests;
 use std::path::Path;
 
 use crate::hash::SEPARATOR;
-use crate::io::input;
+use crate::io::format::Format;
 pub(crate) use parser::{Keep, Parser};
 pub(crate) use reads::{Read, STRETCH};
 pub(crate) use source::{Chunk, Source};
 
 /// Whether `path` is a regular file that starts as FASTA or FASTQ does.
 pub(crate) fn is_sequence_file(path: &Path) -> bool {
-    input::head(path).is_some_and(|head| matches!(head.trim_ascii_start(), [b'>' | b'@', ..]))
+    Format::of_file(path).is_some_and(Format::is_sequences)
 }
 
 /// The sequences in one chunk of a file, ready to hash.

@@ -7,7 +7,8 @@ use memchr::memchr3;
 
 use super::{Batch, Read, Summary, reads};
 use crate::hash::SEPARATOR;
-use crate::io::{input, text, unicode};
+use crate::io::format::Format;
+use crate::io::{text, unicode};
 
 /// The longest header, and the longest run of spaces within a sequence line.
 const MAX_HEADER: usize = 16 << 20;
@@ -362,11 +363,11 @@ impl Parser {
     }
 
     fn not_a_record(&self, text: &[u8]) -> String {
-        match (self.summary.records, input::looks_like(text)) {
-            (0, Some(kind)) => {
-                format!("expected FASTA or FASTQ sequences, but this looks like {kind}")
+        match (self.summary.records, Format::of(text)) {
+            (0, format) if format.is_recognised() => {
+                format!("expected FASTA or FASTQ sequences, but this looks like {format}")
             }
-            (0, None) => format!(
+            (0, _) => format!(
                 "line {}: expected FASTA or FASTQ, which start with `>` or `@`",
                 self.line
             ),

@@ -16,6 +16,7 @@ use crate::compression::bgzf::{self, Blocks, Splitter};
 use crate::compression::gzip::GzipReader;
 use crate::compression::parallel_gzip::ParallelGzip;
 use crate::error::{InFile, bad_data, shown};
+use crate::io::format::Format;
 use crate::io::input;
 use crate::io::pipe::{Pipe, Unwanted};
 use crate::io::unicode;
@@ -141,7 +142,8 @@ impl Source {
             weight: 1024,
         };
         let (head, raw) = stream::peek(raw, 32).in_file(path)?;
-        if matches!(head[..], [b'>' | b'@', 1..=u8::MAX, ..])
+        if Format::of(&head).is_sequences()
+            && unicode::utf16(&head).is_none()
             && input::file_size(path) > Some(size as u64)
         {
             let reader = Reader::Stored(Stored::open(path, progress).in_file(path)?);

@@ -7,7 +7,8 @@
 use std::io::{self, Read};
 
 use crate::error::bad_data;
-use crate::io::input;
+use crate::hint::Hint;
+use crate::io::format::Format;
 use crate::stream::read_fully;
 
 const BUFFER: usize = 64 << 10;
@@ -77,12 +78,12 @@ impl<R: Read> Scanner<R> {
                     }
                 }
                 _ if at_start => {
-                    let kind = match input::looks_like(&self.buffer[..self.filled]) {
-                        Some(kind) if kind.starts_with("FAST") => {
-                            format!("{kind}; make a signature with `lauter sketch`")
+                    let kind = match Format::of(&self.buffer[..self.filled]) {
+                        Format::JsonList | Format::JsonObject => Format::Unknown.to_string(),
+                        format if format.is_sequences() => {
+                            format!("{format}{}", Hint::SketchSequences)
                         }
-                        Some(kind) if !kind.starts_with("JSON") => kind.into(),
-                        _ => "something else".into(),
+                        format => format.to_string(),
                     };
                     return Err(bad_data(format_args!(
                         "expected a list of signatures, but this looks like {kind}"

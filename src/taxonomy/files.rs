@@ -8,11 +8,12 @@ use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
 use crate::compression::gzip;
 use crate::error::InFile;
-use crate::index::{self, Index};
+use crate::index::Index;
+use crate::io::format::Format;
 use crate::io::output::{Destination, Pending, has_suffix};
 use crate::io::sqlite::{self, NewDatabase};
 use crate::io::table_writer::{Style, TableWriter};
-use crate::io::{input, text};
+use crate::io::text;
 use crate::{Error, Result};
 
 impl Taxonomy {
@@ -20,7 +21,7 @@ impl Taxonomy {
     pub(crate) fn read(&mut self, path: &Path, force: bool) -> Result<()> {
         if sqlite::is_sqlite(path) {
             self.read_sqlite(path)?;
-        } else if input::has_magic(path, index::MAGIC) || has_suffix(path, ".lauter") {
+        } else if Format::of_container(path) == Some(Format::Index) || has_suffix(path, ".lauter") {
             let stored =
                 self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
             if !stored {

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::collection::has_signature_name;
-use crate::io::{foreign, input, names};
+use crate::io::foreign::Foreign;
+use crate::io::format::Format;
+use crate::io::{input, names};
 use crate::profile::cache::Note;
 
 /// Words in the names of files of genes or transcripts: NCBI's `cds_from_genomic.fna` and `rna.fna`,
@@ -25,8 +27,8 @@ pub(super) enum Content {
     Output,
     /// An archive or index, which may as well be a download or a copy of the genomes beside it.
     Database,
-    /// A format that needs converting, and how.
-    Foreign(&'static str),
+    /// A format that needs converting.
+    Foreign(Foreign),
     Other,
 }
 
@@ -45,9 +47,10 @@ impl Content {
         }
         let head = input::head(file).unwrap_or_default();
         let letters = first_sequence(&head);
-        if let Some(advice) = foreign::advice(&head) {
-            Self::Foreign(advice)
-        } else if names::is_fastq(file) || input::starts_as_fastq(&head) {
+        let format = Format::of(&head);
+        if let Format::Foreign(foreign) = format {
+            Self::Foreign(foreign)
+        } else if names::is_fastq(file) || format == Format::Fastq {
             Self::Reads
         } else if extension == "faa" || is_protein(&letters) {
             Self::Proteins
@@ -62,18 +65,17 @@ impl Content {
     }
 
     /// Why such a file in a folder is not a reference, if the user may have expected it to be.
-    pub fn reason_to_pass_over(self) -> Option<&'static str> {
-        match self {
-            Self::Genome | Self::Signature | Self::Output | Self::Other => None,
-            Self::Genes => Some("genes or transcripts beside a genome"),
-            Self::Proteins => Some("proteins"),
-            Self::Reads => Some("reads"),
-            Self::Sample => Some("a sample of this run"),
-            Self::Database => {
-                Some("an archive or index, which is used only if it is given by name")
-            }
-            Self::Foreign(advice) => Some(advice),
-        }
+    pub fn reason_to_pass_over(self) -> Option<String> {
+        let reason = match self {
+            Self::Genome | Self::Signature | Self::Output | Self::Other => return None,
+            Self::Genes => "genes or transcripts beside a genome",
+            Self::Proteins => "proteins",
+            Self::Reads => "reads",
+            Self::Sample => "a sample of this run",
+            Self::Database => "an archive or index, which is used only if it is given by name",
+            Self::Foreign(foreign) => return Some(foreign.to_string()),
+        };
+        Some(reason.into())
     }
 }
 

@@ -9,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::contents::Content;
 use super::naming::GenomeFile;
 use crate::collection::{MAX_NESTING, has_signature_name, is_rocksdb};
+use crate::io::format::Format;
 use crate::io::{input, names, text};
 use crate::{Error, Result};
 
@@ -89,9 +90,9 @@ impl Search {
         } else {
             input::head(path).unwrap_or_default()
         };
-        match head.trim_ascii_start() {
-            [b'>', ..] => Ok(vec![Found::Genome(path.into())]),
-            [b'@', ..] => {
+        match Format::of(&head) {
+            Format::Fasta => Ok(vec![Found::Genome(path.into())]),
+            Format::Fastq | Format::SamHeader => {
                 log::warn!(
                     "{}: these are reads, but they are given as a reference genome",
                     path.display()

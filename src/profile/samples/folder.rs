@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::mates;
 use crate::error::InFile;
-use crate::io::{foreign, input, names};
+use crate::io::foreign::Foreign;
+use crate::io::format::Format;
+use crate::io::{input, names};
 use crate::{Error, Result};
 
 pub(super) fn name(folder: &Path) -> String {
@@ -57,8 +59,8 @@ pub(super) fn reads_in(folder: &Path) -> Result<Vec<PathBuf>> {
 struct Contents {
     fastq: Vec<PathBuf>,
     fasta: Vec<PathBuf>,
-    /// Files that need converting, and how.
-    foreign: Vec<(PathBuf, &'static str)>,
+    /// Files that need converting.
+    foreign: Vec<(PathBuf, Foreign)>,
     folders: Vec<PathBuf>,
 }
 
@@ -72,15 +74,15 @@ impl Contents {
         paths.sort();
         let mut contents = Self::default();
         for path in paths.into_iter().filter(|path| !names::is_hidden(path)) {
-            let head = input::head(&path).unwrap_or_default();
+            let format = Format::of_file(&path);
             // The name counts too, so that a damaged file fails its sample instead of going missing from it.
             if path.is_dir() {
                 contents.folders.push(path);
-            } else if let Some(advice) = foreign::advice(&head) {
-                contents.foreign.push((path, advice));
-            } else if names::is_fastq(&path) || input::starts_as_fastq(&head) {
+            } else if let Some(Format::Foreign(foreign)) = format {
+                contents.foreign.push((path, foreign));
+            } else if names::is_fastq(&path) || format == Some(Format::Fastq) {
                 contents.fastq.push(path);
-            } else if names::is_fasta(&path) || head.starts_with(b">") {
+            } else if names::is_fasta(&path) || format == Some(Format::Fasta) {
                 contents.fasta.push(path);
             }
         }
