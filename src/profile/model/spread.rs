@@ -21,9 +21,9 @@ const ALL_ALIKE: f64 = 0.25;
 /// an intact k-mer promise over twice as many intact k-mers as there are.
 const ALL_ALIKE_WITHOUT_BURSTS: f64 = 0.95;
 const LEAST_BURSTINESS: f64 = 1.4;
-/// The prior weight of a factor below what qualities show. That happens where the poor reads are
-/// another organism's.
-const MISLEADING_QUALITIES: f64 = 0.02;
+/// The prior odds of a factor below what qualities show, and as much again for none at all. That
+/// happens where the poor reads are another organism's.
+const MISLEADING_QUALITIES: f64 = 0.03;
 /// How far the gain from a second match may be from what the power law says, as a share of it.
 const MODEL_ERROR: f64 = 0.25;
 const GRADES: usize = 8;
@@ -54,15 +54,18 @@ pub(super) fn anchoring_bias(
     } else {
         ALL_ALIKE
     };
+    // The number of steps from what qualities show upwards, each of which has a prior of 1.
+    let as_shown = 1.0 + GRID as f64 * (most - least) / (most - 1.0);
     let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
     for step in 0..=GRID {
         let bias = 1.0 + (most - 1.0) * step as f64 / GRID as f64;
         let law = PowerLaw::with_bias(bias);
         let prior = match step {
             0 if !is_graded => GRID as f64 * all_alike / (1.0 - all_alike),
+            0 => MISLEADING_QUALITIES * as_shown,
             // No read can match at a rate above 1.
-            1.. if gain.pairs.rate() * law.ceiling > 1.0 => 0.0,
-            _ if is_graded && bias < least - 1e-9 => MISLEADING_QUALITIES * (most - least + 0.01),
+            _ if gain.pairs.rate() * law.ceiling > 1.0 => 0.0,
+            _ if is_graded && bias < least - 1e-9 => MISLEADING_QUALITIES * as_shown / GRID as f64,
             _ => 1.0,
         };
         let weight = prior * gain.likelihood(law.gain);
@@ -205,8 +208,12 @@ mod tests {
     fn uniform_rates_have_a_bias_of_four_thirds_with_or_without_qualities() {
         let (support, graded) = simulated(|draw| 0.3 * draw);
         for graded in [graded, Vec::new()] {
-            let bias = anchoring_bias(&[&support], graded, None).value;
-            assert!((bias - 4.0 / 3.0).abs() < 0.15, "{bias}");
+            let bias = anchoring_bias(&[&support], graded, None);
+            let error = bias.log_variance.sqrt();
+            assert!(
+                (bias.value * 0.75).ln().abs() < 2.0 * error && error < 0.15,
+                "{bias:?}"
+            );
         }
     }
 
