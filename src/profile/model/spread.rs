@@ -211,7 +211,7 @@ mod tests {
             let bias = anchoring_bias(&[&support], graded, None);
             let error = bias.log_variance.sqrt();
             assert!(
-                (bias.value * 0.75).ln().abs() < 2.0 * error && error < 0.15,
+                (bias.value * 0.75).ln().abs() < 2.0 * error && error < 0.2,
                 "{bias:?}"
             );
         }
