@@ -9,6 +9,8 @@ use std::sync::OnceLock;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hint {
     // Sketching
+    SketchByTranslation,
+    SketchAsProtein,
     ReadUAsT,
     // Files and outputs
     ReplaceMashSketch,
@@ -22,6 +24,10 @@ pub(crate) enum Hint {
     // Searching and comparing
     ChooseQuery,
     // Taxonomy
+    IndexWithTaxonomy,
+    KeepFirstLineage,
+    NameGenomes,
+    ReadLins,
 
     // Profiles
     EachRecord,

@@ -5,6 +5,8 @@ use crate::hint::Hint;
 pub(super) fn wording(hint: Hint) -> &'static str {
     match hint {
         // Sketching
+        Hint::SketchByTranslation => "use `lauter sketch translate`",
+        Hint::SketchAsProtein => "use `lauter sketch protein`",
         Hint::ReadUAsT => "add --u-as-t to read U as T",
         // Files and outputs
         Hint::ReplaceMashSketch => {
@@ -21,6 +23,10 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
         // Taxonomy
+        Hint::IndexWithTaxonomy => "`lauter index --taxonomy` stores one",
+        Hint::KeepFirstLineage => "--force keeps the first",
+        Hint::NameGenomes => "sketch genomes with --name-from-first",
+        Hint::ReadLins => "for LINs, add --lins",
 
         // Profiles
         Hint::EachRecord => "if so, add --each-record",

@@ -8,33 +8,40 @@ use crate::hint::Hint;
 use crate::sequence::{Batch, Summary};
 use crate::{Error, Result};
 
-fn shortest_span(sample: &Sample) -> usize {
+/// How many letters a message shows on each side of a wrong one.
+const CONTEXT: usize = 10;
+/// Six of the twenty amino acids share a letter with a base, so a short peptide may look like DNA.
+const LEAST_LETTERS_TO_TELL: usize = 50;
+/// These amino acids are no IUPAC codes for bases, and make up about a third of a proteome.
+const ONLY_AMINO_ACIDS: &[u8] = b"EFILPQ";
+
+/// For each of a sample's sketches, the fewest letters that give a k-mer.
+fn spans(sample: &Sample) -> impl Iterator<Item = usize> {
     sample
         .params
         .iter()
         .map(|params| sample.kmers(params).span())
-        .min()
-        .unwrap_or(usize::MAX)
 }
 
 /// Refuses a letter other than A, C, G or T in a record that is long enough to give a k-mer.
 pub(super) fn require_bases(sample: &Sample, file: &Path, batch: &Batch) -> Result<()> {
-    let clean = batch.letters.iter().fold(true, |clean, &letter| {
+    // Unlike `all`, a fold has no early exit, so it vectorises.
+    let is_clean = batch.letters.iter().fold(true, |clean, &letter| {
         clean & (is_base(letter) | (letter == SEPARATOR))
     });
-    if clean || sample.protein {
+    if is_clean || sample.protein {
         return Ok(());
     }
+    let shortest_span = spans(sample).min().unwrap_or(usize::MAX);
     let (ended, rest) = batch.records();
-    let span = shortest_span(sample);
-    for (letters, record) in ended
-        .chain([rest])
-        .zip(batch.first_record..)
-        .filter(|(l, _)| l.len() >= span)
-    {
+    for (letters, record) in ended.chain([rest]).zip(batch.first_record..) {
+        if letters.len() < shortest_span {
+            continue;
+        }
         if let Some(place) = letters.iter().position(|&letter| !is_base(letter)) {
-            let context = &letters[place.saturating_sub(10)..letters.len().min(place + 11)];
-            let (letter, context) = (letters[place].escape_ascii(), context.escape_ascii());
+            let around = place.saturating_sub(CONTEXT)..letters.len().min(place + CONTEXT + 1);
+            let letter = letters[place].escape_ascii();
+            let context = letters[around].escape_ascii();
             return Err(Error::malformed(
                 file,
                 format_args!("record {record}: `{letter}` in `{context}` is not A, C, G or T"),
@@ -46,34 +53,40 @@ pub(super) fn require_bases(sample: &Sample, file: &Path, batch: &Batch) -> Resu
 
 /// Why a file's sketch is likely to be empty or meaningless, if it is.
 pub(super) fn doubt(sample: &Sample, summary: &Summary) -> Option<String> {
-    let longest_span = sample
-        .params
-        .iter()
-        .map(|params| sample.kmers(params).span())
-        .max()?;
-    let nucleotides = summary.share_of(b"ACGTUN");
-    Some(if summary.letters == 0 {
-        "there are no sequences, so the sketch is empty".into()
+    let longest_span = spans(sample).max()?;
+    if summary.letters == 0 {
+        Some("there are no sequences, so the sketch is empty".into())
     } else if summary.longest < longest_span as u64 {
-        format!(
+        Some(format!(
             "the longest sequence has {} letters and a k-mer needs {longest_span}, so that sketch is empty; use a smaller k",
             summary.longest
-        )
+        ))
     } else if sample.protein {
-        let long_enough_to_tell = summary.sample.len() >= 50;
-        (nucleotides > 0.95 && long_enough_to_tell)
-            .then_some(
-                "these look like nucleotides, not amino acids; use `lauter sketch translate`",
-            )?
-            .into()
-    } else if nucleotides < 0.6 && summary.share_of(b"EFILPQ") > 0.1 {
-        "these look like amino acids, not nucleotides; use `lauter sketch protein`".into()
-    } else if summary.share_of(b"U") > 0.01 {
-        format!(
-            "this is RNA, and k-mers that contain U are skipped, as in sourmash{}",
-            Hint::ReadUAsT
-        )
+        doubt_of_protein(summary)
     } else {
-        return None;
-    })
+        doubt_of_dna(summary)
+    }
+}
+
+fn doubt_of_protein(summary: &Summary) -> Option<String> {
+    let is_nucleotides =
+        summary.share_of(b"ACGTUN") > 0.95 && summary.sample.len() >= LEAST_LETTERS_TO_TELL;
+    let hint = Hint::SketchByTranslation;
+    is_nucleotides.then(|| format!("these look like nucleotides, not amino acids{hint}"))
+}
+
+fn doubt_of_dna(summary: &Summary) -> Option<String> {
+    if summary.share_of(b"ACGTUN") < 0.6 && summary.share_of(ONLY_AMINO_ACIDS) > 0.1 {
+        let hint = Hint::SketchAsProtein;
+        Some(format!(
+            "these look like amino acids, not nucleotides{hint}"
+        ))
+    } else if summary.share_of(b"U") > 0.01 {
+        let hint = Hint::ReadUAsT;
+        Some(format!(
+            "this is RNA, and k-mers that contain U are skipped, as in sourmash{hint}"
+        ))
+    } else {
+        None
+    }
 }

@@ -8,6 +8,7 @@ use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
 use crate::compression::gzip;
 use crate::error::InFile;
+use crate::hint::Hint;
 use crate::index::Index;
 use crate::io::format::Format;
 use crate::io::output::{Destination, Pending, has_suffix};
@@ -27,7 +28,7 @@ impl Taxonomy {
             if !stored {
                 return Err(Error::malformed(
                     path,
-                    "this index was built without --taxonomy",
+                    format_args!("this index has no taxonomy{}", Hint::IndexWithTaxonomy),
                 ));
             }
         } else {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Identifiers, Lineage, Taxonomy};
+use crate::hint::Hint;
 use crate::io::lookalikes;
 
 const EXAMPLES: usize = 5;
@@ -104,7 +105,7 @@ impl Taxonomy {
             let ident = self.identifiers.of(name);
             match near.get(&loose(name)) {
                 _ if ident.is_empty() => {
-                    "a sketch without a name (sketch genomes with --name-from-first)".into()
+                    format!("a sketch (it has no name{})", Hint::NameGenomes)
                 }
                 Some(other) => format!(
                     "`{ident}` (the taxonomy has `{other}`: {})",

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::identifiers::without_gtdb_prefix;
 use super::placement::{self, Placement};
 use super::{Conflicts, Lineage, Rank, Scheme, Taxonomy};
+use crate::hint::Hint;
 use crate::io::table::{Row, Table};
 use crate::{Error, Result};
 
@@ -32,9 +33,9 @@ impl Layout {
         }
         match Self::column_per_rank(table, ident, scheme) {
             Ok(layout) => Ok(layout),
-            Err(missing) if table.column(&["lin"]).is_some() => Err(Error::invalid(format_args!(
-                "{missing}; for LINs, add --lins"
-            ))),
+            Err(missing) if table.column(&["lin"]).is_some() => {
+                Err(Error::invalid(format_args!("{missing}{}", Hint::ReadLins)))
+            }
             Err(missing) => table
                 .column(&LINEAGE_COLUMNS)
                 .map(Self::Joined)
@@ -165,7 +166,8 @@ impl Taxonomy {
                 let conflict = format!("`{name}` already has another lineage, `{earlier}`");
                 match conflicts {
                     Conflicts::Refuse => {
-                        return Err(row.error(format_args!("{conflict}; --force keeps the first")));
+                        let hint = Hint::KeepFirstLineage;
+                        return Err(row.error(format_args!("{conflict}{hint}")));
                     }
                     Conflicts::Warn => {
                         log::warn!("{}", row.error(format_args!("{conflict}, which is kept")))
