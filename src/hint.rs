@@ -24,6 +24,7 @@ pub(crate) enum Hint {
     // Searching and comparing
     ChooseQuery,
     // Taxonomy
+    NameSamples,
     IndexWithTaxonomy,
     KeepFirstLineage,
     NameGenomes,

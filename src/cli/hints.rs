@@ -23,6 +23,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
         // Taxonomy
+        Hint::NameSamples => "give each sketch its own --name",
         Hint::IndexWithTaxonomy => "`lauter index --taxonomy` stores one",
         Hint::KeepFirstLineage => "--force keeps the first",
         Hint::NameGenomes => "sketch genomes with --name-from-first",

@@ -12,6 +12,7 @@ use super::watcher::Watcher;
 use crate::collection::query;
 use crate::hint::Hint;
 use crate::io::output::{Folder, Plan};
+use crate::taxonomy::Found;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
 /// The index in the output folder that holds the references in FASTA.
@@ -117,13 +118,18 @@ impl References {
 
     pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {
         let genomes = profiles.iter().flat_map(|profile| &profile.genomes);
-        let shares = genomes.map(|genome| (genome.name.as_str(), genome.share_of_sequence));
+        let found: Vec<_> = genomes
+            .map(|genome| Found {
+                name: &genome.name,
+                share: genome.share_of_sequence,
+            })
+            .collect();
         if self.taxonomy.is_empty() {
             log::warn!(
                 "there is no taxonomy, so genomes are not grouped into taxa{}",
                 Hint::GiveLineages
             );
-        } else if let Some(message) = self.taxonomy.explain_missing(shares, profiles.len()) {
+        } else if let Some(message) = self.taxonomy.explain_missing(&found, profiles.len()) {
             log::warn!("{message}");
         }
     }

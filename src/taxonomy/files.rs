@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::placement::Placement;
 use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
@@ -18,6 +18,14 @@ use crate::io::text;
 use crate::{Error, Result};
 
 impl Taxonomy {
+    /// Adds files. Later ones override earlier ones.
+    pub(crate) fn with_files(mut self, paths: &[PathBuf], force: bool) -> Result<Self> {
+        for path in paths {
+            self.read(path, force)?;
+        }
+        Ok(self)
+    }
+
     /// Adds a file. With `force`, the first of two lineages for one genome is kept.
     pub(crate) fn read(&mut self, path: &Path, force: bool) -> Result<()> {
         if sqlite::is_sqlite(path) {

@@ -1,9 +1,11 @@
 //! Lineages of genomes, and gather results summed by rank.
 
+pub(crate) mod annotation;
 pub(crate) mod files;
 mod identifiers;
 mod lineage;
 pub(crate) mod mismatch;
+mod missing;
 mod placement;
 mod ranks;
 pub(crate) mod results;
@@ -19,6 +21,7 @@ use crate::{Error, Result};
 pub(crate) use identifiers::Identifiers;
 use identifiers::shortenings;
 pub use lineage::Lineage;
+pub(crate) use missing::{Found, OnMissing};
 pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme};
 use results::SampleResult;
 use summary::Summary;

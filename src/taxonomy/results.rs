@@ -1,14 +1,18 @@
 //! What a taxonomic summary needs from a gather, whether it was just run or is read from CSV.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::error::shown;
+use crate::error::{shown, tolerate};
 use crate::gather::Gathered;
+use crate::hint::Hint;
 use crate::io::table::{Row, Table};
 use crate::io::text;
 use crate::sketch::Ksize;
 use crate::{Error, Result};
+
+/// The most that a sample's fractions may add up to. The margin allows for a spreadsheet's rounding.
+const WHOLE_SAMPLE: f64 = 1.001;
 
 /// One genome's part of a sample.
 #[derive(Clone, Debug)]
@@ -19,6 +23,7 @@ pub(crate) struct Share {
     pub bp: u64,
 }
 
+/// A gathered sample or genome, and its matches in the order in which they were found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SampleResult {
     pub name: String,
@@ -52,48 +57,64 @@ impl From<&Gathered> for SampleResult {
     }
 }
 
-/// Reads the samples in a gather CSV from lauter, sourmash or branchwater.
+/// Reads the samples in gather CSVs from lauter, sourmash or branchwater.
 ///
-/// A file without rows is one sample without matches, named after the file.
-pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
-    let text = text::read(path)?;
-    let is_blank = text.trim().is_empty();
-    let samples = if is_blank {
-        Vec::new()
-    } else {
-        parse(&Table::parse(path, text, &["f_unique_to_query"])?)?
-    };
-    if samples.is_empty() {
-        if is_blank {
-            log::warn!(
-                "{}: the file is empty, so the sample is shown as all unclassified. sourmash can write such a file \
-                 when nothing matches, but a job that was killed leaves one too; check that gather finished",
-                shown(path)
-            );
-        } else {
-            log::warn!(
-                "{}: there are no matches, so the sample is all unclassified",
-                shown(path)
-            );
+/// With `force`, a file is skipped if it cannot be read, or repeats the name of an earlier sample.
+pub(crate) fn read_all(paths: &[PathBuf], force: bool) -> Result<Vec<SampleResult>> {
+    let mut samples = Vec::new();
+    let mut file_of_sample = HashMap::new();
+    for path in paths {
+        let outcome = read(path).and_then(|new| require_new_names(new, path, &file_of_sample));
+        for sample in tolerate(force, outcome)?.unwrap_or_default() {
+            file_of_sample.insert(sample.name.clone(), path.as_path());
+            samples.push(sample);
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let name = [".gz", ".csv", ".gather"]
-            .iter()
-            .fold(&*name, |name, end| name.strip_suffix(end).unwrap_or(name));
-        return Ok(vec![SampleResult {
-            name: name.into(),
-            ..SampleResult::default()
-        }]);
+    }
+    if samples.is_empty() {
+        return Err(Error::invalid("none of the gather files could be read"));
+    }
+    Ok(samples)
+}
+
+fn require_new_names(
+    samples: Vec<SampleResult>,
+    path: &Path,
+    file_of_sample: &HashMap<String, &Path>,
+) -> Result<Vec<SampleResult>> {
+    for SampleResult { name, .. } in &samples {
+        if let Some(other) = file_of_sample.get(name) {
+            let cause = format!("the sample `{name}` is also in {}", other.display());
+            return Err(Error::malformed(
+                path,
+                format_args!("{cause}{}", Hint::NameSamples),
+            ));
+        }
+    }
+    Ok(samples)
+}
+
+/// A file without rows is one sample without matches.
+fn read(path: &Path) -> Result<Vec<SampleResult>> {
+    let text = text::read(path)?;
+    if text.trim().is_empty() {
+        log::warn!(
+            "{}: the file is empty, so the sample is shown as all unclassified. sourmash can write such a file \
+             when nothing matches, but a job that was killed leaves one too; check that gather finished",
+            shown(path)
+        );
+        return Ok(vec![unmatched(path)]);
+    }
+    let samples = parse(&Table::parse(path, text, &["f_unique_to_query"])?)?;
+    if samples.is_empty() {
+        log::warn!(
+            "{}: there are no matches, so the sample is all unclassified",
+            shown(path)
+        );
+        return Ok(vec![unmatched(path)]);
     }
     for sample in &samples {
-        // The margin allows for a spreadsheet's rounding.
-        if sample
-            .shares
-            .iter()
-            .map(|share| share.fraction)
-            .sum::<f64>()
-            > 1.001
-        {
+        let total: f64 = sample.shares.iter().map(|share| share.fraction).sum();
+        if total > WHOLE_SAMPLE {
             let cause = format!(
                 "the matches of `{}` add up to more than the whole sample; are rows repeated?",
                 sample.name
@@ -104,74 +125,112 @@ pub(crate) fn read(path: &Path) -> Result<Vec<SampleResult>> {
     Ok(samples)
 }
 
+/// No row gives the name of a sample without matches, so it is named after its file.
+fn unmatched(path: &Path) -> SampleResult {
+    let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut name = &*file_name;
+    for ending in [".gz", ".csv", ".gather"] {
+        name = name.strip_suffix(ending).unwrap_or(name);
+    }
+    SampleResult {
+        name: name.into(),
+        ..SampleResult::default()
+    }
+}
+
+/// Groups the rows by their query. The rows of several queries may be mixed.
 fn parse(table: &Table) -> Result<Vec<SampleResult>> {
-    let name = table.require(&["name", "match_name"])?;
-    let required = |names: [&str; 3]| {
-        Ok::<_, Error>([
-            table.require(&names[..1])?,
-            table.require(&names[1..2])?,
-            table.require(&names[2..])?,
-        ])
-    };
-    let [fraction, weighted, bp] = required([
-        "f_unique_to_query",
-        "f_unique_weighted",
-        "unique_intersect_bp",
-    ])?;
-    let [query_name, query_md5, query_filename] =
-        required(["query_name", "query_md5", "query_filename"])?;
-    let [query_bp, ksize, scaled] = required(["query_bp", "ksize", "scaled"])?;
-    let [total_weight, query_hashes] =
-        ["total_weighted_hashes", "query_n_hashes"].map(|name| table.column(&[name]));
-    let start = |row: &Row| {
-        let count = |column: Option<usize>| {
-            column
-                .filter(|&c| !row.text(c).is_empty())
-                .map_or(Ok(0), |c| row.count(c))
-        };
-        let scaled = row.count(scaled)?;
-        Ok::<_, Error>(SampleResult {
-            name: row.text(query_name).into(),
-            md5: row.text(query_md5).into(),
-            filename: row.text(query_filename).into(),
-            // sourmash understates `query_bp` when the database is coarser than the query.
-            bp: row
-                .count(query_bp)?
-                .max(count(query_hashes)?.saturating_mul(scaled)),
-            ksize: Some(row.whole(ksize)?),
-            scaled,
-            total_weight: count(total_weight)?,
-            shares: Vec::new(),
-        })
-    };
-    let (mut samples, mut numbers) = (Vec::new(), HashMap::new());
+    let columns = Columns::of(table)?;
+    let mut samples = Vec::new();
+    let mut position_of_name = HashMap::new();
     for row in table.rows() {
         let row = row?;
         row.check_complete()?;
-        let number = *numbers
-            .entry(row.text(query_name).to_owned())
+        let name = row.text(columns.query_name);
+        let position = *position_of_name
+            .entry(name.to_owned())
             .or_insert(samples.len());
-        if number == samples.len() {
-            samples.push(start(&row)?);
-        } else if samples[number].md5 != row.text(query_md5) {
-            return Err(row.error(format_args!(
-                "two different queries are named `{}`",
-                samples[number].name
-            )));
+        if position == samples.len() {
+            samples.push(columns.sample(&row)?);
+        } else if samples[position].md5 != row.text(columns.query_md5) {
+            return Err(row.error(format_args!("two different queries are named `{name}`")));
         }
-        let [fraction, weighted] = [row.number(fraction)?, row.number(weighted)?];
-        if ![fraction, weighted]
-            .iter()
-            .all(|share| (0.0..=1.0).contains(share))
-        {
-            return Err(row.error("a fraction is not between 0 and 1"));
-        }
-        samples[number].shares.push(Share {
-            name: row.text(name).into(),
-            fraction,
-            weighted,
-            bp: row.count(bp)?,
-        });
+        samples[position].shares.push(columns.share(&row)?);
     }
     Ok(samples)
+}
+
+/// Where a gather CSV has what is needed of it.
+struct Columns {
+    name: usize,
+    fraction: usize,
+    weighted: usize,
+    bp: usize,
+    query_name: usize,
+    query_md5: usize,
+    query_filename: usize,
+    query_bp: usize,
+    ksize: usize,
+    scaled: usize,
+    total_weight: Option<usize>,
+    query_hashes: Option<usize>,
+}
+
+impl Columns {
+    fn of(table: &Table) -> Result<Self> {
+        Ok(Self {
+            name: table.require(&["name", "match_name"])?,
+            fraction: table.require(&["f_unique_to_query"])?,
+            weighted: table.require(&["f_unique_weighted"])?,
+            bp: table.require(&["unique_intersect_bp"])?,
+            query_name: table.require(&["query_name"])?,
+            query_md5: table.require(&["query_md5"])?,
+            query_filename: table.require(&["query_filename"])?,
+            query_bp: table.require(&["query_bp"])?,
+            ksize: table.require(&["ksize"])?,
+            scaled: table.require(&["scaled"])?,
+            total_weight: table.column(&["total_weighted_hashes"]),
+            query_hashes: table.column(&["query_n_hashes"]),
+        })
+    }
+
+    /// The query of a row, as yet without matches.
+    fn sample(&self, row: &Row) -> Result<SampleResult> {
+        let scaled = row.count(self.scaled)?;
+        // sourmash understates `query_bp` when the database is coarser than the query.
+        let stated_bp = row.count(self.query_bp)?;
+        let hashed_bp = count_or_zero(row, self.query_hashes)?.saturating_mul(scaled);
+        Ok(SampleResult {
+            name: row.text(self.query_name).into(),
+            md5: row.text(self.query_md5).into(),
+            filename: row.text(self.query_filename).into(),
+            bp: stated_bp.max(hashed_bp),
+            ksize: Some(row.whole(self.ksize)?),
+            scaled,
+            total_weight: count_or_zero(row, self.total_weight)?,
+            shares: Vec::new(),
+        })
+    }
+
+    fn share(&self, row: &Row) -> Result<Share> {
+        let fraction = row.number(self.fraction)?;
+        let weighted = row.number(self.weighted)?;
+        let valid = 0.0..=1.0;
+        if !valid.contains(&fraction) || !valid.contains(&weighted) {
+            return Err(row.error("a fraction is not between 0 and 1"));
+        }
+        Ok(Share {
+            name: row.text(self.name).into(),
+            fraction,
+            weighted,
+            bp: row.count(self.bp)?,
+        })
+    }
+}
+
+fn count_or_zero(row: &Row, column: Option<usize>) -> Result<u64> {
+    match column {
+        Some(column) if !row.text(column).is_empty() => row.count(column),
+        _ => Ok(0),
+    }
 }

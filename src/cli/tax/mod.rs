@@ -5,7 +5,7 @@ mod genome;
 mod metagenome;
 mod tables;
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 
@@ -13,8 +13,8 @@ use super::{Outcome, args, usage};
 use crate::io::input;
 use crate::io::output::{Destination, Output, Pending, Plan};
 use crate::taxonomy::results::{self, SampleResult};
-use crate::taxonomy::{Identifiers, Lineage, Scheme, read_lingroups};
-use crate::{Error, Result, Taxonomy};
+use crate::taxonomy::{Identifiers, Lineage, OnMissing, Scheme, read_lingroups};
+use crate::{Result, Taxonomy};
 
 /// Add lineages to gather results, and sum them by rank
 #[derive(clap::Subcommand)]
@@ -75,11 +75,7 @@ impl Reading {
             (_, true) => Identifiers::Versioned,
             _ => Identifiers::Unversioned,
         };
-        let mut taxonomy = Taxonomy::new(scheme, identifiers);
-        paths
-            .iter()
-            .try_for_each(|path| taxonomy.read(path, self.force))
-            .map(|()| taxonomy)
+        Taxonomy::new(scheme, identifiers).with_files(paths, self.force)
     }
 }
 
@@ -105,11 +101,9 @@ struct Sources {
 impl Sources {
     /// Each gather file once. These and the taxonomies are declared as inputs.
     fn gather_files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
-        let (mut files, mut seen) = (
-            args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?,
-            std::collections::HashSet::new(),
-        );
+        let mut files = args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?;
         plan.reads(&self.taxonomy)?;
+        let mut seen = HashSet::new();
         files.retain(|file| seen.insert(file.clone()));
         Ok(files)
     }
@@ -117,44 +111,17 @@ impl Sources {
     fn load(&self, plan: &Plan) -> Outcome<(Vec<SampleResult>, Taxonomy)> {
         let files = self.gather_files(plan)?;
         let taxonomy = self.reading.load(&self.taxonomy)?;
-        let (mut samples, mut homes) = (Vec::new(), HashMap::new());
-        for path in &files {
-            let new = results::read(path).and_then(|new| {
-                match new.iter().find_map(|s| Some((s, homes.get(&s.name)?))) {
-                    Some((SampleResult { name, .. }, home)) => Err(Error::malformed(
-                        path,
-                        format_args!(
-                            "the sample `{name}` is also in {home}; give each sketch its own --name"
-                        ),
-                    )),
-                    None => Ok(new),
-                }
-            });
-            let new = crate::error::tolerate(self.reading.force, new)?.unwrap_or_default();
-            homes.extend(
-                new.iter()
-                    .map(|sample| (sample.name.clone(), path.display().to_string())),
-            );
-            samples.extend(new);
-        }
-        if samples.is_empty() {
-            return Err(Error::invalid("none of the gather files could be read").into());
-        }
-        let genomes = samples
-            .iter()
-            .flat_map(|sample| &sample.shares)
-            .map(|share| (share.name.as_str(), share.weighted));
-        self.report_missing(taxonomy.explain_missing(genomes, samples.len()))?;
+        let samples = results::read_all(&files, self.reading.force)?;
+        taxonomy.check_samples(&samples, self.on_missing())?;
         Ok((samples, taxonomy))
     }
 
-    fn report_missing(&self, explanation: Option<String>) -> Result<()> {
-        match explanation {
-            Some(message) if self.fail_on_missing_taxonomy => return Err(Error::Invalid(message)),
-            Some(message) => log::warn!("{message}"),
-            None => {}
+    fn on_missing(&self) -> OnMissing {
+        if self.fail_on_missing_taxonomy {
+            OnMissing::Fail
+        } else {
+            OnMissing::Warn
         }
-        Ok(())
     }
 }
 
