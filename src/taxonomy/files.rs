@@ -17,6 +17,24 @@ use crate::io::table_writer::{Style, TableWriter};
 use crate::io::text;
 use crate::{Error, Result};
 
+/// The kinds of file that sourmash reads a taxonomy from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Storage {
+    Csv,
+    Sqlite,
+}
+
+impl Storage {
+    /// sourmash's SQLite table has a column for each standard rank, and a LIN is no set of columns.
+    pub fn can_hold(self, scheme: Scheme) -> bool {
+        match scheme {
+            Scheme::Standard => true,
+            Scheme::Ictv => self == Self::Csv,
+            Scheme::Lin => false,
+        }
+    }
+}
+
 impl Taxonomy {
     /// Adds files. Later ones override earlier ones.
     pub(crate) fn with_files(mut self, paths: &[PathBuf], force: bool) -> Result<Self> {
@@ -137,7 +155,19 @@ impl Taxonomy {
         table.finish().map(drop)
     }
 
-    pub(crate) fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
+    /// Writes every lineage, in a format that [can hold](Storage::can_hold) them.
+    pub(crate) fn stage(&self, format: Storage, destination: &Destination) -> Result<Pending> {
+        if format == Storage::Sqlite {
+            return self.write_sqlite(destination);
+        }
+        let mut pending = Pending::default();
+        pending.write(destination, |out| {
+            write_csv(out, "identifiers", &self.ranks(), self.genomes())
+        })?;
+        Ok(pending)
+    }
+
+    fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
         let path = destination.path();
         let schema = "CREATE TABLE sourmash_taxonomy (ident TEXT NOT NULL, superkingdom TEXT, phylum TEXT, class TEXT,
             order_ TEXT, family TEXT, genus TEXT, species TEXT, strain TEXT);

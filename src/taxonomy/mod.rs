@@ -1,6 +1,7 @@
 //! Lineages of genomes, and gather results summed by rank.
 
 pub(crate) mod annotation;
+pub(crate) mod contents;
 pub(crate) mod files;
 mod identifiers;
 mod lineage;
@@ -137,6 +138,11 @@ impl Taxonomy {
             identifiers,
             ..Self::default()
         }
+    }
+
+    /// The number of genomes.
+    pub(crate) fn len(&self) -> usize {
+        self.genomes.len()
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -1,7 +1,5 @@
 //! `lauter tax prepare`, `grep` and `summarize`, which work on taxonomies alone.
 
-use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::PathBuf;
 
 use regex::RegexBuilder;
@@ -9,9 +7,12 @@ use regex::RegexBuilder;
 use super::Reading;
 use crate::Taxonomy;
 use crate::cli::{Outcome, terminal, usage};
+use crate::io::input;
 use crate::io::output::{Pending, Plan};
-use crate::io::table_writer::{Style, cells, write_table};
-use crate::taxonomy::{Identifiers, Lineage, Scheme, files};
+use crate::report::tax::census;
+use crate::taxonomy::contents::Pattern;
+use crate::taxonomy::files::{self, Storage};
+use crate::taxonomy::{Identifiers, Scheme};
 
 /// Combine taxonomies into one CSV or SQLite file
 #[derive(clap::Args)]
@@ -37,24 +38,20 @@ impl Prepare {
         let plan = Plan::new();
         plan.reads(&self.taxonomy)?;
         let output = plan.file(&self.output)?;
-        if self.database_format == "sql" {
+        let format = if self.database_format == "sql" {
             output.require_plain_file()?;
-        }
+            Storage::Sqlite
+        } else {
+            Storage::Csv
+        };
         let taxonomy = self.reading.load(&self.taxonomy)?;
-        let (genomes, mut pending) = (taxonomy.genomes(), Pending::default());
-        match (taxonomy.scheme, self.database_format.as_str()) {
-            (Scheme::Lin, _) | (Scheme::Ictv, "sql") => {
-                return usage("that format cannot hold these ranks");
-            }
-            (_, "sql") => pending.add(taxonomy.write_sqlite(&output)?),
-            _ => pending.write(&output, |out| {
-                files::write_csv(out, "identifiers", &taxonomy.ranks(), genomes.clone())
-            })?,
+        if !format.can_hold(taxonomy.scheme) {
+            return usage("that format cannot hold these ranks");
         }
-        pending.commit()?;
+        taxonomy.stage(format, &output)?.commit()?;
         log::info!(
             "wrote {} lineages to {}",
-            genomes.len(),
+            taxonomy.len(),
             self.output.display()
         );
         Ok(())
@@ -95,31 +92,20 @@ impl Grep {
         let plan = Plan::new();
         plan.reads(&self.taxonomy)?;
         let output = plan.file_if(&(!self.count).then(|| self.output.clone()))?;
-        let pattern = RegexBuilder::new(&self.pattern)
+        let regex = RegexBuilder::new(&self.pattern)
             .case_insensitive(self.ignore_case)
             .build()
             .or_else(|error| usage(error.to_string()))?;
-        let mut taxonomy = Taxonomy::new(Scheme::Standard, Identifiers::Full);
-        self.taxonomy
-            .iter()
-            .try_for_each(|path| taxonomy.read(path, self.force))?;
-        let rank = self
-            .rank
-            .as_deref()
-            .map(|name| taxonomy.rank(name))
-            .transpose()?;
-        let matches = |lineage: &Lineage| {
-            lineage
-                .names()
-                .iter()
-                .enumerate()
-                .any(|(at, name)| rank.is_none_or(|rank| rank == at) && pattern.is_match(name))
-        };
-        let mut genomes = taxonomy.genomes();
-        genomes.retain(|(_, lineage)| matches(lineage) != self.invert_match);
-        genomes.sort_unstable();
+        let taxonomy = Taxonomy::new(Scheme::Standard, Identifiers::Full)
+            .with_files(&self.taxonomy, self.force)?;
+        let rank = self.rank.as_deref().map(|name| taxonomy.rank(name));
+        let genomes = taxonomy.genomes_matching(&Pattern {
+            regex,
+            rank: rank.transpose()?,
+            inverted: self.invert_match,
+        });
         log::info!("{} genomes match", genomes.len());
-        if self.count && !crate::io::input::is_standard(&self.output) {
+        if self.count && !input::is_standard(&self.output) {
             log::warn!(
                 "--count writes no table, so {} is not written",
                 self.output.display()
@@ -153,50 +139,12 @@ impl Summarize {
         plan.reads(&self.taxonomy_files)?;
         let output = plan.file_if(&self.output_lineage_information)?;
         let taxonomy = self.reading.load(&self.taxonomy_files)?;
-        let (genomes, ranks) = (taxonomy.genomes(), taxonomy.ranks());
-        // For each taxon: its genomes, and when it was first seen, walking each lineage upwards.
-        let mut taxa = BTreeMap::<&[String], (usize, usize)>::new();
-        for names in genomes.iter().flat_map(|(_, lineage)| {
-            (0..ranks.len())
-                .rev()
-                .filter_map(|rank| lineage.names_to(rank))
-        }) {
-            let order = taxa.len();
-            taxa.entry(names).or_insert((0, order)).0 += 1;
-        }
-        let mut taxa = Vec::from_iter(taxa);
-        taxa.sort_unstable_by_key(|&(_, (count, order))| (std::cmp::Reverse(count), order));
+        let counts = taxonomy.census();
         let mut pending = Pending::default();
-        pending.write_if(&output, |out| {
-            let rows = taxa.iter().map(|&(names, (count, _))| {
-                cells![&ranks[names.len() - 1], count, names.join(";")]
-            });
-            write_table(out, Style::Csv, "rank lineage_count lineage", rows)
-        })?;
+        pending.write_if(&output, |out| census::csv(out, &counts))?;
         pending.commit()?;
         Ok(terminal::show(&plan, output.as_ref(), |out| {
-            writeln!(
-                out,
-                "number of distinct taxonomic lineages: {}",
-                genomes.len()
-            )?;
-            let counts = ranks.iter().zip(1..).map(|(rank, depth)| {
-                (
-                    rank,
-                    taxa.iter()
-                        .filter(|(names, _)| names.len() == depth)
-                        .count(),
-                )
-            });
-            counts
-                .filter(|&(_, count)| count > 0)
-                .try_for_each(|(rank, count)| {
-                    writeln!(
-                        out,
-                        "rank {:<20} {count} distinct taxonomic lineages",
-                        format!("{rank}:")
-                    )
-                })
+            census::overview(out, &counts)
         })?)
     }
 }

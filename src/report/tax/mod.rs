@@ -1,5 +1,7 @@
 //! The formats of `tax metagenome` and `tax genome`, as sourmash writes them.
 
+pub(crate) mod census;
+
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
