@@ -24,6 +24,9 @@ pub(crate) enum Hint {
     // Searching and comparing
     ChooseQuery,
     // Taxonomy
+    SketchWithAbundance,
+    UseStandardRanks,
+    WriteCamiByProfile,
     NameSamples,
     IndexWithTaxonomy,
     KeepFirstLineage,

@@ -62,4 +62,4 @@ pub use profile::result::{Genome, Profile};
 pub use signature::Signature;
 pub use sketch::{Ksize, Params, Sampling, Scaled, Sketch};
 pub use sketcher::Sketcher;
-pub use taxonomy::{Lineage, Taxon, Taxonomy};
+pub use taxonomy::{Classification, Criteria, Lineage, Taxon, Taxonomy};

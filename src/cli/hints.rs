@@ -23,6 +23,9 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
         // Taxonomy
+        Hint::SketchWithAbundance => "sketch reads with -p abund",
+        Hint::UseStandardRanks => "leave out --lins and --ictv",
+        Hint::WriteCamiByProfile => "`lauter profile` writes this format without them",
         Hint::NameSamples => "give each sketch its own --name",
         Hint::IndexWithTaxonomy => "`lauter index --taxonomy` stores one",
         Hint::KeepFirstLineage => "--force keeps the first",

@@ -1,5 +1,6 @@
 //! Results as files and text. Every function writes to a sink, and knows no paths or flags.
 
+mod cami;
 pub(crate) mod compare;
 pub(crate) mod gather;
 pub(crate) mod heatmap;

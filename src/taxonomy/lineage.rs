@@ -48,6 +48,11 @@ impl Lineage {
         }
     }
 
+    /// A Life Identification Number, whose positions are joined by semicolons or commas.
+    pub(super) fn of_lin(text: &str, taxpath: &str) -> Self {
+        Self::new(text.split([';', ',']), taxpath)
+    }
+
     /// Adds names at ranks between the standard ones. Empty names are left out.
     pub(crate) fn with_intermediates<'a>(
         self,

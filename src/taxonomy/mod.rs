@@ -1,10 +1,12 @@
 //! Lineages of genomes, and gather results summed by rank.
 
 pub(crate) mod annotation;
+pub(crate) mod classification;
 pub(crate) mod contents;
 pub(crate) mod files;
 mod identifiers;
 mod lineage;
+mod lingroup;
 pub(crate) mod mismatch;
 mod missing;
 mod placement;
@@ -19,15 +21,16 @@ use std::path::Path;
 
 use crate::gather::Gathered;
 use crate::{Error, Result};
+pub use classification::{Classification, Criteria};
 pub(crate) use identifiers::Identifiers;
 use identifiers::shortenings;
 pub use lineage::Lineage;
+pub(crate) use lingroup::Lingroup;
 pub(crate) use missing::{Found, OnMissing};
 pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme};
 use results::SampleResult;
 use summary::Summary;
 pub use summary::Taxon;
-pub(crate) use table::read_lingroups;
 
 /// The lineage of each genome, by the identifier that its name starts with.
 ///
@@ -50,6 +53,9 @@ pub struct Taxonomy {
     genomes: HashMap<String, Genome>,
     /// For each identifier cut at a dot, the whole one, or `None` if several start so.
     completions: HashMap<String, Option<String>>,
+    /// The most ranks that a lineage has.
+    depth: usize,
+    /// How many files have been read.
     files: usize,
     /// How many pairs of look-alike taxa have been warned of.
     lookalikes: usize,
@@ -150,13 +156,7 @@ impl Taxonomy {
     }
 
     pub(crate) fn ranks(&self) -> Vec<String> {
-        self.scheme.ranks(
-            self.lineages
-                .iter()
-                .map(|lineage| lineage.names().len())
-                .max()
-                .unwrap_or(0),
-        )
+        self.scheme.ranks(self.depth)
     }
 
     /// The position of a rank.
@@ -210,6 +210,7 @@ impl Taxonomy {
 
     /// The position of a lineage among the distinct ones.
     fn number(&mut self, lineage: Lineage) -> usize {
+        self.depth = self.depth.max(lineage.names().len());
         *self.numbers.entry(lineage).or_insert_with_key(|lineage| {
             self.lineages.push(lineage.clone());
             self.lineages.len() - 1

@@ -34,6 +34,12 @@ impl Taxon {
         self.weighted
     }
 
+    /// The average nucleotide identity, from 0 to 1, that [`fraction`](Self::fraction) implies if the
+    /// sample is one genome. For protein sketches it is that of amino acids.
+    pub fn ani(&self) -> Option<f64> {
+        self.ani
+    }
+
     pub(crate) fn share(&self, weighted: bool) -> f64 {
         if weighted {
             self.weighted
@@ -59,13 +65,6 @@ pub(crate) struct Summary<'a> {
     pub sample: &'a SampleResult,
     /// For each rank: its taxa, at first by falling fraction, and then the unclassified part.
     pub ranks: Vec<Vec<Taxon>>,
-}
-
-/// What a genome is taken to be.
-pub(crate) struct Classification {
-    pub rank: usize,
-    pub taxon: Taxon,
-    pub status: &'static str,
 }
 
 /// Sorts the taxa of one rank, and adds what they leave of the sample.
@@ -138,47 +137,5 @@ impl<'a> Summary<'a> {
             .map(Vec::as_slice)
             .enumerate()
             .filter(move |(_, taxa)| nothing || classified(taxa))
-    }
-
-    /// The largest taxon at the lowest of `ranks` where that is large `enough`, or else at the
-    /// highest. Only taxa that `eligible` accepts count.
-    pub fn classify(
-        &self,
-        ranks: &[usize],
-        eligible: impl Fn(&Lineage) -> bool,
-        enough: impl Fn(&Taxon) -> bool,
-    ) -> Classification {
-        let nothing = Taxon {
-            fraction: 1.0,
-            weighted: 1.0,
-            bp: self.sample.bp,
-            ..Taxon::default()
-        };
-        let mut result = Classification {
-            rank: ranks.first().copied().unwrap_or(0),
-            taxon: nothing,
-            status: "nomatch",
-        };
-        for &rank in ranks.iter().rev() {
-            let Some(best) = self.ranks[rank]
-                .iter()
-                .find(|taxon| taxon.is_classified() && eligible(&taxon.lineage))
-            else {
-                continue;
-            };
-            result = Classification {
-                rank,
-                taxon: best.clone(),
-                status: if enough(best) {
-                    "match"
-                } else {
-                    "below_threshold"
-                },
-            };
-            if enough(best) {
-                break;
-            }
-        }
-        result
     }
 }

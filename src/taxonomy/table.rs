@@ -74,7 +74,7 @@ impl Layout {
     fn lineage(&self, row: &Row, taxpath: &str, scheme: Scheme) -> Result<Lineage> {
         let placement = match self {
             Self::Lin(column) => {
-                return Ok(Lineage::new(row.text(*column).split([';', ',']), taxpath));
+                return Ok(Lineage::of_lin(row.text(*column), taxpath));
             }
             Self::ColumnPerRank { ranks, columns } => {
                 let names: Vec<_> = columns.iter().map(|&column| row.text(column)).collect();
@@ -182,30 +182,4 @@ impl Taxonomy {
         }
         Ok(())
     }
-}
-
-/// Named groups of LINs, from a table with the columns `name` and `lin`.
-pub(crate) fn read_lingroups(path: &Path) -> Result<Vec<(String, Lineage)>> {
-    let table = Table::open(path, &["lin"])?;
-    let name = table.require(&["name"])?;
-    let lin = table.require(&["lin"])?;
-    let mut groups = Vec::new();
-    for row in table.rows() {
-        let row = row?;
-        let prefix = Lineage::new(row.text(lin).split([';', ',']), "");
-        if prefix.rank().is_none() {
-            return Err(row.error(format_args!(
-                "the LIN of the group `{}` is empty",
-                row.text(name)
-            )));
-        }
-        groups.push((row.text(name).into(), prefix));
-    }
-    if groups.is_empty() {
-        return Err(Error::malformed(
-            path,
-            "there are no groups under the header",
-        ));
-    }
-    Ok(groups)
 }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
 use super::{Reports, Sources, write_all};
 use crate::cli::{Outcome, args, usage};
-use crate::io::input;
 use crate::io::output::Plan;
-use crate::report::tax::TaxReport;
-use crate::taxonomy::summary::Summary;
-use crate::taxonomy::{Lineage, Taxon, files};
+use crate::report::tax::genome::{Format, Report};
+use crate::{Criteria, Taxonomy};
 
 /// Classify genomes from their gather results
 ///
@@ -33,86 +34,60 @@ pub(in crate::cli) struct Args {
     sources: Sources,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
-#[value(rename_all = "snake_case")]
-enum Format {
-    CsvSummary,
-    Human,
-    Krona,
-    LineageCsv,
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::CsvSummary, Self::Human, Self::Krona, Self::LineageCsv]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Self::CsvSummary => "csv_summary",
+            Self::Human => "human",
+            Self::Krona => "krona",
+            Self::LineageCsv => "lineage_csv",
+        }))
+    }
 }
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let mut formats = Vec::from_iter(BTreeSet::from_iter(self.output_format.iter().copied()));
+        let formats = self.formats()?;
+        let plan = Plan::new();
+        let outputs = self
+            .reports
+            .declare(&plan, formats.iter().map(|format| format.suffix()))?;
+        let (genomes, taxonomy) = self.sources.load(&plan)?;
+        let criteria = self.criteria(&taxonomy)?;
+        let report = Report::new(&genomes, &taxonomy, &criteria, self.reports.precision())?;
+        write_all(&formats, &outputs, |format, out| report.write(format, out))
+    }
+
+    /// Each format once, in the order of writing.
+    fn formats(&self) -> Outcome<Vec<Format>> {
+        let mut formats: BTreeSet<_> = self.output_format.iter().copied().collect();
         if formats.is_empty() {
-            formats.push(if self.reports.v5 {
+            formats.insert(if self.reports.v5 {
                 Format::Human
             } else {
                 Format::CsvSummary
             });
-        } else if formats.contains(&Format::Krona) && self.reports.rank.is_none() {
+        }
+        if formats.contains(&Format::Krona) && self.reports.rank.is_none() {
             return usage("the krona format needs --rank");
         }
-        let plan = Plan::new();
-        let outputs = self.reports.declare(
-            &plan,
-            formats.iter().map(|format| match format {
-                Format::CsvSummary => ".classifications.csv",
-                Format::Human => ".human.txt",
-                Format::Krona => ".krona.tsv",
-                Format::LineageCsv => ".lineage.csv",
-            }),
-        )?;
-        let (samples, taxonomy) = self.sources.load(&plan)?;
-        let (ranks, lingroups) = (taxonomy.ranks(), self.reports.lingroups()?);
-        let tried: Vec<_> = self
-            .reports
-            .rank(&taxonomy)?
-            .map_or(0..ranks.len(), |rank| rank..rank + 1)
-            .collect();
-        let eligible = |lineage: &Lineage| {
-            lingroups.is_empty()
-                || lingroups
-                    .iter()
-                    .any(|(_, lin)| lin.names() == lineage.names())
-        };
-        let enough = |taxon: &Taxon| match self.ani_threshold {
-            Some(threshold) => taxon.ani >= Some(threshold),
-            None => taxon.fraction >= self.containment_threshold,
-        };
-        let classify = |sample| {
-            (
-                sample,
-                Summary::new(sample, &taxonomy).classify(&tried, eligible, enough),
-            )
-        };
-        let genomes: Vec<_> = samples.iter().map(classify).collect();
+        Ok(formats.into_iter().collect())
+    }
 
-        let report = TaxReport {
-            ranks: &ranks,
-            lingroups: &[],
-            rounded: input::is_standard(outputs[0].path()),
-        };
-        let taxa = || {
-            genomes
-                .iter()
-                .map(|(sample, classification)| (sample.name.as_str(), &classification.taxon))
-        };
-        write_all(&formats, &outputs, |format, out| match format {
-            Format::CsvSummary => report.classifications(out, &genomes),
-            Format::Human => report.human_classifications(out, &genomes),
-            Format::Krona => report.krona_rows(
-                out,
-                tried[0],
-                taxa().map(|(_, taxon)| (taxon.fraction, &taxon.lineage)),
-            ),
-            Format::LineageCsv => files::write_csv(
-                out,
-                "ident",
-                &taxonomy.listed_ranks(),
-                taxa().map(|(name, taxon)| (name, &taxon.lineage)),
-            ),
-        })
+    fn criteria(&self, taxonomy: &Taxonomy) -> Outcome<Criteria> {
+        let mut criteria = Criteria::new()
+            .min_containment(self.containment_threshold)
+            .lingroups(self.reports.lingroups()?);
+        if let Some(ani) = self.ani_threshold {
+            criteria = criteria.min_ani(ani);
+        }
+        if let Some(rank) = self.reports.rank(taxonomy)? {
+            criteria = criteria.rank(&taxonomy.ranks()[rank]);
+        }
+        Ok(criteria)
     }
 }

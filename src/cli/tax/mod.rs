@@ -11,9 +11,10 @@ use std::path::PathBuf;
 
 use super::{Outcome, args, usage};
 use crate::io::input;
-use crate::io::output::{Destination, Output, Pending, Plan};
+use crate::io::output::{Destination, Output, Pending, Plan, is_stream};
+use crate::report::tax::Precision;
 use crate::taxonomy::results::{self, SampleResult};
-use crate::taxonomy::{Identifiers, Lineage, OnMissing, Scheme, read_lingroups};
+use crate::taxonomy::{Identifiers, Lingroup, OnMissing, Scheme};
 use crate::{Result, Taxonomy};
 
 /// Add lineages to gather results, and sum them by rank
@@ -162,8 +163,8 @@ impl Reports {
         suffixes: impl ExactSizeIterator<Item = &'static str>,
     ) -> Outcome<Vec<Destination>> {
         plan.reads(&self.lingroup)?;
-        Ok(self
-            .paths(suffixes)?
+        let paths = self.paths(suffixes)?;
+        Ok(paths
             .iter()
             .map(|path| plan.file(path))
             .collect::<Result<_>>()?)
@@ -174,46 +175,42 @@ impl Reports {
         &self,
         suffixes: impl ExactSizeIterator<Item = &'static str>,
     ) -> Outcome<Vec<PathBuf>> {
-        if crate::io::output::is_stream(&self.output_base) {
+        if self.output_dir.is_some() && input::is_standard(&self.output_base) {
+            return usage("--output-dir needs -o BASE");
+        }
+        if is_stream(&self.output_base) {
             return match suffixes.len() {
-                _ if self.output_dir.is_some() && input::is_standard(&self.output_base) => {
-                    usage("--output-dir needs -o BASE")
-                }
                 1 => Ok(vec![self.output_base.clone()]),
                 _ => usage("several formats cannot share standard output; add -o BASE"),
             };
         }
-        let base = self
-            .output_dir
-            .clone()
-            .unwrap_or_default()
-            .join(&self.output_base)
-            .into_os_string();
-        Ok(suffixes
-            .map(|suffix| {
-                [base.clone(), suffix.into()]
-                    .into_iter()
-                    .collect::<std::ffi::OsString>()
-                    .into()
-            })
-            .collect())
+        let folder = self.output_dir.clone().unwrap_or_default();
+        let mut paths = Vec::new();
+        for suffix in suffixes {
+            let mut path = folder.join(&self.output_base).into_os_string();
+            path.push(suffix);
+            paths.push(path.into());
+        }
+        Ok(paths)
     }
 
     fn rank(&self, taxonomy: &Taxonomy) -> Outcome<Option<usize>> {
-        self.rank
-            .as_deref()
-            .map(|name| {
-                taxonomy
-                    .rank(name)
-                    .or_else(|error| usage(error.to_string()))
-            })
-            .transpose()
+        let rank = self.rank.as_deref().map(|name| taxonomy.rank(name));
+        rank.transpose().or_else(|error| usage(error.to_string()))
     }
 
-    fn lingroups(&self) -> Result<Vec<(String, Lineage)>> {
+    fn lingroups(&self) -> Result<Vec<Lingroup>> {
         self.lingroup
             .as_deref()
-            .map_or(Ok(Vec::new()), read_lingroups)
+            .map_or(Ok(Vec::new()), Lingroup::read_all)
+    }
+
+    fn precision(&self) -> Precision {
+        if input::is_standard(&self.output_base) {
+            Precision::Rounded
+        } else {
+            Precision::Exact
+        }
     }
 }
 
@@ -224,10 +221,9 @@ fn write_all<F: Copy>(
     mut write: impl FnMut(F, &mut Output) -> io::Result<()>,
 ) -> Outcome {
     let mut pending = Pending::default();
-    formats
-        .iter()
-        .zip(outputs)
-        .try_for_each(|(&format, to)| pending.write(to, |out| write(format, out)))?;
+    for (&format, output) in formats.iter().zip(outputs) {
+        pending.write(output, |out| write(format, out))?;
+    }
     pending.commit()?;
     for file in outputs.iter().filter(|output| !output.is_stream()) {
         log::info!("wrote {}", file.path().display());

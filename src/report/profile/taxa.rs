@@ -8,7 +8,8 @@ use crate::io::table_writer::{Cell, Style, TableWriter, cells, inert};
 use crate::io::text::printable;
 use crate::profile::result::Profile;
 use crate::profile::tree::Node;
-use crate::report::tax::{RANK_CODES, cami_table};
+use crate::report::cami;
+use crate::report::tax::RANK_CODES;
 use crate::stats::share;
 use crate::taxonomy::{Rank, Scheme};
 
@@ -40,10 +41,13 @@ pub(crate) fn cami_profile(
     taxa.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.cells.total_cmp(&a.1.cells)));
     // The format allows six decimals. Rounding down keeps a rank within 100, and children within their parent.
     let percentage = |node: &Node| Cell::fixed((1e8 * node.cells + 1e-6).floor() / 1e6, 6);
-    let rows = taxa
-        .into_iter()
-        .map(|(rank, node)| (rank, node.taxids.clone(), &node.lineage, percentage(node)));
-    cami_table(sink, &ranks, rows)
+    let rows = taxa.into_iter().map(|(rank, node)| cami::Row {
+        rank: &ranks[rank],
+        taxids: &node.taxids,
+        lineage: &node.lineage,
+        percentage: percentage(node),
+    });
+    cami::table(sink, rows)
 }
 
 /// Estimated reads in the layout of Kraken's report.

@@ -1,0 +1,40 @@
+//! Named groups of Life Identification Numbers, such as the phylotypes of a species.
+
+use std::path::Path;
+
+use super::Lineage;
+use crate::io::table::Table;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lingroup {
+    pub name: String,
+    /// The start that the LINs of its members share.
+    pub lin: Lineage,
+}
+
+impl Lingroup {
+    /// Reads a table with the columns `name` and `lin`.
+    pub fn read_all(path: &Path) -> Result<Vec<Self>> {
+        let table = Table::open(path, &["lin"])?;
+        let name_column = table.require(&["name"])?;
+        let lin_column = table.require(&["lin"])?;
+        let mut groups = Vec::new();
+        for row in table.rows() {
+            let row = row?;
+            let name = row.text(name_column).to_owned();
+            let lin = Lineage::of_lin(row.text(lin_column), "");
+            if lin.rank().is_none() {
+                return Err(row.error(format_args!("the LIN of the group `{name}` is empty")));
+            }
+            groups.push(Self { name, lin });
+        }
+        if groups.is_empty() {
+            return Err(Error::malformed(
+                path,
+                "there are no groups under the header",
+            ));
+        }
+        Ok(groups)
+    }
+}
