@@ -9,6 +9,8 @@ use std::sync::OnceLock;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hint {
     // Sketching
+    ReplaceSignatures,
+    ShareOneOutput,
     SketchByTranslation,
     SketchAsProtein,
     ReadUAsT,

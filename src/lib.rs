@@ -38,6 +38,7 @@ mod gather;
 mod hash;
 mod hint;
 mod index;
+mod ingest;
 mod io;
 mod mash;
 mod profile;

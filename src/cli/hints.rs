@@ -5,6 +5,8 @@ use crate::hint::Hint;
 pub(super) fn wording(hint: Hint) -> &'static str {
     match hint {
         // Sketching
+        Hint::ReplaceSignatures => "--force replaces it",
+        Hint::ShareOneOutput => "use -o",
         Hint::SketchByTranslation => "use `lauter sketch translate`",
         Hint::SketchAsProtein => "use `lauter sketch protein`",
         Hint::ReadUAsT => "add --u-as-t to read U as T",

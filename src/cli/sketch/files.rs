@@ -1,20 +1,18 @@
 //! `lauter sketch dna`, `protein` and `translate`
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use super::{Recipe, signatures};
+use super::Recipe;
 use crate::cli::{Outcome, args, progress, usage};
-use crate::collection::writer::{Encoded, Format, Target, Writer};
+use crate::collection::writer::Target;
 use crate::error::InFile;
+use crate::ingest::files::{Job, Unit};
+use crate::ingest::own_outputs;
 use crate::io::input;
-use crate::io::output::{Pending, Plan};
+use crate::io::output::Plan;
 use crate::sequence::is_sequence_file;
-use crate::sketcher::{Sample, Sketched};
-use crate::{Molecule, Params, Result};
+use crate::{Molecule, Params};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {
@@ -52,189 +50,97 @@ pub(in crate::cli) struct Args {
 }
 
 impl Args {
+    /// `molecule` is the default for each `-p`. With `protein`, the files hold amino acids.
     pub fn run(self, molecule: Molecule, protein: bool) -> Outcome {
-        let groups = self.recipe.groups(molecule);
-        if let Some(other) = groups
-            .iter()
-            .flatten()
-            .find(|params| params.molecule.is_amino_acid() != molecule.is_amino_acid())
-        {
-            let command = if molecule.is_amino_acid() {
-                "`sketch dna`"
-            } else {
-                "`sketch protein` or `sketch translate`"
-            };
-            return usage(format!("{} sketches are made by {command}", other.molecule));
-        }
+        let groups = self.groups(molecule)?;
         if protein {
             self.recipe.check_for_protein()?;
         }
         let plan = Plan::new();
         let output = Target::declare_if(&plan, &self.output)?;
-        let (files, own_outputs) = self.resolve(&plan)?;
-        let params: Arc<[Params]> = groups.concat().into();
-        let sample = |files| Sample {
-            files,
-            params: Arc::clone(&params),
-            protein,
-        };
-        let samples: Vec<_> = if self.name.is_some() {
-            vec![sample(files)]
-        } else {
-            files.into_iter().map(|file| sample(vec![file])).collect()
-        };
-
-        let mut writer = output
-            .as_ref()
-            .map(|to| args::signature_writer(to, self.append))
-            .transpose()?;
-        let format = writer.as_ref().map_or(Format::Json, Writer::format);
-        let encode = |sample: usize, mut done: Sketched| {
-            let header = done
-                .name
-                .take()
-                .filter(|_| self.singleton || self.name_from_first);
-            let (name, files) = (
-                self.name.as_ref().or(header.as_ref()),
-                &samples[sample].files,
-            );
-            let mut all = signatures(
-                done,
-                name.map_or("", String::as_str),
-                &files[files.len() - 1],
-            )
-            .into_iter();
-            format.encode(
-                groups
-                    .iter()
-                    .map(|group| all.by_ref().take(group.len()).collect()),
-            )
-        };
-        let mut count = 0;
-        let mut finished = Finished::new();
-        // `None` ends a sample. A sample with an output of its own is complete at that point.
-        let mut deliver = |sample: usize, encoded: Option<Encoded>| -> Result<()> {
-            let current = match &mut writer {
-                Some(current) => current,
-                None => writer.insert(Writer::create(&own_outputs[sample])?),
-            };
-            match encoded {
-                Some(encoded) => current.put(encoded).map(|()| count += params.len()),
-                None => writer
-                    .take_if(|_| self.output.is_none())
-                    .map_or(Ok(()), |own| finished.add(own.finish()?)),
-            }
-        };
+        let mut files = self.files(&plan)?;
         let sketcher = self.recipe.sketcher();
-        let sketched = progress::sketching(
-            &sketcher,
-            samples.iter().flat_map(|sample| &sample.files),
-            || {
-                if self.singleton {
-                    return sketcher.records(&samples, encode, deliver);
-                }
-                sketcher.samples(&samples, encode, |sample, encoded| {
-                    deliver(sample, Some(encoded?)).and_then(|()| deliver(sample, None))
-                })
-            },
-        );
-        let committed = finished.pending.commit();
-        sketched.and(committed)?;
-        writer.map_or(Ok(()), |writer| writer.finish()?.commit())?;
-        match (&output, &own_outputs[..]) {
-            (Some(only), _) | (None, [only]) => args::report_written(count, only.path()),
-            (None, paths) => log::info!("wrote {count} sketches to {} files", paths.len()),
+
+        if let Some(output) = output {
+            let job = Job::new(files, groups, protein, self.unit());
+            let mut writer = args::signature_writer(&output, self.append)?;
+            let count = progress::sketching(&sketcher, job.files(), || {
+                job.write_together(&sketcher, &mut writer)
+            })?;
+            writer.finish()?.commit()?;
+            args::report_written(count, output.path());
+        } else {
+            let folder = self.output_dir.clone().unwrap_or_default();
+            let outputs = own_outputs::declare(&mut files, &folder, self.force, &plan)?;
+            let job = Job::new(files, groups, protein, self.unit());
+            let count = progress::sketching(&sketcher, job.files(), || {
+                job.write_apart(&sketcher, &outputs)
+            })?;
+            match &outputs[..] {
+                [only] => args::report_written(count, only.path()),
+                _ => log::info!("wrote {count} sketches to {} files", outputs.len()),
+            }
         }
         Ok(())
     }
 
-    /// The inputs to sketch, and an output for each if there is no `-o`.
-    fn resolve(&self, plan: &Plan) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
+    /// The parameters of each `-p`, whose molecules must suit the subcommand.
+    fn groups(&self, molecule: Molecule) -> Outcome<Vec<Vec<Params>>> {
+        let groups = self.recipe.groups(molecule);
+        for params in groups.iter().flatten() {
+            let command = match (molecule.is_amino_acid(), params.molecule.is_amino_acid()) {
+                (true, false) => "`sketch dna`",
+                (false, true) => "`sketch protein` or `sketch translate`",
+                _ => continue,
+            };
+            return usage(format!(
+                "{} sketches are made by {command}",
+                params.molecule
+            ));
+        }
+        Ok(groups)
+    }
+
+    fn unit(&self) -> Unit {
+        match &self.name {
+            Some(name) => Unit::Merged(name.clone()),
+            None if self.singleton => Unit::Record,
+            None if self.name_from_first => Unit::FileNamedFromFirst,
+            None => Unit::File,
+        }
+    }
+
+    /// The inputs, in the order in which they are to be sketched.
+    fn files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
         let mut files = args::with_listed(&self.filenames, self.from_file.as_ref(), plan)?;
         if let Some(name) = &self.name {
-            let swallowed =
-                !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
-            if swallowed {
-                return usage(format!(
-                    "--name and --merge take a name, so the file {name} would not be read; put a name before it, or add --force"
-                ));
-            } else if self.output.is_none() {
-                return usage("--name merges the inputs into one signature, so it needs -o");
-            }
+            self.check_name(name, &files)?;
         }
         if files.is_empty() {
             return usage("there are no files to sketch; name them, or give - for standard input");
         }
         // A mistyped name should not come to light only after hours of work.
-        files
-            .iter()
-            .filter(|file| !input::is_standard(file))
-            .try_for_each(|file| file.metadata().in_file(file).map(drop))?;
+        for file in files.iter().filter(|file| !input::is_standard(file)) {
+            file.metadata().in_file(file)?;
+        }
         if self.randomize {
             let random = RandomState::new();
             files.sort_by_cached_key(|file| random.hash_one(file));
         }
-        if self.output.is_some() {
-            Ok((files, Vec::new()))
-        } else {
-            self.default_outputs(files, plan)
-        }
+        Ok(files)
     }
 
-    fn default_outputs(
-        &self,
-        files: Vec<PathBuf>,
-        plan: &Plan,
-    ) -> Outcome<(Vec<PathBuf>, Vec<Target>)> {
-        let (mut to_do, mut taken) = ((Vec::new(), Vec::new()), HashMap::new());
-        for file in &files {
-            let mut name = file.file_name().unwrap_or_default().to_owned();
-            name.push(".sig");
-            let output = self.output_dir.clone().unwrap_or_default().join(name);
-            if let Some(other) = taken.insert(output.clone(), file) {
-                return usage(format!(
-                    "{} and {} would both be written to {}; use -o",
-                    other.display(),
-                    file.display(),
-                    output.display()
-                ));
-            } else if output.exists() && !self.force {
-                log::warn!(
-                    "{} exists, so {} is skipped; --force replaces it",
-                    output.display(),
-                    file.display()
-                );
-            } else {
-                to_do.extend([(file.clone(), Target::declare(plan, &output)?)]);
-            }
+    fn check_name(&self, name: &str, files: &[PathBuf]) -> Outcome {
+        // In `--merge R1.fq R2.fq`, the first file is taken for the name.
+        let swallows_input =
+            !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
+        if swallows_input {
+            return usage(format!(
+                "--name and --merge take a name, so the file {name} would not be read; put a name before it, or add --force"
+            ));
         }
-        Ok(to_do)
-    }
-}
-
-/// The outputs of single inputs. They are committed in batches, since a sync takes longer than
-/// sketching a small genome.
-struct Finished {
-    pending: Pending,
-    last_commit: Instant,
-}
-
-impl Finished {
-    /// About this much finished work is lost to a signal.
-    const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
-
-    fn new() -> Self {
-        Self {
-            pending: Pending::default(),
-            last_commit: Instant::now(),
-        }
-    }
-
-    fn add(&mut self, output: Pending) -> Result<()> {
-        self.pending.add(output);
-        if self.last_commit.elapsed() >= Self::COMMIT_INTERVAL {
-            std::mem::take(&mut self.pending).commit()?;
-            self.last_commit = Instant::now();
+        if self.output.is_none() {
+            return usage("--name merges the inputs into one signature, so it needs -o");
         }
         Ok(())
     }
