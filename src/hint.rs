@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hint {
     // Sketching
+    SkipMissingFiles,
     ReplaceSignatures,
     ShareOneOutput,
     SketchByTranslation,

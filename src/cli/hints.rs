@@ -5,6 +5,7 @@ use crate::hint::Hint;
 pub(super) fn wording(hint: Hint) -> &'static str {
     match hint {
         // Sketching
+        Hint::SkipMissingFiles => "--ignore-missing skips it",
         Hint::ReplaceSignatures => "--force replaces it",
         Hint::ShareOneOutput => "use -o",
         Hint::SketchByTranslation => "use `lauter sketch translate`",

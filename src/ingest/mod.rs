@@ -2,3 +2,4 @@
 
 pub(crate) mod files;
 pub(crate) mod own_outputs;
+pub(crate) mod table;

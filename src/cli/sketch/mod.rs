@@ -5,8 +5,7 @@ mod fromfile;
 
 use super::{Outcome, usage};
 use crate::sketch::ParamString;
-use crate::sketcher::Sketched;
-use crate::{Molecule, Signature, Sketcher};
+use crate::{Molecule, Sketcher};
 
 /// Make signatures from FASTA or FASTQ files
 #[derive(clap::Subcommand)]
@@ -46,13 +45,14 @@ pub(super) struct AminoAcids {
 
 impl AminoAcids {
     fn run(self, protein: bool) -> Outcome {
-        let flagged = [(self.dayhoff, Molecule::Dayhoff), (self.hp, Molecule::Hp)]
-            .into_iter()
-            .find(|&(set, _)| set);
-        self.files.run(
-            flagged.map_or(Molecule::Protein, |(_, molecule)| molecule),
-            protein,
-        )
+        let molecule = if self.dayhoff {
+            Molecule::Dayhoff
+        } else if self.hp {
+            Molecule::Hp
+        } else {
+            Molecule::Protein
+        };
+        self.files.run(molecule, protein)
     }
 }
 
@@ -94,7 +94,8 @@ struct Recipe {
 impl Recipe {
     fn sketcher(&self) -> Sketcher {
         let mut sketcher = sketcher().min_abundance(self.min_abundance);
-        (sketcher.check_sequence, sketcher.u_as_t) = (self.check_sequence, self.u_as_t);
+        sketcher.check_sequence = self.check_sequence;
+        sketcher.u_as_t = self.u_as_t;
         sketcher
     }
 
@@ -124,9 +125,4 @@ impl Recipe {
 /// A sketcher with the threads that were asked for.
 pub(super) fn sketcher() -> Sketcher {
     Sketcher::new().threads(rayon::current_num_threads())
-}
-
-/// Names the sketches of a sample.
-pub(super) fn signatures(done: Sketched, name: &str, file: &std::path::Path) -> Vec<Signature> {
-    done.into_signatures(name, file)
 }
