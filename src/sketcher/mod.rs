@@ -3,6 +3,7 @@
 mod checks;
 mod counter;
 pub(crate) mod evidence;
+mod memory;
 mod pipeline;
 mod records;
 mod retention;
@@ -42,6 +43,30 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
+    /// Nucleotides, for one sketch.
+    fn of_dna(files: Vec<PathBuf>, params: Params) -> Self {
+        Self {
+            files,
+            params: [params].into(),
+            protein: false,
+        }
+    }
+
+    /// Amino acids, for one sketch.
+    fn of_protein(files: Vec<PathBuf>, params: Params) -> Result<Self> {
+        if !params.molecule.is_amino_acid() {
+            return Err(Error::invalid(format_args!(
+                "amino acids cannot give a {} sketch",
+                params.molecule
+            )));
+        }
+        Ok(Self {
+            files,
+            params: [params].into(),
+            protein: true,
+        })
+    }
+
     fn kmers(&self, params: &Params) -> Kmers {
         Kmers {
             molecule: params.molecule,
@@ -117,7 +142,8 @@ impl Sketched {
     }
 }
 
-/// Makes sketches of FASTA and FASTQ files, plain or compressed with gzip, bzip2, xz or zstd.
+/// Makes sketches of FASTA and FASTQ files, plain or compressed with gzip, bzip2, xz or zstd, and of
+/// [sequences](Self::sketch_sequences) or [bytes](Self::sketch_reader) in memory.
 ///
 /// ```
 /// use lauter::Sketcher;
@@ -188,7 +214,7 @@ impl Sketcher {
         files: impl IntoIterator<Item = impl AsRef<Path>>,
         params: Params,
     ) -> Result<Sketch> {
-        self.sketch_one(files, params, false)
+        self.sketch_one(Sample::of_dna(owned(files), params))
     }
 
     /// One sketch of the amino-acid sequences in all of `files`.
@@ -197,31 +223,11 @@ impl Sketcher {
         files: impl IntoIterator<Item = impl AsRef<Path>>,
         params: Params,
     ) -> Result<Sketch> {
-        if !params.molecule.is_amino_acid() {
-            return Err(Error::invalid(format_args!(
-                "amino acids cannot give a {} sketch",
-                params.molecule
-            )));
-        }
-        self.sketch_one(files, params, true)
+        self.sketch_one(Sample::of_protein(owned(files), params)?)
     }
 
-    fn sketch_one(
-        &self,
-        files: impl IntoIterator<Item = impl AsRef<Path>>,
-        params: Params,
-        protein: bool,
-    ) -> Result<Sketch> {
-        let files = files.into_iter().map(|file| file.as_ref().into()).collect();
-        let mut sketches = self.sample(
-            Sample {
-                files,
-                params: [params].into(),
-                protein,
-            },
-            None,
-        )?;
-        Ok(sketches.swap_remove(0))
+    fn sketch_one(&self, sample: Sample) -> Result<Sketch> {
+        Ok(self.sample(sample, None)?.swap_remove(0))
     }
 
     /// The sketches of one sample. With `only`, the first of them keeps just those hashes.
@@ -322,6 +328,10 @@ impl Sketcher {
             log::warn!("{}: {doubt}", crate::error::shown(file));
         }
     }
+}
+
+fn owned(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
+    files.into_iter().map(|file| file.as_ref().into()).collect()
 }
 
 fn forced_inflate() -> Result<Option<bool>> {
