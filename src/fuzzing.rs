@@ -19,7 +19,9 @@ pub(crate) fn records(text: &[u8], size: usize) -> Result<Vec<(String, String)>,
         .map(|chunk| (chunk, false))
         .chain([(&[][..], true)])
     {
-        parser.feed(chunk, last, &mut batch)?;
+        parser
+            .feed(chunk, last, &mut batch)
+            .map_err(|damage| damage.to_string())?;
         assert!(letters.ends_with(&batch.letters[..batch.seen]));
         letters.extend_from_slice(&batch.letters[batch.seen..]);
         names.append(&mut batch.names);

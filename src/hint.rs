@@ -21,6 +21,7 @@ pub(crate) enum Hint {
     SketchFolder,
     SketchUnreadGenomes,
     IndexConvertedZip,
+    SkippedByForce,
 
     // Collections and signatures
 

@@ -54,7 +54,7 @@ mod taxonomy;
 
 pub use collection::Collection;
 pub use collection::writer::save;
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Place, Result};
 pub use gather::{Gather, Gathered, Match};
 pub use hash::Molecule;
 pub use profile::Profiler;

@@ -20,6 +20,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::SketchFolder => "make them from its FASTA files with `lauter sketch`",
         Hint::SketchUnreadGenomes => "to use those, run `lauter sketch`",
         Hint::IndexConvertedZip => "then run `lauter index db.lauter db.zip`",
+        Hint::SkippedByForce => "the run goes on because of --force",
 
         // Collections and signatures
 

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 
 use super::gzip::{GzipReader, is_padding};
-use crate::error::bad_data;
+use crate::error::Damage;
 use crate::stream::{Stream, read_fully};
 
 const HEADER: usize = 18;
@@ -56,10 +56,11 @@ impl Blocks {
         if count == self.inflated {
             return Ok(());
         }
-        Err(bad_data(format_args!(
+        let message = format!(
             "the gzip data is corrupt after byte {}: a block is longer than it says",
             self.offset
-        )))
+        );
+        Err(Damage::new(message).at_byte(self.offset).into())
     }
 }
 

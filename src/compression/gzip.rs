@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use super::inflate::{Bits, INPUT_SLACK, Inflater, OUTPUT_SLACK, WINDOW, Window};
-use crate::error::bad_data;
+use crate::error::Damage;
 use crate::stream::read_fully;
 
 pub(crate) const MAGIC: [u8; 2] = [0x1f, 0x8b];
@@ -63,16 +63,16 @@ impl<R: Read> Compressed<R> {
 
     fn truncated(&self) -> io::Error {
         let size = self.offset + self.filled as u64;
-        bad_data(format_args!(
+        let message = format!(
             "the gzip data stops short at byte {size}: the file is truncated; fetch it again"
-        ))
+        );
+        Damage::new(message).at_byte(size).truncated().into()
     }
 
     fn corrupt(&self, cause: &str) -> io::Error {
         let place = self.offset + self.position as u64 / 8;
-        bad_data(format_args!(
-            "the gzip data is corrupt near byte {place}: {cause}"
-        ))
+        let message = format!("the gzip data is corrupt near byte {place}: {cause}");
+        Damage::new(message).at_byte(place).into()
     }
 
     /// Reads a member's header. Returns `false` at the end of the file, which may be padded.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::format::Format;
 use super::text;
-use crate::error::InFile;
+use crate::error::{Damage, InFile};
 use crate::{Error, Result};
 
 /// How many rows of titles and comments may precede the header.
@@ -363,7 +363,8 @@ impl Row<'_> {
             .take_while(|byte| matches!(byte, b'\r' | b'\n'))
             .count();
         let line = memchr::memchr_iter(b'\n', &text[..start]).count() + 1;
-        Error::malformed(&self.table.path, format_args!("line {line}: {cause}"))
+        let damage = Damage::new(format_args!("line {line}: {cause}")).at_line(line as u64);
+        Error::damaged(&self.table.path, damage)
     }
 }
 

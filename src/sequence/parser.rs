@@ -6,12 +6,15 @@
 use memchr::memchr3;
 
 use super::{Batch, Read, Summary, reads};
+use crate::error::Damage;
 use crate::hash::SEPARATOR;
 use crate::io::format::Format;
 use crate::io::{text, unicode};
 
 /// The longest header, and the longest run of spaces within a sequence line.
 const MAX_HEADER: usize = 16 << 20;
+/// How much of a header a message shows.
+const SHOWN_HEADER: usize = 60;
 const SAMPLE: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +91,7 @@ impl Parser {
     }
 
     /// Replaces `batch` with the sequences in `text`. `last` says that the file ends after it.
-    pub fn feed(&mut self, mut text: &[u8], last: bool, batch: &mut Batch) -> Result<(), String> {
+    pub fn feed(&mut self, mut text: &[u8], last: bool, batch: &mut Batch) -> Result<(), Damage> {
         batch.letters.clear();
         batch.letters.append(&mut self.carried);
         batch.names.clear();
@@ -174,7 +177,7 @@ impl Parser {
     }
 
     /// Consumes at most one line, and returns the number of bytes used.
-    fn step(&mut self, text: &[u8], batch: &mut Batch) -> Result<usize, String> {
+    fn step(&mut self, text: &[u8], batch: &mut Batch) -> Result<usize, Damage> {
         let Some(&first) = text.first() else {
             return Ok(0);
         };
@@ -208,7 +211,7 @@ impl Parser {
     }
 
     /// Decides what a line is. Returns whether its first byte was a marker.
-    fn start_line(&mut self, text: &[u8], batch: &mut Batch) -> Result<bool, String> {
+    fn start_line(&mut self, text: &[u8], batch: &mut Batch) -> Result<bool, Damage> {
         match text[0] {
             b'>' | b'@' if self.open && self.fastq => {
                 return Err(self.fault("a new record starts before the `+` line"));
@@ -234,18 +237,18 @@ impl Parser {
         Ok(self.state != State::SequenceLine)
     }
 
-    fn extend_header(&mut self, part: &[u8]) -> Result<(), String> {
+    fn extend_header(&mut self, part: &[u8]) -> Result<(), Damage> {
         if self.header.len() + part.len() > MAX_HEADER {
-            return Err(format!(
-                "line {}: a header may be at most 16 MiB long",
-                self.line
-            ));
+            let message = format!("line {}: a header may be at most 16 MiB long", self.line);
+            return Err(Damage::new(message)
+                .at_line(self.line)
+                .in_record(self.summary.records + 1));
         }
         self.header.extend_from_slice(part);
         Ok(())
     }
 
-    fn extend_sequence(&mut self, part: &[u8], batch: &mut Batch) -> Result<(), String> {
+    fn extend_sequence(&mut self, part: &[u8], batch: &mut Batch) -> Result<(), Damage> {
         let letters = part.trim_ascii_end();
         if !letters.is_empty() {
             self.length += (self.spaces.len() + letters.len()) as u64;
@@ -277,7 +280,7 @@ impl Parser {
         }
     }
 
-    fn end_line(&mut self, batch: &mut Batch) -> Result<(), String> {
+    fn end_line(&mut self, batch: &mut Batch) -> Result<(), Damage> {
         self.at_line_start = true;
         self.state = match self.state {
             State::Header => {
@@ -329,7 +332,7 @@ impl Parser {
         self.open = false;
     }
 
-    fn end_file(&mut self, batch: &mut Batch) -> Result<(), String> {
+    fn end_file(&mut self, batch: &mut Batch) -> Result<(), Damage> {
         self.end_line(batch)?;
         match self.state {
             State::BetweenRecords if self.swallowed_a_header() => {
@@ -339,7 +342,9 @@ impl Parser {
             }
             State::BetweenRecords => {}
             _ if self.fastq => {
-                return Err(self.fault("the file ends within the record, so it is truncated"));
+                return Err(self
+                    .fault("the file ends within the record, so it is truncated")
+                    .truncated());
             }
             _ => self.end_record(batch, || None),
         }
@@ -352,30 +357,29 @@ impl Parser {
         !self.wraps && self.quality_lines > 1 && self.quality_line_start == Some(b'@')
     }
 
-    fn fault(&self, cause: &str) -> String {
-        let name = text::from_bytes(&self.header[..self.header.len().min(60)]);
+    /// Damage in the current record, which the message names by the start of its header.
+    fn fault(&self, cause: &str) -> Damage {
+        let name = text::from_bytes(&self.header[..self.header.len().min(SHOWN_HEADER)]);
+        // A record is counted when its header ends.
         let record = self.summary.records + u64::from(self.state == State::Header);
-        format!(
-            "line {}, record {record} (`{}`): {cause}",
-            self.line,
-            name.trim()
-        )
+        let line = self.line;
+        let message = format!("line {line}, record {record} (`{}`): {cause}", name.trim());
+        Damage::new(message).at_line(line).in_record(record)
     }
 
-    fn not_a_record(&self, text: &[u8]) -> String {
-        match (self.summary.records, Format::of(text)) {
+    /// Damage where a record should start, and `text` does.
+    fn not_a_record(&self, text: &[u8]) -> Damage {
+        let line = self.line;
+        let message = match (self.summary.records, Format::of(text)) {
             (0, format) if format.is_recognised() => {
                 format!("expected FASTA or FASTQ sequences, but this looks like {format}")
             }
-            (0, _) => format!(
-                "line {}: expected FASTA or FASTQ, which start with `>` or `@`",
-                self.line
-            ),
+            (0, _) => format!("line {line}: expected FASTA or FASTQ, which start with `>` or `@`"),
             (records, _) => format!(
-                "line {}, after record {records}: expected a header that starts with `@`; a line may be missing",
-                self.line
+                "line {line}, after record {records}: expected a header that starts with `@`; a line may be missing"
             ),
-        }
+        };
+        Damage::new(message).at_line(line)
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Signature;
 use super::scanner::{RawRecord, Scanner};
-use crate::error::bad_data;
+use crate::error::Damage;
 use crate::hash::Molecule;
 use crate::io::{text, unicode};
 use crate::sketch::{Params, Sampling, Scaled, Sketch};
@@ -152,8 +152,10 @@ impl<'a> Reader<'a> {
                 return Ok(None);
             };
             self.records += 1;
-            let parsed = signatures(record)
-                .map_err(|cause| bad_data(format_args!("signature {}: {cause}", self.records)));
+            let parsed = signatures(record).map_err(|cause| {
+                Damage::new(format_args!("signature {}: {cause}", self.records))
+                    .in_record(self.records as u64)
+            });
             self.ready = parsed?.into_iter();
         }
     }

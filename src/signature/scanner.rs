@@ -6,7 +6,7 @@
 
 use std::io::{self, Read};
 
-use crate::error::bad_data;
+use crate::error::{Damage, bad_data};
 use crate::hint::Hint;
 use crate::io::format::Format;
 use crate::stream::read_fully;
@@ -100,13 +100,14 @@ impl<R: Read> Scanner<R> {
     }
 
     fn unexpected(&self, wanted: &str) -> io::Error {
-        if self.position >= self.filled {
-            return bad_data(format_args!(
-                "the JSON stops short at byte {}, so the file is truncated",
-                self.place()
-            ));
-        }
-        bad_data(format_args!("byte {}: expected {wanted}", self.place()))
+        let byte = self.place();
+        let damage = if self.position >= self.filled {
+            let message = format!("the JSON stops short at byte {byte}, so the file is truncated");
+            Damage::new(message).truncated()
+        } else {
+            Damage::new(format_args!("byte {byte}: expected {wanted}"))
+        };
+        damage.at_byte(byte).into()
     }
 
     /// The byte at the position, with [`LOOK_AHEAD`] more in the buffer if the text has them.
@@ -121,11 +122,12 @@ impl<R: Read> Scanner<R> {
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
         if self.place() - self.record_start > self.longest_record {
-            return Err(bad_data(format_args!(
+            let message = format!(
                 "byte {}: one signature inflates to more than {} MiB, which no real one of this stored size does",
                 self.record_start,
                 self.longest_record >> 20
-            )));
+            );
+            return Err(Damage::new(message).at_byte(self.record_start).into());
         }
         self.buffer.copy_within(self.position..self.filled, 0);
         self.filled -= self.position;

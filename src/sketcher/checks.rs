@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Sample;
+use crate::error::Damage;
 use crate::hash::{SEPARATOR, is_base};
 use crate::hint::Hint;
 use crate::sequence::{Batch, Summary};
@@ -42,10 +43,8 @@ pub(super) fn require_bases(sample: &Sample, file: &Path, batch: &Batch) -> Resu
             let around = place.saturating_sub(CONTEXT)..letters.len().min(place + CONTEXT + 1);
             let letter = letters[place].escape_ascii();
             let context = letters[around].escape_ascii();
-            return Err(Error::malformed(
-                file,
-                format_args!("record {record}: `{letter}` in `{context}` is not A, C, G or T"),
-            ));
+            let message = format!("record {record}: `{letter}` in `{context}` is not A, C, G or T");
+            return Err(Error::damaged(file, Damage::new(message).in_record(record)));
         }
     }
     Ok(())

@@ -141,6 +141,7 @@ impl Zip {
             latest
                 .map(|entry| entry.read_whole(&archive).in_file(&path.join(name)))
                 .transpose()
+                .map_err(|error| error.in_member(path, name))
         };
         let tree = names
             .iter()
@@ -155,8 +156,9 @@ impl Zip {
                 .rsplit_once('/')
                 .map(|(folder, _)| format!("{folder}/"))
                 .unwrap_or_default();
-            let leaves =
-                sbt::leaves(&whole(tree)?.unwrap_or_default()).in_file(&path.join(tree))?;
+            let leaves = sbt::leaves(&whole(tree)?.unwrap_or_default())
+                .in_file(&path.join(tree))
+                .map_err(|error| error.in_member(path, tree))?;
             leaves
                 .into_iter()
                 .map(|leaf| (format!("{folder}{leaf}"), None))
@@ -164,8 +166,9 @@ impl Zip {
         } else if let Some(bytes) = whole(MANIFEST_MEMBER)? {
             let text =
                 String::from_utf8(bytes).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
-            let groups = by_location(manifest::parse_csv(&path.join(MANIFEST_MEMBER), text)?);
-            groups
+            let records = manifest::parse_csv(&path.join(MANIFEST_MEMBER), text)
+                .map_err(|error| error.in_member(path, MANIFEST_MEMBER))?;
+            by_location(records)
                 .into_iter()
                 .map(|records| (records[0].location.clone(), Some(records)))
                 .collect()
@@ -192,27 +195,13 @@ impl Zip {
             members,
         })
     }
-}
 
-impl Container for Zip {
-    fn kind(&self) -> Kind {
-        self.kind
-    }
-
-    fn parts(&self) -> usize {
-        self.members.len()
-    }
-
-    fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
-        Ok(self.members[part].records.as_deref().map(Cow::Borrowed))
-    }
-
-    fn read(&self, part: usize, each: Each) -> Result<()> {
+    fn read_member(&self, member: &Member, each: Each) -> Result<()> {
         let Member {
             name,
             entries,
             records,
-        } = &self.members[part];
+        } = member;
         if entries.is_empty() {
             return Err(Error::malformed(
                 &self.path,
@@ -234,6 +223,26 @@ impl Container for Zip {
         self.archive
             .with(|disk| open_archive(&self.path, disk), read_entries)?;
         listed.finish()
+    }
+}
+
+impl Container for Zip {
+    fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    fn parts(&self) -> usize {
+        self.members.len()
+    }
+
+    fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
+        Ok(self.members[part].records.as_deref().map(Cow::Borrowed))
+    }
+
+    fn read(&self, part: usize, each: Each) -> Result<()> {
+        let member = &self.members[part];
+        self.read_member(member, each)
+            .map_err(|error| error.in_member(&self.path, &member.name))
     }
 
     fn stored_size(&self, part: usize) -> u64 {
