@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::pipeline::lock;
 use super::retention::Retention;
-use crate::sketch::{Params, Sampling, Scaled, Sketch};
+use crate::sketch::{Params, Run, Runs, Sampling, Scaled, Sketch};
 
 /// How many hashes queue up before they are sorted.
 const RUN: usize = 256 << 10;
@@ -24,7 +24,7 @@ pub(super) struct Counter {
 #[derive(Default)]
 struct State {
     queue: Vec<u64>,
-    runs: Vec<Sketch>,
+    runs: Runs<Sketch>,
 }
 
 impl Counter {
@@ -58,11 +58,11 @@ impl Counter {
         loop {
             self.tighten(&mut run);
             let mut state = lock(&self.state);
-            let Some(other) = state.runs.pop_if(|other| other.len() <= 2 * run.len()) else {
-                return state.runs.push(run);
+            let Some(earlier) = state.runs.take_partner(&run) else {
+                return state.runs.add(run);
             };
             drop(state);
-            run = run.union(&other);
+            run = run.joined_to(earlier);
         }
     }
 
@@ -99,10 +99,8 @@ impl Counter {
 
     /// Takes everything that was added, and tells `retention` what the minimum abundance drops.
     pub fn finish(&self, retention: &Retention) -> Sketch {
-        let State { queue, runs } = std::mem::take(&mut *lock(&self.state));
-        let all = runs
-            .into_iter()
-            .rfold(self.sorted(queue), |all, run| all.union(&run));
+        let State { queue, mut runs } = std::mem::take(&mut *lock(&self.state));
+        let all = runs.finish_with(self.sorted(queue));
         if self.min_abundance > 1 {
             retention.add(&all, &self.params);
         }

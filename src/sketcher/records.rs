@@ -10,7 +10,7 @@ use super::{Sample, Sketched, Sketcher, Tally};
 use crate::Result;
 use crate::hash::Kernel;
 use crate::sequence::{Batch, Keep, Parser, Summary};
-use crate::sketch::{Params, Sampling, Scaled, Sketch};
+use crate::sketch::{Params, Run, Runs, Sampling, Scaled, Sketch};
 
 /// Part of a record, with every hash counted.
 struct Piece {
@@ -203,41 +203,33 @@ impl Sketcher {
     }
 }
 
-/// The pieces of a record so far. Those of like size are joined, so the cost stays near linear.
+/// The pieces of a record so far.
 #[derive(Default)]
-struct Pieces(Vec<Sketched>);
+struct Pieces(Runs<Piece>);
 
 impl Pieces {
     /// Returns the whole record if this is its last piece.
-    fn add(
-        &mut self,
-        Piece {
-            mut part,
-            ends_record,
-        }: Piece,
-    ) -> Option<Sketched> {
-        while let Some(start) = self
-            .0
-            .pop_if(|start| ends_record || start.letters <= 2 * part.letters)
-        {
-            let sketches = start
-                .sketches
-                .iter()
-                .zip(&part.sketches)
-                .map(|(a, b)| a.union(b))
-                .collect();
-            part = Sketched {
-                sketches,
-                name: start.name,
-                letters: start.letters + part.letters,
-                records: 1,
-                evidence: None,
-            };
+    fn add(&mut self, piece: Piece) -> Option<Sketched> {
+        if piece.ends_record {
+            return Some(self.0.finish_with(piece).part);
         }
-        if ends_record {
-            return Some(part);
-        }
-        self.0.push(part);
+        self.0.add(piece);
         None
+    }
+}
+
+impl Run for Piece {
+    fn size(&self) -> u64 {
+        self.part.letters
+    }
+
+    fn joined_to(self, earlier: Self) -> Self {
+        let pairs = earlier.part.sketches.iter().zip(&self.part.sketches);
+        let part = Sketched {
+            sketches: pairs.map(|(start, end)| start.union(end)).collect(),
+            letters: earlier.part.letters + self.part.letters,
+            ..earlier.part
+        };
+        Self { part, ..self }
     }
 }
