@@ -1,6 +1,8 @@
 //! FASTA and FASTQ files to batches of sequences.
 
 mod parser;
+mod plain;
+mod qualities;
 mod reads;
 mod source;
 #[cfg(test)]
@@ -42,12 +44,14 @@ impl Batch {
     /// The records that end here, and then the letters of one that does not (if any).
     pub fn records(&self) -> (impl Iterator<Item = &[u8]>, &[u8]) {
         let mut start = 0;
-        let ended = memchr::memchr_iter(SEPARATOR, &self.letters)
-            .map(move |end| &self.letters[std::mem::replace(&mut start, end + 1)..end]);
-        (
-            ended,
-            &self.letters[memchr::memrchr(SEPARATOR, &self.letters).map_or(0, |last| last + 1)..],
-        )
+        let ended = memchr::memchr_iter(SEPARATOR, &self.letters).map(move |end| {
+            let record = &self.letters[start..end];
+            start = end + 1;
+            record
+        });
+        let last_separator = memchr::memrchr(SEPARATOR, &self.letters);
+        let unfinished = &self.letters[last_separator.map_or(0, |last| last + 1)..];
+        (ended, unfinished)
     }
 }
 

@@ -5,18 +5,22 @@
 
 use memchr::memchr3;
 
+use super::plain::{MAX_HEADER, plain_read};
+use super::qualities::{self, Qualities};
 use super::{Batch, Read, Summary, reads};
 use crate::error::Damage;
 use crate::hash::SEPARATOR;
 use crate::io::format::Format;
 use crate::io::{text, unicode};
 
-/// The longest header, and the longest run of spaces within a sequence line.
-const MAX_HEADER: usize = 16 << 20;
+/// The longest run of spaces within a sequence line, since they wait in memory for a letter.
+const MAX_SPACES: usize = 16 << 20;
 /// How much of a header a message shows.
 const SHOWN_HEADER: usize = 60;
+/// How many letters are kept to tell DNA from RNA and protein.
 const SAMPLE: usize = 4096;
 
+/// What the next byte belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     BetweenRecords,
@@ -38,30 +42,27 @@ pub(crate) enum Keep {
 }
 
 pub(crate) struct Parser {
-    /// How many letters of an unfinished record each batch repeats.
+    /// How many letters of an unfinished record each batch repeats, so that no k-mer is lost at a cut.
     overlap: usize,
     keep: Keep,
     state: State,
+    /// Whether the current record is FASTQ. A file may mix that with FASTA.
     fastq: bool,
     /// Whether the current record has begun in a batch and not yet ended there.
     open: bool,
     header: Vec<u8>,
+    /// The number of letters in the current record so far, or in the last if none is open.
     length: u64,
-    /// The number of quality values so far, and their sum.
-    qualities: u64,
-    quality_sum: u64,
+    qualities: Qualities,
     /// Whether a sequence, or the qualities of an earlier record, took several lines.
     wraps: bool,
-    /// The lines of qualities that the record has so far, and the first value on the last of them.
-    quality_lines: u64,
-    quality_line_start: Option<u8>,
-    at_line_start: bool,
     /// Spaces that are dropped if the line ends after them.
     spaces: Vec<u8>,
     /// The end of the open record, with which the next batch starts.
     carried: Vec<u8>,
     /// How many of those letters no batch has had yet.
     held_back: usize,
+    /// The current line, counting from 1.
     line: u64,
     summary: Summary,
 }
@@ -76,12 +77,8 @@ impl Parser {
             open: false,
             header: Vec::new(),
             length: 0,
-            qualities: 0,
-            quality_sum: 0,
+            qualities: Qualities::default(),
             wraps: false,
-            quality_lines: 0,
-            quality_line_start: None,
-            at_line_start: true,
             spaces: Vec::new(),
             carried: Vec::new(),
             held_back: 0,
@@ -92,23 +89,14 @@ impl Parser {
 
     /// Replaces `batch` with the sequences in `text`. `last` says that the file ends after it.
     pub fn feed(&mut self, mut text: &[u8], last: bool, batch: &mut Batch) -> Result<(), Damage> {
-        batch.letters.clear();
-        batch.letters.append(&mut self.carried);
-        batch.names.clear();
-        batch.reads.clear();
-        batch.seen = batch.letters.len() - std::mem::take(&mut self.held_back);
-        batch.resumed = self.open;
-        batch.first_offset = if self.open {
-            self.length - batch.letters.len() as u64
-        } else {
-            0
-        };
-        batch.first_record = self.summary.records + u64::from(!self.open);
+        self.start_batch(batch);
         while !text.is_empty() {
+            // The first record takes the general path, which notes its name and its format.
             if self.state == State::BetweenRecords && self.summary.records > 0 {
                 text = self.plain_reads(text, batch);
             }
-            text = &text[self.step(text, batch)?..];
+            let used = self.step(text, batch)?;
+            text = &text[used..];
         }
         if last {
             self.end_file(batch)?;
@@ -116,13 +104,7 @@ impl Parser {
         if self.open {
             self.carry_over(batch);
         }
-        let wanted = SAMPLE - self.summary.sample.len();
-        self.summary.sample.extend(
-            batch.letters[batch.seen..]
-                .iter()
-                .filter(|&&b| b != SEPARATOR)
-                .take(wanted),
-        );
+        self.take_sample(batch);
         Ok(())
     }
 
@@ -131,6 +113,30 @@ impl Parser {
             fastq: self.fastq,
             ..self.summary
         }
+    }
+
+    /// Empties `batch`, and starts it with what the previous one carried over.
+    fn start_batch(&mut self, batch: &mut Batch) {
+        batch.letters.clear();
+        batch.letters.append(&mut self.carried);
+        batch.names.clear();
+        batch.reads.clear();
+        batch.seen = batch.letters.len() - std::mem::take(&mut self.held_back);
+        batch.resumed = self.open;
+        if self.open {
+            batch.first_record = self.summary.records;
+            batch.first_offset = self.length - batch.letters.len() as u64;
+        } else {
+            batch.first_record = self.summary.records + 1;
+            batch.first_offset = 0;
+        }
+    }
+
+    fn take_sample(&mut self, batch: &Batch) {
+        let wanted = SAMPLE - self.summary.sample.len();
+        let new = &batch.letters[batch.seen..];
+        let letters = new.iter().filter(|&&letter| letter != SEPARATOR);
+        self.summary.sample.extend(letters.take(wanted));
     }
 
     /// Keeps the end of the open record for the next batch.
@@ -153,24 +159,16 @@ impl Parser {
 
     /// The fast path: consumes whole four-line FASTQ records, and returns the rest.
     fn plain_reads<'a>(&mut self, mut text: &'a [u8], batch: &mut Batch) -> &'a [u8] {
-        while let Some((
-            PlainRead {
-                header,
-                sequence,
-                qualities,
-            },
-            rest,
-        )) = plain_read(text, self.length as usize)
-        {
+        while let Some((read, rest)) = plain_read(text, self.length as usize) {
             if self.keep == Keep::Names {
-                batch.names.push(text::from_bytes(header.trim_ascii()));
+                batch.names.push(text::from_bytes(read.header.trim_ascii()));
             }
-            batch.letters.extend_from_slice(sequence);
-            self.length = sequence.len() as u64;
+            batch.letters.extend_from_slice(read.sequence);
+            self.length = read.sequence.len() as u64;
             self.summary.records += 1;
             self.line += 4;
-            self.wraps |= std::mem::take(&mut self.quality_lines) > 1;
-            self.end_record(batch, || Some(sum(qualities)));
+            self.forget_qualities();
+            self.end_record(batch, || Some(qualities::sum(read.qualities)));
             text = rest;
         }
         text
@@ -196,7 +194,7 @@ impl Parser {
         match self.state {
             State::Header => self.extend_header(part)?,
             State::SequenceLine => self.extend_sequence(part, batch)?,
-            State::Qualities => self.extend_qualities(part),
+            State::Qualities => self.qualities.extend(part),
             _ => {}
         }
         let Some(end) = end else {
@@ -205,6 +203,7 @@ impl Parser {
         if text[end] == 0 {
             return Err(self.fault("a zero byte, so the file is binary or damaged"));
         }
+        // CRLF counts as two line ends, which does no harm: an empty line changes nothing.
         self.end_line(batch)?;
         self.line += u64::from(text[end] == b'\n');
         Ok(end + 1)
@@ -221,13 +220,11 @@ impl Parser {
                     self.end_record(batch, || None);
                 }
                 self.header.clear();
-                (self.state, self.fastq) = (State::Header, marker == b'@');
+                self.state = State::Header;
+                self.fastq = marker == b'@';
             }
             _ if !self.open => return Err(self.not_a_record(text)),
-            b'+' if self.fastq => {
-                self.state = State::PlusLine;
-                (self.qualities, self.quality_sum) = (0, 0);
-            }
+            b'+' if self.fastq => self.state = State::PlusLine,
             b'+' => return Err(self.fault("a `+` line in a FASTA record")),
             _ => {
                 self.wraps |= self.length > 0;
@@ -256,32 +253,21 @@ impl Parser {
             batch.letters.extend_from_slice(letters);
         }
         self.spaces.extend_from_slice(&part[letters.len()..]);
-        if self.spaces.len() > MAX_HEADER {
+        if self.spaces.len() > MAX_SPACES {
             Err(self.fault("more than 16 MiB of spaces"))
         } else {
             Ok(())
         }
     }
 
-    fn extend_qualities(&mut self, part: &[u8]) {
-        if self.at_line_start && !part.is_empty() {
-            self.at_line_start = false;
-            self.quality_lines += 1;
-            self.quality_line_start = Some(part[0]);
-        }
-        if lowest(part) > b' ' {
-            self.qualities += part.len() as u64;
-            self.quality_sum += sum(part);
-            return;
-        }
-        for &value in part.iter().filter(|byte| !byte.is_ascii_whitespace()) {
-            self.qualities += 1;
-            self.quality_sum += u64::from(value);
-        }
+    /// Readies the qualities for a new record.
+    #[inline(always)]
+    fn forget_qualities(&mut self) {
+        self.wraps |= std::mem::take(&mut self.qualities).wrap();
     }
 
     fn end_line(&mut self, batch: &mut Batch) -> Result<(), Damage> {
-        self.at_line_start = true;
+        self.qualities.end_line();
         self.state = match self.state {
             State::Header => {
                 self.start_sequence(batch);
@@ -291,15 +277,17 @@ impl Parser {
                 self.spaces.clear();
                 State::SequenceLineStart
             }
-            State::PlusLine | State::Qualities if self.qualities < self.length => State::Qualities,
-            State::PlusLine | State::Qualities if self.qualities > self.length => {
+            State::PlusLine | State::Qualities if self.qualities.count < self.length => {
+                State::Qualities
+            }
+            State::PlusLine | State::Qualities if self.qualities.count > self.length => {
                 let length = self.length;
                 return Err(self.fault(&format!(
                     "the quality values do not number {length}, as the bases do"
                 )));
             }
             State::PlusLine | State::Qualities => {
-                let quality_sum = self.quality_sum;
+                let quality_sum = self.qualities.sum;
                 self.end_record(batch, || Some(quality_sum));
                 State::BetweenRecords
             }
@@ -315,10 +303,12 @@ impl Parser {
         }
         self.summary.first_name.get_or_insert_with(name);
         self.summary.records += 1;
-        self.wraps |= std::mem::take(&mut self.quality_lines) > 1;
-        (self.open, self.length) = (true, 0);
+        self.forget_qualities();
+        self.open = true;
+        self.length = 0;
     }
 
+    /// `quality_sum` is a function because most records are spared the addition.
     #[inline(always)]
     fn end_record(&mut self, batch: &mut Batch, quality_sum: impl FnOnce() -> Option<u64>) {
         if self.keep == Keep::Reads {
@@ -354,7 +344,7 @@ impl Parser {
     /// A line that starts with `@` can complete qualities that were cut short. Within a file the next
     /// line shows that up. At its end, only that nothing else in the file is wrapped does.
     fn swallowed_a_header(&self) -> bool {
-        !self.wraps && self.quality_lines > 1 && self.quality_line_start == Some(b'@')
+        !self.wraps && self.qualities.end_like_a_header()
     }
 
     /// Damage in the current record, which the message names by the start of its header.
@@ -381,77 +371,4 @@ impl Parser {
         };
         Damage::new(message).at_line(line)
     }
-}
-
-/// A four-line FASTQ record with nothing odd about it.
-struct PlainRead<'a> {
-    header: &'a [u8],
-    sequence: &'a [u8],
-    qualities: &'a [u8],
-}
-
-/// The record at the start of `text`, if it is a plain one, and the text after it.
-/// Most reads are as long as the one before, so `likely_length` saves a search.
-#[inline]
-fn plain_read(text: &[u8], likely_length: usize) -> Option<(PlainRead<'_>, &[u8])> {
-    let (header, rest) = split_line(text.strip_prefix(b"@")?)?;
-    let (sequence, rest) = split_visible(rest, likely_length)
-        .or_else(|| split_visible(rest, split_line(rest)?.0.len()))?;
-    let rest = match rest {
-        [b'+', b'\n', rest @ ..] => rest,
-        _ => split_line(rest.strip_prefix(b"+")?)?.1,
-    };
-    let (qualities, rest) = split_visible(rest, sequence.len())?;
-    let is_plain = sequence.first()?.is_ascii_alphabetic() && header.len() <= MAX_HEADER;
-    is_plain.then_some((
-        PlainRead {
-            header,
-            sequence,
-            qualities,
-        },
-        rest,
-    ))
-}
-
-/// Adds bytes in 16-bit lanes, which vectorises well and cannot overflow within 256 of them.
-fn sum(bytes: &[u8]) -> u64 {
-    bytes
-        .chunks(256)
-        .map(|chunk| u64::from(chunk.iter().map(|&byte| u16::from(byte)).sum::<u16>()))
-        .sum()
-}
-
-/// Splits after a line that has no zero byte.
-#[inline]
-fn split_line(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    split_after(text, memchr3(b'\n', b'\r', 0, text)?)
-}
-
-/// Splits after a line of `length` bytes that has no spaces or control characters.
-#[inline(always)]
-fn split_visible(text: &[u8], length: usize) -> Option<(&[u8], &[u8])> {
-    let (line, rest) = split_after(text, length)?;
-    (lowest(line) > b' ').then_some((line, rest))
-}
-
-/// Splits at the LF or CRLF that follows `length` bytes.
-#[inline]
-fn split_after(text: &[u8], length: usize) -> Option<(&[u8], &[u8])> {
-    match text.split_at_checked(length)? {
-        (line, [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..]) => Some((line, rest)),
-        _ => None,
-    }
-}
-
-/// The smallest byte, found in overlapping groups of 16 so that no scalar tail is needed.
-#[inline]
-fn lowest(bytes: &[u8]) -> u8 {
-    let Some(&last) = bytes.last_chunk::<16>() else {
-        return bytes.iter().copied().min().unwrap_or(u8::MAX);
-    };
-    let mut lows = last;
-    for group in bytes.as_chunks::<16>().0 {
-        lows = std::array::from_fn(|lane| lows[lane].min(group[lane]));
-    }
-    lows.into_iter().fold(u8::MAX, u8::min)
 }
