@@ -10,18 +10,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rawzip::{FileReader, ReaderAt};
 
 use crate::Result;
-use crate::compression;
-use crate::compression::Compression;
 use crate::compression::bgzf::{self, Blocks, Splitter};
 use crate::compression::gzip::GzipReader;
 use crate::compression::parallel_gzip::ParallelGzip;
+use crate::compression::{self, Compression};
 use crate::error::{InFile, bad_data, shown};
 use crate::io::format::Format;
-use crate::io::input;
 use crate::io::pipe::{Pipe, Unwanted};
-use crate::io::unicode;
-use crate::stream;
-use crate::stream::Stream;
+use crate::io::{input, unicode};
+use crate::stream::{self, Stream};
 
 /// Part of a file.
 pub(crate) enum Chunk {
@@ -44,22 +41,73 @@ impl Deferred {
             Self::Bgzf(blocks) => blocks.inflate(out),
             Self::Stored(file, range) => {
                 out.resize((range.end - range.start) as usize, 0);
-                file.read_exact_at(out, range.start)
-                    .map_err(|error| match error.kind() {
-                        io::ErrorKind::UnexpectedEof => {
-                            bad_data("the file got shorter while it was being read")
-                        }
-                        _ => error,
-                    })
+                match file.read_exact_at(out, range.start) {
+                    Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                        Err(bad_data("the file got shorter while it was being read"))
+                    }
+                    outcome => outcome,
+                }
             }
         }
     }
 }
 
+/// Enough to see a BGZF header.
+const HEAD: usize = 32;
+
+/// How chunks are got. The last two give way to `Text` for whatever they leave at the end.
 enum Reader {
+    /// The reading thread produces the text.
     Text(Stream),
     Bgzf(Splitter),
     Stored(Stored),
+}
+
+impl Reader {
+    /// The reader that leaves the most work to other threads. `raw` is the file's bytes as stored.
+    fn choose(
+        path: &Path,
+        raw: impl Read + Send + 'static,
+        chunk_size: usize,
+        inflate_threads: usize,
+        progress: &Arc<AtomicU64>,
+    ) -> io::Result<Self> {
+        let (head, raw) = stream::peek(raw, HEAD)?;
+        let is_plain = Format::of(&head).is_sequences() && unicode::utf16(&head).is_none();
+        if is_plain && input::file_size(path).is_some_and(|size| size > chunk_size as u64) {
+            return Stored::open(path, progress).map(Self::Stored);
+        }
+
+        let (first_block, raw) = stream::peek(raw, bgzf::block_size(&head).unwrap_or(0))?;
+        if !first_block.is_empty() && needs_no_decoding(&first_block) {
+            return Ok(Self::Bgzf(Splitter::new(Box::new(raw))));
+        }
+
+        let text = if inflate_threads > 1
+            && Compression::sniff(&head) == Some(Compression::Gzip)
+            && let Some(text) = parallel(path, inflate_threads, progress)
+        {
+            text
+        } else {
+            compression::decompressed(raw)?
+        };
+        unicode::decoded(text).map(Self::Text)
+    }
+}
+
+/// Blocks go to the parser as they inflate, so they must not hold UTF-16.
+fn needs_no_decoding(bgzf_block: &[u8]) -> bool {
+    stream::peek(GzipReader::new(bgzf_block), 4)
+        .is_ok_and(|(text, _)| unicode::utf16(&text).is_none())
+}
+
+fn open_file_or_pipe(path: &Path, unwanted: Unwanted) -> Result<Stream> {
+    let is_pipe = input::file_size(path).is_none() && (input::is_standard(path) || path.exists());
+    if is_pipe {
+        Ok(Box::new(Pipe::open(path, unwanted).in_file(path)?))
+    } else {
+        input::open_raw(path)
+    }
 }
 
 /// A regular file of plain text.
@@ -74,7 +122,8 @@ struct Stored {
 
 impl Stored {
     fn open(path: &Path, progress: &Arc<AtomicU64>) -> io::Result<Self> {
-        let (file, mut rest) = (File::open(path)?, File::open(path)?);
+        let file = File::open(path)?;
+        let mut rest = File::open(path)?;
         let unread = 0..rest.seek(SeekFrom::End(0))?;
         Ok(Self {
             file: Arc::new(file.into()),
@@ -87,8 +136,11 @@ impl Stored {
     fn next(&mut self, size: usize) -> Option<Deferred> {
         // Chunks start in mid-page. A large buffer starts 16 bytes into one, and AMD CPUs copy at
         // half speed when the destination is just ahead of the source within its page.
-        let (start, size) = (self.unread.start, size as u64);
-        let range = start..self.unread.end.min(start + size - (start + 2048) % size);
+        const HALF_A_PAGE: u64 = 2048;
+        let start = self.unread.start;
+        let size = size as u64;
+        let end = start + size - (start + HALF_A_PAGE) % size;
+        let range = start..end.min(self.unread.end);
         self.unread.start = range.end;
         self.progress
             .fetch_add(range.end - range.start, Ordering::Relaxed);
@@ -96,24 +148,29 @@ impl Stored {
     }
 }
 
+/// An open sequence file, which gives its text in chunks.
 pub(crate) struct Source {
     path: PathBuf,
+    /// About how many bytes of text a chunk has.
     size: usize,
     reader: Reader,
 }
 
-/// Adds the bytes that pass through to a shared total, `weight` 1,024ths for each.
+/// Adds the bytes that pass through to a shared total.
 struct Counted<R> {
     source: R,
     total: Arc<AtomicU64>,
+    /// What a byte counts for, as a share of [`FULL_WEIGHT`].
     weight: u64,
 }
+
+const FULL_WEIGHT: u64 = 1024;
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(out)?;
-        self.total
-            .fetch_add(count as u64 * self.weight / 1024, Ordering::Relaxed);
+        let weighted = count as u64 * self.weight / FULL_WEIGHT;
+        self.total.fetch_add(weighted, Ordering::Relaxed);
         Ok(count)
     }
 }
@@ -129,49 +186,12 @@ impl Source {
         progress: &Arc<AtomicU64>,
         unwanted: Unwanted,
     ) -> Result<Self> {
-        let is_pipe =
-            input::file_size(path).is_none() && (input::is_standard(path) || path.exists());
-        let source = if is_pipe {
-            Box::new(Pipe::open(path, unwanted).in_file(path)?)
-        } else {
-            input::open_raw(path)?
-        };
         let raw = Counted {
-            source,
+            source: open_file_or_pipe(path, unwanted)?,
             total: Arc::clone(progress),
-            weight: 1024,
+            weight: FULL_WEIGHT,
         };
-        let (head, raw) = stream::peek(raw, 32).in_file(path)?;
-        if Format::of(&head).is_sequences()
-            && unicode::utf16(&head).is_none()
-            && input::file_size(path) > Some(size as u64)
-        {
-            let reader = Reader::Stored(Stored::open(path, progress).in_file(path)?);
-            return Ok(Self {
-                path: path.into(),
-                size,
-                reader,
-            });
-        }
-        let (first_block, raw) =
-            stream::peek(raw, bgzf::block_size(&head).unwrap_or(0)).in_file(path)?;
-        let is_bytewise = |(text, _): (Vec<u8>, _)| unicode::utf16(&text).is_none();
-        let reader = if !first_block.is_empty()
-            && stream::peek(GzipReader::new(&first_block[..]), 4).is_ok_and(is_bytewise)
-        {
-            Reader::Bgzf(Splitter::new(Box::new(raw)))
-        } else {
-            let splittable =
-                inflate_threads > 1 && Compression::sniff(&head) == Some(Compression::Gzip);
-            let stream = match splittable
-                .then(|| parallel(path, inflate_threads, progress))
-                .flatten()
-            {
-                Some(stream) => stream,
-                None => compression::decompressed(raw).in_file(path)?,
-            };
-            Reader::Text(unicode::decoded(stream).in_file(path)?)
-        };
+        let reader = Reader::choose(path, raw, size, inflate_threads, progress).in_file(path)?;
         Ok(Self {
             path: path.into(),
             size,
@@ -218,20 +238,28 @@ impl Source {
 /// A parallel reader, if `path` is a regular file.
 fn parallel(path: &Path, threads: usize, progress: &Arc<AtomicU64>) -> Option<Stream> {
     input::file_size(path)?;
-    // That reader does not tell how far it has read, so progress uses the ratio of the first part.
-    const PROBE: u64 = 256 << 10;
-    let mut inflated = Vec::new();
-    drop(
-        GzipReader::new(input::open_raw(path).ok()?.take(PROBE))
-            .take(64 * PROBE)
-            .read_to_end(&mut inflated),
-    );
-    let weight = 1024 * PROBE / (inflated.len() as u64).max(PROBE);
     Some(Box::new(Counted {
+        weight: estimated_weight(path)?,
         source: ParallelGzip::open(path, threads)?,
         total: Arc::clone(progress),
-        weight,
     }))
+}
+
+/// What a byte of text takes in a gzip file, judged by the start of it. The parallel reader does
+/// not tell how far it has read, so progress has to be reckoned from the text.
+fn estimated_weight(path: &Path) -> Option<u64> {
+    const PROBE: u64 = 256 << 10;
+    /// Far more than sequences ever shrink, so this only bounds the work on other data.
+    const HIGHEST_RATIO: u64 = 64;
+    let start = input::open_raw(path).ok()?.take(PROBE);
+    let mut text = Vec::new();
+    // The probe ends in mid-member, so an error is expected.
+    drop(
+        GzipReader::new(start)
+            .take(HIGHEST_RATIO * PROBE)
+            .read_to_end(&mut text),
+    );
+    Some(FULL_WEIGHT * PROBE / (text.len() as u64).max(PROBE))
 }
 
 #[cfg(test)]
@@ -242,18 +270,18 @@ mod tests {
     fn read_while_changing(before: &str, after: &str) -> io::Result<Vec<u8>> {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, before)?;
-        let (mut source, mut text, mut part) = (
-            Source::open(file.path(), 4, 1, &Arc::default(), Arc::new(|| false)).unwrap(),
-            vec![],
-            vec![],
-        );
+        let never_unwanted = Arc::new(|| false);
+        let mut source = Source::open(file.path(), 4, 1, &Arc::default(), never_unwanted).unwrap();
+        let mut text = Vec::new();
         std::fs::write(&file, after)?;
         loop {
             let (chunk, last) = source.next(Vec::new).unwrap();
             match chunk {
                 Chunk::Text(buffer, length) => text.extend(&buffer[..length]),
                 Chunk::Deferred(deferred) => {
-                    text.extend(deferred.fetch(&mut part).map(|()| &part)?)
+                    let mut part = Vec::new();
+                    deferred.fetch(&mut part)?;
+                    text.extend(part);
                 }
             }
             if last {
