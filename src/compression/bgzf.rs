@@ -2,43 +2,37 @@
 
 use std::io::{self, Cursor, Read};
 
-use super::gzip::{GzipReader, is_padding};
+use super::gzip::{GzipReader, TRAILER, is_padding};
+use super::inflate::OUTPUT_SLACK;
 use crate::error::Damage;
 use crate::stream::{Stream, read_fully};
 
+// The layout is in the SAM specification, section 4.1.
 const HEADER: usize = 18;
+/// gzip's magic number, its method, and the flag for an extra field.
+const HEADER_START: &[u8] = b"\x1f\x8b\x08\x04";
+/// The extra field has six bytes: the name `BC`, a length of two, and then the block's size less one.
+const EXTRA_FIELD_START: &[u8] = b"\x06\0BC\x02\0";
+const MOST_TEXT_IN_BLOCK: usize = 64 << 10;
 
 /// The size of the block that starts with `header`, if it is a BGZF block.
 pub(crate) fn block_size(header: &[u8]) -> Option<usize> {
-    match *header.first_chunk::<HEADER>()? {
-        [
-            0x1f,
-            0x8b,
-            8,
-            4,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            6,
-            0,
-            b'B',
-            b'C',
-            2,
-            0,
-            low,
-            high,
-        ] => Some(usize::from(u16::from_le_bytes([low, high])) + 1)
-            .filter(|&size| size >= HEADER + 8),
-        _ => None,
-    }
+    let [fixed @ .., low, high] = *header.first_chunk::<HEADER>()?;
+    let is_bgzf = fixed.starts_with(HEADER_START) && fixed.ends_with(EXTRA_FIELD_START);
+    let size = usize::from(u16::from_le_bytes([low, high])) + 1;
+    (is_bgzf && size >= HEADER + TRAILER).then_some(size)
+}
+
+/// The length of text that `bytes` claim to hold, if they are exactly one block.
+fn text_length(bytes: &[u8]) -> Option<usize> {
+    let length = u32::from_le_bytes(*bytes.last_chunk()?) as usize;
+    (block_size(bytes)? == bytes.len() && length <= MOST_TEXT_IN_BLOCK).then_some(length)
 }
 
 /// Whole blocks, still compressed.
 pub(crate) struct Blocks {
     bytes: Vec<u8>,
+    /// Where in the file they start.
     offset: u64,
     /// The size that they claim to inflate to.
     inflated: usize,
@@ -47,7 +41,7 @@ pub(crate) struct Blocks {
 impl Blocks {
     pub fn inflate(&self, out: &mut Vec<u8>) -> io::Result<()> {
         // The reader sees the end, and so checks the last block, only if room is left over.
-        out.resize(self.inflated + 1024, 0);
+        out.resize(self.inflated + 2 * OUTPUT_SLACK, 0);
         let count = read_fully(
             &mut GzipReader::at_offset(&self.bytes[..], self.offset),
             out,
@@ -67,6 +61,7 @@ impl Blocks {
 /// Cuts a file into runs of blocks, for as long as it is BGZF.
 pub(crate) struct Splitter {
     source: Stream,
+    /// Where in the file the next block starts.
     offset: u64,
     /// Bytes that were read but do not form a block.
     leftover: Option<Vec<u8>>,
@@ -85,24 +80,20 @@ impl Splitter {
 
     /// Blocks that inflate to about `size` bytes, or `None` when no block follows.
     pub fn next(&mut self, size: usize) -> io::Result<Option<Blocks>> {
-        let (mut bytes, mut inflated) = (Vec::with_capacity(size / 2), 0);
+        let mut bytes = Vec::with_capacity(size / 2);
+        let mut inflated = 0;
         while self.leftover.is_none() && inflated < size && bytes.len() < size {
             let start = bytes.len();
-            bytes.resize(start + HEADER, 0);
-            let mut end = start + read_fully(&mut self.source, &mut bytes[start..])?;
-            let expected = block_size(&bytes[start..end]);
-            if let Some(block) = expected {
-                bytes.resize(start + block, 0);
-                end += read_fully(&mut self.source, &mut bytes[end..])?;
+            self.append(HEADER, &mut bytes)?;
+            if let Some(block_size) = block_size(&bytes[start..]) {
+                self.append(block_size - HEADER, &mut bytes)?;
             }
-            match bytes.last_chunk() {
-                Some(&length)
-                    if expected == Some(end - start) && u32::from_le_bytes(length) <= 1 << 16 =>
-                {
-                    inflated += u32::from_le_bytes(length) as usize;
-                    self.last_block_empty = length == [0; 4];
+            match text_length(&bytes[start..]) {
+                Some(length) => {
+                    inflated += length;
+                    self.last_block_empty = length == 0;
                 }
-                _ => self.leftover = Some(bytes.drain(start..).take(end - start).collect()),
+                None => self.leftover = Some(bytes.split_off(start)),
             }
         }
         let offset = self.offset;
@@ -112,6 +103,15 @@ impl Splitter {
             offset,
             inflated,
         }))
+    }
+
+    /// Appends the next `count` bytes of the file, or as many as it has.
+    fn append(&mut self, count: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+        let start = bytes.len();
+        bytes.resize(start + count, 0);
+        let read = read_fully(&mut self.source, &mut bytes[start..])?;
+        bytes.truncate(start + read);
+        Ok(())
     }
 
     /// Whether the file stopped after a block of data, without the empty block that ends BGZF.

@@ -7,7 +7,21 @@ use crate::error::Damage;
 use crate::stream::read_fully;
 
 pub(crate) const MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// How many compressed bytes are read at a time.
 const INPUT: usize = 64 << 10;
+/// The only compression method that gzip has.
+const DEFLATE: u8 = 8;
+/// A member ends with its CRC and its length, of four bytes each.
+pub(super) const TRAILER: usize = 8;
+
+/// The flags that say which optional fields a header has, in the order of those fields.
+mod flag {
+    pub const EXTRA: u8 = 0x04;
+    pub const NAME: u8 = 0x08;
+    pub const COMMENT: u8 = 0x10;
+    pub const HEADER_CRC: u8 = 0x02;
+    pub const RESERVED: u8 = 0xe0;
+}
 
 /// What may follow a member: the zeros that fill a tape's or a disk's block, and the line end that
 /// `echo` or a transfer adds.
@@ -24,6 +38,7 @@ struct Compressed<R> {
     position: usize,
     /// The offset in the file of the start of the buffer.
     offset: u64,
+    /// Whether the file ends at `filled`. Zeros then follow, as the inflater's slack.
     exhausted: bool,
 }
 
@@ -87,23 +102,82 @@ impl<R: Read> Compressed<R> {
         if first != MAGIC[0] || self.bytes()? != [MAGIC[1]] {
             return Err(self.corrupt("what follows a member is not gzip"));
         }
+        // The rest are a time, a level and an operating system.
         let [method, flags, ..] = self.bytes::<8>()?;
-        if method != 8 || flags >= 0x20 {
+        if method != DEFLATE || flags & flag::RESERVED != 0 {
             return Err(self.corrupt("unknown method or flags in a header"));
         }
-        let [has_crc, has_extra, has_name, has_comment] = [2, 4, 8, 16].map(|bit| flags & bit != 0);
-        if has_extra {
-            for _ in 0..u16::from_le_bytes(self.bytes()?) {
+        self.skip_optional_fields(flags)?;
+        Ok(true)
+    }
+
+    fn skip_optional_fields(&mut self, flags: u8) -> io::Result<()> {
+        if flags & flag::EXTRA != 0 {
+            let length = u16::from_le_bytes(self.bytes()?);
+            for _ in 0..length {
                 self.bytes::<1>()?;
             }
         }
-        for has_text in [has_name, has_comment] {
-            while has_text && self.bytes()? != [0] {}
+        for text in [flag::NAME, flag::COMMENT] {
+            if flags & text != 0 {
+                // A text ends with a zero byte.
+                while self.bytes()? != [0] {}
+            }
         }
-        if has_crc {
+        if flags & flag::HEADER_CRC != 0 {
             self.bytes::<2>()?;
         }
-        Ok(true)
+        Ok(())
+    }
+
+    /// Inflates as far as the bytes in hand and the room in `window` allow. Returns whether the
+    /// member's data ended.
+    fn inflate(&mut self, inflater: &mut Inflater, window: &mut Window) -> io::Result<bool> {
+        self.top_up()?;
+        let limit = if self.exhausted {
+            // A little way into the zeros, so that a cut-off member overruns and is caught below.
+            self.filled + 16
+        } else {
+            self.filled - INPUT_SLACK
+        };
+        let mut bits = Bits {
+            bytes: &self.buffer,
+            position: self.position,
+            limit,
+        };
+        let outcome = inflater.run(&mut bits, window);
+        self.position = bits.position;
+        // This comes first, since the zeros after a cut may also have looked corrupt.
+        if self.exhausted && self.position / 8 + TRAILER > self.filled {
+            return Err(self.truncated());
+        }
+        outcome.map_err(|fault| self.corrupt(fault))
+    }
+
+    /// Reads a member's trailer, which starts at the next whole byte.
+    fn end_member(&mut self, checks: Checks) -> io::Result<()> {
+        self.position = self.position.next_multiple_of(8);
+        let crc = u32::from_le_bytes(self.bytes()?);
+        let length = u32::from_le_bytes(self.bytes()?);
+        if crc != checks.crc.finalize() || length != checks.length {
+            return Err(self.corrupt("a member does not match its checksum"));
+        }
+        Ok(())
+    }
+}
+
+/// What the trailer of a member has to confirm.
+#[derive(Default)]
+struct Checks {
+    crc: crc32fast::Hasher,
+    /// Modulo 2³², as it is stored.
+    length: u32,
+}
+
+impl Checks {
+    fn add(&mut self, text: &[u8]) {
+        self.crc.update(text);
+        self.length = self.length.wrapping_add(text.len() as u32);
     }
 }
 
@@ -111,59 +185,30 @@ impl<R: Read> Compressed<R> {
 struct Members<R> {
     input: Compressed<R>,
     inflater: Inflater,
-    /// The CRC and length so far of the member in progress.
-    member: Option<(crc32fast::Hasher, u32)>,
+    /// `None` between members.
+    member: Option<Checks>,
 }
 
 impl<R: Read> Members<R> {
     /// Decodes into `bytes` from `start` until that is nearly full or the file ends. Returns where it stopped.
     fn fill(&mut self, bytes: &mut [u8], start: usize) -> io::Result<usize> {
-        let (input, mut window) = (
-            &mut self.input,
-            Window {
-                bytes,
-                position: start,
-            },
-        );
+        let mut window = Window {
+            bytes,
+            position: start,
+        };
         while window.position < window.limit() {
-            let (mut crc, length) = match self.member.take() {
-                Some(member) => member,
-                None if input.start_member()? => Default::default(),
+            let mut checks = match self.member.take() {
+                Some(checks) => checks,
+                None if self.input.start_member()? => Checks::default(),
                 None => break,
             };
-            input.top_up()?;
-            let limit = if input.exhausted {
-                input.filled + 16
-            } else {
-                input.filled - INPUT_SLACK
-            };
-            let (mut bits, start) = (
-                Bits {
-                    bytes: &input.buffer,
-                    position: input.position,
-                    limit,
-                },
-                window.position,
-            );
-            let outcome = self.inflater.run(&mut bits, &mut window);
-            input.position = bits.position;
-            // No member ends within 8 bytes of the end of the file, since its trailer follows.
-            if input.exhausted && input.position / 8 + 8 > input.filled {
-                return Err(input.truncated());
-            }
-            let ended = outcome.map_err(|fault| input.corrupt(fault))?;
-
-            crc.update(&window.bytes[start..window.position]);
-            let length = length.wrapping_add((window.position - start) as u32);
+            let before = window.position;
+            let ended = self.input.inflate(&mut self.inflater, &mut window)?;
+            checks.add(&window.bytes[before..window.position]);
             if ended {
-                input.position = input.position.next_multiple_of(8);
-                if [input.bytes()?, input.bytes()?]
-                    != [crc.finalize(), length].map(u32::to_le_bytes)
-                {
-                    return Err(input.corrupt("a member does not match its checksum"));
-                }
+                self.input.end_member(checks)?;
             } else {
-                self.member = Some((crc, length));
+                self.member = Some(checks);
             }
         }
         Ok(window.position)
@@ -173,6 +218,7 @@ impl<R: Read> Members<R> {
 /// Decompresses a gzip file.
 pub(crate) struct GzipReader<R> {
     members: Members<R>,
+    /// The last [`WINDOW`] bytes of earlier text, which matches refer to, and then room for new text.
     window: Vec<u8>,
     /// The part of `window` that has not been read yet. The latest output ends where this does.
     unread: std::ops::Range<usize>,
@@ -266,8 +312,11 @@ mod tests {
         while text.len() < length {
             if rng.u32(..10) < copies {
                 let reach = 1 << rng.u32(..16);
-                let (distance, longest) = (rng.usize(1..=text.len().min(reach)), 4 << rng.u32(..8));
-                (0..rng.usize(3..longest)).for_each(|_| text.push(text[text.len() - distance]));
+                let distance = rng.usize(1..=text.len().min(reach));
+                let longest = 4 << rng.u32(..8);
+                for _ in 0..rng.usize(3..longest) {
+                    text.push(text[text.len() - distance]);
+                }
             } else {
                 text.push((rng.u64(..).leading_zeros() * 8 + rng.u32(..8)) as u8);
             }

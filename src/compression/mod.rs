@@ -11,6 +11,15 @@ use crate::error::bad_data;
 use crate::stream::peek;
 use gzip::GzipReader;
 
+/// Enough bytes for [`Compression::sniff`]. xz's magic number is the longest.
+const LONGEST_MAGIC: usize = 6;
+/// The largest window that zstd has. It is popular for genomes, and is refused by default.
+const ZSTD_WINDOW_LOG: u32 = if cfg!(target_pointer_width = "64") {
+    31
+} else {
+    30
+};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
     Gzip,
@@ -20,6 +29,7 @@ pub(crate) enum Compression {
 }
 
 impl Compression {
+    /// The compression of a file that starts with `head`, if it has any.
     pub fn sniff(head: &[u8]) -> Option<Self> {
         match head {
             // The first byte of the magic alone is a gzip file that was cut off.
@@ -38,7 +48,7 @@ impl Compression {
 pub(crate) fn decompressed<'a>(
     source: impl Read + Send + 'a,
 ) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (head, source) = peek(source, 6)?;
+    let (head, source) = peek(source, LONGEST_MAGIC)?;
     Ok(match Compression::sniff(&head) {
         None => Box::new(source),
         Some(Compression::Gzip) => Box::new(GzipReader::new(source)),
@@ -50,12 +60,7 @@ pub(crate) fn decompressed<'a>(
         }
         Some(Compression::Zstd) => {
             let mut decoder = zstd::Decoder::new(source)?;
-            // Accept `zstd --long=31`, which is popular for genomes.
-            decoder.window_log_max(if cfg!(target_pointer_width = "64") {
-                31
-            } else {
-                30
-            })?;
+            decoder.window_log_max(ZSTD_WINDOW_LOG)?;
             Explained::boxed("zstd", decoder)
         }
     })
@@ -83,18 +88,17 @@ impl<R: Read + Send> Explained<R> {
 
 impl<R: Read> Read for Explained<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Self {
-            format,
-            decoder,
-            delivered,
-        } = self;
-        let count = decoder.read(out).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => bad_data(format_args!(
-                "the {format} data is truncated or corrupt after {delivered} bytes of text: {error}"
-            )),
-        })?;
-        *delivered += count as u64;
-        Ok(count)
+        match self.decoder.read(out) {
+            Ok(count) => {
+                self.delivered += count as u64;
+                Ok(count)
+            }
+            // The disk failed, which says nothing about the data.
+            Err(error) if error.raw_os_error().is_some() => Err(error),
+            Err(error) => Err(bad_data(format_args!(
+                "the {} data is truncated or corrupt after {} bytes of text: {error}",
+                self.format, self.delivered
+            ))),
+        }
     }
 }

@@ -20,17 +20,20 @@ pub(crate) struct ParallelGzip {
 
 impl ParallelGzip {
     pub fn open(path: &Path, threads: usize) -> Option<Self> {
-        let reader = rapidgzip_core::Decoder::builder()
-            .decoder_threads(threads)
-            .build()
-            .ok()?
-            .open(path)
-            .ok()?;
+        let builder = rapidgzip_core::Decoder::builder().decoder_threads(threads);
+        let reader = builder.build().ok()?.open(path).ok()?;
         Some(Self {
             reader: Box::new(reader),
             fallback: Some(path.into()),
             delivered: 0,
         })
+    }
+
+    /// Inflates the file again with the serial reader, up to where the parallel one stopped.
+    fn fall_back(&mut self, path: &Path) -> io::Result<()> {
+        self.reader = Box::new(GzipReader::new(File::open(path)?));
+        let mut already_delivered = self.reader.by_ref().take(self.delivered);
+        io::copy(&mut already_delivered, &mut io::sink()).map(drop)
     }
 }
 
@@ -39,13 +42,8 @@ impl Read for ParallelGzip {
         let count = match self.reader.read(out) {
             Ok(count) => count,
             Err(error) => {
-                self.reader = Box::new(GzipReader::new(File::open(
-                    self.fallback.take().ok_or(error)?,
-                )?));
-                io::copy(
-                    &mut self.reader.by_ref().take(self.delivered),
-                    &mut io::sink(),
-                )?;
+                let path = self.fallback.take().ok_or(error)?;
+                self.fall_back(&path)?;
                 self.reader.read(out)?
             }
         };

@@ -2,6 +2,8 @@
 
 use super::{Bits, Fault};
 
+/// How many bits index the table of steps, and the table of distances. Together the tables take
+/// 10 KiB, and so stay in the fastest cache. Longer codes are decoded a bit at a time.
 pub(super) const STEP_BITS: u32 = 11;
 pub(super) const DISTANCE_BITS: u32 = 9;
 /// The longest match that a step copies without a loop.
@@ -27,7 +29,7 @@ pub(super) mod step {
     pub const LENGTH_SHIFT: u32 = 10;
 }
 
-/// The smallest length of a length symbol, and its number of extra bits.
+/// The smallest length of a length symbol, and its number of extra bits (RFC 1951, 3.2.5).
 pub(super) fn length_code(symbol: u32) -> Option<(u32, u32)> {
     match symbol.checked_sub(257)? {
         n @ 0..8 => Some((3 + n, 0)),
@@ -62,10 +64,13 @@ impl Canonical {
 
     fn set(&mut self, lengths: &[u8]) -> Result<(), Fault> {
         self.counts = [0; 16];
-        lengths
-            .iter()
-            .for_each(|&length| self.counts[usize::from(length)] += 1);
-        let (mut next, mut unused) = ([0; 17], 1i32);
+        for &length in lengths {
+            self.counts[usize::from(length)] += 1;
+        }
+        // Where the next symbol of each length goes in `symbols`.
+        let mut next = [0; 17];
+        // Each code that is left unused at one length makes room for two at the next.
+        let mut unused = 1i32;
         for length in 1..16 {
             next[length + 1] = next[length] + usize::from(self.counts[length]);
             unused = 2 * unused - i32::from(self.counts[length]);
@@ -73,20 +78,20 @@ impl Canonical {
                 return Err("impossible Huffman code");
             }
         }
-        for (symbol, &length) in lengths
-            .iter()
-            .enumerate()
-            .filter(|&(_, &length)| length > 0)
-        {
-            self.symbols[next[usize::from(length)]] = symbol as u16;
-            next[usize::from(length)] += 1;
+        for (symbol, &length) in lengths.iter().enumerate() {
+            if length > 0 {
+                self.symbols[next[usize::from(length)]] = symbol as u16;
+                next[usize::from(length)] += 1;
+            }
         }
         Ok(())
     }
 
     /// The symbol that `bits` starts with and the length of its code, found a bit at a time.
     pub fn decode(&self, bits: u64) -> Result<(u32, u32), Fault> {
-        let (mut rank, mut passed) = (0, 0);
+        // The place of the bits so far among the codes of their length, and the number of shorter codes.
+        let mut rank = 0;
+        let mut passed = 0;
         for length in 1..16 {
             rank = 2 * rank + (bits >> (length - 1) & 1) as usize;
             let count = usize::from(self.counts[length]);
@@ -99,7 +104,7 @@ impl Canonical {
         Err("unassigned Huffman code")
     }
 
-    /// Fills `table` with `entry(symbol, code length)` for every code that fits its index.
+    /// Fills `table` with `entry(symbol, code length, first index)` for every code that fits its index.
     ///
     /// The table doubles for each length, so a code is written once and then copied.
     fn fill(
@@ -108,16 +113,60 @@ impl Canonical {
         unassigned: u32,
         mut entry: impl FnMut(u32, u32, usize) -> u32,
     ) {
-        let (mut symbols, mut code) = (self.symbols.iter(), 0u16);
+        let mut symbols = self.symbols.iter();
+        let mut code = 0u16;
         table[0] = unassigned;
         for length in 1..=table.len().ilog2() {
             let half = 1 << (length - 1);
             table.copy_within(..half, half);
             code <<= 1;
             for &symbol in symbols.by_ref().take(self.counts[length as usize].into()) {
+                // Codes are packed from their highest bit, and input is read from the lowest.
                 let index = usize::from(code.reverse_bits() >> (16 - length));
                 table[index] = entry(symbol.into(), length, index);
                 code += 1;
+            }
+        }
+    }
+}
+
+/// The lengths of a block's codes are themselves in a Huffman code, of at most 7 bits. This reads
+/// that code into a table, whose entries have the symbol above a byte for the bits consumed.
+fn read_code_of_lengths(input: &mut Bits) -> Result<[u32; 128], Fault> {
+    /// The order in which a header lists the symbols, so that it can leave out the rarest.
+    const ORDER: [usize; 19] = [
+        16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+    ];
+    let listed = 4 + input.take(4);
+    let mut lengths = [0; ORDER.len()];
+    for &symbol in &ORDER[..listed] {
+        lengths[symbol] = input.take(3) as u8;
+    }
+    let mut code = Canonical::EMPTY;
+    code.set(&lengths)?;
+    let mut table = [0; 128];
+    code.fill(&mut table, 0, |symbol, length, _| symbol << 8 | length);
+    Ok(table)
+}
+
+/// A symbol for short matches whose extra bits fit a step's index along with its code.
+#[derive(Clone, Copy, Default)]
+struct LengthWithExtra {
+    first_index: usize,
+    code_bits: u32,
+    smallest_length: u32,
+    extra_bits: u32,
+}
+
+impl LengthWithExtra {
+    /// Gives each entry of the symbol the length that the extra bits in its index stand for.
+    fn resolve(self, singles: &mut [u32; 1 << STEP_BITS]) {
+        let consumed = self.code_bits + self.extra_bits;
+        for index in (self.first_index..singles.len()).step_by(1 << self.code_bits) {
+            let extra = index as u32 >> self.code_bits & ((1 << self.extra_bits) - 1);
+            let length = self.smallest_length + extra;
+            if length <= SHORT_MATCH {
+                singles[index] = length << step::LENGTH_SHIFT | step::MATCH | consumed;
             }
         }
     }
@@ -144,6 +193,7 @@ impl Codes {
         })
     }
 
+    /// The codes of a block without a header (RFC 1951, 3.2.6).
     pub fn set_fixed(&mut self) -> Result<(), Fault> {
         let mut lengths = [8; 288];
         lengths[144..256].fill(9);
@@ -151,26 +201,20 @@ impl Codes {
         self.set(&lengths, &[5; 32])
     }
 
-    /// Reads the header of a block with dynamic codes.
+    /// Reads the header of a block with dynamic codes (RFC 1951, 3.2.7).
     pub fn read(&mut self, input: &mut Bits) -> Result<(), Fault> {
-        const ORDER: [usize; 19] = [
-            16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
-        ];
-        let (literals, distances, listed) =
-            (257 + input.take(5), 1 + input.take(5), 4 + input.take(4));
-        let mut lengths = [0; 19];
-        ORDER[..listed]
-            .iter()
-            .for_each(|&symbol| lengths[symbol] = input.take(3) as u8);
-        let (mut code, mut table) = (Canonical::EMPTY, [0; 128]);
-        code.set(&lengths)?;
-        code.fill(&mut table, 0, |symbol, length, _| symbol << 8 | length);
+        let literals = 257 + input.take(5);
+        let distances = 1 + input.take(5);
+        let table = read_code_of_lengths(input)?;
 
-        let (mut lengths, mut filled) = ([0; 320], 0);
+        // The header's fields allow at most 288 literal and 32 distance codes.
+        let mut lengths = [0; 288 + 32];
         let lengths = &mut lengths[..literals + distances];
+        let mut filled = 0;
         while filled < lengths.len() {
             let entry = table[input.peek() as usize & 127];
             input.position += entry as usize & 0xff;
+            // Symbol 16 repeats the last length, and 17 and 18 are runs of unused symbols.
             let (length, times) = match entry >> 8 {
                 _ if entry == 0 => return Err("unassigned Huffman code"),
                 16 if filled == 0 => return Err("a code length repeats nothing"),
@@ -197,34 +241,7 @@ impl Codes {
             });
 
         let mut singles = [0; 1 << STEP_BITS];
-        let (mut with_extra, mut count) = ([(0, 0, 0, 0); 20], 0);
-        self.literal_code.fill(
-            &mut singles,
-            step::RARE,
-            |symbol, bits, index| match length_code(symbol) {
-                _ if symbol < END_OF_BLOCK => symbol << 16 | step::ONE_LITERAL | bits,
-                Some((length, 0)) if length <= SHORT_MATCH => {
-                    length << step::LENGTH_SHIFT | step::MATCH | bits
-                }
-                code => {
-                    if let Some((base @ ..=SHORT_MATCH, extra)) =
-                        code.filter(|(_, extra)| bits + extra <= STEP_BITS)
-                    {
-                        with_extra[count] = (index, bits, base, extra);
-                        count += 1;
-                    }
-                    symbol << 16 | step::RARE | bits
-                }
-            },
-        );
-        for &(first, bits, base, extra) in &with_extra[..count] {
-            for index in (first..singles.len()).step_by(1 << bits) {
-                let length = base + (index as u32 >> bits & ((1 << extra) - 1));
-                if length <= SHORT_MATCH {
-                    singles[index] = length << step::LENGTH_SHIFT | step::MATCH | (bits + extra);
-                }
-            }
-        }
+        self.fill_singles(&mut singles);
         crate::cpu::with_bit_instructions(
             #[inline(always)]
             || self.pair_up(&singles),
@@ -232,11 +249,44 @@ impl Codes {
         Ok(())
     }
 
+    /// Fills a table of steps that each hold one symbol.
+    fn fill_singles(&self, singles: &mut [u32; 1 << STEP_BITS]) {
+        // DEFLATE has 20 length symbols with extra bits.
+        let mut with_extra = [LengthWithExtra::default(); 20];
+        let mut count = 0;
+        self.literal_code
+            .fill(singles, step::RARE, |symbol, code_bits, first_index| {
+                if symbol < END_OF_BLOCK {
+                    return symbol << 16 | step::ONE_LITERAL | code_bits;
+                }
+                if let Some((smallest_length @ ..=SHORT_MATCH, extra_bits)) = length_code(symbol) {
+                    if extra_bits == 0 {
+                        return smallest_length << step::LENGTH_SHIFT | step::MATCH | code_bits;
+                    }
+                    if code_bits + extra_bits <= STEP_BITS {
+                        with_extra[count] = LengthWithExtra {
+                            first_index,
+                            code_bits,
+                            smallest_length,
+                            extra_bits,
+                        };
+                        count += 1;
+                    }
+                }
+                symbol << 16 | step::RARE | code_bits
+            });
+        // These differ from copy to copy, so they have to wait until the table has stopped doubling.
+        for symbol in &with_extra[..count] {
+            symbol.resolve(singles);
+        }
+    }
+
     /// Extends each literal with the symbol after it, where both fit the index.
     #[inline(always)]
     fn pair_up(&mut self, singles: &[u32; 1 << STEP_BITS]) {
         for (index, (slot, &first)) in self.steps.iter_mut().zip(singles).enumerate() {
             let second = singles[index >> (first & step::CONSUMED)];
+            // One addition sums the bits consumed and the literals' count, and brings in a match.
             // The sum can wrap only if `first` is no literal, and then it is not used.
             let both = first
                 .wrapping_add(second & 0xffff)

@@ -99,11 +99,13 @@ impl Inflater {
 
     fn start_block(&mut self, input: &mut Bits) -> Result<Block, Fault> {
         self.last_block = input.take(1) == 1;
+        // The types of block: stored, with fixed codes, and with codes of its own.
         match input.take(2) {
             0 => {
                 input.position = input.position.next_multiple_of(8);
-                let (remaining, check) = (input.take(16), input.take(16));
-                if remaining ^ check == 0xffff {
+                let remaining = input.take(16);
+                let complement = input.take(16);
+                if remaining ^ complement == 0xffff {
                     Ok(Block::Stored { remaining })
                 } else {
                     Err("bad stored block length")
