@@ -7,9 +7,28 @@ use std::io::{self, Write};
 
 /// The earliest date that zip has, 1 January 1980, so that equal content gives equal bytes.
 const DATE: u16 = 1 << 5 | 1;
-/// Version 4.5 of the format, which has zip64; the high byte says that modes are Unix's.
-const MADE_BY: u16 = 3 << 8 | 45;
+const MIDNIGHT: u16 = 0;
+/// The versions of the format that a reader needs: 2.0 for deflate, and 4.5 for zip64.
+const VERSION_PLAIN: u16 = 20;
+const VERSION_ZIP64: u16 = 45;
+/// The high byte says that modes are Unix's.
+const MADE_BY: u16 = 3 << 8 | VERSION_ZIP64;
 const READ_ONLY_FILE: u32 = 0o100_444 << 16;
+const METHOD_STORED: u16 = 0;
+const METHOD_DEFLATED: u16 = 8;
+const ZIP64_FIELD_ID: u16 = 1;
+const NO_FLAGS: u16 = 0;
+const NO_ATTRIBUTES: u16 = 0;
+const NO_COMMENT: u16 = 0;
+/// An archive may span disks. Ours is on one, whose number is 0.
+const DISK: u16 = 0;
+
+// The signature that starts each kind of record.
+const LOCAL_HEADER: u32 = u32::from_le_bytes(*b"PK\x03\x04");
+const DIRECTORY_ENTRY: u32 = u32::from_le_bytes(*b"PK\x01\x02");
+const ZIP64_END: u32 = u32::from_le_bytes(*b"PK\x06\x06");
+const ZIP64_LOCATOR: u32 = u32::from_le_bytes(*b"PK\x06\x07");
+const END: u32 = u32::from_le_bytes(*b"PK\x05\x06");
 
 /// The bytes of little-endian fields, end to end.
 macro_rules! fields {
@@ -26,9 +45,70 @@ pub(crate) struct Member<'a> {
     pub crc32: u32,
 }
 
+impl Member<'_> {
+    fn stored_size(&self) -> u64 {
+        self.stored.len() as u64
+    }
+
+    /// What precedes the member's data.
+    fn local_header(&self) -> Vec<u8> {
+        let extra = zip64_field(&[self.size, self.stored_size()]);
+        let mut header = fields![LOCAL_HEADER];
+        header.extend(self.description(&extra));
+        header.extend(self.name.as_bytes());
+        header.extend(extra);
+        header
+    }
+
+    /// What the directory says of the member, whose local header is at `offset`.
+    fn directory_entry(&self, offset: u64) -> Vec<u8> {
+        let extra = zip64_field(&[self.size, self.stored_size(), offset]);
+        let mut entry = fields![DIRECTORY_ENTRY, MADE_BY];
+        entry.extend(self.description(&extra));
+        entry.extend(fields![
+            NO_COMMENT,
+            DISK,
+            NO_ATTRIBUTES,
+            READ_ONLY_FILE,
+            narrow(offset)
+        ]);
+        entry.extend(self.name.as_bytes());
+        entry.extend(extra);
+        entry
+    }
+
+    /// The fields that the local header and the directory have in common.
+    fn description(&self, extra: &[u8]) -> Vec<u8> {
+        let version = if extra.is_empty() {
+            VERSION_PLAIN
+        } else {
+            VERSION_ZIP64
+        };
+        let method = if self.deflated {
+            METHOD_DEFLATED
+        } else {
+            METHOD_STORED
+        };
+        fields![
+            version,
+            NO_FLAGS,
+            method,
+            MIDNIGHT,
+            DATE,
+            self.crc32,
+            narrow(self.stored_size()),
+            narrow(self.size),
+            self.name.len() as u16,
+            extra.len() as u16
+        ]
+    }
+}
+
 pub(crate) struct ZipWriter<W> {
     sink: W,
+    /// How many bytes the members so far take.
     offset: u64,
+    /// Their entries, which are written after the last of them.
     directory: Vec<u8>,
     members: u64,
 }
@@ -48,7 +128,7 @@ fn zip64_field(values: &[u64]) -> Vec<u8> {
     if wide.is_empty() {
         wide
     } else {
-        [fields![1u16, wide.len() as u16], wide].concat()
+        [fields![ZIP64_FIELD_ID, wide.len() as u16], wide].concat()
     }
 }
 
@@ -62,87 +142,59 @@ impl<W: Write> ZipWriter<W> {
         }
     }
 
-    pub fn add(
-        &mut self,
-        Member {
-            name,
-            stored,
-            deflated,
-            size,
-            crc32,
-        }: Member,
-    ) -> io::Result<()> {
-        let (stored_size, method) = (stored.len() as u64, if deflated { 8u16 } else { 0 });
-        let common = |extra: &[u8]| {
-            let needs = if extra.is_empty() { 20u16 } else { 45 };
-            fields![
-                needs,
-                0u16,
-                method,
-                0u16,
-                DATE,
-                crc32,
-                narrow(stored_size),
-                narrow(size),
-                name.len() as u16,
-                extra.len() as u16
-            ]
-        };
-        let extra = zip64_field(&[size, stored_size]);
-        let header = [b"PK\x03\x04", &common(&extra)[..], name.as_bytes(), &extra].concat();
+    pub fn add(&mut self, member: Member) -> io::Result<()> {
+        let header = member.local_header();
         self.sink.write_all(&header)?;
-        self.sink.write_all(stored)?;
-
-        let extra = zip64_field(&[size, stored_size, self.offset]);
-        let place = fields![0u16, 0u16, 0u16, READ_ONLY_FILE, narrow(self.offset)];
-        self.directory.extend(
-            [
-                b"PK\x01\x02",
-                &MADE_BY.to_le_bytes()[..],
-                &common(&extra),
-                &place,
-                name.as_bytes(),
-                &extra,
-            ]
-            .concat(),
-        );
-        self.offset += header.len() as u64 + stored_size;
+        self.sink.write_all(member.stored)?;
+        self.directory.extend(member.directory_entry(self.offset));
+        self.offset += header.len() as u64 + member.stored_size();
         self.members += 1;
         Ok(())
     }
 
-    pub fn finish(self) -> io::Result<W> {
-        let Self {
-            mut sink,
-            offset,
-            directory,
-            members,
-        } = self;
-        let (size, count) = (
-            directory.len() as u64,
-            u16::try_from(members).unwrap_or(u16::MAX),
-        );
-        sink.write_all(&directory)?;
-        if count == u16::MAX || narrow(offset + size) == u32::MAX {
-            sink.write_all(
-                &[
-                    b"PK\x06\x06",
-                    &fields![
-                        44u64, MADE_BY, 45u16, 0u32, 0u32, members, members, size, offset
-                    ][..],
-                ]
-                .concat(),
-            )?;
-            sink.write_all(&[b"PK\x06\x07", &fields![0u32, offset + size, 1u32][..]].concat())?;
+    /// Writes the directory, and the record at the very end by which readers find it.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.sink.write_all(&self.directory)?;
+        let size = self.directory.len() as u64;
+        let count = u16::try_from(self.members).unwrap_or(u16::MAX);
+        if count == u16::MAX || narrow(self.offset + size) == u32::MAX {
+            self.write_zip64_end()?;
         }
-        sink.write_all(
-            &[
-                b"PK\x05\x06",
-                &fields![0u16, 0u16, count, count, narrow(size), narrow(offset), 0u16][..],
-            ]
-            .concat(),
-        )?;
-        Ok(sink)
+        // Disks and counts come twice: for this disk, and for the whole archive.
+        let end = fields![
+            END,
+            DISK,
+            DISK,
+            count,
+            count,
+            narrow(size),
+            narrow(self.offset),
+            NO_COMMENT
+        ];
+        self.sink.write_all(&end)?;
+        Ok(self.sink)
+    }
+
+    /// The last record again with wide fields, and then a pointer to it.
+    fn write_zip64_end(&mut self) -> io::Result<()> {
+        let disk = u32::from(DISK);
+        let size = self.directory.len() as u64;
+        let body = fields![
+            MADE_BY,
+            VERSION_ZIP64,
+            disk,
+            disk,
+            self.members,
+            self.members,
+            size,
+            self.offset
+        ];
+        self.sink
+            .write_all(&fields![ZIP64_END, body.len() as u64])?;
+        self.sink.write_all(&body)?;
+        let disks = 1u32;
+        self.sink
+            .write_all(&fields![ZIP64_LOCATOR, disk, self.offset + size, disks])
     }
 }
 
@@ -155,38 +207,32 @@ mod tests {
     #[test]
     fn members_beyond_4_gib_and_the_65535th_are_found_by_another_reader() {
         // The archive starts after a hole, which takes no space.
-        let (mut file, offset) = (tempfile::tempfile().unwrap(), (1 << 32) - 1000);
+        let mut file = tempfile::tempfile().unwrap();
+        let offset = (1 << 32) - 1000;
         file.seek(SeekFrom::Start(offset)).unwrap();
         let mut writer = ZipWriter {
             offset,
             ..ZipWriter::new(BufWriter::new(file))
         };
         for name in (0..70_000).map(|n| n.to_string()) {
-            let (stored, size) = (name.as_bytes(), name.len() as u64);
-            writer
-                .add(Member {
-                    name: &name,
-                    stored,
-                    deflated: false,
-                    size,
-                    crc32: crc32fast::hash(stored),
-                })
-                .unwrap();
+            let member = Member {
+                name: &name,
+                stored: name.as_bytes(),
+                deflated: false,
+                size: name.len() as u64,
+                crc32: crc32fast::hash(name.as_bytes()),
+            };
+            writer.add(member).unwrap();
         }
+        let file = writer.finish().unwrap().into_inner().unwrap();
+
         let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
-        let archive = rawzip::ZipArchive::from_file(
-            writer.finish().unwrap().into_inner().unwrap(),
-            &mut buffer,
-        )
-        .unwrap();
+        let archive = rawzip::ZipArchive::from_file(file, &mut buffer).unwrap();
         let mut entries = archive.entries(&mut buffer);
         for n in 0..70_000 {
-            let (entry, mut text) = (
-                archive
-                    .get_entry(entries.next_entry().unwrap().unwrap().wayfinder())
-                    .unwrap(),
-                String::new(),
-            );
+            let place = entries.next_entry().unwrap().unwrap().wayfinder();
+            let entry = archive.get_entry(place).unwrap();
+            let mut text = String::new();
             entry
                 .verifying_reader(entry.reader())
                 .read_to_string(&mut text)
