@@ -58,9 +58,9 @@ pub(crate) fn head(path: &Path) -> Option<Vec<u8>> {
 
 /// The size of a regular file. Pipes and devices have none.
 pub(crate) fn file_size(path: &Path) -> Option<u64> {
-    let metadata = path
-        .metadata()
-        .ok()
-        .filter(|metadata| metadata.is_file() && !is_standard(path))?;
-    Some(metadata.len())
+    if is_standard(path) {
+        return None;
+    }
+    let metadata = path.metadata().ok()?;
+    metadata.is_file().then_some(metadata.len())
 }

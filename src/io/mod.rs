@@ -1,4 +1,4 @@
-//! Files in and out: text decoding, tables, and outputs that appear atomically.
+//! Files in and out: what a file is, text decoding, tables, and outputs that appear atomically.
 
 pub(crate) mod foreign;
 pub(crate) mod format;

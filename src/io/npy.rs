@@ -1,7 +1,10 @@
 //! Square matrices in NumPy's file format. They are written as `f64`, and read from any real type.
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+/// NumPy pads a header to a multiple of 64 bytes, and ours needs two of those.
 const HEADER_SIZE: usize = 128;
+/// The magic number, and two bytes each for the version and the length of the header's text.
+const PREFIX: usize = MAGIC.len() + 4;
 
 fn description(size: usize) -> String {
     format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({size}, {size}), }}")
@@ -9,7 +12,8 @@ fn description(size: usize) -> String {
 
 /// What precedes the rows of little-endian values.
 pub(crate) fn header(size: usize) -> Vec<u8> {
-    let text = format!("{:1$}\n", description(size), HEADER_SIZE - 11);
+    let width = HEADER_SIZE - PREFIX - "\n".len();
+    let text = format!("{:width$}\n", description(size));
     [
         MAGIC,
         &[1, 0],
@@ -29,11 +33,10 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(usize, Vec<f64>), String> {
         .ok_or_else(|| format!("the NumPy array does not hold real numbers: {header}"))?;
     let size =
         side(header).ok_or_else(|| format!("the NumPy array is not a square matrix: {header}"))?;
-    if size
+    let expected_bytes = size
         .checked_mul(size)
-        .and_then(|count| count.checked_mul(element.width))
-        != Some(data.len())
-    {
+        .and_then(|count| count.checked_mul(element.width));
+    if expected_bytes != Some(data.len()) {
         return Err(format!(
             "this is not a whole square matrix: {} bytes follow the header {header}",
             data.len()
@@ -54,6 +57,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(usize, Vec<f64>), String> {
 
 /// The header, which is the text of a Python dictionary, and the data.
 fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    // After the version comes the header's length: two bytes in version 1, and four in later ones.
     match bytes.strip_prefix(MAGIC)? {
         [1, 0, a, b, rest @ ..] => rest.split_at_checked(u16::from_le_bytes([*a, *b]).into()),
         [2 | 3, 0, a, b, c, d, rest @ ..] => {
@@ -65,7 +69,9 @@ fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 
 /// The header from the value of `key` on.
 fn field<'a>(header: &'a str, key: &str) -> Option<&'a str> {
-    Some(header.split_once(key)?.1.split_once(':')?.1.trim_start())
+    let (_, after_key) = header.split_once(key)?;
+    let (_, value) = after_key.split_once(':')?;
+    Some(value.trim_start())
 }
 
 /// The number of rows, if the array has two equal dimensions.
@@ -128,6 +134,7 @@ impl Element {
             (Kind::Float, 2) => from_half(bits as u16),
             (Kind::Float, 4) => f32::from_bits(bits as u32).into(),
             (Kind::Float, _) => f64::from_bits(bits),
+            // Shifting up and back down spreads the sign over the unused bits.
             (Kind::Signed, _) => ((bits << unused_bits).cast_signed() >> unused_bits) as f64,
             (Kind::Unsigned, _) => bits as f64,
         }

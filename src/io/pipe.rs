@@ -29,11 +29,15 @@ struct GivenUp;
 
 /// Whether `error` only follows from another.
 pub(crate) fn was_given_up(error: &Error) -> bool {
-    matches!(error, Error::Io { cause, .. } if cause.get_ref().is_some_and(|inner| inner.is::<GivenUp>()))
+    let Error::Io { cause, .. } = error else {
+        return false;
+    };
+    cause.get_ref().is_some_and(|inner| inner.is::<GivenUp>())
 }
 
 pub(crate) struct Pipe {
     blocks: Receiver<io::Result<Vec<u8>>>,
+    /// The block that is being read.
     block: Cursor<Vec<u8>>,
     unwanted: Unwanted,
 }
@@ -64,12 +68,14 @@ fn pump(path: PathBuf, blocks: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<(
     };
     let mut buffer = vec![0; BLOCK];
     loop {
-        match pipe.read(&mut buffer) {
-            Ok(count) if count == 0 || blocks.send(Ok(buffer[..count].to_vec())).is_err() => {
-                return Ok(());
-            }
-            Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
-            _ => {}
+        let count = match pipe.read(&mut buffer) {
+            Ok(0) => return Ok(()),
+            Ok(count) => count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => return Err(error),
+        };
+        if blocks.send(Ok(buffer[..count].to_vec())).is_err() {
+            return Ok(());
         }
     }
 }

@@ -93,28 +93,32 @@ pub(crate) fn general(value: f64) -> String {
     let Some((mantissa, exponent)) = scientific.split_once('e') else {
         return scientific;
     };
-    let bare = |text: &str| {
-        if text.contains('.') {
-            text.trim_end_matches('0').trim_end_matches('.')
-        } else {
-            text
-        }
-        .to_owned()
-    };
     match exponent.parse::<i32>() {
-        Ok(exponent @ -4..6) => bare(&format!("{value:.*}", (5 - exponent) as usize)),
-        _ => with_padded_exponent(format!("{}e{exponent}", bare(mantissa))),
+        // C writes these without an exponent.
+        Ok(exponent @ -4..6) => {
+            let decimals = (5 - exponent) as usize;
+            without_trailing_zeros(&format!("{value:.decimals$}")).into()
+        }
+        _ => with_padded_exponent(format!("{}e{exponent}", without_trailing_zeros(mantissa))),
     }
 }
 
-fn with_padded_exponent(text: String) -> String {
-    match text
-        .split_once('e')
-        .and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?)))
-    {
-        Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
-        None => text,
+fn without_trailing_zeros(number: &str) -> &str {
+    if number.contains('.') {
+        number.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        number
     }
+}
+
+/// Rust writes `5e-5` where Python and C write `5e-05`.
+fn with_padded_exponent(number: String) -> String {
+    if let Some((mantissa, exponent)) = number.split_once('e')
+        && let Ok(exponent) = exponent.parse::<i32>()
+    {
+        return format!("{mantissa}e{exponent:+03}");
+    }
+    number
 }
 
 /// Text that a spreadsheet will neither evaluate nor split into other rows or cells.
@@ -191,6 +195,7 @@ impl<W: Write> TableWriter<W> {
         });
         self.writer
             .write_record(fields)
+            // The original error has to come through, since a closed pipe is no failure.
             .map_err(|error| match error.into_kind() {
                 csv::ErrorKind::Io(error) => error,
                 other => io::Error::other(format!("{other:?}")),
@@ -212,7 +217,9 @@ pub(crate) fn write_table<'a>(
     rows: impl IntoIterator<Item = Vec<Cell<'a>>>,
 ) -> io::Result<()> {
     let mut table = TableWriter::with_header(sink, style, columns)?;
-    rows.into_iter().try_for_each(|row| table.row(row))?;
+    for row in rows {
+        table.row(row)?;
+    }
     table.finish().map(drop)
 }
 

@@ -13,44 +13,38 @@ use crate::{Error, Result};
 
 /// The largest table or list that is read, after decompression.
 const MAX_TEXT: u64 = 4 << 30;
+/// Binary formats start with small numbers, and so have a zero among this many bytes.
+const BINARY_SHOWS_WITHIN: usize = 512;
 
 /// Text that is not UTF-8 is taken as Windows-1252, a superset of Latin-1.
 pub(crate) fn from_bytes(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(
-        |_| {
-            WINDOWS_1252
-                .decode_without_bom_handling(bytes)
-                .0
-                .into_owned()
-        },
-        String::from,
-    )
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    text.into_owned()
 }
 
+/// All of a text, with UTF-16 turned into UTF-8. A zero byte near the start shows that it is none.
 fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
-    let (head, source) =
-        stream::peek(unicode::decoded(source).in_file(path)?, 512).in_file(path)?;
+    let source = unicode::decoded(source).in_file(path)?;
+    let (head, source) = stream::peek(source, BINARY_SHOWS_WITHIN).in_file(path)?;
     if head.contains(&0) {
         let kind = match Format::of(&head) {
             format if format.is_recognised() => format.to_string(),
             _ => "binary data".into(),
         };
-        return Err(Error::malformed(
-            path,
-            format_args!("expected text, such as CSV, but this looks like {kind}"),
-        ));
+        let cause = format!("expected text, such as CSV, but this looks like {kind}");
+        return Err(Error::malformed(path, cause));
     }
     let mut bytes = Vec::new();
-    if source
+    source
         .take(MAX_TEXT + 1)
         .read_to_end(&mut bytes)
-        .in_file(path)? as u64
-        > MAX_TEXT
-    {
-        return Err(Error::malformed(
-            path,
-            "a table or list may hold at most 4 GiB of text",
-        ));
+        .in_file(path)?;
+    if bytes.len() as u64 > MAX_TEXT {
+        let cause = "a table or list may hold at most 4 GiB of text";
+        return Err(Error::malformed(path, cause));
     }
     Ok(bytes)
 }
@@ -62,15 +56,17 @@ pub(crate) fn read(path: &Path) -> Result<String> {
 
 /// The text of the file at `path`. A file does not say its code page, so that guess is reported.
 pub(crate) fn decode(path: &Path, source: impl Read + Send) -> Result<String> {
-    Ok(String::from_utf8(read_bytes(path, source)?).unwrap_or_else(|error| {
-        let before = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        log::warn!(
-            "{}: line {} is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8",
-            shown(path),
-            memchr::memchr_iter(b'\n', before).count() + 1
-        );
-        from_bytes(error.as_bytes())
-    }))
+    let error = match String::from_utf8(read_bytes(path, source)?) {
+        Ok(text) => return Ok(text),
+        Err(error) => error,
+    };
+    let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+    let line = memchr::memchr_iter(b'\n', valid).count() + 1;
+    log::warn!(
+        "{}: line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8",
+        shown(path)
+    );
+    Ok(from_bytes(error.as_bytes()))
 }
 
 /// Reads a list of paths, one on each line, in order. Blank lines are skipped.
@@ -108,6 +104,7 @@ fn listed_path(line: &[u8]) -> PathBuf {
         .strip_prefix(b"\"")
         .and_then(|rest| rest.strip_suffix(b"\""))
         .unwrap_or(trimmed);
+    // A Unix name is any bytes, so decoding it or trimming it could lose the file.
     #[cfg(unix)]
     if bare != line || !bare.is_ascii() {
         use std::os::unix::ffi::OsStrExt;

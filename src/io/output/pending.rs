@@ -56,10 +56,8 @@ impl Pending {
         content: impl FnOnce(&mut Output) -> io::Result<()>,
     ) -> Result<()> {
         let mut output = Output::create(to)?;
-        match content(&mut output)
-            .in_file(to.path())
-            .and_then(|()| output.finish())
-        {
+        let written = content(&mut output).in_file(to.path());
+        match written.and_then(|()| output.finish()) {
             // The reader of a pipe has seen enough, which does not decide how the run ends.
             Err(error) if error.is_closed_pipe() => Ok(()),
             outcome => outcome.map(|pending| self.add(pending)),
@@ -81,8 +79,10 @@ impl Pending {
         to: &Option<T>,
         stage: impl FnOnce(&T) -> Result<Self>,
     ) -> Result<()> {
-        to.as_ref()
-            .map_or(Ok(()), |to| stage(to).map(|pending| self.add(pending)))
+        if let Some(to) = to {
+            self.add(stage(to)?);
+        }
+        Ok(())
     }
 
     /// No earlier result is given up before every new one has reached the disk.
@@ -99,14 +99,10 @@ impl Pending {
 fn rename_all(files: &[Staged]) -> Result<()> {
     // Holding the lock keeps a signal from splitting the set.
     let mut unfinished = Unfinished::lock();
-    for Staged {
-        hidden,
-        destination,
-    } in files
-    {
+    for file in files {
         unfinished
-            .put_in_place(hidden, destination.target()?)
-            .in_file(destination.path())?;
+            .put_in_place(&file.hidden, file.destination.target()?)
+            .in_file(file.destination.path())?;
     }
     Ok(())
 }
@@ -115,19 +111,9 @@ fn sync_all(files: &[Staged]) -> Result<()> {
     if files.len() <= 1 {
         return sync_each(files);
     }
-    if files.len() > MOST_SYNCED_SINGLY {
-        let folders: BTreeSet<_> = files
-            .iter()
-            .map(|file| folder_of(file.hidden.path()))
-            .collect();
-        // A failure may be that of another program's file, so then ours are asked one by one.
-        if folders
-            .into_iter()
-            .try_for_each(system::sync_file_system)
-            .is_ok()
-        {
-            return Ok(());
-        }
+    // A failure may be that of another program's file, so then ours are asked one by one.
+    if files.len() > MOST_SYNCED_SINGLY && sync_file_systems(files).is_ok() {
+        return Ok(());
     }
     std::thread::scope(|scope| {
         let mut threads = Vec::new();
@@ -142,6 +128,14 @@ fn sync_all(files: &[Staged]) -> Result<()> {
             .into_iter()
             .try_for_each(|thread| thread.join().expect("syncing does not panic"))
     })
+}
+
+fn sync_file_systems(files: &[Staged]) -> io::Result<()> {
+    let folders: BTreeSet<_> = files
+        .iter()
+        .map(|file| folder_of(file.hidden.path()))
+        .collect();
+    folders.into_iter().try_for_each(system::sync_file_system)
 }
 
 fn sync_each(files: &[Staged]) -> Result<()> {

@@ -120,11 +120,12 @@ impl Plan {
             system::check_write_access(path).in_file(path)?;
         }
         // The shell may have redirected the stream to an input.
-        if let Some(id) = FileId::of(if is_stdout(path) {
+        let on_disk = if is_stdout(path) {
             Path::new("/dev/stdout")
         } else {
             path
-        }) {
+        };
+        if let Some(id) = FileId::of(on_disk) {
             ledger.replace(id, path)?;
         }
         ledger.streams += 1;
@@ -139,10 +140,9 @@ impl Plan {
 
     /// Lets the folders that the run created stay, even if they are empty.
     pub(super) fn keep_folders(&self) {
-        self.ledger()
-            .new_folders
-            .drain(..)
-            .for_each(NewFolders::keep);
+        for folders in self.ledger().new_folders.drain(..) {
+            folders.keep();
+        }
     }
 }
 
@@ -197,7 +197,9 @@ impl Ledger {
 impl Drop for Ledger {
     fn drop(&mut self) {
         // A later folder may lie within an earlier one.
-        self.new_folders.drain(..).rev().for_each(drop);
+        while let Some(latest) = self.new_folders.pop() {
+            drop(latest);
+        }
     }
 }
 
