@@ -28,12 +28,9 @@ const TEXT_HEAD: usize = 4096;
 
 /// An absolute path with `..` resolved as text. Symbolic links stay.
 pub(crate) fn absolute(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
     let mut resolved = PathBuf::new();
-    for component in std::path::absolute(path)
-        .as_deref()
-        .unwrap_or(path)
-        .components()
-    {
+    for component in absolute.components() {
         match component {
             Component::ParentDir => drop(resolved.pop()),
             other => resolved.push(other),
@@ -75,12 +72,11 @@ impl Collection {
 
 /// Joins lists in order, so that the error reported is always the first.
 fn joined(lists: Vec<Result<Vec<Source>>>) -> Result<Vec<Source>> {
-    Ok(lists
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect())
+    let mut sources = Vec::new();
+    for list in lists {
+        sources.extend(list?);
+    }
+    Ok(sources)
 }
 
 /// FASTA files in a folder are not read. That is no surprise where a signature is named after one,
@@ -122,10 +118,13 @@ fn unrecognised(path: &Path, head: &[u8]) -> Error {
     Error::malformed(path, cause)
 }
 
+/// Opens one argument, and all that it leads to.
 #[derive(Clone, Copy)]
 struct Opener {
+    /// Which of the collection's arguments this is.
     argument: usize,
     force: bool,
+    /// How many lists and manifests lie between the argument and the file in hand.
     depth: usize,
 }
 
@@ -160,6 +159,7 @@ impl Opener {
         let (mut copy, spool) = Hidden::create_in(&folder).in_file(&folder)?;
         io::copy(&mut pipe, &mut copy).in_file(path)?;
         let mut sources = self.file(path, spool.path())?;
+        // The source keeps the copy alive. A list or a manifest has been read in full by now.
         if let [source] = &mut sources[..] {
             source.spool.get_or_insert(spool);
         }
@@ -222,38 +222,35 @@ impl Opener {
         let mut sources = Vec::new();
         let mut genomes = Vec::new();
         for entry in walkdir::WalkDir::new(path).sort_by_key(order) {
-            let entry = entry.map_err(|error| Error::malformed(path, error))?;
-            if !entry.path().is_dir() && (self.force || has_signature_name(entry.path())) {
-                sources.extend(self.source(
-                    entry.path(),
-                    JsonFile::new(entry.path(), entry.path(), None),
-                ));
-            } else if names::is_fasta(entry.path())
-                && !names::is_hidden(entry.path())
-                && !entry.path().is_dir()
-            {
-                genomes.push(entry.into_path());
+            let file = entry
+                .map_err(|error| Error::malformed(path, error))?
+                .into_path();
+            if file.is_dir() {
+                continue;
+            }
+            if self.force || has_signature_name(&file) {
+                sources.extend(self.source(&file, JsonFile::new(&file, &file, None)));
+            } else if names::is_fasta(&file) && !names::is_hidden(&file) {
+                genomes.push(file);
             }
         }
         if sources.is_empty() {
-            let advice = if genomes.is_empty() {
-                String::new()
-            } else {
-                Hint::SketchFolder.to_string()
-            };
-            let cause = format!("the directory has no files that end in .sig or .sig.gz{advice}");
+            let mut cause = String::from("the directory has no files that end in .sig or .sig.gz");
+            if !genomes.is_empty() {
+                cause += &Hint::SketchFolder.to_string();
+            }
             return Err(Error::malformed(path, cause));
         }
         warn_of_unsketched(genomes, &sources);
         Ok(sources)
     }
 
+    /// The opener for what `path` lists. The limit is what ends a list that names itself.
     fn nested(self, path: &Path) -> Result<Self> {
         if self.depth == MAX_NESTING {
-            return Err(Error::malformed(
-                path,
-                "lists and manifests refer to one another more than 4 deep",
-            ));
+            let cause =
+                format!("lists and manifests refer to one another more than {MAX_NESTING} deep");
+            return Err(Error::malformed(path, cause));
         }
         Ok(Self {
             depth: self.depth + 1,
@@ -262,36 +259,30 @@ impl Opener {
     }
 
     fn path_list(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
-        let (inner, mut paths, mut seen) = (
-            self.nested(path)?,
-            text::read_path_list(disk)?,
-            HashSet::new(),
-        );
+        let inner = self.nested(path)?;
+        let mut paths = text::read_path_list(disk)?;
+        let mut seen = HashSet::new();
         paths.retain(|path| seen.insert(path.clone()));
-        joined(
-            paths
-                .par_iter()
-                .map(|path| inner.open_or_skip(path))
-                .collect(),
-        )
+        let opened = paths.par_iter().map(|path| inner.open_or_skip(path));
+        joined(opened.collect())
     }
 
+    /// An LCA database, or an SBT whose leaves are files beside it.
     fn json_database(self, path: &Path, json: &[u8]) -> Result<Vec<Source>> {
         if let Some(database) = containers::lca::parse(path, json)? {
             return Ok(self.source(path, database));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let leaves = containers::sbt::leaves(json)
-            .in_file(path)?
-            .into_iter()
-            .map(|leaf| folder.join(leaf));
-        Ok(leaves
-            .flat_map(|leaf| {
-                reached_through(&leaf, self.source(path, JsonFile::new(&leaf, &leaf, None)))
-            })
-            .collect())
+        let mut sources = Vec::new();
+        for leaf in containers::sbt::leaves(json).in_file(path)? {
+            let leaf = folder.join(leaf);
+            let source = self.source(path, JsonFile::new(&leaf, &leaf, None));
+            sources.extend(reached_through(&leaf, source));
+        }
+        Ok(sources)
     }
 
+    /// Sketches, or without their table of hashes a manifest.
     fn sqlite(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
         let database = sqlite::open(disk)?;
         let has = |table| sqlite::has_table(&database, table).in_file(path);
@@ -311,46 +302,42 @@ impl Opener {
     /// The files that a standalone manifest points to, each limited to the sketches that it lists.
     fn manifest(self, path: &Path, records: Vec<Record>) -> Result<Vec<Source>> {
         let inner = self.nested(path)?;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let open = |records: Vec<Record>| {
-            let target = folder.join(&records[0].location);
-            if has_signature_name(&target) && !target.is_dir() {
-                let records = records
-                    .into_iter()
-                    .map(|record| Record {
-                        location: String::new(),
-                        ..record
-                    })
-                    .collect();
-                return Ok(inner.source(&target, JsonFile::new(&target, &target, Some(records))));
+        let opened = containers::by_location(records)
+            .into_par_iter()
+            .map(|records| {
+                tolerate(self.force, inner.listed_file(path, records))
+                    .map(Option::unwrap_or_default)
+            });
+        joined(opened.collect())
+    }
+
+    /// The file that all of `records` point to, limited to them.
+    fn listed_file(self, manifest: &Path, mut records: Vec<Record>) -> Result<Vec<Source>> {
+        let folder = manifest.parent().unwrap_or(Path::new(""));
+        let target = folder.join(&records[0].location);
+        if has_signature_name(&target) && !target.is_dir() {
+            // The records stand in for the file until it is read, so selecting need not open it.
+            for record in &mut records {
+                record.location.clear();
             }
-            let (sources, listed) = (inner.open(&target)?, Arc::new(Picklist::of(&records)));
-            let mut present = Collection::new(Vec::new(), sources, self.force);
-            present.records(
-                &Selection {
-                    picklist: Some(&listed),
-                    ..Selection::default()
-                },
-                false,
-                |_, _| Ok(()),
-            )?;
-            if let Some(missing) = listed.unmatched().first() {
-                return Err(Error::malformed(
-                    path,
-                    format_args!("`{missing}` is listed, but is not in {}", target.display()),
-                ));
-            }
-            present
-                .sources
-                .iter_mut()
-                .for_each(|source| source.only = Some(Arc::clone(&listed)));
-            Ok(present.sources)
+            return Ok(self.source(&target, JsonFile::new(&target, &target, Some(records))));
+        }
+
+        let mut present = Collection::new(Vec::new(), self.open(&target)?, self.force);
+        let listed = Arc::new(Picklist::of(&records));
+        let selection = Selection {
+            picklist: Some(&listed),
+            ..Selection::default()
         };
-        let groups = containers::by_location(records).into_par_iter();
-        joined(
-            groups
-                .map(|records| tolerate(self.force, open(records)).map(Option::unwrap_or_default))
-                .collect(),
-        )
+        // A picklist notes what it has matched, which is all that this pass is for.
+        present.records(&selection, false, |_, _| Ok(()))?;
+        if let Some(missing) = listed.unmatched().first() {
+            let cause = format!("`{missing}` is listed, but is not in {}", target.display());
+            return Err(Error::malformed(manifest, cause));
+        }
+        for source in &mut present.sources {
+            source.only = Some(Arc::clone(&listed));
+        }
+        Ok(present.sources)
     }
 }
