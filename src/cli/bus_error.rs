@@ -32,6 +32,7 @@ fn end_run() -> ! {
     progress::clear();
     let suspects = mapped::suspects();
     if suspects.is_empty() {
+        // No index is to blame, so the process dies as it would have without this handler.
         drop(emulate_default_handler(SIGBUS));
     }
     log::error!("{}: {}", names::some_of(&suspects), index::OVERWRITTEN);

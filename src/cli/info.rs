@@ -1,5 +1,6 @@
 //! `lauter info`
 
+use std::env::consts::{ARCH, OS};
 use std::io::Write;
 
 use super::{Outcome, terminal};
@@ -16,33 +17,19 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let (kernel, available) = (
-            Kernel::chosen()?,
-            Kernel::available()
-                .into_iter()
-                .map(Kernel::name)
-                .collect::<Vec<_>>(),
-        );
+        let kernel = Kernel::chosen()?.name();
+        let available: Vec<_> = Kernel::available().into_iter().map(Kernel::name).collect();
+        let available = available.join(", ");
         Ok(terminal::print(|out| {
+            writeln!(out, "lauter {}", env!("CARGO_PKG_VERSION"))?;
+            writeln!(out, "kernel: {kernel}")?;
             writeln!(
                 out,
-                "lauter {}\nkernel: {}",
-                env!("CARGO_PKG_VERSION"),
-                kernel.name()
-            )?;
-            writeln!(
-                out,
-                "available kernels: {} (choose with LAUTER_KERNEL)",
-                available.join(", ")
+                "available kernels: {available} (choose with LAUTER_KERNEL)"
             )?;
             writeln!(out, "threads: {}", rayon::current_num_threads())?;
             if self.verbose {
-                writeln!(
-                    out,
-                    "platform: {} {}",
-                    std::env::consts::OS,
-                    std::env::consts::ARCH
-                )?;
+                writeln!(out, "platform: {OS} {ARCH}")?;
             }
             Ok(())
         })?)

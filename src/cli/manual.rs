@@ -56,7 +56,8 @@ impl Man {
 fn write_pages(command: &clap::Command, folder: &Folder, pending: &mut Pending) -> Result<()> {
     let page = clap_mangen::Man::new(command.clone());
     pending.write(&folder.file(page.get_filename())?, |out| page.render(out))?;
-    command
-        .get_subcommands()
-        .try_for_each(|command| write_pages(command, folder, pending))
+    for subcommand in command.get_subcommands() {
+        write_pages(subcommand, folder, pending)?;
+    }
+    Ok(())
 }

@@ -87,6 +87,10 @@ enum Command {
     Man(manual::Man),
 }
 
+const FAILURE_STATUS: u8 = 1;
+/// As clap exits when it refuses the arguments itself.
+const USAGE_STATUS: u8 = 2;
+
 /// Why a command stopped.
 enum Failure {
     /// The arguments make no sense together.
@@ -117,14 +121,17 @@ pub fn main() -> ExitCode {
         Err(Failure::Failed(error)) if error.is_closed_pipe() => {
             return ExitCode::SUCCESS;
         }
-        Err(Failure::Usage(message) | Failure::Failed(Error::Conflict(message))) => (2, message),
-        Err(Failure::Failed(error)) => (1, error.to_string()),
+        Err(Failure::Usage(message) | Failure::Failed(Error::Conflict(message))) => {
+            (USAGE_STATUS, message)
+        }
+        Err(Failure::Failed(error)) => (FAILURE_STATUS, error.to_string()),
     };
     log::error!("{message}");
     ExitCode::from(status)
 }
 
 fn run(cli: Cli) -> Outcome {
+    // These commands also take the flag for threads that sourmash or Mash has, and that one wins.
     let processes = match &cli.command {
         Command::Compare(args) => args.processes,
         Command::Dist(args) => args.options.processes,
@@ -155,6 +162,7 @@ fn run(cli: Cli) -> Outcome {
 }
 
 fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
+    // More is a typing mistake, and starting them could exhaust the machine.
     const MOST: usize = 4096;
     let threads = threads
         .or(std::thread::available_parallelism().ok())

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -13,8 +13,10 @@ use crate::io::input;
 use crate::{Collection, Sketcher};
 
 const TICK: Duration = Duration::from_millis(100);
+/// Short work gets no bar, which would only flicker.
 const TICKS_BEFORE_SHOWING: usize = 3;
 
+/// The bar on the screen. It is global because messages and signals have to get it out of the way.
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 fn shown() -> std::sync::MutexGuard<'static, Option<ProgressBar>> {
@@ -31,7 +33,9 @@ pub(super) fn suspend<T>(print: impl FnOnce() -> T) -> T {
 }
 
 pub(super) fn clear() {
-    shown().take().inspect(|bar| bar.finish_and_clear());
+    if let Some(bar) = shown().take() {
+        bar.finish_and_clear();
+    }
 }
 
 /// Runs `work` while a bar follows `position`, which gives what is done and the total.
@@ -44,34 +48,39 @@ pub(super) fn follow<T>(
     if !log::log_enabled!(log::Level::Info) || !std::io::stderr().is_terminal() {
         return work();
     }
-    let (_running, stopped) = channel::<()>();
+    let (running, stopped) = channel::<()>();
     let position = &position;
     std::thread::scope(|scope| {
-        let _running = _running;
-        scope.spawn(move || {
-            let ticks = std::iter::repeat_with(|| stopped.recv_timeout(TICK));
-            for _ in ticks
-                .take_while(|tick| *tick == Err(RecvTimeoutError::Timeout))
-                .skip(TICKS_BEFORE_SHOWING)
-            {
-                let (done, total) = position();
-                let style = || {
-                    ProgressStyle::with_template(template)
-                        .expect("the template is valid")
-                        .progress_chars("=> ")
-                };
-                let bar = shown()
-                    .get_or_insert_with(|| ProgressBar::new(total).with_style(style()))
-                    .clone();
-                bar.set_length(total.max(done));
-                bar.set_position(done);
-            }
-            clear();
-        });
+        // Dropping this stops the drawing, whether the work returns or panics.
+        let _running = running;
+        scope.spawn(move || draw_until(&stopped, template, position));
         work()
     })
 }
 
+fn draw_until(stopped: &Receiver<()>, template: &str, position: impl Fn() -> (u64, u64)) {
+    let mut ticks = 0;
+    while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        ticks += 1;
+        if ticks > TICKS_BEFORE_SHOWING {
+            let (done, total) = position();
+            let bar = shown()
+                .get_or_insert_with(|| new_bar(template, total))
+                .clone();
+            // A file may have grown, and the progress through some is an estimate.
+            bar.set_length(total.max(done));
+            bar.set_position(done);
+        }
+    }
+    clear();
+}
+
+fn new_bar(template: &str, total: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    ProgressBar::new(total).with_style(style.progress_chars("=> "))
+}
+
+/// Runs `work`, in which `sketcher` reads `files`. With a pipe among them the total is not known.
 pub(super) fn sketching<'a, T>(
     sketcher: &Sketcher,
     files: impl Iterator<Item = &'a PathBuf>,
@@ -91,6 +100,7 @@ pub(super) fn sketching<'a, T>(
     )
 }
 
+/// Runs `work`, which reads the sketches of `collection`.
 pub(super) fn reading<T>(collection: &Collection, work: impl FnOnce() -> T) -> T {
     follow(
         "reading sketches [{wide_bar}] {human_pos}/{human_len}, {per_sec:0}, {eta} left",

@@ -12,10 +12,12 @@ use crate::error::InFile;
 use crate::io::output::{Destination, Plan};
 use crate::io::text::printable;
 
+/// Writes the log to standard error.
 struct Messages;
 
 impl Log for Messages {
     fn enabled(&self, metadata: &Metadata) -> bool {
+        // What other crates log means nothing to a user.
         metadata.target().starts_with("lauter")
     }
 
@@ -33,12 +35,14 @@ impl Log for Messages {
             label.for_stderr(),
             printable(&record.args().to_string())
         );
+        // One write keeps threads from mixing their lines. If it fails, there is nobody to tell.
         progress::suspend(|| drop(io::stderr().write_all(line.as_bytes())));
     }
 
     fn flush(&self) {}
 }
 
+/// Sets up the process: the log, and what happens on a signal.
 pub(super) fn start(quiet: bool) {
     log::set_max_level(if quiet {
         LevelFilter::Warn
