@@ -23,7 +23,7 @@ use crate::signature::{Record, Signature};
 use crate::sketch::Params;
 use crate::{Error, Result};
 use containers::{Container, Kind};
-pub(crate) use open::{MAX_NESTING, absolute, has_signature_name, is_rocksdb};
+pub(crate) use open::{MAX_NESTING, absolute, is_rocksdb};
 pub(crate) use picklist::{Picklist, PicklistSpec};
 pub(crate) use scan::{Found, Locator};
 pub(crate) use selection::Selection;

@@ -15,6 +15,7 @@ use crate::error::{InFile, tolerate};
 use crate::hint::Hint;
 use crate::index::Index;
 use crate::io::format::{CONTAINER_MAGIC, Format};
+use crate::io::names::has_signature_name;
 use crate::io::output::{Hidden, has_suffix};
 use crate::io::{input, names, sqlite, text, unicode};
 use crate::signature::{Record, manifest};
@@ -37,17 +38,6 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
         }
     }
     resolved
-}
-
-/// Whether a file in a directory or archive is taken for a signature. `_N` marks a twin with the same md5.
-pub(crate) fn has_signature_name(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let name = name
-        .trim_end_matches(|c: char| c.is_ascii_digit())
-        .strip_suffix('_')
-        .unwrap_or(&name);
-    // macOS stores attributes in files that start with `._`.
-    (name.ends_with(".sig") || name.ends_with(".sig.gz")) && !name.starts_with("._")
 }
 
 pub(crate) fn is_rocksdb(folder: &Path) -> bool {

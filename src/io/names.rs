@@ -48,6 +48,17 @@ pub(crate) fn is_fastq(path: &Path) -> bool {
     FASTQ.contains(&extension(path).as_str())
 }
 
+/// Whether a file in a directory or archive is taken for a signature. `_N` marks a twin with the same md5.
+pub(crate) fn has_signature_name(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .strip_suffix('_')
+        .unwrap_or(&name);
+    // macOS stores attributes in files that start with `._`.
+    (name.ends_with(".sig") || name.ends_with(".sig.gz")) && !name.starts_with("._")
+}
+
 /// Hidden files hold what editors, macOS and unfinished transfers leave behind.
 pub(crate) fn is_hidden(path: &Path) -> bool {
     path.file_name()

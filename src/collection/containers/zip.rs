@@ -11,8 +11,8 @@ use rawzip::{CompressionMethod, FileReader, ZipArchive, ZipArchiveEntryWayfinder
 use super::handle::Handle;
 use super::json::{Listed, read_bounded};
 use super::{Container, Each, Kind, MANIFEST_MEMBER, by_location, sbt};
-use crate::collection::open::has_signature_name;
 use crate::error::{InFile, bad_data};
+use crate::io::names::has_signature_name;
 use crate::io::text;
 use crate::signature::{Record, manifest};
 use crate::{Error, Result};

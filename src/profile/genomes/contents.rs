@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::collection::has_signature_name;
 use crate::io::foreign::Foreign;
 use crate::io::format::Format;
+use crate::io::names::has_signature_name;
 use crate::io::{input, names};
 use crate::profile::cache::Note;
 

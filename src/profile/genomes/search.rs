@@ -8,8 +8,9 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::contents::Content;
 use super::naming::GenomeFile;
-use crate::collection::{MAX_NESTING, has_signature_name, is_rocksdb};
+use crate::collection::{MAX_NESTING, is_rocksdb};
 use crate::io::format::Format;
+use crate::io::names::has_signature_name;
 use crate::io::{input, names, text};
 use crate::{Error, Result};
 
