@@ -1,11 +1,12 @@
-//! Leave to write somewhere, which only a [`Plan`] gives.
+//! Leave to write somewhere, which only a [`Plan`](super::Plan) gives.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::compressor::Codec;
-use super::{Plan, folder_of, has_suffix, is_stream, system};
+use super::ledger::SharedLedger;
+use super::{folder_of, has_suffix, system};
 use crate::error::shown;
 use crate::{Error, Result};
 
@@ -15,26 +16,27 @@ const MOST_LINKS: usize = 40;
 /// A file or stream that passed the plan's checks.
 #[derive(Clone)]
 pub(crate) struct Destination {
-    pub(super) plan: Plan,
+    /// Keeps the run's new folders there for as long as something may be written to them.
+    pub(super) ledger: SharedLedger,
     path: PathBuf,
     /// Where the file will be, after symbolic links. A stream has none.
     target: Option<PathBuf>,
 }
 
 impl Destination {
-    pub(super) fn file(plan: Plan, path: &Path) -> io::Result<Self> {
+    pub(super) fn file(ledger: SharedLedger, path: &Path) -> io::Result<Self> {
         let target = follow_links(path)?;
         check_replaceable(&target)?;
         Ok(Self {
-            plan,
+            ledger,
             path: path.into(),
             target: Some(target),
         })
     }
 
-    pub(super) fn stream(plan: Plan, path: &Path) -> Self {
+    pub(super) fn stream(ledger: SharedLedger, path: &Path) -> Self {
         Self {
-            plan,
+            ledger,
             path: path.into(),
             target: None,
         }
@@ -74,40 +76,6 @@ impl Destination {
     /// A nameless file beside this one, where there is known to be room. It is never synced.
     pub fn scratch_file(&self) -> io::Result<File> {
         tempfile::tempfile_in(folder_of(self.target.as_ref().unwrap_or(&self.path)))
-    }
-}
-
-/// A folder that exists and can be written to.
-#[derive(Clone)]
-pub(crate) struct Folder {
-    plan: Plan,
-    path: PathBuf,
-}
-
-impl Folder {
-    pub(super) fn new(plan: Plan, path: &Path) -> Self {
-        Self {
-            plan,
-            path: path.into(),
-        }
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    pub fn plan(&self) -> &Plan {
-        &self.plan
-    }
-
-    /// A file in this folder, unless it is an input or read-only. A name may be asked for again.
-    pub fn file(&self, name: impl AsRef<Path>) -> Result<Destination> {
-        let path = self.path.join(name);
-        if is_stream(&path) {
-            self.plan.file(&path)
-        } else {
-            self.plan.file_in_folder(&path)
-        }
     }
 }
 

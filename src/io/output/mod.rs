@@ -10,6 +10,7 @@
 
 mod compressor;
 mod destination;
+mod ledger;
 mod pending;
 mod plan;
 mod stream;
@@ -19,11 +20,10 @@ mod writer;
 
 use std::path::Path;
 
-pub(crate) use destination::{Destination, Folder};
+pub(crate) use destination::Destination;
 pub(crate) use pending::Pending;
-pub(crate) use plan::Plan;
-pub(crate) use stream::is_stream;
-pub(crate) use system::is_same_file;
+pub(crate) use plan::{Folder, Plan};
+pub(crate) use system::{is_same_file, is_stream};
 pub(crate) use unfinished::{Hidden, abandon_all};
 pub(crate) use writer::Output;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use super::unfinished::Unfinished;
-use super::{Destination, Folder, Hidden, Output, folder_of, system};
+use super::{Destination, Folder, Hidden, folder_of, system};
 use crate::Result;
 use crate::error::InFile;
 
@@ -47,30 +47,6 @@ impl Pending {
     pub fn add(&mut self, other: Self) {
         self.files.extend(other.files);
         self.folders.extend(other.folders);
-    }
-
-    /// Writes one more file.
-    pub fn write(
-        &mut self,
-        to: &Destination,
-        content: impl FnOnce(&mut Output) -> io::Result<()>,
-    ) -> Result<()> {
-        let mut output = Output::create(to)?;
-        let written = content(&mut output).in_file(to.path());
-        match written.and_then(|()| output.finish()) {
-            // The reader of a pipe has seen enough, which does not decide how the run ends.
-            Err(error) if error.is_closed_pipe() => Ok(()),
-            outcome => outcome.map(|pending| self.add(pending)),
-        }
-    }
-
-    /// Writes one more file, if it was asked for.
-    pub fn write_if(
-        &mut self,
-        to: &Option<Destination>,
-        content: impl FnOnce(&mut Output) -> io::Result<()>,
-    ) -> Result<()> {
-        to.as_ref().map_or(Ok(()), |to| self.write(to, content))
     }
 
     /// Adds what `stage` writes, if that was asked for.

@@ -1,40 +1,20 @@
 //! What a run reads and writes. Inputs and outputs may be declared in any order, and each is checked
 //! against all that came before it.
 
-use std::collections::{HashMap, HashSet};
-use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::MutexGuard;
 
-use super::destination::{self, Destination, Folder};
-use super::stream::{is_stdout, is_stream};
-use super::system::{self, FileId};
+use super::destination::{self, Destination};
+use super::ledger::{Ledger, SharedLedger};
+use super::system::{self, FileId, is_stdout, is_stream};
 use super::unfinished::NewFolders;
-use crate::error::{InFile, shown};
-use crate::io::input;
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::InFile;
 
 /// The files of one run. Clones share them. When the last is dropped, the folders that the run
 /// created and left empty are removed.
 #[derive(Clone, Default)]
-pub(crate) struct Plan(Arc<Mutex<Ledger>>);
-
-#[derive(Default)]
-struct Ledger {
-    inputs: HashMap<FileId, PathBuf>,
-    /// Inputs are identified only once an output exists already, since a database may be a million files.
-    unidentified_inputs: Vec<PathBuf>,
-    /// The existing files that outputs will replace.
-    replaced: HashMap<FileId, PathBuf>,
-    /// The files that may be both read and replaced.
-    edited: HashSet<FileId>,
-    /// The outputs that are no streams, with all links resolved.
-    names: HashSet<PathBuf>,
-    writable_folders: HashSet<PathBuf>,
-    new_folders: Vec<NewFolders>,
-    streams: usize,
-    uses_stdout: bool,
-}
+pub(crate) struct Plan(SharedLedger);
 
 impl Plan {
     pub fn new() -> Self {
@@ -42,20 +22,13 @@ impl Plan {
     }
 
     fn ledger(&self) -> MutexGuard<'_, Ledger> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.lock()
     }
 
     /// Declares inputs. It is an error if an output would replace one.
     pub fn reads(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-        let mut ledger = self.ledger();
-        ledger
-            .unidentified_inputs
-            .extend(paths.into_iter().map(|path| path.as_ref().to_owned()));
-        if ledger.replaced.is_empty() {
-            Ok(())
-        } else {
-            ledger.identify_inputs()
-        }
+        let paths = paths.into_iter().map(|path| path.as_ref().to_owned());
+        self.ledger().add_inputs(paths)
     }
 
     /// Lets `path` be both an input and an output. The caller answers for it that nothing is lost.
@@ -98,7 +71,10 @@ impl Plan {
         let resolved = path.join(".").canonicalize().in_file(path)?;
         ledger.claim(resolved.clone(), path)?;
         ledger.check_writable(resolved).in_file(path)?;
-        Ok(Folder::new(self.clone(), path))
+        Ok(Folder {
+            plan: self.clone(),
+            path: path.into(),
+        })
     }
 
     /// Whether an output goes to standard output, which then has no room for anything else.
@@ -107,11 +83,11 @@ impl Plan {
     }
 
     /// Checks a file by itself, leaving its folder aside.
-    pub(super) fn file_in_folder(&self, path: &Path) -> Result<Destination> {
+    fn file_in_folder(&self, path: &Path) -> Result<Destination> {
         if let Some(id) = FileId::of(path) {
             self.ledger().replace(id, path)?;
         }
-        Destination::file(self.clone(), path).in_file(path)
+        Destination::file(self.0.clone(), path).in_file(path)
     }
 
     fn stream(&self, path: &Path) -> Result<Destination> {
@@ -130,12 +106,7 @@ impl Plan {
         }
         ledger.streams += 1;
         ledger.uses_stdout |= is_stdout(path);
-        Ok(Destination::stream(self.clone(), path))
-    }
-
-    pub(super) fn has_several_outputs(&self) -> bool {
-        let ledger = self.ledger();
-        ledger.streams + ledger.names.len() > 1
+        Ok(Destination::stream(self.0.clone(), path))
     }
 
     /// Lets the folders that the run created stay, even if they are empty.
@@ -146,71 +117,29 @@ impl Plan {
     }
 }
 
-impl Ledger {
-    fn identify_inputs(&mut self) -> Result<()> {
-        for path in std::mem::take(&mut self.unidentified_inputs) {
-            let on_disk = if input::is_standard(&path) {
-                Path::new("/dev/stdin")
-            } else {
-                &path
-            };
-            let Some(id) = FileId::of(on_disk).filter(|id| !self.edited.contains(id)) else {
-                continue;
-            };
-            if let Some(output) = self.replaced.get(&id) {
-                return Err(overwrites_input(output, &path));
-            }
-            self.inputs.insert(id, path);
-        }
-        Ok(())
-    }
-
-    fn replace(&mut self, id: FileId, output: &Path) -> Result<()> {
-        self.identify_inputs()?;
-        if let Some(input) = self.inputs.get(&id) {
-            return Err(overwrites_input(output, input));
-        }
-        self.replaced.insert(id, output.into());
-        Ok(())
-    }
-
-    fn claim(&mut self, resolved: PathBuf, as_given: &Path) -> Result<()> {
-        if self.names.insert(resolved) {
-            return Ok(());
-        }
-        Err(Error::Conflict(format!(
-            "{} is given for two outputs",
-            as_given.display()
-        )))
-    }
-
-    /// Only trying tells: permissions know nothing of read-only mounts, or of a server's own rules.
-    fn check_writable(&mut self, folder: PathBuf) -> io::Result<()> {
-        if !self.writable_folders.contains(&folder) {
-            super::Hidden::create_in(&folder)?;
-            self.writable_folders.insert(folder);
-        }
-        Ok(())
-    }
+/// A folder that exists and can be written to.
+#[derive(Clone)]
+pub(crate) struct Folder {
+    plan: Plan,
+    path: PathBuf,
 }
 
-impl Drop for Ledger {
-    fn drop(&mut self) {
-        // A later folder may lie within an earlier one.
-        while let Some(latest) = self.new_folders.pop() {
-            drop(latest);
+impl Folder {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// A file in this folder, unless it is an input or read-only. A name may be asked for again.
+    pub fn file(&self, name: impl AsRef<Path>) -> Result<Destination> {
+        let path = self.path.join(name);
+        if is_stream(&path) {
+            self.plan.file(&path)
+        } else {
+            self.plan.file_in_folder(&path)
         }
     }
-}
-
-fn overwrites_input(output: &Path, input: &Path) -> Error {
-    let alias = if output == input {
-        String::new()
-    } else {
-        format!(" (it is {})", shown(input))
-    };
-    Error::Conflict(format!(
-        "{} is both an input and an output{alias}; write to another file",
-        shown(output)
-    ))
 }

@@ -2,36 +2,16 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::Path;
 
-use super::{Destination, Plan};
-use crate::io::input;
-
-pub(super) fn is_stdout(path: &Path) -> bool {
-    input::is_standard(path)
-        || ["/dev/stdout", "/dev/fd/1"]
-            .iter()
-            .any(|name| path == Path::new(name))
-}
-
-/// Whether `path` names a stream that must be written to rather than replaced.
-pub(crate) fn is_stream(path: &Path) -> bool {
-    // These lead to a regular file when the shell has redirected the stream to one.
-    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
-        .iter()
-        .any(|name| path.starts_with(name));
-    input::is_standard(path)
-        || descriptor
-        || path
-            .metadata()
-            .is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
-}
+use super::Destination;
+use super::ledger::SharedLedger;
+use super::system::is_stdout;
 
 /// When the reader of a pipe has seen enough, the rest is discarded so that the run's other outputs
 /// are still written. If there are none, the error ends the work.
 pub(super) struct Stream {
     sink: Box<dyn Write + Send + Sync>,
-    plan: Plan,
+    ledger: SharedLedger,
 }
 
 impl Stream {
@@ -44,12 +24,12 @@ impl Stream {
         };
         Ok(Self {
             sink,
-            plan: destination.plan.clone(),
+            ledger: destination.ledger.clone(),
         })
     }
 
     fn outlive_reader(&mut self, error: io::Error) -> io::Result<()> {
-        if error.kind() != io::ErrorKind::BrokenPipe || !self.plan.has_several_outputs() {
+        if error.kind() != io::ErrorKind::BrokenPipe || !self.ledger.lock().has_several_outputs() {
             return Err(error);
         }
         self.sink = Box::new(io::sink());

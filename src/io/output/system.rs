@@ -10,6 +10,28 @@ use std::os::fd::IntoRawFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use crate::io::input;
+
+pub(super) fn is_stdout(path: &Path) -> bool {
+    input::is_standard(path)
+        || ["/dev/stdout", "/dev/fd/1"]
+            .iter()
+            .any(|name| path == Path::new(name))
+}
+
+/// Whether `path` names a stream that must be written to rather than replaced.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    // These lead to a regular file when the shell has redirected the stream to one.
+    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|name| path.starts_with(name));
+    input::is_standard(path)
+        || descriptor
+        || path
+            .metadata()
+            .is_ok_and(|kind| !kind.is_file() && !kind.is_dir())
+}
+
 /// The same for every name of a regular file, through hard and symbolic links.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct FileId {

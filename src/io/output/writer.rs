@@ -138,6 +138,33 @@ impl Output {
     }
 }
 
+/// The short way to an output: create it, write it and finish it in one call.
+impl Pending {
+    /// Writes one more file.
+    pub fn write(
+        &mut self,
+        to: &Destination,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut output = Output::create(to)?;
+        let written = content(&mut output).in_file(to.path());
+        match written.and_then(|()| output.finish()) {
+            // The reader of a pipe has seen enough, which does not decide how the run ends.
+            Err(error) if error.is_closed_pipe() => Ok(()),
+            outcome => outcome.map(|pending| self.add(pending)),
+        }
+    }
+
+    /// Writes one more file, if it was asked for.
+    pub fn write_if(
+        &mut self,
+        to: &Option<Destination>,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<()> {
+        to.as_ref().map_or(Ok(()), |to| self.write(to, content))
+    }
+}
+
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.compressor {
