@@ -27,6 +27,7 @@ pub(crate) enum Hint {
 
     // Searching and comparing
     ChooseQuery,
+    IgnoreAbundance,
     // Taxonomy
     SketchWithAbundance,
     UseStandardRanks,

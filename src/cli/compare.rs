@@ -11,7 +11,7 @@ use super::args::{self, Inputs, Selected};
 use super::{Outcome, progress, query, terminal, usage};
 use crate::collection::Found;
 use crate::compare::cluster::Matrix;
-use crate::compare::{Comparison, Measure, Metric, Row};
+use crate::compare::{Comparison, Measure, Row};
 use crate::error::InFile;
 use crate::io::npy;
 use crate::io::output::{Destination, Output, Pending, Plan, has_suffix};
@@ -19,7 +19,7 @@ use crate::io::text::printable;
 use crate::report::{compare as report, heatmap};
 use crate::signature::Record;
 use crate::stats::similarity::Accuracy;
-use crate::{Error, Result, Scaled, Sketch};
+use crate::{Error, Metric, Result, Scaled, Sketch};
 
 /// A dense matrix of this many sketches takes 20 GB.
 const MOST_DENSE: usize = 50_000;

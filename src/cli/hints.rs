@@ -26,6 +26,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
 
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
+        Hint::IgnoreAbundance => "add --ignore-abundance",
         // Taxonomy
         Hint::SketchWithAbundance => "sketch reads with -p abund",
         Hint::UseStandardRanks => "leave out --lins and --ictv",

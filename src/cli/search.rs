@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::args::{self, EmptyDatabases};
 use super::query::QueryArgs;
 use super::{Outcome, terminal};
-use crate::Error;
 use crate::collection::overlaps::Request;
-use crate::collection::writer::{self, Target};
+use crate::collection::query::copy_in_order;
+use crate::collection::writer::Target;
 use crate::io::output::{Pending, Plan};
 use crate::report::search as report;
-use crate::search::{Score, Search};
+use crate::{Error, Metric, Params, Result, Search};
 
 /// Rank the sketches in databases by their similarity to a query
 ///
@@ -24,7 +24,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Report scores of at least this
-    #[arg(short, long, default_value = "0.08", value_parser = args::fraction)]
+    #[arg(short, long, default_value_t = Search::DEFAULT_THRESHOLD, value_parser = args::fraction)]
     threshold: f64,
     /// Print this many matches; 0 prints all
     #[arg(short, long, value_name = "N", default_value = "3")]
@@ -55,8 +55,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let contained = self.containment || self.max_containment;
-        if self.estimate_ani_ci && !contained {
+        if self.estimate_ani_ci && !self.by_containment() {
             log::warn!(
                 "--estimate-ani-ci gives intervals only with --containment or --max-containment"
             );
@@ -66,57 +65,59 @@ impl Args {
         let save_matches = Target::declare_if(&plan, &self.save_matches)?;
         self.query.with(&plan, |query, databases, check_md5| {
             check_md5();
-            let score = match query.sketch().params().abundance && !self.ignore_abundance {
-                true if contained => {
-                    return Err(Error::invalid(
-                        "containment does not use abundances; add --ignore-abundance",
-                    ));
-                }
-                true => Score::Angular,
-                false if self.containment => Score::Containment,
-                false if self.max_containment => Score::MaxContainment,
-                false => Score::Jaccard,
-            };
-            let (collection, intervals) =
-                (&databases.collection, self.estimate_ani_ci && contained);
-            let allow_unusable = self.empty.no_fail_on_empty_database;
+            let search = self.search(query.sketch().params())?;
+            let collection = &databases.collection;
             let request = Request {
                 selection: databases.selection(),
-                allow_unusable,
+                allow_unusable: self.empty.no_fail_on_empty_database,
                 ..Request::default()
             };
-            let search = Search {
-                score,
-                threshold: self.threshold,
-                best_only: self.best_only,
-                intervals,
-            };
-            let found = search.run(query.sketch(), collection, &request)?;
+            let found = search.run_with(query.sketch(), collection, &request)?;
 
             let mut pending = Pending::default();
             pending.write_if(&output, |out| {
-                report::csv(out, query, &found, collection, intervals)
+                report::csv(out, query, &found, collection, search.intervals)
             })?;
             pending.add_if(&save_matches, |to| {
-                writer::stage(
-                    to,
-                    collection.load(
-                        &found
-                            .iter()
-                            .map(|similar| similar.locator)
-                            .collect::<Vec<_>>(),
-                    )?,
-                )
+                copy_in_order(collection, found.iter().map(|similar| similar.locator), to)
             })?;
             pending.commit()?;
-            let shown = match self.num_results {
-                _ if self.best_only => 1,
-                0 => usize::MAX,
-                count => count,
-            };
             terminal::show(&plan, output.as_ref(), |out| {
-                report::table(out, &found, self.threshold, shown)
+                report::table(out, &found, self.threshold, self.matches_to_print())
             })
         })
+    }
+
+    fn by_containment(&self) -> bool {
+        self.containment || self.max_containment
+    }
+
+    fn search(&self, query: &Params) -> Result<Search> {
+        let weighted = query.abundance && !self.ignore_abundance;
+        let metric = match weighted {
+            true if self.by_containment() => {
+                return Err(Error::invalid(
+                    "containment does not use abundances; add --ignore-abundance",
+                ));
+            }
+            true => Metric::Angular,
+            false if self.containment => Metric::Containment,
+            false if self.max_containment => Metric::MaxContainment,
+            false => Metric::Jaccard,
+        };
+        Ok(Search {
+            metric,
+            threshold: self.threshold,
+            best_only: self.best_only,
+            intervals: self.estimate_ani_ci && self.by_containment(),
+        })
+    }
+
+    fn matches_to_print(&self) -> usize {
+        match self.num_results {
+            _ if self.best_only => 1,
+            0 => usize::MAX,
+            count => count,
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::writer::{Target, Writer};
+use super::writer::{self, Target, Writer};
 use super::{Collection, Locator, Selection, describe_kinds};
 use crate::error::shown;
 use crate::hint::Hint;
@@ -117,4 +117,13 @@ pub(crate) fn copy_out(
         |encoded| writer.put(encoded),
     )?;
     writer.finish()
+}
+
+/// Copies signatures out of a collection in the order of `locators`, which must be distinct.
+pub(crate) fn copy_in_order(
+    collection: &Collection,
+    locators: impl IntoIterator<Item = Locator>,
+    target: &Target,
+) -> Result<Pending> {
+    writer::stage(target, collection.load(&Vec::from_iter(locators))?)
 }

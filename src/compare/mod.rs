@@ -12,25 +12,11 @@ use rayon::prelude::*;
 use crate::sketch::{self, Params, Sampling, Scaled, Sketch};
 use crate::stats::ani::{Pair, Size};
 use crate::stats::{share, similarity};
-use crate::{Error, Result};
+use crate::{Error, Metric, Result};
 use intersections::{Intersections, Sums, Weighting};
 
 /// About how many cells a thread computes before its rows are handed over.
 const CELLS_PER_THREAD: usize = 1 << 18;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Metric {
-    Jaccard,
-    /// The share of the column's sketch that is in the row's.
-    Containment,
-    MaxContainment,
-    AverageContainment,
-    /// For a pair that lacks abundances this is the Jaccard index, as in sourmash.
-    Angular,
-    Cosine,
-    BrayCurtis,
-    Chord,
-}
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug)]

@@ -3,6 +3,7 @@
 pub(crate) mod ani;
 pub(crate) mod coverage;
 pub(crate) mod depth;
+pub(crate) mod metric;
 pub(crate) mod similarity;
 
 /// `part / whole`, or 0 if `whole` is 0.
