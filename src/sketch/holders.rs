@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::Ranges;
 use crate::cpu::prefetch;
 
 /// Inverted lists are built in about this many blocks of positions, each by one thread.
@@ -11,6 +12,15 @@ const WORTH_SHARING: usize = 1 << 15;
 /// Each counting thread needs a counter for every sketch, so there are not many.
 const COUNTING_THREADS: usize = 8;
 
+/// How many sketches ahead a block's part is prefetched, and how many cache lines of it.
+const PARTS_AHEAD: usize = 4;
+const LINES_AHEAD: usize = 4;
+/// A cache line has 64 bytes.
+const POSITIONS_PER_LINE: usize = 16;
+/// How many lists of holders are prefetched while one is counted.
+const LISTS_AHEAD: usize = 8;
+
+/// Inverted lists, in memory or in an index.
 pub(crate) trait Inverted: Sync {
     /// About how many steps it takes to count these positions.
     fn total(&self, positions: &[u32]) -> usize;
@@ -34,9 +44,9 @@ impl Counters {
 
     pub fn count(&mut self, lists: &impl Inverted, positions: &[u32]) {
         let threads = rayon::current_num_threads().min(COUNTING_THREADS);
-        if threads == 1
-            || (positions.len() < WORTH_SHARING && lists.total(positions) < WORTH_SHARING)
-        {
+        let is_little =
+            || positions.len() < WORTH_SHARING && lists.total(positions) < WORTH_SHARING;
+        if threads == 1 || is_little() {
             return lists.count(positions, &mut self.0[0]);
         }
         let sketches = self.0[0].len();
@@ -56,51 +66,59 @@ pub(crate) struct Holders {
     shift: u32,
 }
 
+/// The lists of a range of positions, end to end.
 struct Block {
+    /// Where the list of each position starts in `ids`, which is where the one before ends.
     starts: Vec<usize>,
     ids: Vec<u32>,
+}
+
+impl Block {
+    /// A counting sort of `parts`, which are each sketch's positions in a block of `width`.
+    /// That is a power of two, so a position's low bits are its offset in the block.
+    fn new(parts: &[&[u32]], width: usize) -> Self {
+        let offset = |position: u32| position as usize & (width - 1);
+        // The length of each list goes two places to the right of its offset. After summing, the
+        // place between holds the list's start. Filling the list moves that on to its end, which
+        // is the start of the next list, now in the right place. So no second table is needed.
+        let mut starts = vec![0; width + 2];
+        for (id, part) in parts.iter().enumerate() {
+            if let Some(ahead) = parts.get(id + PARTS_AHEAD) {
+                for line in 0..LINES_AHEAD {
+                    prefetch(ahead, POSITIONS_PER_LINE * line);
+                }
+            }
+            for &position in *part {
+                starts[offset(position) + 2] += 1;
+            }
+        }
+        for place in 2..starts.len() {
+            starts[place] += starts[place - 1];
+        }
+        let mut ids = vec![0; starts[width + 1]];
+        for (id, part) in parts.iter().enumerate() {
+            for &position in *part {
+                let next = &mut starts[offset(position) + 1];
+                ids[*next] = id as u32;
+                *next += 1;
+            }
+        }
+        Self { starts, ids }
+    }
 }
 
 impl Holders {
     /// Inverts each sketch's ascending list of positions, which are all below `size`.
     pub fn new(positions: &[Vec<u32>], size: usize) -> Self {
         let shift = (size / BLOCKS).max(1).ilog2();
-        let (width, blocks) = (1usize << shift, size.div_ceil(1 << shift));
-        let cut = |held: &Vec<u32>| {
-            (0..=blocks)
-                .map(|block| held.partition_point(|&at| (at as usize) < block * width) as u32)
-                .collect()
-        };
-        let cuts: Vec<Vec<u32>> = positions.par_iter().map(cut).collect();
-        let block = |number: usize| {
-            let parts = positions
-                .iter()
-                .zip(&cuts)
-                .map(|(held, cuts)| &held[cuts[number] as usize..cuts[number + 1] as usize]);
-            let (parts, mut starts): (Vec<_>, _) = (parts.collect(), vec![0; width + 2]);
-            for (id, part) in parts.iter().enumerate() {
-                parts
-                    .get(id + 4)
-                    .into_iter()
-                    .for_each(|ahead| (0..4).for_each(|line| prefetch(ahead, 16 * line)));
-                part.iter()
-                    .for_each(|&position| starts[(position as usize & (width - 1)) + 2] += 1);
-            }
-            (2..starts.len()).for_each(|n| starts[n] += starts[n - 1]);
-            let mut ids = vec![0; starts[width + 1]];
-            for (id, part) in parts.into_iter().enumerate() {
-                for &position in part {
-                    let next = &mut starts[(position as usize & (width - 1)) + 1];
-                    ids[*next] = id as u32;
-                    *next += 1;
-                }
-            }
-            Block { starts, ids }
-        };
-        Self {
-            blocks: (0..blocks).into_par_iter().map(block).collect(),
-            shift,
-        }
+        let width = 1usize << shift;
+        let count = size.div_ceil(width);
+        let ranges = Ranges::new(positions.par_iter().map(Vec::as_slice), count, width as u64);
+        let blocks = (0..count)
+            .into_par_iter()
+            .map(|block| Block::new(&ranges.parts(block), width))
+            .collect();
+        Self { blocks, shift }
     }
 
     /// The sketches that hold a position, in ascending order.
@@ -121,16 +139,18 @@ impl Inverted for Holders {
     }
 
     fn count(&self, positions: &[u32], counters: &mut [u32]) {
+        // All lists are found first, so that those cache misses overlap.
         let lists: Vec<_> = positions
             .iter()
             .map(|&position| self.of(position))
             .collect();
         for (number, ids) in lists.iter().enumerate() {
-            lists
-                .get(number + 8)
-                .into_iter()
-                .for_each(|ahead| prefetch(ahead, 0));
-            ids.iter().for_each(|&id| counters[id as usize] += 1);
+            if let Some(ahead) = lists.get(number + LISTS_AHEAD) {
+                prefetch(ahead, 0);
+            }
+            for &id in *ids {
+                counters[id as usize] += 1;
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ mod lookup;
 mod md5;
 mod param_string;
 mod params;
+mod ranges;
 mod runs;
 
 use std::borrow::Cow;
@@ -15,6 +16,7 @@ pub(crate) use holders::{Counters, Holders, Inverted};
 pub(crate) use lookup::Lookup;
 pub(crate) use param_string::ParamString;
 pub use params::{Ksize, Params, Sampling, Scaled};
+pub(crate) use ranges::Ranges;
 pub(crate) use runs::{Run, Runs};
 
 /// A sample of the k-mers of some sequences, as distinct hashes in ascending order.
