@@ -27,6 +27,9 @@ pub(crate) enum Hint {
 
     // Searching and comparing
     ChooseQuery,
+    SuggestScaled,
+    PairsAlone,
+    LargerScaled,
     IgnoreAbundance,
     // Taxonomy
     SketchWithAbundance,

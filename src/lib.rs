@@ -54,6 +54,7 @@ mod taxonomy;
 
 pub use collection::Collection;
 pub use collection::writer::save;
+pub use compare::{Compare, Compared};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use gather::{Gather, Gathered, Match};
 pub use hash::Molecule;

@@ -26,6 +26,9 @@ pub(super) fn wording(hint: Hint) -> &'static str {
 
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
+        Hint::SuggestScaled => "see `lauter suggest-scaled`",
+        Hint::PairsAlone => "use --pairs alone",
+        Hint::LargerScaled => "use a larger --scaled",
         Hint::IgnoreAbundance => "add --ignore-abundance",
         // Taxonomy
         Hint::SketchWithAbundance => "sketch reads with -p abund",

@@ -1,20 +1,13 @@
 //! `lauter plot`
 
-use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::compare::{label_list, require_svg};
+use super::compare::require_svg;
 use super::{Outcome, args, usage};
-use crate::compare::cluster::Matrix;
-use crate::error::InFile;
+use crate::compare::cluster::{Matrix, Span};
+use crate::compare::saved::{self, Labels};
 use crate::io::output::{Pending, Plan};
-use crate::io::table::Table;
-use crate::io::{input, npy, text};
 use crate::report::{compare as report, heatmap};
-use crate::{Error, Result};
-
-/// More than a matrix of [`Matrix::MOST_ROWS`] takes in either form.
-const MOST_BYTES: u64 = 128 << 20;
 
 /// Draw a saved matrix as a clustered heat map with a dendrogram
 #[derive(clap::Args)]
@@ -55,43 +48,19 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let name = Path::new(self.matrix.file_name().unwrap_or_default())
-            .with_added_extension("matrix.svg");
-        let output = self
-            .output
-            .clone()
-            .unwrap_or(self.output_dir.clone().unwrap_or_default().join(name));
+        let output = self.picture_path();
         require_svg(&output)?;
         let plan = Plan::new();
-        plan.reads(
-            [&self.matrix, &label_list(&self.matrix)]
-                .into_iter()
-                .chain(&self.labeltext)
-                .chain(&self.labels_from),
-        )?;
+        plan.reads([&self.matrix, &saved::label_list_path(&self.matrix)])?;
+        plan.reads(self.labeltext.iter().chain(&self.labels_from))?;
         let picture = plan.file(&output)?;
         let csv = plan.file_if(&self.csv)?;
-        let mut matrix = self.read()?;
-        let (tree, (low, high)) = (matrix.cluster(), matrix.range());
-        let scale = heatmap::Scale {
-            low: self.vmin.unwrap_or(low),
-            high: self.vmax.unwrap_or(high),
-        };
-        if scale.low > scale.high {
-            return usage(format!(
-                "the colours would run from {} down to {}",
-                scale.low, scale.high
-            ));
-        }
+
+        let mut matrix = saved::read(&self.matrix, self.label_source())?;
+        let scale = self.scale(&matrix)?;
+        let tree = matrix.cluster();
         let mut pending = Pending::default();
-        pending.write_if(&csv, |out| {
-            let ordered = matrix.reordered(&tree.order);
-            report::csv_header(&mut *out, &ordered.labels)?;
-            ordered
-                .values
-                .chunks(ordered.len())
-                .try_for_each(|row| out.write_all(&report::csv_row(row)))
-        })?;
+        pending.write_if(&csv, |out| report::csv(out, &matrix.reordered(&tree.order)))?;
         if self.no_labels && !self.indices {
             matrix.labels.fill(String::new());
         }
@@ -108,81 +77,32 @@ impl Args {
         Ok(())
     }
 
-    fn read(&self) -> Result<Matrix> {
-        let (path, mut bytes) = (&self.matrix, Vec::new());
-        let too_large = || {
-            Error::malformed(
-                path,
-                format_args!("a plot may have {} rows", Matrix::MOST_ROWS),
-            )
-        };
-        if input::open(path)?
-            .take(MOST_BYTES)
-            .read_to_end(&mut bytes)
-            .in_file(path)? as u64
-            == MOST_BYTES
-        {
-            return Err(too_large());
+    fn picture_path(&self) -> PathBuf {
+        if let Some(output) = &self.output {
+            return output.clone();
         }
-        let (size, values, header) = if bytes.starts_with(npy::MAGIC) {
-            npy::parse(&bytes)
-                .map(|(size, values)| (size, values, None))
-                .in_file(path)?
-        } else {
-            let (labels, values) =
-                Table::of_numbers(path, text::decode(path, &bytes[..])?)?.matrix()?;
-            (labels.len(), values, Some(labels))
-        };
-        if size > Matrix::MOST_ROWS {
-            return Err(too_large());
-        } else if size == 0 || values.len() != size * size {
-            let rows = values.len() / size.max(1);
-            return Err(Error::malformed(
-                path,
-                format_args!("{rows} rows of {size} columns are not a square matrix"),
-            ));
-        } else if let Some(at) = values
-            .iter()
-            .position(|value| !(0.0..=1e12).contains(value))
-        {
-            let (row, column, value) = (at / size + 1, at % size + 1, values[at]);
-            let cause =
-                format!("row {row}, column {column}: {value} is not a similarity or a distance");
-            return Err(Error::malformed(path, cause));
-        }
-        let (source, labels) = match (&self.labels_from, &self.labeltext, header) {
-            (Some(file), ..) => (file.clone(), labels_from(file)?),
-            (_, None, Some(header)) if !self.indices => (path.clone(), header),
-            (_, None, _) if self.indices || self.no_labels => {
-                (path.clone(), (1..=size).map(|n| n.to_string()).collect())
-            }
-            (_, file, _) => {
-                let file = file.clone().unwrap_or_else(|| label_list(path));
-                let lines = text::read(&file)?;
-                let lines = lines
-                    .split(['\r', '\n'])
-                    .map(str::trim)
-                    .filter(|line| !line.is_empty());
-                (file, lines.map(String::from).collect())
-            }
-        };
-        if labels.len() != size {
-            return Err(Error::malformed(
-                &source,
-                format_args!("{} labels for a matrix of {size} rows", labels.len()),
-            ));
-        }
-        Ok(Matrix { labels, values })
+        let name = Path::new(self.matrix.file_name().unwrap_or_default());
+        let folder = self.output_dir.clone().unwrap_or_default();
+        folder.join(name.with_added_extension("matrix.svg"))
     }
-}
 
-fn labels_from(path: &Path) -> Result<Vec<String>> {
-    let table = Table::open(path, &["sort_order"])?;
-    let (order, label) = (table.require(&["sort_order"])?, table.require(&["label"])?);
-    let rows = table
-        .rows()
-        .map(|row| row.and_then(|row| Ok((row.count(order)?, row.text(label).to_owned()))));
-    let mut rows = rows.collect::<Result<Vec<_>>>()?;
-    rows.sort_by_key(|&(order, _)| order);
-    Ok(rows.into_iter().map(|(_, label)| label).collect())
+    fn label_source(&self) -> Labels<'_> {
+        match (&self.labels_from, &self.labeltext) {
+            (Some(table), _) => Labels::Table(table),
+            (_, Some(list)) => Labels::List(list),
+            _ if self.indices => Labels::Numbers,
+            _ if self.no_labels => Labels::HeaderOrNumbers,
+            _ => Labels::Saved,
+        }
+    }
+
+    fn scale(&self, matrix: &Matrix) -> Outcome<Span> {
+        let range = matrix.range();
+        let low = self.vmin.unwrap_or(range.low);
+        let high = self.vmax.unwrap_or(range.high);
+        if low > high {
+            return usage(format!("the colours would run from {low} down to {high}"));
+        }
+        Ok(Span { low, high })
+    }
 }

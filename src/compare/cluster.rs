@@ -7,6 +7,13 @@ pub(crate) struct Matrix {
     pub values: Vec<f64>,
 }
 
+/// A range of values, such as those between the ends of a colour scale.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
 /// One joining of two clusters. Numbers below the matrix's size are rows, and the rest earlier joins.
 pub(crate) struct Join {
     pub parts: [usize; 2],
@@ -31,20 +38,25 @@ impl Matrix {
         self.values[row * self.len() + column]
     }
 
+    pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
+        self.values.chunks(self.len().max(1))
+    }
+
     /// A sketch is at distance 0 from itself, and at similarity 1.
     pub fn holds_distances(&self) -> bool {
         (0..self.len()).all(|row| self.at(row, row) == 0.0)
     }
 
     /// The smallest and the largest value.
-    pub fn range(&self) -> (f64, f64) {
-        self.values
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), &value| {
-                (low.min(value), high.max(value))
-            })
+    pub fn range(&self) -> Span {
+        let values = self.values.iter().copied();
+        Span {
+            low: values.clone().fold(f64::MAX, f64::min),
+            high: values.fold(f64::MIN, f64::max),
+        }
     }
 
+    /// The matrix with its rows and columns both in this order.
     pub fn reordered(&self, order: &[usize]) -> Self {
         let values = order
             .iter()
@@ -56,32 +68,46 @@ impl Matrix {
         }
     }
 
-    /// Where the two directions of a pair differ, their mean counts. The matrix must have a row.
+    /// The matrix must have a row.
     pub fn cluster(&self) -> Tree {
-        let (size, distances) = (self.len(), self.holds_distances());
-        let distance = |row, column| {
-            let value = self.at(row, column).midpoint(self.at(column, row));
-            if distances { value } else { 1.0 - value }
-        };
-        let pairs =
-            (0..size).flat_map(|row| (row + 1..size).map(move |column| distance(row, column)));
-        let dendrogram = kodama::linkage(
-            &mut pairs.collect::<Vec<_>>(),
-            size,
-            kodama::Method::Average,
-        );
-        let join = |step: &kodama::Step<f64>| Join {
-            parts: [step.cluster1, step.cluster2],
-            height: step.dissimilarity,
-        };
-        let joins: Vec<_> = dendrogram.steps().iter().map(join).collect();
-        let (mut order, mut open) = (Vec::new(), vec![2 * size - 2]);
-        while let Some(cluster) = open.pop() {
-            match cluster.checked_sub(size) {
-                Some(join) => open.extend(joins[join].parts.iter().rev()),
-                None => order.push(cluster),
-            }
-        }
+        let mut distances = self.distances_above_diagonal();
+        let dendrogram = kodama::linkage(&mut distances, self.len(), kodama::Method::Average);
+        let steps = dendrogram.steps().iter();
+        let joins: Vec<_> = steps
+            .map(|step| Join {
+                parts: [step.cluster1, step.cluster2],
+                height: step.dissimilarity,
+            })
+            .collect();
+        let order = leaves_in_order(&joins);
         Tree { joins, order }
     }
+
+    /// Row after row. Where the two directions of a pair differ, their mean counts.
+    fn distances_above_diagonal(&self) -> Vec<f64> {
+        let holds_distances = self.holds_distances();
+        let mut distances = Vec::new();
+        for row in 0..self.len() {
+            for column in row + 1..self.len() {
+                let value = self.at(row, column).midpoint(self.at(column, row));
+                distances.push(if holds_distances { value } else { 1.0 - value });
+            }
+        }
+        distances
+    }
+}
+
+/// The rows, as a depth-first walk from the last join meets them.
+fn leaves_in_order(joins: &[Join]) -> Vec<usize> {
+    let rows = joins.len() + 1;
+    let root = rows + joins.len() - 1;
+    let mut order = Vec::with_capacity(rows);
+    let mut to_visit = vec![root];
+    while let Some(cluster) = to_visit.pop() {
+        match cluster.checked_sub(rows) {
+            Some(join) => to_visit.extend(joins[join].parts.iter().rev()),
+            None => order.push(cluster),
+        }
+    }
+    order
 }

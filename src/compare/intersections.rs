@@ -6,20 +6,17 @@
 
 use rayon::prelude::*;
 
-use crate::sketch::{self, Holders, Inverted, Lookup, Sketch};
+use crate::hint::Hint;
+use crate::sketch::{self, Holders, Inverted, Lookup, Ranges, Sketch};
+use crate::stats::metric::Weighting;
 use crate::{Error, Result, cpu};
 
 /// Bits are cheaper than a list once more than one sketch in this many holds a hash.
 const DENSE: usize = 16;
 /// About how many hashes are sorted at a time, so that they stay in a core's cache.
-const RANGE: usize = 1 << 17;
-
-/// What two counts of a shared hash add to a sum.
-#[derive(Clone, Copy)]
-pub(super) enum Weighting {
-    Product,
-    Smaller,
-}
+const HASHES_PER_RANGE: usize = 1 << 17;
+/// A range has about this many hashes of each sketch at least, or the cuts would outweigh them.
+const HASHES_PER_CUT: usize = 16;
 
 /// For each sketch, what it shares with the sketch of one row.
 #[derive(Default)]
@@ -32,131 +29,35 @@ pub(super) struct Sums {
 pub(super) struct Intersections {
     /// For each sketch, a bit for each frequent hash.
     bits: Vec<Vec<u64>>,
-    /// For each sketch, the positions of its other shared hashes.
+    /// For each sketch, its positions in the list of rare hashes.
     positions: Vec<Vec<u32>>,
+    /// For each rare hash, the sketches that hold it.
     holders: Holders,
     weights: Option<Weights>,
 }
 
-struct Weights {
-    weighting: Weighting,
-    /// Parallel to `positions`.
-    by_sketch: Vec<Vec<f64>>,
-    /// The counts of each position, in the order of its holders.
-    by_position: Vec<f64>,
-    starts: Vec<usize>,
-}
-
-/// The hashes that several sketches hold: those with fewer than `frequent` holders, and the rest.
-fn shared_hashes(sketches: &[Sketch], frequent: usize) -> (Vec<u64>, Vec<u64>) {
-    let largest = sketches
-        .iter()
-        .filter_map(|sketch| sketch.hashes().last().copied())
-        .max()
-        .unwrap_or(0);
-    let ranges = (sketches.iter().map(Sketch::len).sum::<usize>() / RANGE.max(16 * sketches.len()))
-        .max(2) as u64;
-    let width = largest / ranges + 1;
-    // Each sketch is cut while it is in the cache.
-    let cut = |sketch: &Sketch| {
-        let start = |range| {
-            sketch
-                .hashes()
-                .partition_point(|&hash| hash < range * width)
-        };
-        (0..ranges)
-            .map(start)
-            .chain([sketch.len()])
-            .map(|at| at as u32)
-            .collect()
-    };
-    let cuts: Vec<Vec<u32>> = sketches.par_iter().map(cut).collect();
-    let in_range = |range: usize| {
-        let parts = sketches
-            .iter()
-            .zip(&cuts)
-            .map(|(all, cuts)| &all.hashes()[cuts[range] as usize..cuts[range + 1] as usize]);
-        let mut all = parts.collect::<Vec<_>>().concat();
-        all.sort_unstable();
-        let with = |holders: std::ops::Range<usize>| -> Vec<u64> {
-            all.chunk_by(|a, b| a == b)
-                .filter(|run| holders.contains(&run.len()))
-                .map(|run| run[0])
-                .collect()
-        };
-        (with(2..frequent), with(frequent..usize::MAX))
-    };
-    let (rare, common): (Vec<_>, Vec<_>) =
-        (0..ranges as usize).into_par_iter().map(in_range).unzip();
-    (rare.concat(), common.concat())
-}
-
-fn positions_in(dictionary: &[u64], sketches: &[Sketch]) -> Vec<Vec<u32>> {
-    let lookup = Lookup::new(dictionary);
-    sketches
-        .par_iter()
-        .map(|sketch| {
-            lookup
-                .positions(dictionary, sketch.hashes(), 0)
-                .unwrap_or_default()
-        })
-        .collect()
-}
-
 impl Intersections {
     pub fn new(sketches: &[Sketch], weighting: Option<Weighting>) -> Result<Self> {
-        let frequent = if weighting.is_some() {
-            usize::MAX
-        } else {
-            (sketches.len() / DENSE).max(2)
+        let frequent_from = match weighting {
+            // A bit cannot carry a count, so every hash gets a list.
+            Some(_) => usize::MAX,
+            None => (sketches.len() / DENSE).max(2),
         };
-        let (rare, common) = shared_hashes(sketches, frequent);
-        if u32::try_from(rare.len() + common.len()).is_err() {
-            return Err(Error::invalid(
-                "the sketches share more than 2^32 hashes; use a larger --scaled",
-            ));
+        let SharedHashes { rare, frequent } = SharedHashes::of(sketches, frequent_from);
+        if u32::try_from(rare.len() + frequent.len()).is_err() {
+            return Err(Error::invalid(format_args!(
+                "the sketches share more than 2^32 hashes{}",
+                Hint::LargerScaled
+            )));
         }
-        let as_bits = |positions: Vec<u32>| {
-            let mut words = vec![0u64; common.len().div_ceil(64)];
-            positions
-                .into_iter()
-                .for_each(|position| words[position as usize / 64] |= 1 << (position % 64));
-            words
-        };
-        let bits = positions_in(&common, sketches)
+        let bits = positions_in(&frequent, sketches)
             .into_par_iter()
-            .map(as_bits)
+            .map(|positions| as_bits(&positions, frequent.len()))
             .collect();
         let positions = positions_in(&rare, sketches);
         let holders = Holders::new(&positions, rare.len());
-        let weights = weighting.map(|weighting| {
-            let counts = |(sketch, positions): (&Sketch, &Vec<u32>)| {
-                let listed: Vec<_> = positions
-                    .iter()
-                    .map(|&position| rare[position as usize])
-                    .collect();
-                sketch::shared(sketch.hashes(), &listed)
-                    .map(|(at, _)| sketch.count(at) as f64)
-                    .collect()
-            };
-            let by_sketch: Vec<Vec<f64>> =
-                sketches.par_iter().zip(&positions).map(counts).collect();
-            let (mut by_position, mut starts, mut next) =
-                (Vec::new(), Vec::new(), vec![0; sketches.len()]);
-            for position in 0..rare.len() as u32 {
-                starts.push(by_position.len());
-                for holder in holders.of(position).iter().map(|&holder| holder as usize) {
-                    by_position.push(by_sketch[holder][next[holder]]);
-                    next[holder] += 1;
-                }
-            }
-            Weights {
-                weighting,
-                by_sketch,
-                by_position,
-                starts,
-            }
-        });
+        let weights = weighting
+            .map(|weighting| Weights::new(weighting, sketches, &rare, &positions, &holders));
         Ok(Self {
             bits,
             positions,
@@ -166,48 +67,161 @@ impl Intersections {
     }
 
     /// Fills `sums` for the sketch `row`. They are complete from the sketch `first` on.
-    pub fn row(&self, row: usize, first: usize, Sums { shared, weighted }: &mut Sums) {
-        shared.clear();
-        shared.resize(self.bits.len(), 0);
-        if self.bits[row].iter().any(|&word| word != 0) {
-            cpu::with_bit_instructions(
-                #[inline(always)]
-                || {
-                    for (shared, other) in shared[first..].iter_mut().zip(&self.bits[first..]) {
-                        let both = self.bits[row]
-                            .iter()
-                            .zip(other)
-                            .map(|(a, b)| u64::from((a & b).count_ones()));
-                        *shared = both.sum::<u64>() as u32;
-                    }
-                },
-            );
+    pub fn row(&self, row: usize, first: usize, sums: &mut Sums) {
+        let sketches = self.bits.len();
+        sums.shared.clear();
+        sums.shared.resize(sketches, 0);
+        self.count_frequent(row, first, &mut sums.shared);
+        self.holders.count(&self.positions[row], &mut sums.shared);
+        if let Some(weights) = &self.weights {
+            sums.weighted.clear();
+            sums.weighted.resize(sketches, 0.0);
+            self.add_weights(row, weights, &mut sums.weighted);
         }
-        self.holders.count(&self.positions[row], shared);
+    }
 
-        let Some(Weights {
+    /// Sets `shared` to the number of frequent hashes in both sketches.
+    fn count_frequent(&self, row: usize, first: usize, shared: &mut [u32]) {
+        let own = &self.bits[row];
+        if own.iter().all(|&word| word == 0) {
+            return;
+        }
+        cpu::with_bit_instructions(
+            #[inline(always)]
+            || {
+                for (shared, other) in shared[first..].iter_mut().zip(&self.bits[first..]) {
+                    let words = own.iter().zip(other);
+                    // The sum is as wide as the words, so that vector lanes need not be narrowed.
+                    let both: u64 = words.map(|(a, b)| u64::from((a & b).count_ones())).sum();
+                    *shared = both as u32;
+                }
+            },
+        );
+    }
+
+    fn add_weights(&self, row: usize, weights: &Weights, sums: &mut [f64]) {
+        for (&position, &own) in self.positions[row].iter().zip(&weights.by_sketch[row]) {
+            let counts = &weights.by_position[weights.starts[position as usize]..];
+            for (&holder, &other) in self.holders.of(position).iter().zip(counts) {
+                sums[holder as usize] += weights.weighting.of(own, other);
+            }
+        }
+    }
+}
+
+/// The counts of the rare hashes, in both of the orders in which a row reads them.
+struct Weights {
+    weighting: Weighting,
+    /// Parallel to [`Intersections::positions`].
+    by_sketch: Vec<Vec<f64>>,
+    /// The counts of each position, in the order of its holders.
+    by_position: Vec<f64>,
+    /// Where each position starts in `by_position`.
+    starts: Vec<usize>,
+}
+
+impl Weights {
+    fn new(
+        weighting: Weighting,
+        sketches: &[Sketch],
+        rare: &[u64],
+        positions: &[Vec<u32>],
+        holders: &Holders,
+    ) -> Self {
+        let by_sketch: Vec<_> = sketches
+            .par_iter()
+            .zip(positions)
+            .map(|(sketch, positions)| counts_at(sketch, rare, positions))
+            .collect();
+        let mut by_position = Vec::new();
+        let mut starts = Vec::with_capacity(rare.len());
+        // Positions ascend in each sketch, so its next count belongs to the next that it holds.
+        let mut next_count = vec![0; sketches.len()];
+        for position in 0..rare.len() as u32 {
+            starts.push(by_position.len());
+            for &holder in holders.of(position) {
+                let holder = holder as usize;
+                by_position.push(by_sketch[holder][next_count[holder]]);
+                next_count[holder] += 1;
+            }
+        }
+        Self {
             weighting,
             by_sketch,
             by_position,
             starts,
-        }) = &self.weights
-        else {
-            return;
-        };
-        weighted.clear();
-        weighted.resize(self.bits.len(), 0.0);
-        for (&position, &own) in self.positions[row].iter().zip(&by_sketch[row]) {
-            for (&holder, &other) in self
-                .holders
-                .of(position)
-                .iter()
-                .zip(&by_position[starts[position as usize]..])
-            {
-                weighted[holder as usize] += match weighting {
-                    Weighting::Product => own * other,
-                    Weighting::Smaller => own.min(other),
-                };
-            }
         }
     }
+}
+
+/// A sketch's counts of the hashes at these `positions` of `dictionary`.
+fn counts_at(sketch: &Sketch, dictionary: &[u64], positions: &[u32]) -> Vec<f64> {
+    let hashes = Vec::from_iter(positions.iter().map(|&at| dictionary[at as usize]));
+    sketch::shared(sketch.hashes(), &hashes)
+        .map(|(in_sketch, _)| sketch.count(in_sketch) as f64)
+        .collect()
+}
+
+/// The hashes that two or more sketches hold, in ascending order. No other can be in a pair.
+#[derive(Default)]
+struct SharedHashes {
+    rare: Vec<u64>,
+    frequent: Vec<u64>,
+}
+
+impl SharedHashes {
+    /// A hash is frequent if it has `frequent_from` holders or more.
+    fn of(sketches: &[Sketch], frequent_from: usize) -> Self {
+        let total: usize = sketches.iter().map(Sketch::len).sum();
+        let per_range = HASHES_PER_RANGE.max(HASHES_PER_CUT * sketches.len());
+        // With two ranges or more, the width cannot overflow.
+        let count = (total / per_range).max(2);
+        let largest = sketches.iter().filter_map(|sketch| sketch.hashes().last());
+        // Hashes are uniform, so ranges of one width hold about equally many.
+        let width = largest.max().unwrap_or(&0) / count as u64 + 1;
+        let ranges = Ranges::new(sketches.par_iter().map(Sketch::hashes), count, width);
+
+        let (rare, frequent): (Vec<_>, Vec<_>) = (0..count)
+            .into_par_iter()
+            .map(|range| Self::among(ranges.parts(range).concat(), frequent_from))
+            .map(|shared| (shared.rare, shared.frequent))
+            .unzip();
+        Self {
+            rare: rare.concat(),
+            frequent: frequent.concat(),
+        }
+    }
+
+    /// `hashes` lists each hash once for each sketch that holds it.
+    fn among(mut hashes: Vec<u64>, frequent_from: usize) -> Self {
+        hashes.sort_unstable();
+        let mut shared = Self::default();
+        for copies in hashes.chunk_by(|a, b| a == b) {
+            if copies.len() >= frequent_from {
+                shared.frequent.push(copies[0]);
+            } else if copies.len() >= 2 {
+                shared.rare.push(copies[0]);
+            }
+        }
+        shared
+    }
+}
+
+/// For each sketch, the positions in `dictionary` of the hashes that it holds.
+fn positions_in(dictionary: &[u64], sketches: &[Sketch]) -> Vec<Vec<u32>> {
+    let lookup = Lookup::new(dictionary);
+    sketches
+        .par_iter()
+        .map(|sketch| lookup.positions(dictionary, sketch.hashes(), 0))
+        .map(Option::unwrap_or_default)
+        .collect()
+}
+
+/// `size` bits, of which those at `positions` are set.
+fn as_bits(positions: &[u32], size: usize) -> Vec<u64> {
+    let mut words = vec![0u64; size.div_ceil(64)];
+    for &position in positions {
+        words[position as usize / 64] |= 1 << (position % 64);
+    }
+    words
 }

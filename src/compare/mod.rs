@@ -1,254 +1,142 @@
-//! All pairs of a set of sketches, a row at a time, so that memory does not grow with their square.
+//! All pairs of a set of sketches.
+//!
+//! [`Members`] collects the sketches, a [`Comparison`] gives their matrix a row at a time, and
+//! `cluster` orders a whole matrix for a picture. `saved` reads a matrix back from its files.
 
 pub(crate) mod cluster;
 mod intersections;
+mod members;
+mod rows;
+pub(crate) mod saved;
 #[cfg(test)]
 mod tests;
 
-use std::f64::consts::SQRT_2;
+use crate::{Metric, Result, Signature};
+pub(crate) use members::{Loader, Members, Origin};
+pub(crate) use rows::{Comparison, Measure, Row};
 
-use rayon::prelude::*;
-
-use crate::sketch::{self, Params, Sampling, Scaled, Sketch};
-use crate::stats::ani::{Pair, Size};
-use crate::stats::{share, similarity};
-use crate::{Error, Metric, Result};
-use intersections::{Intersections, Sums, Weighting};
-
-/// About how many cells a thread computes before its rows are handed over.
-const CELLS_PER_THREAD: usize = 1 << 18;
-
-/// What a cell holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Measure {
-    pub metric: Metric,
-    /// Turn a Jaccard index or a containment into an identity.
-    pub ani: bool,
-    pub distance: bool,
+/// The settings of a comparison of every sketch with every other.
+///
+/// ```
+/// use lauter::{Collection, Compare, Metric};
+///
+/// let genomes = Collection::open(["testdata/sourmash/bacteria.zip"])?.signatures()?;
+/// let at_k31 = genomes.into_iter().filter(|genome| genome.sketch().params().ksize.get() == 31);
+/// let matrix = Compare::new().metric(Metric::MaxContainment).ani(true).run(at_k31)?;
+/// for (column, label) in matrix.labels().iter().enumerate() {
+///     println!("{:?} {label}", matrix.get(0, column));
+/// }
+/// assert_eq!(matrix.get(0, 0), Some(1.0));
+/// # Ok::<(), lauter::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Compare {
+    pub(crate) measure: Measure,
+    pub(crate) ignore_abundance: bool,
 }
 
-impl Measure {
-    pub fn is_symmetric(self) -> bool {
-        self.metric != Metric::Containment
-    }
-
-    /// The value for a similarity from 0 to 1. A chord is as long as √2.
-    pub fn of_similarity(self, similarity: f64) -> f64 {
-        match (self.distance, self.metric) {
-            (false, _) => similarity,
-            (true, Metric::Chord) => SQRT_2 * (1.0 - similarity),
-            (true, _) => 1.0 - similarity,
-        }
+impl Default for Compare {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
-pub(crate) struct Comparison {
-    pub measure: Measure,
-    sketches: Vec<Sketch>,
-    sizes: Vec<Size>,
-    /// What each sketch's weighted sum is divided by: the length of its counts, or their total.
-    scales: Vec<f64>,
-    intersections: Intersections,
-}
-
-impl Comparison {
-    /// `sketches` must differ in nothing but their hashes and whether they have abundances.
-    pub fn new(sketches: Vec<Sketch>, measure: Measure) -> Result<Self> {
-        let Measure { metric, ani, .. } = measure;
-        let num = sketches
-            .first()
-            .map(Sketch::params)
-            .filter(|params| params.sampling.scaled().is_none());
-        if let Some(params) =
-            num.filter(|_| ani || !matches!(metric, Metric::Jaccard | Metric::Angular))
-        {
-            let kind = params.describe();
-            return Err(Error::Incompatible(format!(
-                "this measure needs scaled sketches, but they are {kind}"
-            )));
+impl Compare {
+    /// A comparison by the Jaccard index.
+    pub fn new() -> Self {
+        Self {
+            measure: Measure {
+                metric: Metric::Jaccard,
+                ani: false,
+                distance: false,
+            },
+            ignore_abundance: false,
         }
-        let counted = sketches
-            .iter()
-            .filter(|sketch| sketch.params().abundance)
-            .count();
-        let weighting = match metric {
-            Metric::Cosine | Metric::Chord | Metric::BrayCurtis
-                if (1..sketches.len()).contains(&counted) =>
-            {
-                let all = sketches.len();
-                return Err(Error::Incompatible(format!(
-                    "{counted} of the {all} sketches have abundances and the rest have none; add --ignore-abundance"
-                )));
-            }
-            Metric::BrayCurtis if counted > 0 => Some(Weighting::Smaller),
-            Metric::Angular | Metric::Cosine | Metric::Chord if counted > 0 => {
-                Some(Weighting::Product)
-            }
-            _ => None,
-        };
-        let scale = |sketch: &Sketch| match metric {
-            Metric::BrayCurtis => sketch.total_count() as f64,
-            _ => similarity::norm(sketch),
-        };
-        let size =
-            |sketch: &Sketch| Size::new(sketch.len(), sketch.scaled().unwrap_or(Scaled::ONE));
-        let (sizes, scales) = sketches
-            .par_iter()
-            .map(|sketch| (size(sketch), scale(sketch)))
-            .unzip();
-        Ok(Self {
-            measure,
-            intersections: Intersections::new(&sketches, weighting)?,
-            sizes,
-            scales,
-            sketches,
+    }
+
+    /// Sets what the sketches are compared by.
+    #[must_use]
+    pub fn metric(mut self, metric: Metric) -> Self {
+        self.measure.metric = metric;
+        self
+    }
+
+    /// Turns the metric, which must be the Jaccard index or a containment, into average nucleotide
+    /// identity (ANI).
+    #[must_use]
+    pub fn ani(mut self, ani: bool) -> Self {
+        self.measure.ani = ani;
+        self
+    }
+
+    /// Gives distances: 1 minus the similarity, and √2 times that for [`Metric::Chord`].
+    #[must_use]
+    pub fn distance(mut self, distance: bool) -> Self {
+        self.measure.distance = distance;
+        self
+    }
+
+    /// Counts each hash once, even in sketches that have abundances.
+    #[must_use]
+    pub fn ignore_abundance(mut self, ignore: bool) -> Self {
+        self.ignore_abundance = ignore;
+        self
+    }
+
+    /// Compares the sketches at the coarsest sampling among them. The matrix takes 8 bytes a cell.
+    ///
+    /// It is an error if they differ in k, molecule or seed, or do not suit the [`Metric`].
+    pub fn run(&self, signatures: impl IntoIterator<Item = Signature>) -> Result<Compared> {
+        let mut members = Members::default();
+        for signature in signatures {
+            let origin = Origin {
+                record: signature.record(),
+                argument: String::new(),
+            };
+            members.push(self.member(origin, signature.into_sketch()))?;
+        }
+        let comparison = Comparison::new(members, self.measure)?;
+
+        let size = comparison.len();
+        let cell = |row: &Row, column| row.value(column).unwrap_or(f64::NAN);
+        let mut values = Vec::new();
+        comparison.rows(
+            false,
+            |row| Vec::from_iter((0..size).map(|column| cell(&row, column))),
+            |cells| {
+                values.extend(cells);
+                Ok(())
+            },
+        )?;
+        Ok(Compared {
+            labels: comparison.labels(),
+            values,
         })
     }
-
-    pub fn len(&self) -> usize {
-        self.sketches.len()
-    }
-
-    /// Runs `map` on each row on any thread, and `sink` on its results in order.
-    /// With `triangle`, a row has only the cells to the right of the diagonal.
-    pub fn rows<T: Send>(
-        &self,
-        triangle: bool,
-        map: impl Fn(Row) -> T + Sync,
-        mut sink: impl FnMut(T) -> Result<()>,
-    ) -> Result<()> {
-        let window = rayon::current_num_threads() * (CELLS_PER_THREAD / self.len().max(1)).max(1);
-        for start in (0..self.len()).step_by(window) {
-            let row = |sums: &mut Sums, index: usize| {
-                let first = if triangle { index + 1 } else { 0 };
-                self.intersections.row(index, first, sums);
-                map(Row {
-                    comparison: self,
-                    index,
-                    first,
-                    sums,
-                })
-            };
-            let indices = (start..self.len().min(start + window)).into_par_iter();
-            indices
-                .map_init(Sums::default, row)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .try_for_each(&mut sink)?;
-        }
-        Ok(())
-    }
 }
 
-/// One sketch against the others.
-pub(crate) struct Row<'a> {
-    comparison: &'a Comparison,
-    pub index: usize,
-    first: usize,
-    sums: &'a Sums,
+/// The result of a [`Compare`]: a square matrix, with the sketches in the order given.
+#[derive(Clone, Debug)]
+pub struct Compared {
+    labels: Vec<String>,
+    /// Row after row, with NaN for what is unknown.
+    values: Vec<f64>,
 }
 
-impl Row<'_> {
-    /// The other sketches that share a hash with this one, each with how many.
-    pub fn neighbours(&self) -> impl Iterator<Item = (usize, usize)> {
-        let all = self.sums.shared.iter().enumerate().skip(self.first);
-        all.filter(|&(column, &shared)| shared > 0 && column != self.index)
-            .map(|(at, &shared)| (at, shared as usize))
+impl Compared {
+    /// For each row and column, the signature's name, or else its file name or the start of its md5.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
-    fn params(&self, sketch: usize) -> &Params {
-        self.comparison.sketches[sketch].params()
-    }
-
-    fn pair(&self, column: usize) -> Pair {
-        let (params, sizes) = (self.params(column), &self.comparison.sizes);
-        let (scaled, shared) = (
-            params.sampling.scaled().unwrap_or(Scaled::ONE),
-            self.sums.shared[column] as usize,
-        );
-        Pair {
-            k: params.ksize,
-            scaled,
-            left: sizes[self.index],
-            right: sizes[column],
-            shared,
-        }
-    }
-
-    /// The identity that goes with the metric, or else the mean of both containments' identities.
-    pub fn ani(&self, column: usize) -> Option<f64> {
-        let pair = self
-            .params(column)
-            .sampling
-            .scaled()
-            .map(|_| self.pair(column))?;
-        match self.comparison.measure {
-            Measure {
-                metric: Metric::Jaccard,
-                ani: true,
-                ..
-            } => pair.jaccard_ani(),
-            Measure {
-                metric: Metric::Containment,
-                ..
-            } => pair.ani(pair.right),
-            Measure {
-                metric: Metric::MaxContainment,
-                ..
-            } => pair.ani(pair.smaller()),
-            _ => pair.average_ani(),
-        }
-    }
-
-    /// The cell, which is `None` for an identity that cannot be estimated.
-    pub fn value(&self, column: usize) -> Option<f64> {
-        let measure = self.comparison.measure;
-        let similarity = match self.sums.shared[column] {
-            _ if column == self.index => 1.0,
-            0 => 0.0,
-            _ if measure.ani => self.ani(column)?,
-            _ => self.similarity(column),
-        };
-        Some(measure.of_similarity(similarity))
-    }
-
-    fn similarity(&self, column: usize) -> f64 {
-        let (
-            Comparison {
-                measure,
-                sketches,
-                scales,
-                ..
-            },
-            pair,
-        ) = (self.comparison, self.pair(column));
-        let sum = self
-            .sums
-            .weighted
-            .get(column)
-            .copied()
-            .unwrap_or(pair.shared as f64);
-        let cosine = || similarity::cosine_from(sum, scales[self.index], scales[column]);
-        match (measure.metric, self.params(column).sampling) {
-            (Metric::Angular, _)
-                if self.params(self.index).abundance && self.params(column).abundance =>
-            {
-                similarity::angular(cosine())
-            }
-            (_, Sampling::Num(num)) => {
-                let (a, b) = (sketches[self.index].hashes(), sketches[column].hashes());
-                let (shared, of) = sketch::shared_of_smallest(a, b, num.get() as usize);
-                share(shared as f64, of as f64)
-            }
-            (Metric::Jaccard | Metric::Angular, _) => pair.jaccard(),
-            (Metric::Containment, _) => pair.right.containment(pair.shared),
-            (Metric::MaxContainment, _) => pair.smaller().containment(pair.shared),
-            (Metric::AverageContainment, _) => {
-                (pair.left.containment(pair.shared) + pair.right.containment(pair.shared)) / 2.0
-            }
-            (Metric::Cosine, _) => cosine(),
-            (Metric::BrayCurtis, _) => 2.0 * sum / (scales[self.index] + scales[column]),
-            (Metric::Chord, _) => 1.0 - (1.0 - cosine()).sqrt(),
-        }
+    /// A cell. It is `None` for an ANI that a sketch is too small to tell.
+    ///
+    /// # Panics
+    ///
+    /// If `row` or `column` is not less than the number of labels.
+    pub fn get(&self, row: usize, column: usize) -> Option<f64> {
+        let size = self.labels.len();
+        let value = self.values[row * size..][..size][column];
+        (!value.is_nan()).then_some(value)
     }
 }

@@ -2,6 +2,8 @@ use std::collections::BTreeMap;
 
 use super::cluster::Matrix;
 use super::*;
+use crate::Sketch;
+use crate::stats::similarity;
 
 fn sketch_of(params: &str, entries: &BTreeMap<u64, u64>) -> Sketch {
     Sketch::from_entries(
@@ -11,29 +13,14 @@ fn sketch_of(params: &str, entries: &BTreeMap<u64, u64>) -> Sketch {
 }
 
 fn matrix(sketches: Vec<Sketch>, metric: Metric, distance: bool) -> Vec<Vec<f64>> {
-    let (comparison, mut rows) = (
-        Comparison::new(
-            sketches,
-            Measure {
-                metric,
-                ani: false,
-                distance,
-            },
-        )
-        .unwrap(),
-        vec![],
-    );
-    let row = |row: Row| {
-        (0..comparison.len())
-            .map(|column| row.value(column).unwrap())
-            .collect()
-    };
-    let keep = |row| {
-        rows.push(row);
-        Ok(())
-    };
-    comparison.rows(false, row, keep).unwrap();
-    rows
+    let size = sketches.len();
+    let signatures = sketches
+        .into_iter()
+        .map(|sketch| Signature::new("", sketch));
+    let compare = Compare::new().metric(metric).distance(distance);
+    let matrix = compare.run(signatures).unwrap();
+    let row = |row| Vec::from_iter((0..size).map(|column| matrix.get(row, column).unwrap()));
+    (0..size).map(row).collect()
 }
 
 /// Sets with hashes of every frequency, so that both lists and bits are used.
@@ -116,6 +103,23 @@ fn sketches_without_hashes_are_unlike_all_others() {
         matrix(vec![empty(), empty()], Metric::BrayCurtis, true),
         [[0.0, 1.0], [1.0, 0.0]]
     );
+}
+
+#[test]
+fn an_identity_of_tiny_sketches_is_unknown_and_not_zero() {
+    let tiny = sketch_of("scaled=1000", &BTreeMap::from([(1, 1), (2, 1)]));
+    let twins = || ["a", "b"].map(|name| Signature::new(name, tiny.clone()));
+    let matrix = Compare::new().ani(true).run(twins()).unwrap();
+    assert_eq!(matrix.labels(), ["a", "b"]);
+    assert_eq!(matrix.get(0, 1), None);
+
+    let cosine = Compare::new().metric(Metric::Cosine).ani(true).run(twins());
+    assert!(cosine.unwrap_err().to_string().contains("an ANI needs"));
+}
+
+#[test]
+fn no_sketches_give_an_empty_matrix() {
+    assert!(Compare::new().run([]).unwrap().labels().is_empty());
 }
 
 /// Hera and Koslicki's experiment in small: `scripts/cosine_experiment.py` runs it in full.

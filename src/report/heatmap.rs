@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::clipped;
-use crate::compare::cluster::{Matrix, Tree};
+use crate::compare::cluster::{Matrix, Span, Tree};
 
 /// Cells are grouped by shade, one path each, which keeps large maps small.
 const SHADES: usize = 64;
@@ -19,13 +19,6 @@ const RAMP: [[f64; 3]; 5] = [
 const MARGIN: f64 = 16.0;
 const LONGEST_LABEL: usize = 48;
 const MOST_ROWS_WITH_NUMBERS: usize = 16;
-
-/// The values at the ends of the colour scale.
-#[derive(Clone, Copy)]
-pub(crate) struct Scale {
-    pub low: f64,
-    pub high: f64,
-}
 
 fn escaped(text: &str) -> String {
     // XML forbids these two even as references.
@@ -48,7 +41,7 @@ struct Picture<'a> {
     /// In the order of the tree.
     matrix: Matrix,
     tree: &'a Tree,
-    scale: Scale,
+    scale: Span,
     distances: bool,
     cell: f64,
     /// The side of the map, and the size of the text around it, which grows with it.
@@ -61,7 +54,7 @@ pub(crate) fn svg(
     mut out: impl Write,
     matrix: &Matrix,
     tree: &Tree,
-    scale: Scale,
+    scale: Span,
     title: &str,
 ) -> io::Result<()> {
     let size = matrix.len() as f64;
@@ -109,7 +102,7 @@ pub(crate) fn svg(
 
 impl Picture<'_> {
     fn shade(&self, value: f64) -> usize {
-        let Scale { low, high } = self.scale;
+        let Span { low, high } = self.scale;
         let along = if high > low {
             ((value - low) / (high - low)).clamp(0.0, 1.0)
         } else {
@@ -119,7 +112,7 @@ impl Picture<'_> {
     }
 
     fn legend(&self, out: &mut impl Write, title: &str) -> io::Result<()> {
-        let (em, Scale { low, high }) = (self.caption, self.scale);
+        let (em, Span { low, high }) = (self.caption, self.scale);
         writeln!(
             out,
             r#"<g font-size="{em}"><text y="{}" font-weight="bold">{}</text>"#,
