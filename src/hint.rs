@@ -27,6 +27,7 @@ pub(crate) enum Hint {
 
     // Searching and comparing
     ChooseQuery,
+    DistinctBases,
     SuggestScaled,
     PairsAlone,
     LargerScaled,

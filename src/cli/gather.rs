@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::args::{EmptyDatabases, Selected, Thresholds, Tuning};
-use super::query::{self, QueryArgs};
+use super::query::QueryArgs;
 use super::{Outcome, terminal};
-use crate::collection::overlaps::{Overlaps, Request};
-use crate::collection::writer::{self, Target};
-use crate::io::output::{Pending, Plan};
-use crate::report::gather::{self as report, QueryReport};
-use crate::{Collection, Gather, Gathered, Result, Signature};
+use crate::collection::overlaps::Request;
+use crate::collection::writer::Target;
+use crate::io::output::Plan;
+use crate::report::gather::{self as report, GatherFiles, PrefetchFiles, QueryReport};
+use crate::{Gather, Result, Signature};
 
 /// Decompose a sample into the reference genomes that it contains
 ///
@@ -64,7 +64,7 @@ pub(super) struct Settings {
     ignore_abundance: bool,
     /// Add 95% intervals for the ANI columns
     #[arg(long)]
-    pub estimate_ani_ci: bool,
+    estimate_ani_ci: bool,
     #[command(flatten)]
     empty: EmptyDatabases,
 }
@@ -79,11 +79,17 @@ impl Settings {
     }
 
     pub fn request<'a>(&self, databases: &'a Selected) -> Request<'a> {
-        let allow_unusable = self.empty.no_fail_on_empty_database;
         Request {
             selection: databases.selection(),
             threshold: self.thresholds.get(),
-            allow_unusable,
+            allow_unusable: self.empty.no_fail_on_empty_database,
+        }
+    }
+
+    pub fn report<'a>(&self, query: &'a Signature) -> QueryReport<'a> {
+        QueryReport {
+            query,
+            intervals: self.estimate_ani_ci,
         }
     }
 }
@@ -91,67 +97,47 @@ impl Settings {
 impl Args {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
-        let output = &plan.file_if(&self.output)?;
-        let save_ties = &plan.file_if(&self.save_ties)?;
-        let save_prefetch_csv = &plan.file_if(&self.save_prefetch_csv)?;
-        let save_prefetch = &Target::declare_if(&plan, &self.save_prefetch)?;
-        let save_matches = &Target::declare_if(&plan, &self.save_matches)?;
-        let output_unassigned = &Target::declare_if(&plan, &self.output_unassigned)?;
-        let limit = self.num_results.filter(|&count| count > 0);
+        let files = self.files(&plan)?;
         let gather = Gather {
-            limit,
-            keep_ties: save_ties.is_some(),
+            limit: self.num_results.filter(|&count| count > 0),
+            keep_ties: files.ties.is_some(),
             ties_by_md5: self.no_prefetch,
             ..self.settings.gather()
         };
         self.query.with(&plan, |query, databases, check_md5| {
             let collection = &databases.collection;
-            let overlaps = collection.overlaps(&[query.sketch()], &self.settings.request(databases))?.swap_remove(0);
-            let found = rayon::join(|| gather.cover(&overlaps, collection), check_md5).0?;
-            let (report, mut pending) = (QueryReport { query, intervals: self.settings.estimate_ani_ci }, Pending::default());
-            pending.write_if(output, |out| report.gather_csv(out, &found))?;
-            pending.write_if(save_ties, |out| report::ties_csv(out, &found))?;
-            pending.write_if(save_prefetch_csv, |out| report.prefetch_csv(out, &overlaps))?;
-            pending.add_if(save_prefetch, |to| query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), to))?;
-            pending.add_if(save_matches, |to| stage_matches(collection, &found, to))?;
-            pending.add_if(output_unassigned, |to| writer::stage(to, [unassigned(query, &overlaps, &found)]))?;
-            pending.commit()?;
+            let request = self.settings.request(databases);
+            let overlaps = collection.overlaps_of(query.sketch(), &request)?;
+            let (found, ()) = rayon::join(|| gather.cover(&overlaps, collection), check_md5);
+            let found = found?;
+
+            let report = self.settings.report(query);
+            files
+                .stage(report, &overlaps, &found, collection)?
+                .commit()?;
             if found.matches.is_empty() {
-                log::info!("no genome reaches the threshold; for small genomes, try --threshold-fraction or a lower --threshold-bp");
+                log::info!(
+                    "no genome reaches the threshold; for small genomes, try \
+                     --threshold-fraction or a lower --threshold-bp"
+                );
             }
-            terminal::show(&plan, output.as_ref(), |out| report::table(out, query, &found, limit, terminal::width()))
+            terminal::show(&plan, files.csv.as_ref(), |out| {
+                report::table(out, query, &found, gather.limit, terminal::width())
+            })
         })
     }
-}
 
-pub(super) fn stage_matches(
-    collection: &Collection,
-    found: &Gathered,
-    to: &Target,
-) -> Result<Pending> {
-    writer::stage(
-        to,
-        collection.load(
-            &found
-                .matches
-                .iter()
-                .map(|genome| genome.hit.locator)
-                .collect::<Vec<_>>(),
-        )?,
-    )
-}
-
-/// The rest of the query. As in sourmash, it keeps its name only if nothing was taken from it.
-pub(super) fn unassigned(query: &Signature, overlaps: &Overlaps, found: &Gathered) -> Signature {
-    let rest = overlaps.query.filtered(|position| !found.taken[position]);
-    let rest = if found.weighted {
-        rest
-    } else {
-        rest.flattened()
-    };
-    if found.matches.is_empty() {
-        query.with_sketch(rest)
-    } else {
-        Signature::new("", rest)
+    fn files(&self, plan: &Plan) -> Result<GatherFiles> {
+        Ok(GatherFiles {
+            csv: plan.file_if(&self.output)?,
+            ties: plan.file_if(&self.save_ties)?,
+            prefetch: PrefetchFiles {
+                csv: plan.file_if(&self.save_prefetch_csv)?,
+                matches: Target::declare_if(plan, &self.save_prefetch)?,
+                ..PrefetchFiles::default()
+            },
+            matches: Target::declare_if(plan, &self.save_matches)?,
+            unassigned: Target::declare_if(plan, &self.output_unassigned)?,
+        })
     }
 }

@@ -26,6 +26,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
 
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
+        Hint::DistinctBases => "add -U, or select one k",
         Hint::SuggestScaled => "see `lauter suggest-scaled`",
         Hint::PairsAlone => "use --pairs alone",
         Hint::LargerScaled => "use a larger --scaled",

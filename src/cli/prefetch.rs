@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::args::{Thresholds, Tuning};
-use super::query::{self, QueryArgs};
-use crate::Signature;
+use super::query::QueryArgs;
 use crate::collection::overlaps::Request;
-use crate::collection::writer::{self, Target};
-use crate::io::output::{Pending, Plan};
-use crate::report::gather::QueryReport;
+use crate::collection::writer::Target;
+use crate::io::output::Plan;
+use crate::report::gather::{PrefetchFiles, QueryReport};
 
 /// List every genome that shares enough with a sample
 #[derive(clap::Args)]
@@ -43,10 +42,12 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
-        let output = &plan.file_if(&self.output)?;
-        let save_matches = &Target::declare_if(&plan, &self.save_matches)?;
-        let save_matching_hashes = &Target::declare_if(&plan, &self.save_matching_hashes)?;
-        let save_unmatched_hashes = &Target::declare_if(&plan, &self.save_unmatched_hashes)?;
+        let files = PrefetchFiles {
+            csv: plan.file_if(&self.output)?,
+            matches: Target::declare_if(&plan, &self.save_matches)?,
+            known: Target::declare_if(&plan, &self.save_matching_hashes)?,
+            unknown: Target::declare_if(&plan, &self.save_unmatched_hashes)?,
+        };
         self.query.with(&plan, |query, databases, check_md5| {
             check_md5();
             let collection = &databases.collection;
@@ -55,46 +56,14 @@ impl Args {
                 threshold: self.thresholds.get(),
                 allow_unusable: true,
             };
-            let overlaps = collection
-                .overlaps(&[query.sketch()], &request)?
-                .swap_remove(0);
-            let (report, mut pending) = (
-                QueryReport {
-                    query,
-                    intervals: self.estimate_ani_ci,
-                },
-                Pending::default(),
-            );
-            pending.write_if(output, |out| report.prefetch_csv(out, &overlaps))?;
-            pending.add_if(save_matches, |to| {
-                query::copy_out(collection, overlaps.hits.iter().map(|hit| hit.locator), to)
-            })?;
-            if save_matching_hashes.is_some() || save_unmatched_hashes.is_some() {
-                let mut matched = vec![false; overlaps.query.len()];
-                for hit in &overlaps.hits {
-                    overlaps
-                        .positions(hit)?
-                        .iter()
-                        .for_each(|&position| matched[position as usize] = true);
-                }
-                for (to, wanted, suffix) in [
-                    (save_matching_hashes, true, "known"),
-                    (save_unmatched_hashes, false, "unknown"),
-                ] {
-                    let name = if query.name().is_empty() {
-                        String::new()
-                    } else {
-                        format!("{}-{suffix}", query.name())
-                    };
-                    let part = overlaps
-                        .query
-                        .filtered(|position| matched[position] == wanted);
-                    pending.add_if(to, |to| writer::stage(to, [Signature::new(name, part)]))?;
-                }
-            }
-            pending
-                .commit()
-                .inspect(|()| log::info!("{} genomes reach the threshold", overlaps.hits.len()))
+            let overlaps = collection.overlaps_of(query.sketch(), &request)?;
+            let report = QueryReport {
+                query,
+                intervals: self.estimate_ani_ci,
+            };
+            files.stage(report, &overlaps, collection)?.commit()?;
+            log::info!("{} genomes reach the threshold", overlaps.hits.len());
+            Ok(())
         })
     }
 }

@@ -260,6 +260,15 @@ impl Collection {
         Ok(all)
     }
 
+    /// [`Collection::overlaps`] for one query.
+    pub(crate) fn overlaps_of<'a>(
+        &'a self,
+        query: &'a Sketch,
+        request: &Request,
+    ) -> Result<Overlaps<'a>> {
+        Ok(self.overlaps(&[query], request)?.swap_remove(0))
+    }
+
     /// For each query, the hits among the sources that are not indexes.
     fn scan_for(
         &self,

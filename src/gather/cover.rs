@@ -14,8 +14,35 @@ pub(crate) struct Round {
     pub hit: usize,
     /// The query positions that it claimed, in ascending order.
     pub claimed: Vec<u32>,
-    /// The other hits that held as many unclaimed hashes, each with how many of them were the same.
-    pub ties: Vec<(usize, usize)>,
+    pub ties: Vec<Tie<usize>>,
+}
+
+impl Round {
+    /// Makes a copy of the winner the winner. If the copy was among the ties, the two change places.
+    pub(super) fn give_to(&mut self, copy: usize) {
+        if let Some(tie) = self.ties.iter_mut().find(|tie| tie.hit == copy) {
+            tie.hit = self.hit;
+        }
+        self.hit = copy;
+    }
+}
+
+/// A hit that held as many unclaimed hashes as a winner.
+#[derive(Clone, Debug)]
+pub(crate) struct Tie<H> {
+    /// The hit, or its index.
+    pub hit: H,
+    /// How many of those hashes were the winner's too.
+    pub same: usize,
+}
+
+/// A hit in the heap. The greatest is the one with the highest count, and then the earliest place.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Contender {
+    /// How many unclaimed hashes it held when it was last looked at.
+    count: usize,
+    /// Its place in [`Cover::order`].
+    place: Reverse<usize>,
 }
 
 pub(super) struct Cover<'a> {
@@ -23,75 +50,95 @@ pub(super) struct Cover<'a> {
     threshold: Threshold,
     /// The hits in the order in which they win ties.
     order: Vec<usize>,
-    /// A count that was once true, and a place in `order`.
-    heap: BinaryHeap<(usize, Reverse<usize>)>,
+    heap: BinaryHeap<Contender>,
     remaining: Remaining,
+    /// For each position of the query, whether it has been claimed.
     taken: Vec<bool>,
 }
 
 impl<'a> Cover<'a> {
     pub fn new(overlaps: &'a Overlaps<'a>, threshold: Threshold, mut order: Vec<usize>) -> Self {
-        order.retain(|&hit| {
-            overlaps.hits[hit].shared
-                >= threshold.hashes(overlaps.scaled(), overlaps.hits[hit].size)
+        let hits = &overlaps.hits;
+        order
+            .retain(|&hit| hits[hit].shared >= threshold.hashes(overlaps.scaled(), hits[hit].size));
+        let contenders = order.iter().enumerate().map(|(place, &hit)| Contender {
+            count: hits[hit].shared,
+            place: Reverse(place),
         });
-        let heap = order
-            .iter()
-            .enumerate()
-            .map(|(place, &hit)| (overlaps.hits[hit].shared, Reverse(place)))
-            .collect();
         Self {
             overlaps,
             threshold,
+            heap: contenders.collect(),
             order,
-            heap,
             remaining: overlaps.remaining(),
             taken: vec![false; overlaps.query.len()],
         }
     }
 
+    /// Plays a round, unless no hit meets the threshold any more.
+    pub fn next(&mut self, with_ties: bool) -> Result<Option<Round>> {
+        let Some(winner) = self.pop_best(0) else {
+            return Ok(None);
+        };
+        let tied = if with_ties {
+            self.tied_with(winner)
+        } else {
+            Vec::new()
+        };
+        let claimed = self.claim(winner)?;
+        Ok(Some(Round {
+            hit: self.hit_of(winner),
+            claimed,
+            ties: tied.into_iter().map(|loser| self.tie(loser)).collect(),
+        }))
+    }
+
+    fn hit_of(&self, contender: Contender) -> usize {
+        self.order[contender.place.0]
+    }
+
     /// Removes the best hit that still meets the threshold, if it holds `at_least` hashes.
-    fn pop(&mut self, at_least: usize) -> Option<(usize, usize)> {
-        while self.heap.peek()?.0 >= at_least {
-            let (stale, Reverse(place)) = self.heap.pop()?;
-            let hit = &self.overlaps.hits[self.order[place]];
-            match self.remaining.of(hit) {
-                count if count == stale => return Some((count, place)),
-                count if (self.threshold.hashes(hit.scaled, hit.size)..stale).contains(&count) => {
-                    self.heap.push((count, Reverse(place)));
-                }
-                _ => {}
+    fn pop_best(&mut self, at_least: usize) -> Option<Contender> {
+        while self.heap.peek()?.count >= at_least {
+            let top = self.heap.pop()?;
+            let hit = &self.overlaps.hits[self.hit_of(top)];
+            let count = self.remaining.of(hit);
+            if count == top.count {
+                return Some(top);
+            }
+            // A count can seem to rise only in a damaged index, and such a hit is dropped too.
+            if count < top.count && count >= self.threshold.hashes(hit.scaled, hit.size) {
+                self.heap.push(Contender { count, ..top });
             }
         }
         None
     }
 
-    pub fn next(&mut self, with_ties: bool) -> Result<Option<Round>> {
-        let Some((count, place)) = self.pop(0) else {
-            return Ok(None);
-        };
-        let tied: Vec<_> = std::iter::from_fn(|| self.pop(count))
-            .take(if with_ties { usize::MAX } else { 0 })
-            .collect();
-        self.heap
-            .extend(tied.iter().map(|&(count, place)| (count, Reverse(place))));
+    /// The contenders that are as good as `winner`. They stay in the heap.
+    fn tied_with(&mut self, winner: Contender) -> Vec<Contender> {
+        let tied: Vec<_> = std::iter::from_fn(|| self.pop_best(winner.count)).collect();
+        self.heap.extend(&tied);
+        tied
+    }
 
-        let (hits, hit) = (&self.overlaps.hits, self.order[place]);
-        let mut claimed = self.overlaps.positions(&hits[hit])?.into_owned();
+    /// Takes the winner's unclaimed positions from every hit, and returns them.
+    fn claim(&mut self, winner: Contender) -> Result<Vec<u32>> {
+        let hit = &self.overlaps.hits[self.hit_of(winner)];
+        let mut claimed = self.overlaps.positions(hit)?.into_owned();
         claimed.retain(|&position| !std::mem::replace(&mut self.taken[position as usize], true));
         self.overlaps
-            .check_count(&hits[hit], claimed.len(), count)?;
+            .check_count(hit, claimed.len(), winner.count)?;
         self.overlaps.claim(&claimed, &mut self.remaining);
-        let tie = |&(_, place): &(_, usize)| {
-            (
-                self.order[place],
-                count.saturating_sub(self.remaining.of(&hits[self.order[place]])),
-            )
-        };
-        Ok(Some(Round {
+        Ok(claimed)
+    }
+
+    /// Once the winner has claimed its hashes, what a loser has lost is what the two shared.
+    fn tie(&self, loser: Contender) -> Tie<usize> {
+        let hit = self.hit_of(loser);
+        let left = self.remaining.of(&self.overlaps.hits[hit]);
+        Tie {
             hit,
-            claimed,
-            ties: tied.iter().map(tie).collect(),
-        }))
+            same: loser.count.saturating_sub(left),
+        }
     }
 }

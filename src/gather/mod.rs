@@ -1,6 +1,8 @@
 //! Decomposes a sample into reference genomes: the smallest set, found greedily, that covers it.
 
 mod cover;
+pub(crate) mod many;
+pub(crate) mod parts;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +16,7 @@ use crate::collection::overlaps::{Hit, Overlaps, Request, Threshold};
 use crate::sketch::{Scaled, Sketch};
 use crate::stats::ani::Pair;
 use crate::stats::{Spread, share};
-use cover::{Cover, Round};
+use cover::{Cover, Round, Tie};
 
 /// The settings of a gather.
 ///
@@ -35,8 +37,9 @@ pub struct Gather {
     pub(crate) threshold: Threshold,
     pub(crate) limit: Option<usize>,
     pub(crate) ignore_abundance: bool,
+    /// Note for each match which other genomes were exactly as good.
     pub(crate) keep_ties: bool,
-    /// Within a database the smallest md5 wins a tie, as with sourmash's `--no-prefetch`.
+    /// Within a database the smallest md5 wins a tie, as in sourmash without its prefetch.
     pub(crate) ties_by_md5: bool,
 }
 
@@ -100,104 +103,112 @@ impl Gather {
     /// Sketches of another k, molecule or seed are passed over. It is an error if a database has
     /// only those.
     pub fn run(&self, query: &Sketch, databases: &Collection) -> Result<Gathered> {
-        let overlaps = databases.overlaps(
-            &[query],
-            &Request {
-                threshold: self.threshold,
-                ..Request::default()
-            },
-        )?;
-        self.cover(&overlaps[0], databases)
+        let request = Request {
+            threshold: self.threshold,
+            ..Request::default()
+        };
+        self.cover(&databases.overlaps_of(query, &request)?, databases)
     }
 
+    /// The winners in order, each with the hashes that it claimed.
     pub(crate) fn rounds(&self, overlaps: &Overlaps, databases: &Collection) -> Result<Vec<Round>> {
         let hits = &overlaps.hits;
+        // Copies of a sketch in one database are one candidate.
         let identity = |hit: usize| {
-            (
-                databases.source(hits[hit].locator).argument,
-                hits[hit].record.md5,
-            )
+            let database = databases.source(hits[hit].locator).argument;
+            (database, hits[hit].record.md5)
         };
         let mut order: Vec<_> = (0..hits.len()).collect();
-        // Copies of a sketch in one database are one candidate, which sourmash names after the last.
-        let mut last_copy = HashMap::new();
+        let mut last_copies = HashMap::new();
         if self.ties_by_md5 {
             order.sort_by_key(|&hit| identity(hit));
         } else {
-            last_copy.extend(order.iter().map(|&hit| (identity(hit), hit)));
+            last_copies.extend(order.iter().map(|&hit| (identity(hit), hit)));
         }
-        let rename = |mut round: Round| {
-            let (first, last) = (
-                round.hit,
-                last_copy
-                    .get(&identity(round.hit))
-                    .copied()
-                    .unwrap_or(round.hit),
-            );
-            round
-                .ties
-                .iter_mut()
-                .filter(|(other, _)| *other == last)
-                .for_each(|(other, _)| *other = first);
-            Round { hit: last, ..round }
-        };
+
         let mut cover = Cover::new(overlaps, self.threshold, order);
-        let rounds = std::iter::from_fn(|| cover.next(self.keep_ties).transpose());
-        rounds
-            .take(self.limit.unwrap_or(usize::MAX))
-            .map(|round| round.map(rename))
-            .collect()
+        let mut rounds = Vec::new();
+        while self.limit.is_none_or(|limit| rounds.len() < limit) {
+            let Some(mut round) = cover.next(self.keep_ties)? else {
+                break;
+            };
+            // The first copy wins the round, but sourmash reports the last.
+            if let Some(&last_copy) = last_copies.get(&identity(round.hit)) {
+                round.give_to(last_copy);
+            }
+            rounds.push(round);
+        }
+        Ok(rounds)
     }
 
+    /// Gathers among overlaps that were found before.
     pub(crate) fn cover(&self, overlaps: &Overlaps, databases: &Collection) -> Result<Gathered> {
-        let (query, hits, rounds) = (
-            &*overlaps.query,
-            &overlaps.hits,
-            self.rounds(overlaps, databases)?,
-        );
+        let query = &*overlaps.query;
+        let rounds = self.rounds(overlaps, databases)?;
         let mut taken = vec![false; query.len()];
-        rounds
-            .iter()
-            .flat_map(|round| &round.claimed)
-            .for_each(|&position| taken[position as usize] = true);
+        for &position in rounds.iter().flat_map(|round| &round.claimed) {
+            taken[position as usize] = true;
+        }
         let weighted = query.params().abundance && !self.ignore_abundance;
         let total_weight = if weighted {
             query.total_count()
         } else {
             query.len() as u64
         };
-        let describe = |Round { hit, claimed, ties }| {
-            let counts: Vec<_> = claimed
-                .iter()
-                .map(|&position| query.count(position as usize))
-                .collect();
-            Match {
-                hit: hits[hit].clone(),
-                source: databases.source(hits[hit].locator).label(),
-                pair: hits[hit].pair(query),
-                unique: claimed.len(),
-                weight: if weighted {
-                    counts.iter().sum()
-                } else {
-                    claimed.len() as u64
-                },
-                total_weight,
-                abundance: weighted.then(|| Spread::of(counts)),
-                ties: ties
-                    .into_iter()
-                    .map(|(other, same)| (hits[other].clone(), same))
-                    .collect(),
-            }
+        let describer = Describer {
+            overlaps,
+            databases,
+            weighted,
+            total_weight,
         };
-        let matches = rounds.into_par_iter().map(describe).collect();
+        let matches = rounds
+            .into_par_iter()
+            .map(|round| describer.match_of(round));
         Ok(Gathered {
-            matches,
+            matches: matches.collect(),
             scaled: overlaps.scaled(),
             query_hashes: query.len(),
             total_weight,
             weighted,
             taken,
         })
+    }
+}
+
+/// Turns rounds, which hold only indices, into matches that stand on their own.
+struct Describer<'a> {
+    overlaps: &'a Overlaps<'a>,
+    databases: &'a Collection,
+    weighted: bool,
+    total_weight: u64,
+}
+
+impl Describer<'_> {
+    fn match_of(&self, round: Round) -> Match {
+        let query = &*self.overlaps.query;
+        let hits = &self.overlaps.hits;
+        let hit = &hits[round.hit];
+        let unique = round.claimed.len();
+        let counts = self.weighted.then(|| {
+            let positions = round.claimed.iter();
+            Vec::from_iter(positions.map(|&position| query.count(position as usize)))
+        });
+        let ties = round.ties.iter().map(|tie| Tie {
+            hit: hits[tie.hit].clone(),
+            same: tie.same,
+        });
+        Match {
+            hit: hit.clone(),
+            source: self.databases.source(hit.locator).label(),
+            pair: hit.pair(query),
+            unique,
+            weight: counts
+                .as_ref()
+                .map_or(unique as u64, |counts| counts.iter().sum()),
+            total_weight: self.total_weight,
+            abundance: counts.map(Spread::of),
+            ties: ties.collect(),
+        }
     }
 }
 
@@ -208,6 +219,7 @@ pub struct Gathered {
     pub(crate) scaled: Scaled,
     pub(crate) query_hashes: usize,
     pub(crate) total_weight: u64,
+    /// Whether the query has abundances, and they were used.
     pub(crate) weighted: bool,
     /// For each hash of the query at `scaled`, whether a match claimed it.
     pub(crate) taken: Vec<bool>,
@@ -226,10 +238,14 @@ impl Gathered {
 
     /// The share of the query's k-mers, weighted by abundance, that the matches explain.
     pub fn f_weighted_found(&self) -> f64 {
-        share(
-            self.matches.iter().map(|genome| genome.weight).sum::<u64>() as f64,
-            self.total_weight as f64,
-        )
+        let found: u64 = self.matches.iter().map(|genome| genome.weight).sum();
+        share(found as f64, self.total_weight as f64)
+    }
+
+    /// The share of the query's distinct k-mers that the matches explain.
+    pub(crate) fn f_distinct_found(&self) -> f64 {
+        let found: usize = self.matches.iter().map(|genome| genome.unique).sum();
+        share(found as f64, self.query_hashes as f64)
     }
 }
 
@@ -243,11 +259,12 @@ pub struct Match {
     pub(crate) pair: Pair,
     /// The hashes that it claimed.
     pub(crate) unique: usize,
+    /// The sum of their counts, or their number if the gather is not weighted.
     pub(crate) weight: u64,
     total_weight: u64,
     pub(crate) abundance: Option<Spread>,
-    /// The genomes that would have claimed as many hashes, each with how many were the same ones.
-    pub(crate) ties: Vec<(Hit, usize)>,
+    /// The genomes that would have claimed as many hashes.
+    pub(crate) ties: Vec<Tie<Hit>>,
 }
 
 impl Match {

@@ -1,0 +1,136 @@
+//! Gathers many queries against the same databases. A batch of them shares one pass over those.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::{Gather, Gathered};
+use crate::collection::overlaps::{Overlaps, Request};
+use crate::collection::{Collection, Found, Selection, describe_kinds, query};
+use crate::hint::Hint;
+use crate::{Error, Result, Scaled, Signature};
+
+/// Even on few cores, this many queries share a pass, since reading is most of the work.
+const QUERIES_PER_PASS: usize = 8;
+/// Once each thread has a query, a batch ends at this many hashes, so that memory stays bounded.
+const HASHES_PER_PASS: usize = 8 << 20;
+
+/// A query, with the start of the names of its outputs.
+pub(crate) struct Query {
+    pub base: String,
+    pub signature: Signature,
+}
+
+pub(crate) struct Multigather<'a> {
+    pub gather: Gather,
+    pub databases: &'a Collection,
+    pub request: Request<'a>,
+    /// Downsample each query to this first.
+    pub scaled: Option<Scaled>,
+    /// End each [`Query::base`] in the query's md5.
+    pub md5_in_base: bool,
+    /// Accept queries with the same base, although the later one will replace the other's outputs.
+    pub allow_same_base: bool,
+}
+
+impl Multigather<'_> {
+    /// Gathers each selected query. `map` gets its result on any thread, and `sink` gets what that
+    /// returns in the order of the queries.
+    pub fn run<T: Send>(
+        &self,
+        queries: &Collection,
+        selection: &Selection,
+        map: impl Fn(&Query, &Overlaps, Gathered) -> Result<T> + Sync,
+        mut sink: impl FnMut(&Query, T) -> Result<()>,
+    ) -> Result<()> {
+        let mut bases = HashSet::new();
+        let mut batch = Vec::new();
+        let census = queries.for_each(selection, |found| {
+            let query = self.prepare(queries, found)?;
+            if !bases.insert(query.base.clone()) && !self.allow_same_base {
+                return Err(Error::invalid(format_args!(
+                    "two queries would both write {}.csv{}",
+                    query.base,
+                    Hint::DistinctBases
+                )));
+            }
+            if !can_join(&batch, &query) {
+                self.run_batch(&std::mem::take(&mut batch), &map, &mut sink)?;
+            }
+            batch.push(query);
+            Ok(())
+        })?;
+        if bases.is_empty() {
+            return Err(Error::invalid(format_args!(
+                "no query is as asked for; the files have {}",
+                describe_kinds(&census.kinds())
+            )));
+        }
+        self.run_batch(&batch, &map, &mut sink)
+    }
+
+    fn prepare(&self, queries: &Collection, found: Found) -> Result<Query> {
+        let path = &queries.source(found.locator).path;
+        query::check_md5(&found.signature, path);
+        let signature = match self.scaled {
+            Some(scaled) => query::at_scaled(&found.signature, scaled, path)?,
+            None => found.signature,
+        };
+        Ok(Query {
+            base: self.base(&signature),
+            signature,
+        })
+    }
+
+    /// The name of the file that was sketched, or the md5 if there was none.
+    fn base(&self, query: &Signature) -> String {
+        let name = Path::new(query.filename()).file_name();
+        match name.filter(|&name| name != "-") {
+            None => query.md5().to_string(),
+            Some(name) if self.md5_in_base => format!("{}.{}", name.display(), query.md5()),
+            Some(name) => name.display().to_string(),
+        }
+    }
+
+    fn run_batch<T: Send>(
+        &self,
+        batch: &[Query],
+        map: &(impl Fn(&Query, &Overlaps, Gathered) -> Result<T> + Sync),
+        sink: &mut impl FnMut(&Query, T) -> Result<()>,
+    ) -> Result<()> {
+        let sketches: Vec<_> = batch.iter().map(|query| query.signature.sketch()).collect();
+        let overlaps = self.databases.overlaps(&sketches, &self.request)?;
+        // Every result is kept, so that the queries before a failed one are still delivered.
+        let results: Vec<Result<T>> = batch
+            .par_iter()
+            .zip(overlaps)
+            .map(|(query, overlaps)| {
+                let found = self.gather.cover(&overlaps, self.databases)?;
+                map(query, &overlaps, found)
+            })
+            .collect();
+        for (query, result) in batch.iter().zip(results) {
+            sink(query, result?)?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether `batch` has room, and is of the same kind as `query`.
+fn can_join(batch: &[Query], query: &Query) -> bool {
+    let Some(first) = batch.first() else {
+        return true;
+    };
+    let params = first.signature.sketch().params();
+    let same_kind = params.common_sampling(query.signature.sketch().params());
+
+    let threads = rayon::current_num_threads();
+    let hashes: usize = batch
+        .iter()
+        .map(|query| query.signature.sketch().len())
+        .sum();
+    let is_full = batch.len() >= threads.max(QUERIES_PER_PASS)
+        || (batch.len() >= threads && hashes >= HASHES_PER_PASS);
+    same_kind.is_some() && !is_full
+}

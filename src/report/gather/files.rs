@@ -1,0 +1,87 @@
+//! The files that a gather or a prefetch of one query can write.
+
+use super::{QueryReport, ties_csv};
+use crate::Result;
+use crate::collection::overlaps::Overlaps;
+use crate::collection::writer::{self, Target};
+use crate::collection::{Collection, query};
+use crate::gather::Gathered;
+use crate::gather::parts::{Split, unassigned};
+use crate::io::output::{Destination, Folder, Pending};
+
+/// The outputs about all the genomes that reach the threshold.
+#[derive(Default)]
+pub(crate) struct PrefetchFiles {
+    pub csv: Option<Destination>,
+    pub matches: Option<Target>,
+    /// The hashes of the query that some genome has.
+    pub known: Option<Target>,
+    /// The hashes of the query that none has.
+    pub unknown: Option<Target>,
+}
+
+impl PrefetchFiles {
+    pub fn stage(
+        &self,
+        report: QueryReport,
+        overlaps: &Overlaps,
+        databases: &Collection,
+    ) -> Result<Pending> {
+        let mut pending = Pending::default();
+        pending.write_if(&self.csv, |out| report.prefetch_csv(out, overlaps))?;
+        pending.add_if(&self.matches, |to| {
+            query::copy_out(databases, overlaps.hits.iter().map(|hit| hit.locator), to)
+        })?;
+        if self.known.is_some() || self.unknown.is_some() {
+            let Split { known, unknown } = Split::new(report.query, overlaps)?;
+            pending.add_if(&self.known, |to| writer::stage(to, [known]))?;
+            pending.add_if(&self.unknown, |to| writer::stage(to, [unknown]))?;
+        }
+        Ok(pending)
+    }
+}
+
+/// The outputs of a gather.
+pub(crate) struct GatherFiles {
+    pub csv: Option<Destination>,
+    pub ties: Option<Destination>,
+    pub prefetch: PrefetchFiles,
+    pub matches: Option<Target>,
+    pub unassigned: Option<Target>,
+}
+
+impl GatherFiles {
+    /// The files of one query among many, as sourmash's multigather names them. `extension` decides
+    /// the format of the unassigned hashes.
+    pub fn within(folder: &Folder, base: &str, extension: &str) -> Result<Self> {
+        let target = |suffix: &str| Target::within(folder, &format!("{base}.{suffix}"));
+        Ok(Self {
+            csv: Some(folder.file(format!("{base}.csv"))?),
+            ties: None,
+            prefetch: PrefetchFiles::default(),
+            matches: Some(target("matches.sig")?),
+            unassigned: Some(target(&format!("unassigned{extension}"))?),
+        })
+    }
+
+    pub fn stage(
+        &self,
+        report: QueryReport,
+        overlaps: &Overlaps,
+        found: &Gathered,
+        databases: &Collection,
+    ) -> Result<Pending> {
+        let mut pending = Pending::default();
+        pending.write_if(&self.csv, |out| report.gather_csv(out, found))?;
+        pending.write_if(&self.ties, |out| ties_csv(out, found))?;
+        pending.add(self.prefetch.stage(report, overlaps, databases)?);
+        pending.add_if(&self.matches, |to| {
+            let locators = found.matches.iter().map(|genome| genome.hit.locator);
+            query::copy_in_order(databases, locators, to)
+        })?;
+        pending.add_if(&self.unassigned, |to| {
+            writer::stage(to, [unassigned(report.query, overlaps, found)])
+        })?;
+        Ok(pending)
+    }
+}
