@@ -2,17 +2,12 @@
 
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
-use super::{Options, Reading};
+use super::Options;
 use crate::cli::{Outcome, args, terminal};
 use crate::io::output::Plan;
 use crate::io::text;
-use crate::mash::{self, Distance, Genome};
+use crate::mash::{Dist, Reading};
 use crate::report::mash as report;
-
-/// About how many pairs are compared before they are printed.
-const PAIRS_AT_ONCE: usize = 1 << 16;
 
 /// Estimate distances between genomes, as `mash dist` does
 ///
@@ -50,50 +45,50 @@ pub(in crate::cli) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let mut paths = vec![self.reference.clone()];
-        for query in &self.queries {
-            paths.extend(if self.list {
-                text::read_path_list(query)?
-            } else {
-                vec![query.clone()]
-            });
-        }
+        let inputs = self.options.open(&self.paths()?)?;
         let reading = Reading {
             individual: self.individual,
             min_copies: self.min_copies.or(self.reads.then_some(1)),
         };
-        let (mut genomes, _) = self
-            .options
-            .load(&args::with_listed(&paths, None, &Plan::new())?, reading)?;
-        let (references, queries) = (
-            genomes.remove(0),
-            genomes.into_iter().flatten().collect::<Vec<_>>(),
-        );
+        if reading != Reading::default() && inputs.sequence_files().next().is_none() {
+            log::warn!(
+                "-i, -r and -m apply to sequence files, and every input is sketched already"
+            );
+        }
+        let mut genomes = super::load(&inputs, reading)?;
+        let references = genomes.remove(0);
+        let queries: Vec<_> = genomes.into_iter().flatten().collect();
 
-        let size = self
-            .options
-            .sketch_size
-            .map_or(usize::MAX, |size| size.get() as usize);
-        let wanted = |found: &Distance| {
-            found.distance <= self.max_distance && found.p_value <= self.options.max_p_value
-        };
-        let lines = |query: &Genome| {
-            let each = references
-                .par_iter()
-                .map(|reference| Some(mash::distance(reference, query, size)).filter(wanted));
-            let found: Vec<_> = each.collect();
-            if self.table {
-                report::table_row(query, &found)
-            } else {
-                report::distances(&references, query, &found)
-            }
+        let dist = Dist {
+            sketch_size: self.options.sketch_size,
+            max_distance: self.max_distance,
+            max_p_value: self.options.max_p_value,
         };
         if self.table {
             terminal::print_text(&report::table_header(&references))?;
         }
-        for queries in queries.chunks(PAIRS_AT_ONCE.div_ceil(references.len().max(1))) {
-            terminal::print_text(&queries.par_iter().map(lines).collect::<String>())?;
-        }
+        dist.run(
+            &references,
+            &queries,
+            |query, found| match self.table {
+                true => report::table_row(query, found),
+                false => report::distances(&references, query, found),
+            },
+            |lines| terminal::print_text(&lines.concat()),
+        )?;
         Ok(())
+    }
+
+    /// The reference, and then the queries.
+    fn paths(&self) -> Outcome<Vec<PathBuf>> {
+        let mut paths = vec![self.reference.clone()];
+        for query in &self.queries {
+            if self.list {
+                paths.extend(text::read_path_list(query)?);
+            } else {
+                paths.push(query.clone());
+            }
+        }
+        args::with_listed(&paths, None, &Plan::new())
     }
 }

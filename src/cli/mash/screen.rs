@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
-use super::{DEFAULT_SIZE, Options, Reading};
+use super::Options;
 use crate::cli::{Outcome, args, progress, sketch, terminal};
 use crate::io::output::Plan;
+use crate::mash::{Mixture, Reading, Screen};
 use crate::report::mash as report;
-use crate::sketcher::Sample;
-use crate::{Params, Sampling, Scaled, mash};
 
 /// Say how well each reference is contained in reads, as `mash screen` does
 ///
@@ -42,61 +39,23 @@ fn identity(text: &str) -> Result<f64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let paths = args::with_listed(
-            &[&[self.references][..], &self.reads].concat(),
-            None,
-            &Plan::new(),
-        )?;
-        let (mut genomes, params) = self.options.load(&paths[..1], Reading::default())?;
-        let genomes = genomes.swap_remove(0);
-        let mut hashes: Vec<_> = genomes
-            .iter()
-            .flat_map(|genome| genome.sketch.hashes())
-            .copied()
-            .collect();
-        hashes.par_sort_unstable();
-        hashes.dedup();
+        let reference_file = [self.references];
+        let all_files = [&reference_file[..], &self.reads].concat();
+        args::with_listed(&all_files, None, &Plan::new())?;
+        let inputs = self.options.open(&reference_file)?;
+        let references = super::load(&inputs, Reading::default())?.swap_remove(0);
 
-        let counted = Params {
-            sampling: Sampling::Scaled(Scaled::ONE),
-            abundance: true,
-            ..params
-        };
-        // A small sketch of all the reads tells how many distinct k-mers they have.
-        let whole = Params {
-            sampling: params
-                .sampling
-                .num()
-                .map_or(Sampling::Num(DEFAULT_SIZE), |_| params.sampling),
-            ..params
-        };
-        let (sample, sketcher) = (
-            Sample {
-                files: self.reads,
-                params: [counted, whole].into(),
-                protein: false,
-            },
-            sketch::sketcher(),
-        );
-        let sketches = progress::sketching(&sketcher, paths[1..].iter(), || {
-            sketcher.sample(sample, Some(&hashes))
+        let sketcher = sketch::sketcher();
+        let mixture = progress::sketching(&sketcher, self.reads.iter(), || {
+            Mixture::read(self.reads.clone(), &references, inputs.params, &sketcher)
         })?;
-
-        let screened = mash::screen(
-            &genomes,
-            &sketches[0],
-            sketches[1].distinct_kmers().floor(),
-            self.winner_takes_all,
-        );
-        let wanted = genomes.iter().zip(&screened).filter(|(_, found)| {
-            (found.shared > 0 || self.min_identity < 0.0)
-                && found.identity >= self.min_identity
-                && found.p_value <= self.options.max_p_value
-        });
-        Ok(terminal::print_text(
-            &wanted
-                .map(|(genome, found)| report::screened(genome, found))
-                .collect::<String>(),
-        )?)
+        let screen = Screen {
+            winner_takes_all: self.winner_takes_all,
+            min_identity: self.min_identity,
+            max_p_value: self.options.max_p_value,
+        };
+        let found = screen.run(&references, &mixture);
+        terminal::print_text(&found.iter().map(report::screened).collect::<String>())?;
+        Ok(())
     }
 }
