@@ -7,6 +7,7 @@ mod sheet;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use crate::io::format::Format;
 use crate::io::{input, lookalikes, names};
 use crate::{Error, Result};
 pub(crate) use sheet::read as read_sheet;
@@ -47,10 +48,8 @@ impl Sample {
     /// says what is wrong with it.
     pub fn signature(&self) -> Option<&Path> {
         let [file] = &self.files[..] else { return None };
-        let head = input::head(file)?;
-        let is_signature = matches!(head.trim_ascii_start(), [b'[', ..] | [b'P', b'K', ..])
-            || head.starts_with(crate::index::MAGIC);
-        is_signature.then_some(file)
+        let format = Format::of_file(file)?;
+        matches!(format, Format::JsonList | Format::Zip | Format::Index).then_some(file)
     }
 
     /// Two mates, named after what their names share. Warns if they do not seem to belong together.
