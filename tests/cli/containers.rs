@@ -68,6 +68,15 @@ fn the_version_1_result_opens_whole() {
     assert_eq!(shell.column("out/samples.tsv", "limits"), ["no_evidence"]);
 }
 
+#[test]
+fn version_1_of_the_evidence_is_used() {
+    let shell = Shell::new();
+    shell.run("lauter profile testdata/formats/v1.sig -k 21 -d testdata/formats/v1.lauter -o out");
+    let columns = ["reads", "read_length", "kind", "error_rate_source"];
+    let row = columns.map(|column| shell.column("out/samples.tsv", column).remove(0));
+    assert_eq!(row, ["500", "72", "short_reads", "measured"]);
+}
+
 /// `shown` has every value of `stored` in its place, and may have more fields.
 fn assert_holds(shown: &Value, stored: &Value) {
     match stored {
