@@ -24,6 +24,8 @@ pub(crate) enum Hint {
     SkippedByForce,
 
     // Collections and signatures
+    Downsample,
+    ChooseOneKind,
 
     // Searching and comparing
     ChooseQuery,

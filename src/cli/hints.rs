@@ -23,6 +23,8 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::SkippedByForce => "the run goes on because of --force",
 
         // Collections and signatures
+        Hint::Downsample => "bring them to one sampling with `lauter sig downsample`",
+        Hint::ChooseOneKind => "choose one kind with -k or a molecule flag",
 
         // Searching and comparing
         Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",

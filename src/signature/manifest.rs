@@ -6,6 +6,7 @@ use std::path::Path;
 use rusqlite::Connection;
 
 use crate::error::InFile;
+use crate::hint::Hint;
 use crate::io::table::{Row, Table};
 use crate::io::table_writer::{Style, TableWriter, cells};
 use crate::io::{sqlite, text};
@@ -46,20 +47,23 @@ impl Record {
 
     /// The error for two sketches that had to be of one kind.
     pub fn incompatible_with(&self, other: &Self) -> Error {
-        let advice = match (Params {
+        let resampled = Params {
             sampling: other.params.sampling,
             ..self.params
-        })
-        .common_sampling(&other.params)
-        {
-            Some(_) => "bring them to one sampling with `lauter sig downsample`",
-            None if self.params.seed != other.params.seed => "sketch them again with one seed",
-            None => "choose one kind with -k or a molecule flag",
         };
-        let [a, b] = [self, other]
-            .map(|record| format!("`{}` is {}", record.label(), record.params.describe()));
+        let advice = if resampled.common_sampling(&other.params).is_some() {
+            Hint::Downsample.to_string()
+        } else if self.params.seed != other.params.seed {
+            "; sketch them again with one seed".into()
+        } else {
+            Hint::ChooseOneKind.to_string()
+        };
+        let describe =
+            |record: &Self| format!("`{}` is {}", record.label(), record.params.describe());
         Error::Incompatible(format!(
-            "the sketches do not go together: {a}, but {b}; {advice}"
+            "the sketches do not go together: {}, but {}{advice}",
+            describe(self),
+            describe(other)
         ))
     }
 }
