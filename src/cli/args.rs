@@ -7,7 +7,9 @@ use regex::{Regex, RegexBuilder};
 use super::{Outcome, progress, usage};
 use crate::collection::overlaps::Threshold;
 use crate::collection::writer::{Target, Writer};
-use crate::collection::{Found, Picklist, PicklistSpec, Selection, describe_kinds};
+use crate::collection::{
+    Found, Pattern, Picklist, PicklistSpec, Selection, Subset, describe_kinds,
+};
 use crate::io::output::Plan;
 use crate::io::{input, text};
 use crate::{Collection, Error, Ksize, Molecule, Result, Scaled};
@@ -172,19 +174,22 @@ impl Select {
 
 impl Selected<'_> {
     pub fn selection(&self) -> Selection<'_> {
-        let patterns = [
-            (&self.args.include_db_pattern, true),
-            (&self.args.exclude_db_pattern, false),
-        ];
-        let patterns = patterns
-            .into_iter()
-            .filter_map(|(pattern, wanted)| Some((pattern.clone()?, wanted)))
-            .collect();
+        let include = self.args.include_db_pattern.clone().map(Pattern::Include);
+        let exclude = self.args.exclude_db_pattern.clone().map(Pattern::Exclude);
         Selection {
             picklist: self.picklist.as_ref(),
-            patterns,
+            patterns: include.into_iter().chain(exclude).collect(),
             ..self.args.kind.selection()
         }
+    }
+
+    pub fn subset(&self) -> Subset<'_> {
+        Subset::new(&self.collection, self.selection())
+    }
+
+    /// Runs `work` while a progress bar follows the reading of the collection.
+    pub fn reading<T>(&self, work: impl FnOnce() -> T) -> T {
+        progress::reading(&self.collection, work)
     }
 
     /// [`Collection::scan`] under a progress bar. It is an error if no sketch is selected.

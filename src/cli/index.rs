@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, Select};
 use super::{Outcome, progress, query, usage};
-use crate::collection::Found;
 use crate::collection::writer::{Format, Target, Writer};
+use crate::collection::{Found, IfNone};
 use crate::error::InFile;
 use crate::index::Index;
 use crate::index::build::Builder;
@@ -90,8 +90,9 @@ impl Args {
         let target = self.target(&plan)?;
         plan.reads(&self.taxonomy)?;
         let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), &plan)?;
-        let mut inputs = self.select.open(paths, self.force, &plan)?;
-        inputs.collection.limit_memory(self.memory / 4);
+        let inputs = self.select.open(paths, self.force, &plan)?;
+        let mut subset = inputs.subset();
+        subset.memory = self.memory / 4;
         let mut writer = self.writer(&target, &inputs.collection)?;
         if self.append {
             writer.keep_existing()?;
@@ -103,7 +104,11 @@ impl Args {
             });
             Ok(format.encode_one(coarser.transpose()?.unwrap_or(signature)))
         };
-        inputs.scan(encode, |one| writer.put(one).map(|()| count += 1))?;
+        inputs.reading(|| {
+            subset.scan(IfNone::Fail, encode, |one| {
+                writer.put(one).map(|()| count += 1)
+            })
+        })?;
         progress::follow("writing {spinner} {elapsed}", || (0, 0), || writer.finish())?.commit()?;
         args::report_written(count, path);
         Ok(())

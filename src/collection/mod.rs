@@ -5,8 +5,10 @@ mod open;
 pub(crate) mod overlaps;
 mod picklist;
 pub(crate) mod query;
+mod reader;
 mod scan;
 mod selection;
+mod subset;
 #[cfg(test)]
 mod tests;
 pub(crate) mod writer;
@@ -26,7 +28,8 @@ use containers::{Container, Kind};
 pub(crate) use open::{MAX_NESTING, absolute, is_rocksdb};
 pub(crate) use picklist::{Picklist, PicklistSpec};
 pub(crate) use scan::{Found, Locator};
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Pattern, Selection};
+pub(crate) use subset::{IfNone, Subset};
 
 /// Signatures in any number of files of any kind that sourmash or lauter writes.
 ///
@@ -46,7 +49,7 @@ pub struct Collection {
     sources: Vec<Source>,
     /// Skip what cannot be read, with a warning.
     force: bool,
-    hashes_at_once: usize,
+    /// For [`Collection::progress`].
     parts_read: AtomicU64,
     parts_wanted: AtomicU64,
 }
@@ -117,7 +120,8 @@ impl std::fmt::Debug for Collection {
 
 impl Collection {
     /// Opens signature files, zips, directories, path lists, manifests, SQLite, SBT and LCA
-    /// databases and lauter indexes. The kind of each is recognised by its content.
+    /// databases, and the indexes that [`IndexBuilder`](crate::IndexBuilder) writes.
+    /// The kind of each is recognised by its content.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         Self::open_with(
             paths.into_iter().map(|path| path.as_ref().into()).collect(),
@@ -140,16 +144,9 @@ impl Collection {
             arguments,
             sources,
             force,
-            hashes_at_once: scan::HASHES_AT_ONCE,
             parts_read: 0.into(),
             parts_wanted: 0.into(),
         }
-    }
-
-    /// Keeps the signatures that are in flight during a scan within about this many bytes.
-    pub(crate) fn limit_memory(&mut self, bytes: usize) {
-        // A hash may have a count, and be held both parsed and encoded.
-        self.hashes_at_once = self.hashes_at_once.min(bytes / 32);
     }
 
     /// How many files or members have been read, and how many were to be.

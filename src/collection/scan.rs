@@ -1,24 +1,15 @@
-//! Reads the selected signatures of a collection in parallel, and hands them over in order.
+//! Goes through the selected signatures of a collection, or through their manifest rows.
+//!
+//! This file decides which parts have to be read, and [`Reader`] reads them.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::atomic::Ordering::Relaxed;
 
-use rayon::prelude::*;
-
+use super::reader::{Part, Reader};
 use super::{Census, Collection, Selection, Source};
+use crate::Result;
 use crate::error::tolerate;
 use crate::signature::{Record, Signature};
-use crate::{Error, Result};
-
-/// About how many hashes a thread reads before its results are handed over.
-const HASHES_PER_THREAD: usize = 1 << 20;
-/// The same for all threads together, so that memory stays bounded on large machines.
-pub(super) const HASHES_AT_ONCE: usize = 16 << 20;
-/// What a signature costs beyond its hashes, in hashes.
-const OVERHEAD: usize = 100;
-/// A part with this many times the hashes that its size suggests is not held whole. Near-identical
-/// genomes in one file can compress a hundredfold.
-const MOST_UNDERESTIMATE: usize = 4;
+use crate::sketch::Params;
 
 /// Where a signature is: a file, a part of it that can be read alone, and a place in that part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,18 +24,13 @@ pub(crate) struct Found {
     pub locator: Locator,
 }
 
-/// A part to read, with a guess at its number of hashes.
-#[derive(Clone, Copy)]
-struct Part {
-    source: usize,
-    part: usize,
-    weight: usize,
-}
-
-/// The results for the first signatures of a part, or for all of them.
-struct Beginning<T> {
-    results: Vec<T>,
-    is_whole: bool,
+/// What became of a signature that was read.
+struct Judged<T> {
+    argument: usize,
+    /// For the census. `None` if the manifest that led to its file does not list it.
+    kind: Option<Params>,
+    /// `None` if it is not selected.
+    result: Option<T>,
 }
 
 impl Collection {
@@ -66,54 +52,87 @@ impl Collection {
         self.scan(selection, Ok, sink)
     }
 
+    /// Like [`Collection::scan`], for the `wanted` sources only.
     pub(super) fn scan_sources<T: Send>(
         &self,
+        wanted: impl Fn(&Source) -> bool,
+        selection: &Selection,
+        map: impl Fn(Found) -> Result<T> + Sync,
+        sink: impl FnMut(T) -> Result<()>,
+    ) -> Result<Census> {
+        self.scan_with(Reader::new(self), wanted, selection, map, sink)
+    }
+
+    pub(super) fn scan_with<T: Send>(
+        &self,
+        reader: Reader,
         wanted: impl Fn(&Source) -> bool,
         selection: &Selection,
         map: impl Fn(Found) -> Result<T> + Sync,
         mut sink: impl FnMut(T) -> Result<()>,
     ) -> Result<Census> {
         let mut census = Census(vec![BTreeSet::new(); self.arguments.len()]);
+        let parts = self.parts_to_read(reader, wanted, selection, &mut census)?;
+        reader.read(
+            &parts,
+            |found| self.judge(found, selection, &map),
+            |judged| {
+                census.0[judged.argument].extend(judged.kind);
+                judged.result.map_or(Ok(()), &mut sink)
+            },
+        )?;
+        Ok(census)
+    }
+
+    /// The parts that may hold a selected sketch. The others go into `census` from their manifest.
+    fn parts_to_read(
+        &self,
+        reader: Reader,
+        wanted: impl Fn(&Source) -> bool,
+        selection: &Selection,
+        census: &mut Census,
+    ) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
-        for (number, source) in self
-            .sources
-            .iter()
-            .enumerate()
-            .filter(|(_, source)| wanted(source))
-        {
+        for (number, source) in self.sources.iter().enumerate() {
+            if !wanted(source) {
+                continue;
+            }
             for part in 0..source.container.parts() {
                 let Some(records) = tolerate(self.force, source.container.records(part))? else {
                     continue;
                 };
-                match records.as_deref() {
-                    Some(records)
-                        if !records
-                            .iter()
-                            .any(|record| source.lists(record) && selection.accepts(record)) =>
-                    {
-                        census.0[source.argument]
-                            .extend(records.iter().filter(|r| source.lists(r)).map(|r| r.params));
-                    }
-                    records => parts.push(self.part(number, part, records)),
+                let Some(records) = records else {
+                    parts.push(reader.part(number, part, None));
+                    continue;
+                };
+                let listed = || records.iter().filter(|record| source.lists(record));
+                if listed().any(|record| selection.accepts(record)) {
+                    parts.push(reader.part(number, part, Some(&records)));
+                } else {
+                    census.0[source.argument].extend(listed().map(|record| record.params));
                 }
             }
         }
-        let judge = |found: Found| {
-            let (source, record) = (self.source(found.locator), found.signature.record());
-            let listed = source.lists(&record);
-            let same_seed = selection
-                .like
-                .is_none_or(|like| like.seed == record.params.seed);
-            let result = (listed && same_seed && selection.accepts(&record))
-                .then(|| map(found))
-                .transpose()?;
-            Ok((source.argument, listed.then_some(record.params), result))
-        };
-        self.read_parts(&parts, judge, |(argument, params, result)| {
-            census.0[argument].extend(params);
-            result.map_or(Ok(()), &mut sink)
-        })?;
-        Ok(census)
+        Ok(parts)
+    }
+
+    /// Runs `map` on a signature if it is selected.
+    fn judge<T>(
+        &self,
+        found: Found,
+        selection: &Selection,
+        map: impl Fn(Found) -> Result<T>,
+    ) -> Result<Judged<T>> {
+        let source = self.source(found.locator);
+        let record = found.signature.record();
+        let is_listed = source.lists(&record);
+        let is_selected =
+            is_listed && selection.accepts_seed(record.params.seed) && selection.accepts(&record);
+        Ok(Judged {
+            argument: source.argument,
+            kind: is_listed.then_some(record.params),
+            result: is_selected.then(|| map(found)).transpose()?,
+        })
     }
 
     /// Like [`Collection::scan`], for signatures that were found before. Order is the collection's.
@@ -128,21 +147,19 @@ impl Collection {
             .iter()
             .map(|locator| (locator.source, locator.part))
             .collect();
-        let part = |(source, part): (usize, _)| {
-            Ok(self.part(
-                source,
-                part,
-                self.sources[source].container.records(part)?.as_deref(),
-            ))
+        let reader = Reader::new(self);
+        let mut parts = Vec::new();
+        for (source, part) in places {
+            let records = self.sources[source].container.records(part)?;
+            parts.push(reader.part(source, part, records.as_deref()));
+        }
+        let map_if_wanted = |found: Found| {
+            let is_wanted = wanted.contains(&found.locator);
+            is_wanted.then(|| map(found)).transpose()
         };
-        let parts = places.into_iter().map(part).collect::<Result<Vec<_>>>()?;
-        let map = |found: Found| {
-            wanted
-                .contains(&found.locator)
-                .then(|| map(found))
-                .transpose()
-        };
-        self.read_parts(&parts, map, |result| result.map_or(Ok(()), &mut sink))
+        reader.read(&parts, map_if_wanted, |result| {
+            result.map_or(Ok(()), &mut sink)
+        })
     }
 
     /// The signatures at these distinct places, in the order given.
@@ -168,184 +185,41 @@ impl Collection {
     ) -> Result<()> {
         let mut offer = |source: &Source, record: Record| {
             if source.lists(&record) && selection.accepts(&record) {
-                sink(source, record)
-            } else {
-                Ok(())
+                sink(source, record)?;
             }
+            Ok(())
         };
-        let describe = |Found { signature, locator }| {
-            let source = self.source(locator);
-            Ok((
-                source,
-                Record {
-                    location: source.container.member(locator.part),
-                    ..signature.record()
-                },
-            ))
-        };
-        let mut unlisted = Vec::new();
+        let reader = Reader::new(self);
+        // Parts without rows wait here to be read in parallel, until a later part has rows.
+        let mut unread = Vec::new();
         for (number, source) in self.sources.iter().enumerate() {
             for part in 0..source.container.parts() {
                 match source.container.records(part)? {
                     Some(records) if !rebuild => {
-                        self.read_parts(
-                            &std::mem::take(&mut unlisted),
-                            describe,
-                            |(source, record)| offer(source, record),
-                        )?;
-                        records
-                            .iter()
-                            .try_for_each(|record| offer(source, record.clone()))?;
+                        self.rebuild_records(&std::mem::take(&mut unread), &mut offer)?;
+                        for record in records.iter() {
+                            offer(source, record.clone())?;
+                        }
                     }
-                    records => unlisted.push(self.part(number, part, records.as_deref())),
+                    records => unread.push(reader.part(number, part, records.as_deref())),
                 }
             }
         }
-        self.read_parts(&unlisted, describe, |(source, record)| {
-            offer(source, record)
-        })
+        self.rebuild_records(&unread, &mut offer)
     }
 
-    fn part(&self, source: usize, part: usize, records: Option<&[Record]>) -> Part {
-        let weight = match records {
-            Some(records) => records
-                .iter()
-                .map(|record| record.hashes.min(HASHES_AT_ONCE) + OVERHEAD)
-                .sum(),
-            // A compressed hash takes about eight bytes.
-            None => (self.sources[source].container.stored_size(part) / 8) as usize + OVERHEAD,
-        };
-        Part {
-            source,
-            part,
-            weight,
-        }
-    }
-
-    fn window_weight(&self) -> usize {
-        (HASHES_PER_THREAD * rayon::current_num_threads()).min(self.hashes_at_once)
-    }
-
-    fn read_parts<T: Send>(
+    /// Makes the manifest rows of `parts` from their sketches.
+    fn rebuild_records(
         &self,
-        mut parts: &[Part],
-        map: impl Fn(Found) -> Result<T> + Sync,
-        mut sink: impl FnMut(T) -> Result<()>,
+        parts: &[Part],
+        sink: &mut impl FnMut(&Source, Record) -> Result<()>,
     ) -> Result<()> {
-        let (limit, threads) = (self.window_weight(), rayon::current_num_threads());
-        self.parts_wanted.fetch_add(parts.len() as u64, Relaxed);
-        while !parts.is_empty() {
-            let mut weight = 0;
-            let fits = |(count, part): &(usize, &Part)| {
-                weight += part.weight;
-                part.weight <= limit
-                    && (weight <= limit || (*count < threads && weight <= self.hashes_at_once))
-            };
-            let window = parts
-                .split_off(..parts.iter().enumerate().take_while(fits).count().max(1))
-                .expect("in range");
-            if let [part] = window {
-                self.stream_part(*part, 0, &map, &mut sink)?;
-                continue;
-            }
-            let fair_share = limit / window.len();
-            let read = |&part: &Part| {
-                self.begin_part(part, fair_share.max(MOST_UNDERESTIMATE * part.weight), &map)
-            };
-            let beginnings: Vec<_> = window.par_iter().with_max_len(4).map(read).collect();
-            for (&part, beginning) in window.iter().zip(beginnings) {
-                let Beginning { results, is_whole } = beginning?;
-                let done = results.len();
-                results.into_iter().try_for_each(&mut sink)?;
-                if !is_whole {
-                    self.parts_wanted.fetch_add(1, Relaxed);
-                    self.stream_part(part, done, &map, &mut sink)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Reads a part until it ends or has given more than `most_weight` hashes.
-    fn begin_part<T>(
-        &self,
-        part: Part,
-        most_weight: usize,
-        map: &impl Fn(Found) -> Result<T>,
-    ) -> Result<Beginning<T>> {
-        let mut beginning = Beginning {
-            results: Vec::new(),
-            is_whole: true,
+        let describe = |Found { signature, locator }| {
+            let source = self.source(locator);
+            let mut record = signature.record();
+            record.location = source.container.member(locator.part);
+            Ok((source, record))
         };
-        let mut weight = 0;
-        let outcome = self.read_part(part, |found| {
-            if weight > most_weight {
-                beginning.is_whole = false;
-                // Only an error stops a container's reader. It goes no further than this function.
-                return Err(Error::invalid("the part is larger than expected"));
-            }
-            weight += found.signature.sketch().len() + OVERHEAD;
-            map(found).map(|result| beginning.results.push(result))
-        });
-        if beginning.is_whole {
-            outcome?;
-        }
-        Ok(beginning)
-    }
-
-    /// Reads a part that may be larger than memory, a batch of signatures at a time, from the
-    /// ordinal `first` on.
-    fn stream_part<T: Send>(
-        &self,
-        part: Part,
-        first: usize,
-        map: &(impl Fn(Found) -> Result<T> + Sync),
-        sink: &mut impl FnMut(T) -> Result<()>,
-    ) -> Result<()> {
-        let (mut batch, mut weight) = (Vec::new(), 0);
-        let mut flush = |batch: Vec<Found>| {
-            batch
-                .into_par_iter()
-                .map(map)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .try_for_each(|result| sink(result?))
-        };
-        self.read_part(part, |found| {
-            if found.locator.ordinal < first {
-                return Ok(());
-            }
-            weight += found.signature.sketch().len() + OVERHEAD;
-            batch.push(found);
-            if weight < self.window_weight() {
-                return Ok(());
-            }
-            weight = 0;
-            flush(std::mem::take(&mut batch))
-        })?;
-        flush(batch)
-    }
-
-    fn read_part(
-        &self,
-        Part { source, part, .. }: Part,
-        mut each: impl FnMut(Found) -> Result<()>,
-    ) -> Result<()> {
-        let (mut ordinal, mut consumer_failed) = (0, false);
-        let outcome = self.sources[source].container.read(part, &mut |signature| {
-            let locator = Locator {
-                source,
-                part,
-                ordinal,
-            };
-            ordinal += 1;
-            each(Found { signature, locator }).inspect_err(|_| consumer_failed = true)
-        });
-        self.parts_read.fetch_add(1, Relaxed);
-        if consumer_failed {
-            outcome
-        } else {
-            tolerate(self.force, outcome).map(drop)
-        }
+        Reader::new(self).read(parts, describe, |(source, record)| sink(source, record))
     }
 }

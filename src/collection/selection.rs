@@ -1,4 +1,4 @@
-//! Which sketches a command works on. Everything here is decided from a manifest row.
+//! Which sketches an operation works on. All but the seed is decided from a manifest row.
 
 use std::ops::RangeInclusive;
 
@@ -9,6 +9,7 @@ use crate::hash::Molecule;
 use crate::signature::Record;
 use crate::sketch::{Ksize, Params, Scaled};
 
+/// Conditions that a sketch must all meet. The default has none.
 #[derive(Clone, Default)]
 pub(crate) struct Selection<'a> {
     pub ksize: Option<Ksize>,
@@ -17,62 +18,81 @@ pub(crate) struct Selection<'a> {
     /// Only sketches that can be compared with this kind.
     pub like: Option<Params>,
     pub picklist: Option<&'a Picklist>,
-    /// Patterns on the name, file name or md5, each with whether a sketch must match it or must not.
-    pub patterns: Vec<(Regex, bool)>,
+    pub patterns: Vec<Pattern>,
     /// Text that the md5 must contain.
     pub md5: Option<String>,
     /// Text that the name must contain.
     pub name: Option<String>,
 }
 
+/// A condition on a sketch's name, file name and md5.
+#[derive(Clone)]
+pub(crate) enum Pattern {
+    /// One of the three must match.
+    Include(Regex),
+    /// None of them may.
+    Exclude(Regex),
+}
+
+impl Pattern {
+    fn accepts(&self, record: &Record) -> bool {
+        let matches = |regex: &Regex| {
+            regex.is_match(&record.name)
+                || regex.is_match(&record.filename)
+                || regex.is_match(&record.md5.to_string())
+        };
+        match self {
+            Self::Include(regex) => matches(regex),
+            Self::Exclude(regex) => !matches(regex),
+        }
+    }
+}
+
 impl Selection<'_> {
     /// Leaves the seed aside, since a manifest does not know it.
     pub fn accepts(&self, record: &Record) -> bool {
-        let params = &record.params;
-        let matches = |pattern: &Regex| {
-            [&record.name, &record.filename, &record.md5.to_string()]
-                .iter()
-                .any(|text| pattern.is_match(text))
-        };
-        self.ksize.is_none_or(|ksize| ksize == params.ksize)
-            && self
-                .molecule
-                .is_none_or(|molecule| molecule == params.molecule)
-            && self.scaled.as_ref().is_none_or(|range| {
-                params
-                    .sampling
-                    .scaled()
-                    .is_some_and(|own| range.contains(&own))
-            })
-            && self.like.is_none_or(|like| {
-                Params {
-                    seed: params.seed,
-                    ..like
-                }
-                .common_sampling(params)
-                .is_some()
-            })
-            && self
-                .picklist
-                .is_none_or(|picklist| picklist.accepts(record))
-            && self
-                .patterns
-                .iter()
-                .all(|(pattern, wanted)| matches(pattern) == *wanted)
-            && self
-                .md5
-                .as_ref()
-                .is_none_or(|part| record.md5.to_string().contains(part))
-            && self
-                .name
-                .as_ref()
-                .is_none_or(|part| record.label().contains(part))
+        // The order matters: a picklist notes the values that it sees, and a sketch of another
+        // kind does not count as a match.
+        self.accepts_kind(&record.params)
+            && self.picklist.is_none_or(|list| list.accepts(record))
+            && self.accepts_names(record)
     }
 
+    /// The one condition that can be judged only once a sketch is read.
+    pub fn accepts_seed(&self, seed: u64) -> bool {
+        self.like.is_none_or(|like| like.seed == seed)
+    }
+
+    fn accepts_kind(&self, kind: &Params) -> bool {
+        let scaled = kind.sampling.scaled();
+        let has_scaled = |range: &RangeInclusive<_>| scaled.is_some_and(|own| range.contains(&own));
+        self.ksize.is_none_or(|ksize| ksize == kind.ksize)
+            && self.molecule.is_none_or(|wanted| wanted == kind.molecule)
+            && self.scaled.as_ref().is_none_or(has_scaled)
+            && self
+                .like
+                .is_none_or(|like| comparable_but_for_seed(&like, kind))
+    }
+
+    fn accepts_names(&self, record: &Record) -> bool {
+        let in_md5 = |part: &str| record.md5.to_string().contains(part);
+        let in_name = |part: &str| record.label().contains(part);
+        self.patterns.iter().all(|pattern| pattern.accepts(record))
+            && self.md5.as_deref().is_none_or(in_md5)
+            && self.name.as_deref().is_none_or(in_name)
+    }
+
+    /// Narrows the selection to the sketches that can be compared with `params`.
     pub fn like(&self, params: &Params) -> Self {
         Self {
             like: Some(*params),
             ..self.clone()
         }
     }
+}
+
+/// Whether two kinds of sketch could be compared if they had one seed.
+pub(super) fn comparable_but_for_seed(a: &Params, b: &Params) -> bool {
+    let reseeded = Params { seed: b.seed, ..*a };
+    reseeded.common_sampling(b).is_some()
 }

@@ -115,11 +115,17 @@ fn files_that_hold_far_more_than_their_size_suggests_are_read_whole_and_in_order
         }
         std::fs::write(path, crate::compression::gzip::compress(&text)).unwrap();
     }
-    let mut collection = Collection::open(&paths).unwrap();
-    // Room for the three files by their size, but for a third of one by their 90,000 hashes each.
-    collection.hashes_at_once = 30_000;
-    let read = collection.signatures().unwrap();
-    assert_eq!(read.iter().map(Signature::name).collect::<Vec<_>>(), names);
+    let collection = Collection::open(&paths).unwrap();
+    let mut all = Subset::all(&collection);
+    // Room for 30,000 hashes: the three files by their size, but a third of one by its 90,000.
+    all.memory = 30_000 * 32;
+    let mut read = Vec::new();
+    let keep = |found: Found| {
+        read.push(found.signature.name().to_owned());
+        Ok(())
+    };
+    all.scan(IfNone::Fail, Ok, keep).unwrap();
+    assert_eq!(read, names);
     assert_eq!(
         collection.progress(),
         (6, 6),

@@ -10,7 +10,7 @@ use crate::cli::args::{self, Inputs, Selected};
 use crate::cli::{Outcome, terminal, usage};
 use crate::collection::writer::manifest::ManifestWriter;
 use crate::collection::writer::{Format, Target, Writer};
-use crate::collection::{Found, Selection};
+use crate::collection::{Found, Pattern, Selection};
 use crate::io::output::{Pending, Plan};
 use crate::io::text::printable;
 use crate::signature::Record;
@@ -129,7 +129,11 @@ impl Grep {
         let csv = plan.file_if(&self.csv)?;
         let inputs = self.inputs.open(&plan)?;
         let (mut selection, collection) = (inputs.selection(), &inputs.collection);
-        selection.patterns.push((pattern, !self.invert_match));
+        selection.patterns.push(if self.invert_match {
+            Pattern::Exclude(pattern)
+        } else {
+            Pattern::Include(pattern)
+        });
 
         let (mut pending, mut counts) = (Pending::default(), vec![0; collection.arguments().len()]);
         if output.is_none() || self.csv.is_some() {
