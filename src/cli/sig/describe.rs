@@ -4,10 +4,8 @@ use std::path::PathBuf;
 
 use crate::cli::args::{Inputs, Kind};
 use crate::cli::{Outcome, progress, query, terminal};
-use crate::collection::{Found, Selection};
-use crate::error::InFile;
-use crate::io::output::{Output, Plan};
-use crate::report::signatures::{self as report, Description, Inventory};
+use crate::io::output::Plan;
+use crate::report::signatures::{self as report, Inventory, Side};
 
 /// Show the name, parameters and size of each sketch
 #[derive(clap::Args)]
@@ -25,34 +23,20 @@ impl Describe {
         let plan = Plan::new();
         let csv = plan.file_if(&self.csv)?;
         let inputs = self.inputs.open(&plan)?;
-        let mut table = match &csv {
-            Some(csv) => Some((
-                csv.path(),
-                Description::table(Output::create(csv)?).in_file(csv.path())?,
-            )),
-            None => None,
-        };
-        let mut printing = !plan.uses_stdout();
-        let describe = |Found { signature, locator }| {
-            Ok(Description::of(
-                &signature,
-                inputs.collection.source(locator).label(),
-            ))
-        };
-        let none = inputs.scan_some(&inputs.selection(), describe, |description| {
-            match printing.then(|| terminal::print_text(&description.text())) {
-                // The reader of a pipe has seen enough, but the CSV is still wanted.
-                Some(Err(error)) if error.is_closed_pipe() && table.is_some() => printing = false,
-                printed => printed.unwrap_or(Ok(()))?,
+        let mut is_printing = !plan.uses_stdout();
+        let print = |text: &str| {
+            if !is_printing {
+                return Ok(());
             }
-            table.as_mut().map_or(Ok(()), |(path, table)| {
-                table.row(description.cells()).in_file(path)
-            })
-        })?;
-        none.inspect(|none| log::warn!("{none}"));
-        Ok(table.map_or(Ok(()), |(path, table)| {
-            table.finish().in_file(path)?.finish()?.commit()
-        })?)
+            match terminal::print_text(text) {
+                // The reader of a pipe has seen enough, but the CSV is still wanted.
+                Err(error) if error.is_closed_pipe() && csv.is_some() => is_printing = false,
+                printed => printed?,
+            }
+            Ok(())
+        };
+        let pending = inputs.reading(|| report::describe(&inputs.subset(), csv.as_ref(), print))?;
+        Ok(pending.commit()?)
     }
 }
 
@@ -76,12 +60,8 @@ pub(in crate::cli) struct Fileinfo {
 impl Fileinfo {
     pub fn run(self) -> Outcome {
         let collection = query::open(vec![self.path], self.force, &Plan::new())?;
-        let mut inventory = Inventory::new(&collection);
-        progress::reading(&collection, || {
-            collection.records(&Selection::default(), self.rebuild_manifest, |_, record| {
-                inventory.add(&record);
-                Ok(())
-            })
+        let inventory = progress::reading(&collection, || {
+            Inventory::of(&collection, self.rebuild_manifest)
         })?;
         Ok(terminal::print(|out| {
             if self.json_out {
@@ -107,23 +87,19 @@ pub(in crate::cli) struct Overlap {
 
 impl Overlap {
     pub fn run(self) -> Outcome {
-        let [first, second] = [&self.first, &self.second]
-            .map(|path| query::load_one(path, &self.kind.selection(), None, &Plan::new()));
-        let (first, second) = (first?, second?);
-        let sampling = first
-            .sketch()
-            .params()
-            .common_sampling(second.sketch().params());
-        let sampling =
-            sampling.ok_or_else(|| first.record().incompatible_with(&second.record()))?;
-        let described = [(&first, &self.first), (&second, &self.second)]
-            .map(|(signature, path)| Description::of(signature, path.to_string_lossy().into()));
-        let (a, b) = (
-            first.sketch().downsampled(sampling)?,
-            second.sketch().downsampled(sampling)?,
-        );
-        Ok(terminal::print(|out| {
-            report::overlap(out, &described, &a, &b)
-        })?)
+        let kind = self.kind.selection();
+        let first = query::load_one(&self.first, &kind, None, &Plan::new())?;
+        let second = query::load_one(&self.second, &kind, None, &Plan::new())?;
+        let overlap = report::Overlap::of(
+            Side {
+                signature: &first,
+                file: &self.first,
+            },
+            Side {
+                signature: &second,
+                file: &self.second,
+            },
+        )?;
+        Ok(terminal::print(|out| overlap.text(out))?)
     }
 }
