@@ -24,6 +24,9 @@ pub(crate) enum Hint {
     SkippedByForce,
 
     // Collections and signatures
+    Flatten,
+    FlattenOrInflate,
+    ChooseManifestPaths,
     Downsample,
     ChooseOneKind,
 

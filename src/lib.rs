@@ -30,6 +30,7 @@ mod collection;
 mod compare;
 mod compression;
 mod cpu;
+mod edit;
 mod error;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

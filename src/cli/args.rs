@@ -7,9 +7,7 @@ use regex::{Regex, RegexBuilder};
 use super::{Outcome, progress, usage};
 use crate::collection::overlaps::Threshold;
 use crate::collection::writer::{Target, Writer};
-use crate::collection::{
-    Found, Pattern, Picklist, PicklistSpec, Selection, Subset, describe_kinds,
-};
+use crate::collection::{Found, IfNone, Pattern, Picklist, PicklistSpec, Selection, Subset};
 use crate::io::output::Plan;
 use crate::io::{input, text};
 use crate::{Collection, Error, Ksize, Molecule, Result, Scaled};
@@ -72,17 +70,16 @@ pub(super) struct Kind {
 impl Kind {
     pub fn selection<'a>(&self) -> Selection<'a> {
         let flags = [
-            self.dna,
-            self.protein,
-            self.dayhoff,
-            self.hp,
-            self.skipm1n3,
-            self.skipm2n3,
+            (self.dna, Molecule::Dna),
+            (self.protein, Molecule::Protein),
+            (self.dayhoff, Molecule::Dayhoff),
+            (self.hp, Molecule::Hp),
+            (self.skipm1n3, Molecule::Skipm1n3),
+            (self.skipm2n3, Molecule::Skipm2n3),
         ];
-        let molecule = Molecule::ALL
+        let molecule = flags
             .into_iter()
-            .zip(flags)
-            .find_map(|(molecule, set)| set.then_some(molecule));
+            .find_map(|(is_set, molecule)| is_set.then_some(molecule));
         Selection {
             ksize: self.ksize,
             molecule,
@@ -131,42 +128,26 @@ pub(super) struct Selected<'a> {
 impl Select {
     /// Opens `paths`, and declares every file that they lead to as an input.
     pub fn open(&self, paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Outcome<Selected<'_>> {
-        plan.reads(
-            paths
-                .iter()
-                .chain(self.picklist.iter().map(|spec| &spec.path)),
-        )?;
+        plan.reads(&paths)?;
+        plan.reads(self.picklist.iter().map(|spec| &spec.path))?;
         let picklist = self.picklist.as_ref().map(PicklistSpec::load).transpose()?;
+        let collection = Collection::open_with(paths, force)?;
+        plan.reads(collection.files())?;
+        if self.debug {
+            for source in collection.sources() {
+                log::info!("reading {}", source.path.display());
+            }
+        }
         let selected = Selected {
-            collection: Collection::open_with(paths, force)?,
+            collection,
             picklist,
             args: self,
         };
-        plan.reads(selected.collection.files())?;
-        if self.debug {
-            selected
-                .collection
-                .sources()
-                .iter()
-                .for_each(|source| log::info!("reading {}", source.path.display()));
-        }
-        if self.picklist_require_all {
-            selected
-                .collection
-                .records(&selected.selection(), false, |_, _| Ok(()))?;
-            if let Some(missing) = selected
-                .picklist
-                .as_ref()
-                .map(Picklist::unmatched)
-                .filter(|missing| !missing.is_empty())
-            {
-                let message = format!(
-                    "{} values in the picklist match no sketch, such as `{}`",
-                    missing.len(),
-                    missing[0]
-                );
-                return Err(Error::Invalid(message).into());
-            }
+        if self.picklist_require_all
+            && let Some(picklist) = &selected.picklist
+        {
+            selected.subset().count()?;
+            picklist.require_all_matched()?;
         }
         Ok(selected)
     }
@@ -192,35 +173,13 @@ impl Selected<'_> {
         progress::reading(&self.collection, work)
     }
 
-    /// [`Collection::scan`] under a progress bar. It is an error if no sketch is selected.
+    /// [`Subset::scan`] under a progress bar. It is an error if no sketch is selected.
     pub fn scan<T: Send>(
         &self,
         map: impl Fn(Found) -> Result<T> + Sync,
         sink: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        self.scan_some(&self.selection(), map, sink)?
-            .map_or(Ok(()), Err)
-    }
-
-    /// The same for any selection. If that is empty, it gives back what the input has instead.
-    pub fn scan_some<T: Send>(
-        &self,
-        selection: &Selection,
-        map: impl Fn(Found) -> Result<T> + Sync,
-        mut sink: impl FnMut(T) -> Result<()>,
-    ) -> Result<Option<Error>> {
-        let mut any = false;
-        let sink = |result| sink(result).map(|()| any = true);
-        let census = progress::reading(&self.collection, || {
-            self.collection.scan(selection, map, sink)
-        })?;
-        let none = || {
-            format!(
-                "no sketch is as asked for; the input has {}",
-                describe_kinds(&census.kinds())
-            )
-        };
-        Ok((!any).then(none).map(Error::Invalid))
+        self.reading(|| self.subset().scan(IfNone::Fail, map, sink))
     }
 }
 
@@ -242,11 +201,8 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn open(&self, plan: &Plan) -> Outcome<Selected<'_>> {
-        self.select.open(
-            with_listed(&self.signatures, self.from_file.as_ref(), plan)?,
-            self.force,
-            plan,
-        )
+        let paths = with_listed(&self.signatures, self.from_file.as_ref(), plan)?;
+        self.select.open(paths, self.force, plan)
     }
 }
 
@@ -318,21 +274,19 @@ pub(super) fn with_listed(
     list: Option<&PathBuf>,
     plan: &Plan,
 ) -> Outcome<Vec<PathBuf>> {
-    plan.reads(list)?;
-    let all = [
-        paths.to_vec(),
-        list.map_or(Ok(Vec::new()), |list| text::read_path_list(list))?,
-    ]
-    .concat();
-    match list {
-        Some(list) if all.is_empty() => {
-            Err(Error::malformed(list, "the list names no files").into())
+    let mut all = paths.to_vec();
+    if let Some(list) = list {
+        plan.reads([list])?;
+        all.extend(text::read_path_list(list)?);
+        if all.is_empty() {
+            return Err(Error::malformed(list, "the list names no files").into());
         }
-        _ if all.iter().filter(|path| input::is_standard(path)).count() > 1 => {
-            usage("standard input can be read only once")
-        }
-        _ => Ok(plan.reads(&all).map(|()| all)?),
     }
+    if all.iter().filter(|path| input::is_standard(path)).count() > 1 {
+        return usage("standard input can be read only once");
+    }
+    plan.reads(&all)?;
+    Ok(all)
 }
 
 /// Opens an output for signatures. With `append`, it starts with what the file holds now.

@@ -23,6 +23,9 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::SkippedByForce => "the run goes on because of --force",
 
         // Collections and signatures
+        Hint::Flatten => "add --flatten",
+        Hint::FlattenOrInflate => "add --flatten or --abundances-from",
+        Hint::ChooseManifestPaths => "add --relpath or --abspath",
         Hint::Downsample => "bring them to one sampling with `lauter sig downsample`",
         Hint::ChooseOneKind => "choose one kind with -k or a molecule flag",
 

@@ -5,10 +5,16 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::io::output::{Destination, Pending};
 use crate::io::table::{Row, Table};
+use crate::io::table_writer::{Style, TableWriter};
 use crate::signature::Record;
 use crate::signature::manifest::{ident, unversioned};
 use crate::{Error, Result};
+
+/// The columns of a result: gather's and search's name, and then prefetch's.
+const NAME_COLUMNS: &[&str] = &["name", "match_name"];
+const MD5_COLUMNS: &[&str] = &["md5", "match_md5"];
 
 /// What a picklist's values and a sketch are both reduced to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +29,28 @@ enum Key {
 }
 
 impl Key {
+    fn named(kind: &str) -> Result<Self> {
+        Ok(match kind {
+            "name" => Self::Name,
+            "ident" => Self::Ident,
+            "identprefix" => Self::IdentPrefix,
+            "md5" => Self::Md5,
+            "md5prefix8" | "md5short" => Self::Md5Short,
+            "gather" | "search" | "prefetch" | "manifest" => Self::Result,
+            _ => {
+                let kinds =
+                    "name, ident, identprefix, md5, md5short, gather, search, prefetch or manifest";
+                return Err(Error::invalid(format_args!(
+                    "the type is `{kind}`, but must be {kinds}"
+                )));
+            }
+        })
+    }
+
+    fn of_record(self, record: &Record) -> String {
+        self.of(&record.name, &record.md5.to_string())
+    }
+
     fn of(self, name: &str, md5: &str) -> String {
         let short = || md5.chars().take(8).collect::<String>().to_lowercase();
         match self {
@@ -53,26 +81,13 @@ impl FromStr for PicklistSpec {
             .strip_suffix(":include")
             .or(text.strip_suffix(":exclude"))
             .unwrap_or(text);
+        // Splitting from the right leaves any colon in the path alone.
         let [kind, column, path] = rest.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
             return Err(Error::invalid(
                 "the form is FILE:COLUMN:TYPE[:include|exclude]",
             ));
         };
-        let key = match kind {
-            "name" => Key::Name,
-            "ident" => Key::Ident,
-            "identprefix" => Key::IdentPrefix,
-            "md5" => Key::Md5,
-            "md5prefix8" | "md5short" => Key::Md5Short,
-            "gather" | "search" | "prefetch" | "manifest" => Key::Result,
-            _ => {
-                let kinds =
-                    "name, ident, identprefix, md5, md5short, gather, search, prefetch or manifest";
-                return Err(Error::invalid(format_args!(
-                    "the type is `{kind}`, but must be {kinds}"
-                )));
-            }
-        };
+        let key = Key::named(kind)?;
         if column.is_empty() != (key == Key::Result) {
             let need = if column.is_empty() {
                 "needs a"
@@ -92,43 +107,62 @@ impl FromStr for PicklistSpec {
     }
 }
 
+/// A row of a picklist's table, and the value that it picks.
+struct Entry<'a> {
+    value: String,
+    row: Row<'a>,
+}
+
 impl PicklistSpec {
-    pub fn table(&self) -> Result<Table> {
+    pub fn load(&self) -> Result<Picklist> {
+        let table = self.table()?;
+        let values = self.entries(&table)?.into_iter().map(|entry| entry.value);
+        Ok(Picklist::new(self.key, self.exclude, values))
+    }
+
+    /// Writes the rows of the table whose value no sketch has had, with all their columns.
+    /// `picklist` is what [`load`](Self::load) gave.
+    pub fn write_unmatched(&self, picklist: &Picklist, to: &Destination) -> Result<Pending> {
+        let table = self.table()?;
+        let mut entries = self.entries(&table)?;
+        entries.retain(|entry| picklist.is_unmatched(&entry.value));
+        let mut pending = Pending::default();
+        pending.write(to, |out| {
+            let mut writer = TableWriter::new(out, Style::Csv);
+            writer.row(table.header())?;
+            for Entry { row, .. } in entries {
+                writer.row((0..table.header().len()).map(|column| row.text(column)))?;
+            }
+            writer.finish().map(drop)
+        })?;
+        Ok(pending)
+    }
+
+    fn table(&self) -> Result<Table> {
         match self.key {
-            Key::Result => Table::open(&self.path, &["md5", "match_md5"]),
+            Key::Result => Table::open(&self.path, MD5_COLUMNS),
             _ => Table::open(&self.path, &[&self.column]),
         }
     }
 
-    /// Each row of `table` that has a value, with that value.
-    pub fn values<'a>(&self, table: &'a Table) -> Result<Vec<(String, Row<'a>)>> {
-        let (name, md5) = match self.key {
-            Key::Result => (
-                table.require(&["name", "match_name"])?,
-                table.require(&["md5", "match_md5"])?,
-            ),
-            _ => table
-                .require(&[&self.column])
-                .map(|column| (column, column))?,
+    /// The rows of `table` that have a value.
+    fn entries<'a>(&self, table: &'a Table) -> Result<Vec<Entry<'a>>> {
+        // Every other key reads either a name or an md5, so its one column stands for both.
+        let (name, md5) = if self.key == Key::Result {
+            (table.require(NAME_COLUMNS)?, table.require(MD5_COLUMNS)?)
+        } else {
+            let column = table.require(&[&self.column])?;
+            (column, column)
         };
-        let rows = table
-            .rows()
-            .filter(|row| row.as_ref().is_ok_and(|row| !row.text(md5).is_empty()) || row.is_err());
-        rows.map(|row| row.map(|row| (self.key.of(row.text(name), row.text(md5)), row)))
-            .collect()
-    }
-
-    pub fn load(&self) -> Result<Picklist> {
-        let values = self
-            .values(&self.table()?)?
-            .into_iter()
-            .map(|(value, _)| (value, false.into()))
-            .collect();
-        Ok(Picklist {
-            key: self.key,
-            exclude: self.exclude,
-            values,
-        })
+        let mut entries = Vec::new();
+        for row in table.rows() {
+            let row = row?;
+            if !row.text(md5).is_empty() {
+                let value = self.key.of(row.text(name), row.text(md5));
+                entries.push(Entry { value, row });
+            }
+        }
+        Ok(entries)
     }
 }
 
@@ -140,26 +174,36 @@ pub(crate) struct Picklist {
 }
 
 impl Picklist {
-    /// Picks exactly these sketches.
-    pub fn of(records: &[Record]) -> Self {
-        let key = |record: &Record| {
-            (
-                Key::Result.of(&record.name, &record.md5.to_string()),
-                false.into(),
-            )
-        };
+    fn new(key: Key, exclude: bool, values: impl Iterator<Item = String>) -> Self {
+        let values = values
+            .map(|value| (value, AtomicBool::new(false)))
+            .collect();
         Self {
-            key: Key::Result,
-            exclude: false,
-            values: records.iter().map(key).collect(),
+            key,
+            exclude,
+            values,
         }
     }
 
+    /// Picks exactly these sketches.
+    pub fn of(records: &[Record]) -> Self {
+        let values = records.iter().map(|record| Key::Result.of_record(record));
+        Self::new(Key::Result, false, values)
+    }
+
+    /// Also notes that the sketch's value has been matched.
     pub fn accepts(&self, record: &Record) -> bool {
-        let seen = self
-            .values
-            .get(&self.key.of(&record.name, &record.md5.to_string()));
-        seen.inspect(|seen| seen.store(true, Relaxed)).is_some() != self.exclude
+        let Some(is_matched) = self.values.get(&self.key.of_record(record)) else {
+            return self.exclude;
+        };
+        is_matched.store(true, Relaxed);
+        !self.exclude
+    }
+
+    fn is_unmatched(&self, value: &str) -> bool {
+        self.values
+            .get(value)
+            .is_some_and(|is_matched| !is_matched.load(Relaxed))
     }
 
     /// The values that no sketch has had so far, sorted.
@@ -167,10 +211,22 @@ impl Picklist {
         let mut values: Vec<_> = self
             .values
             .iter()
-            .filter(|(_, seen)| !seen.load(Relaxed))
-            .map(|(value, _)| &**value)
+            .filter(|(_, is_matched)| !is_matched.load(Relaxed))
+            .map(|(value, _)| value.as_str())
             .collect();
         values.sort_unstable();
         values
+    }
+
+    /// Fails if there is a value that no sketch has had so far.
+    pub fn require_all_matched(&self) -> Result<()> {
+        let unmatched = self.unmatched();
+        match unmatched.first() {
+            None => Ok(()),
+            Some(first) => Err(Error::invalid(format_args!(
+                "{} values in the picklist match no sketch, such as `{first}`",
+                unmatched.len()
+            ))),
+        }
     }
 }

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::edit::Abundances;
+use super::edit::load_abundances;
 use super::{OutputArgs, SignatureOutput};
 use crate::cli::args::Inputs;
 use crate::cli::{Outcome, query};
-use crate::collection::Found;
+use crate::edit::{Abundances, combine};
 use crate::io::output::Plan;
-use crate::signature::Record;
-use crate::sketch;
-use crate::{Error, Result, Signature, Sketch};
+use crate::{Result, Signature, Sketch};
 
 #[derive(clap::Args)]
 struct Common {
@@ -30,61 +28,23 @@ struct Common {
 }
 
 impl Common {
-    fn start(&self) -> Result<Run<'_>> {
-        let plan = Plan::new();
-        Ok(Run {
-            args: self,
-            to: self.to.declare(&plan)?,
-            plan,
-        })
-    }
-}
-
-/// A command whose output is declared.
-struct Run<'a> {
-    args: &'a Common,
-    plan: Plan,
-    to: SignatureOutput,
-}
-
-impl Run<'_> {
-    /// Hands over each selected signature, once it is known to be of the same kind as `first`, or
-    /// else as the first of them.
-    fn each(
-        &self,
-        mut first: Option<Record>,
-        mut take: impl FnMut(&Record, Signature) -> Result<()>,
-    ) -> Outcome {
-        Ok(self
-            .args
-            .inputs
-            .open(&self.plan)?
-            .scan(Ok, |Found { signature, .. }| {
-                let (first, params) = (
-                    first.get_or_insert_with(|| signature.record()),
-                    signature.sketch().params(),
-                );
-                if first.params.common_sampling(params).is_none()
-                    || first.params.sampling != params.sampling
-                {
-                    return Err(first.incompatible_with(&signature.record()));
-                }
-                take(first, signature)
-            })?)
-    }
-
-    fn write(&self, sketch: Sketch, abundances: Option<Abundances>) -> Outcome {
-        let flat = Signature::new(&self.args.set_name, sketch);
-        self.to.write_one(match abundances {
-            Some(abundances) => flat.with_sketch(abundances.inflate(&flat)?),
-            None => flat,
-        })
-    }
-
-    fn abundances(&self, path: &Option<PathBuf>) -> Outcome<Option<Abundances>> {
+    fn abundances(&self, path: &Option<PathBuf>, plan: &Plan) -> Result<Option<Abundances>> {
         path.as_ref()
-            .map(|path| Abundances::load(path, &self.args.inputs, &self.plan))
+            .map(|path| load_abundances(path, &self.inputs, plan))
             .transpose()
+    }
+
+    fn write(
+        &self,
+        to: SignatureOutput,
+        sketch: Sketch,
+        abundances: Option<Abundances>,
+    ) -> Outcome {
+        let mut signature = Signature::new(&self.set_name, sketch);
+        if let Some(abundances) = abundances {
+            signature = abundances.inflate(&signature)?;
+        }
+        to.write(|writer| writer.add(signature).map(|()| 1))
     }
 }
 
@@ -103,29 +63,11 @@ pub(in crate::cli) struct Merge {
 
 impl Merge {
     pub fn run(self) -> Outcome {
-        let common = self.common.start()?;
-        // Joining only runs of like size keeps the cost from growing with the square of their number.
-        let mut runs = Vec::<Sketch>::new();
-        common.each(None, |first, signature| {
-            if !self.flatten && first.params.abundance != signature.sketch().params().abundance {
-                let (a, b) = (first.label(), signature.record().label());
-                return Err(Error::Incompatible(format!(
-                    "only one of `{a}` and `{b}` has abundances; add --flatten"
-                )));
-            }
-            let mut run = if self.flatten {
-                signature.into_sketch().flattened()
-            } else {
-                signature.into_sketch()
-            };
-            while let Some(other) = runs.pop_if(|other| other.len() <= 2 * run.len()) {
-                run = run.union(&other);
-            }
-            runs.push(run);
-            Ok(())
-        })?;
-        let all = runs.into_iter().rev().reduce(|all, run| all.union(&run));
-        common.write(all.expect("selecting nothing is an error"), None)
+        let plan = Plan::new();
+        let to = self.common.to.declare(&plan)?;
+        let inputs = self.common.inputs.open(&plan)?;
+        let union = inputs.reading(|| combine::merge(&inputs.subset(), self.flatten))?;
+        self.common.write(to, union, None)
     }
 }
 
@@ -142,23 +84,12 @@ pub(in crate::cli) struct Intersect {
 
 impl Intersect {
     pub fn run(self) -> Outcome {
-        let common = self.common.start()?;
-        let (abundances, mut all) = (common.abundances(&self.abundances_from)?, None::<Sketch>);
-        common.each(None, |_, signature| {
-            let (sketch, earlier) = (signature.into_sketch().flattened(), all.take());
-            all = Some(match earlier {
-                None => sketch,
-                Some(earlier) => {
-                    let both = sketch::shared(earlier.hashes(), sketch.hashes());
-                    Sketch::from_entries(
-                        *sketch.params(),
-                        both.map(|(_, at)| (sketch.hashes()[at], 1)),
-                    )
-                }
-            });
-            Ok(())
-        })?;
-        common.write(all.expect("selecting nothing is an error"), abundances)
+        let plan = Plan::new();
+        let to = self.common.to.declare(&plan)?;
+        let abundances = self.common.abundances(&self.abundances_from, &plan)?;
+        let inputs = self.common.inputs.open(&plan)?;
+        let shared = inputs.reading(|| combine::intersect(&inputs.subset()))?;
+        self.common.write(to, shared, abundances)
     }
 }
 
@@ -182,40 +113,14 @@ pub(in crate::cli) struct Subtract {
 
 impl Subtract {
     pub fn run(self) -> Outcome {
-        let common = self.common.start()?;
-        let abundances = common.abundances(&self.abundances_from)?;
-        let check = |signature: &Signature| {
-            if signature.sketch().params().abundance && !self.flatten && abundances.is_none() {
-                let name = signature.record().label();
-                return Err(Error::Incompatible(format!(
-                    "`{name}` has abundances; add --flatten or --abundances-from"
-                )));
-            }
-            Ok(())
-        };
-        let from = query::load_one(
-            &self.from,
-            &self.common.inputs.select.kind.selection(),
-            None,
-            &common.plan,
-        )?;
-        check(&from)?;
-        let hashes = from.sketch().hashes();
-        let (lookup, mut kept) = (sketch::Lookup::new(hashes), vec![true; hashes.len()]);
-        common.each(Some(from.record()), |_, signature| {
-            let shared = lookup
-                .positions(hashes, signature.sketch().hashes(), 0)
-                .unwrap_or_default();
-            shared
-                .into_iter()
-                .for_each(|position| kept[position as usize] = false);
-            check(&signature)
-        })?;
-        common.write(
-            from.sketch()
-                .filtered(|position| kept[position])
-                .flattened(),
-            abundances,
-        )
+        let plan = Plan::new();
+        let to = self.common.to.declare(&plan)?;
+        let abundances = self.common.abundances(&self.abundances_from, &plan)?;
+        let flatten = self.flatten || abundances.is_some();
+        let kind = self.common.inputs.select.kind.selection();
+        let from = query::load_one(&self.from, &kind, None, &plan)?;
+        let others = self.common.inputs.open(&plan)?;
+        let rest = others.reading(|| combine::subtract(&from, &others.subset(), flatten))?;
+        self.common.write(to, rest, abundances)
     }
 }

@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use super::{Containing, OutputArgs};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, query, usage};
-use crate::collection::Found;
+use crate::collection::IfNone;
 use crate::collection::writer::in_place;
+use crate::edit::{Abundances, Change};
 use crate::io::output::{Plan, is_same_file};
-use crate::signature::Record;
-use crate::sketch::{self, Params};
-use crate::{Error, Result, Sampling, Scaled, Signature, Sketch};
+use crate::{Result, Sampling, Scaled};
 
 /// Give signatures a new name
 #[derive(clap::Args)]
@@ -26,14 +25,10 @@ pub(in crate::cli) struct Rename {
 
 impl Rename {
     pub fn run(mut self) -> Outcome {
-        let has_files =
-            |inputs: &Inputs| !inputs.signatures.is_empty() || inputs.from_file.is_some();
-        let Some(name) = self
-            .inputs
-            .signatures
-            .pop()
-            .filter(|_| has_files(&self.inputs))
-        else {
+        // clap cannot put a required argument after a list that may be empty.
+        let name = self.inputs.signatures.pop();
+        let has_files = !self.inputs.signatures.is_empty() || self.inputs.from_file.is_some();
+        let Some(name) = name.filter(|_| has_files) else {
             return usage("give the signatures, and then their new name");
         };
         let plan = Plan::new();
@@ -43,31 +38,24 @@ impl Rename {
         }
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
+        let subset = inputs.subset();
         if is_in_place {
-            in_place::check_lossless(&inputs.collection, &inputs.selection(), &self.to.output)?;
+            in_place::check_lossless(&subset, &self.to.output)?;
         }
-        to.rewrite(
-            &inputs,
-            &inputs.selection(),
-            |Found { mut signature, .. }| {
-                signature.name = name.to_string_lossy().into();
-                Ok(Some(signature))
-            },
+        to.copy(
+            &subset,
+            Change::Rename(&name.to_string_lossy()),
+            IfNone::Warn,
         )
     }
 
-    /// Whether the one input is the output. `--force` could drop what it cannot read, and `--append` would double the rest.
+    /// Whether the one input is the output. `--force` could drop what it cannot read, and
+    /// `--append` would double the rest.
     fn is_in_place(&self) -> bool {
-        let Inputs {
-            signatures,
-            from_file: None,
-            force: false,
-            ..
-        } = &self.inputs
-        else {
+        if self.inputs.from_file.is_some() || self.inputs.force || self.to.append {
             return false;
-        };
-        !self.to.append && matches!(&signatures[..], [only] if is_same_file(only, &self.to.output))
+        }
+        matches!(&self.inputs.signatures[..], [only] if is_same_file(only, &self.to.output))
     }
 }
 
@@ -95,26 +83,14 @@ pub(in crate::cli) struct Downsample {
 
 impl Downsample {
     pub fn run(self) -> Outcome {
-        let sampling = self
-            .scaled
-            .map(Sampling::Scaled)
-            .or(self.num.map(Sampling::Num))
-            .expect("clap requires one");
+        let sampling = match self.scaled {
+            Some(scaled) => Sampling::Scaled(scaled),
+            None => Sampling::Num(self.num.expect("clap requires one of the two")),
+        };
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(
-            &inputs,
-            &inputs.selection(),
-            |Found { signature, locator }| {
-                query::downsampled(
-                    &signature,
-                    sampling,
-                    &inputs.collection.source(locator).path,
-                )
-                .map(Some)
-            },
-        )
+        to.copy(&inputs.subset(), Change::Downsample(sampling), IfNone::Warn)
     }
 }
 
@@ -135,15 +111,8 @@ impl Flatten {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(
-            &inputs,
-            &self.containing.selection(&inputs),
-            |Found { signature, .. }| {
-                Ok(Some(
-                    signature.with_sketch(signature.sketch().clone().flattened()),
-                ))
-            },
-        )
+        let subset = self.containing.narrow(&inputs);
+        to.copy(&subset, Change::Flatten, IfNone::Warn)
     }
 }
 
@@ -174,23 +143,8 @@ impl Filter {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(
-            &inputs,
-            &self.containing.selection(&inputs),
-            |Found { signature, .. }| {
-                let sketch = signature.sketch();
-                if !sketch.params().abundance {
-                    log::warn!(
-                        "`{}` has no abundances, so it is left out",
-                        signature.record().label()
-                    );
-                    return Ok(None);
-                }
-                Ok(Some(signature.with_sketch(sketch.filtered(|position| {
-                    bounds.contains(&sketch.count(position))
-                }))))
-            },
-        )
+        let subset = self.containing.narrow(&inputs);
+        to.copy(&subset, Change::Filter(bounds), IfNone::Warn)
     }
 }
 
@@ -212,45 +166,16 @@ impl Inflate {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
-        let from = Abundances::load(&self.from, &self.inputs, &plan)?;
+        let abundances = load_abundances(&self.from, &self.inputs, &plan)?;
         let inputs = self.inputs.open(&plan)?;
-        to.rewrite(
-            &inputs,
-            &inputs.selection().like(&from.record.params),
-            |Found { signature, .. }| {
-                Ok(Some(Signature::new(
-                    signature.name(),
-                    from.inflate(&signature)?,
-                )))
-            },
-        )
+        let mut subset = inputs.subset();
+        subset.selection.like = Some(*abundances.params());
+        to.copy(&subset, Change::Inflate(&abundances), IfNone::Warn)
     }
 }
 
-/// A sketch that lends its abundances to others.
-pub(super) struct Abundances {
-    record: Record,
-    sketch: Sketch,
-}
-
-impl Abundances {
-    pub fn load(path: &Path, inputs: &Inputs, plan: &Plan) -> Outcome<Self> {
-        let signature = query::load_one(path, &inputs.select.kind.selection(), None, plan)?;
-        if !signature.sketch().params().abundance {
-            return Err(Error::malformed(path, "the sketch has no abundances to give").into());
-        }
-        Ok(Self {
-            record: signature.record(),
-            sketch: signature.into_sketch(),
-        })
-    }
-
-    pub fn inflate(&self, other: &Signature) -> Result<Sketch> {
-        let (params, hashes) = (self.record.params, self.sketch.hashes());
-        let sampling = params.common_sampling(other.sketch().params());
-        let sampling = sampling.ok_or_else(|| self.record.incompatible_with(&other.record()))?;
-        let shared = sketch::shared(hashes, other.sketch().hashes())
-            .map(|(at, _)| (hashes[at], self.sketch.count(at)));
-        Ok(Sketch::from_entries(Params { sampling, ..params }, shared))
-    }
+/// The one sketch at `path` that is of the kind chosen for `inputs`.
+pub(super) fn load_abundances(path: &Path, inputs: &Inputs, plan: &Plan) -> Result<Abundances> {
+    let signature = query::load_one(path, &inputs.select.kind.selection(), None, plan)?;
+    Abundances::new(signature, path)
 }

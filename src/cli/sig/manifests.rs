@@ -1,30 +1,25 @@
 //! The commands that write manifests.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::cli::args::{Inputs, Selected};
+use crate::Result;
+use crate::cli::args::Inputs;
 use crate::cli::{Outcome, progress, query, usage};
-use crate::collection::writer::manifest::ManifestWriter;
-use crate::collection::{Picklist, Selection, absolute};
-use crate::io::output::{Destination, Pending, Plan, folder_of};
-use crate::io::table_writer::{Style, TableWriter};
-use crate::signature::{Record, manifest};
-use crate::{Error, Result};
+use crate::edit::listing::{NewManifest, Paths};
+use crate::io::output::{Pending, Plan};
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Form {
     Csv,
     Sql,
 }
 
 impl Form {
-    fn declare(self, plan: &Plan, path: &Path) -> Result<Destination> {
-        let destination = plan.file(path)?;
-        if self == Self::Sql {
-            destination.require_plain_file()?;
+    fn declare(self, plan: &Plan, path: &Path) -> Result<NewManifest> {
+        match self {
+            Self::Csv => NewManifest::csv(plan, path),
+            Self::Sql => NewManifest::sql(plan, path),
         }
-        Ok(destination)
     }
 }
 
@@ -53,17 +48,11 @@ pub(in crate::cli) struct Manifest {
 impl Manifest {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
-        let output = self.manifest_format.declare(&plan, &self.output)?;
+        let manifest = self.manifest_format.declare(&plan, &self.output)?;
         let collection = query::open(vec![self.location], self.force, &plan)?;
-        let mut writer = ManifestWriter::create(&output, self.manifest_format == Form::Sql)?;
-        progress::reading(&collection, || {
-            collection.records(
-                &Selection::default(),
-                !self.no_rebuild_manifest,
-                |source, record| writer.add(&collection.located(source, record)),
-            )
-        })?;
-        Ok(writer.finish()?.commit()?)
+        let rebuild = !self.no_rebuild_manifest;
+        let pending = progress::reading(&collection, || manifest.describe(&collection, rebuild))?;
+        Ok(pending.commit()?)
     }
 }
 
@@ -90,84 +79,15 @@ struct Pointing {
     no_require_manifest: bool,
 }
 
-/// The way from `folder` to the working folder.
-fn way_back(folder: &Path) -> PathBuf {
-    let [from, to] =
-        [folder, Path::new(".")].map(|path| path.canonicalize().unwrap_or_else(|_| absolute(path)));
-    let same = from
-        .components()
-        .zip(to.components())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let up = from
-        .components()
-        .skip(same)
-        .map(|_| std::path::Component::ParentDir);
-    let way: PathBuf = up.chain(to.components().skip(same)).collect();
-    if way.as_os_str().is_empty() {
-        ".".into()
-    } else {
-        way
-    }
-}
-
 impl Pointing {
-    /// Adds the selected sketches of `inputs` to the manifest, unless it has `earlier` rows for them.
-    fn write(
-        &self,
-        inputs: &Selected,
-        to: &Destination,
-        form: Form,
-        earlier: &[Record],
-    ) -> Result<Pending> {
-        let path = to.path();
-        let (way, relative) = (
-            way_back(folder_of(path)),
-            self.relpath || (self.v5 && !self.no_relpath),
-        );
-        let location = |argument: &PathBuf| {
-            let location = match (self.abspath, relative) {
-                (true, _) => absolute(argument),
-                (_, true) => way.join(argument),
-                _ => argument.clone(),
-            };
-            let not_text =
-                |_| Error::malformed(argument, "a manifest cannot hold a path that is not UTF-8");
-            location.into_os_string().into_string().map_err(not_text)
-        };
-        let arguments = inputs.collection.arguments();
-        let locations = arguments.iter().map(location).collect::<Result<Vec<_>>>()?;
-        let as_typed =
-            !self.abspath && !relative && arguments.iter().any(|argument| argument.is_relative());
-        if as_typed && way != Path::new(".") && !to.is_stream() {
-            log::warn!(
-                "{} will look for its files in its own folder; add --relpath or --abspath",
-                path.display()
-            );
+    fn paths(&self) -> Paths {
+        if self.abspath {
+            Paths::Absolute
+        } else if self.relpath || (self.v5 && !self.no_relpath) {
+            Paths::Relative
+        } else {
+            Paths::AsGiven
         }
-        let mut writer = ManifestWriter::create(to, form == Form::Sql)?;
-        earlier.iter().try_for_each(|record| writer.add(record))?;
-        let listed: HashSet<_> = earlier
-            .iter()
-            .map(|record| (&record.location, record.md5))
-            .collect();
-        progress::reading(&inputs.collection, || {
-            inputs
-                .collection
-                .records(&inputs.selection(), false, |source, record| {
-                    let location = &locations[source.argument];
-                    let is_new = !listed.contains(&(location, record.md5));
-                    if is_new {
-                        writer.add(&Record {
-                            location: location.clone(),
-                            ..record
-                        })
-                    } else {
-                        Ok(())
-                    }
-                })
-        })?;
-        writer.finish()
     }
 }
 
@@ -193,18 +113,16 @@ pub(in crate::cli) struct Collect {
 impl Collect {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
-        let output = self.manifest_format.declare(&plan, &self.output)?;
+        let manifest = self.manifest_format.declare(&plan, &self.output)?;
         let inputs = self.inputs.open(&plan)?;
-        let path = output.path();
-        let earlier = if self.merge_previous && path.is_file() {
-            manifest::read(path)?
+        let earlier = if self.merge_previous {
+            manifest.existing_rows()?
         } else {
             Vec::new()
         };
-        Ok(self
-            .pointing
-            .write(&inputs, &output, self.manifest_format, &earlier)?
-            .commit()?)
+        let paths = self.pointing.paths();
+        let pending = inputs.reading(|| manifest.point_to(&inputs.subset(), paths, &earlier))?;
+        Ok(pending.commit()?)
     }
 }
 
@@ -238,54 +156,29 @@ impl Check {
             return usage("there is nothing to check; give --picklist");
         };
         let plan = Plan::new();
-        let output_missing = plan.file_if(&self.output_missing)?;
-        let matching = self
-            .save_manifest_matching
-            .as_deref()
-            .map(|path| self.manifest_format.declare(&plan, path))
-            .transpose()?;
-        let inputs = self.inputs.open(&plan)?;
-        let mut pending = Pending::default();
-        match &matching {
-            Some(to) => pending.add(
-                self.pointing
-                    .write(&inputs, to, self.manifest_format, &[])?,
-            ),
-            None => inputs
-                .collection
-                .records(&inputs.selection(), false, |_, _| Ok(()))?,
-        }
-        let missing = inputs
-            .picklist
-            .as_ref()
-            .map(Picklist::unmatched)
-            .unwrap_or_default();
-        if let Some(to) = &output_missing {
-            let table = spec.table()?;
-            let rows = spec
-                .values(&table)?
-                .into_iter()
-                .filter(|(value, _)| missing.binary_search(&&**value).is_ok());
-            pending.write(to, |out| {
-                let mut writer = TableWriter::new(out, Style::Csv);
-                writer.row(table.header())?;
-                for (_, row) in rows {
-                    writer.row((0..table.header().len()).map(|column| row.text(column)))?;
-                }
-                writer.finish().map(drop)
-            })?;
-        }
-        pending.commit()?;
-        let complaint = |first| {
-            format!(
-                "{} values in the picklist match no sketch, such as `{first}`",
-                missing.len()
-            )
+        let missing = plan.file_if(&self.output_missing)?;
+        let matching = match &self.save_manifest_matching {
+            Some(path) => Some(self.manifest_format.declare(&plan, path)?),
+            None => None,
         };
-        match missing.first().map(complaint) {
-            None => log::info!("every value in the picklist has a sketch"),
-            Some(complaint) if self.fail_if_missing => return Err(Error::Invalid(complaint).into()),
-            Some(complaint) => log::warn!("{complaint}"),
+        let inputs = self.inputs.open(&plan)?;
+        let picklist = inputs.picklist.as_ref().expect("a picklist was given");
+
+        // Either way through the sketches tells the picklist which of its values match.
+        let subset = inputs.subset();
+        let mut pending = Pending::default();
+        if let Some(manifest) = &matching {
+            let paths = self.pointing.paths();
+            pending.add(inputs.reading(|| manifest.point_to(&subset, paths, &[]))?);
+        } else {
+            subset.count()?;
+        }
+        pending.add_if(&missing, |to| spec.write_unmatched(picklist, to))?;
+        pending.commit()?;
+        match picklist.require_all_matched() {
+            Ok(()) => log::info!("every value in the picklist has a sketch"),
+            Err(error) if self.fail_if_missing => return Err(error.into()),
+            Err(error) => log::warn!("{error}"),
         }
         Ok(())
     }

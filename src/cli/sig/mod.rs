@@ -1,4 +1,4 @@
-//! `lauter sig`. Every command streams its input, so a collection may be larger than memory.
+//! `lauter sig`: the list of its commands, and the arguments that they share.
 
 mod combine;
 mod describe;
@@ -10,10 +10,12 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::args::{self, Selected};
+use super::progress;
+use crate::Result;
 use crate::collection::writer::{Target, Writer};
-use crate::collection::{Found, Selection};
-use crate::io::output::Plan;
-use crate::{Result, Signature};
+use crate::collection::{IfNone, Subset};
+use crate::edit::{Change, copy};
+use crate::io::output::{Pending, Plan};
 
 /// Inspect, select, combine and change signatures
 #[derive(clap::Subcommand)]
@@ -89,12 +91,11 @@ struct Containing {
 }
 
 impl Containing {
-    fn selection<'a>(&self, inputs: &'a Selected) -> Selection<'a> {
-        Selection {
-            md5: self.md5.as_deref().map(str::to_lowercase),
-            name: self.name.clone(),
-            ..inputs.selection()
-        }
+    fn narrow<'a>(self, inputs: &'a Selected) -> Subset<'a> {
+        let mut subset = inputs.subset();
+        subset.selection.md5 = self.md5.as_deref().map(str::to_lowercase);
+        subset.selection.name = self.name;
+        subset
     }
 }
 
@@ -103,6 +104,7 @@ impl OutputArgs {
         Ok(SignatureOutput {
             target: Target::declare(plan, &self.output)?,
             append: self.append,
+            companions: Pending::default(),
         })
     }
 }
@@ -111,43 +113,27 @@ impl OutputArgs {
 struct SignatureOutput {
     target: Target,
     append: bool,
+    /// Other files of the run, which appear together with the signatures or not at all.
+    companions: Pending,
 }
 
 impl SignatureOutput {
-    fn writer(&self) -> Result<Writer> {
-        args::signature_writer(&self.target, self.append)
-    }
-
-    fn report(&self, sketches: usize) {
+    /// Writes the sketches that `fill` adds and counts, and says so.
+    fn write(mut self, fill: impl FnOnce(&mut Writer) -> Result<usize>) -> Outcome {
+        let mut writer = args::signature_writer(&self.target, self.append)?;
+        let sketches = fill(&mut writer)?;
+        self.companions.add(writer.finish()?);
+        self.companions.commit()?;
         args::report_written(sketches, self.target.path());
-    }
-
-    /// Writes what `change` makes of each selected signature. Selecting none is only a warning.
-    fn rewrite(
-        &self,
-        inputs: &Selected,
-        selection: &Selection,
-        change: impl Fn(Found) -> Result<Option<Signature>> + Sync,
-    ) -> Outcome {
-        let (mut writer, mut count) = (self.writer()?, 0);
-        let format = writer.format();
-        let encode = |found| Ok(change(found)?.map(|signature| format.encode_one(signature)));
-        let write = |encoded: Option<_>| {
-            encoded.map_or(Ok(()), |encoded| writer.put(encoded).map(|()| count += 1))
-        };
-        if let Some(none) = inputs.scan_some(selection, encode, write)? {
-            log::warn!("{none}");
-        }
-        writer.finish()?.commit()?;
-        self.report(count);
         Ok(())
     }
 
-    fn write_one(&self, signature: Signature) -> Outcome {
-        let mut writer = self.writer()?;
-        writer.add(signature)?;
-        writer.finish()?.commit()?;
-        self.report(1);
-        Ok(())
+    /// Writes what `change` makes of each signature.
+    fn copy(self, inputs: &Subset, change: Change, if_none: IfNone) -> Outcome {
+        self.write(|writer| {
+            progress::reading(inputs.collection, || {
+                copy::changed(inputs, &change, if_none, writer)
+            })
+        })
     }
 }

@@ -1,39 +1,17 @@
 //! The commands that copy signatures unchanged.
 
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use regex::RegexBuilder;
 
-use super::{Containing, OutputArgs, SignatureOutput};
-use crate::cli::args::{self, Inputs, Selected};
+use super::{Containing, OutputArgs};
+use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, terminal, usage};
-use crate::collection::writer::manifest::ManifestWriter;
-use crate::collection::writer::{Format, Target, Writer};
-use crate::collection::{Found, Pattern, Selection};
+use crate::collection::{IfNone, Pattern};
+use crate::edit::listing::{self, NewManifest};
+use crate::edit::{Change, copy};
 use crate::io::output::{Pending, Plan};
-use crate::io::text::printable;
-use crate::signature::Record;
-use crate::{Error, Result};
-
-/// Copies the selected signatures. Gives back their number, and why there are none if that is so.
-fn copy(
-    inputs: &Selected,
-    selection: &Selection,
-    to: &SignatureOutput,
-    unique: bool,
-) -> Result<(Pending, usize, Option<Error>)> {
-    let (mut writer, mut seen, mut count) = (to.writer()?, HashSet::new(), 0);
-    let format = writer.format();
-    let encode = |Found { signature, .. }| Ok((signature.md5(), format.encode_one(signature)));
-    let none = inputs.scan_some(selection, encode, |(md5, encoded)| {
-        match !unique || seen.insert(md5) {
-            true => writer.put(encoded).map(|()| count += 1),
-            false => Ok(()),
-        }
-    })?;
-    Ok((writer.finish()?, count, none))
-}
+use crate::report::signatures as report;
 
 /// Join signatures into one file, or convert between containers
 #[derive(clap::Args)]
@@ -53,9 +31,12 @@ impl Cat {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        let (pending, count, none) = copy(&inputs, &inputs.selection(), &to, self.unique)?;
-        none.inspect(|none| log::warn!("{none}"));
-        Ok(pending.commit().map(|()| to.report(count))?)
+        let subset = inputs.subset();
+        if self.unique {
+            to.write(|writer| inputs.reading(|| copy::unique(&subset, IfNone::Warn, writer)))
+        } else {
+            to.copy(&subset, Change::Nothing, IfNone::Warn)
+        }
     }
 }
 
@@ -76,10 +57,8 @@ impl Extract {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        let (pending, count, none) =
-            copy(&inputs, &self.containing.selection(&inputs), &to, false)?;
-        none.map_or(Ok(()), Err)?;
-        Ok(pending.commit().map(|()| to.report(count))?)
+        let subset = self.containing.narrow(&inputs);
+        to.copy(&subset, Change::Nothing, IfNone::Fail)
     }
 }
 
@@ -115,61 +94,48 @@ pub(in crate::cli) struct Grep {
 
 impl Grep {
     pub fn run(self) -> Outcome {
-        let pattern = match RegexBuilder::new(&self.pattern)
-            .case_insensitive(self.ignore_case)
-            .build()
-        {
-            Ok(pattern) => pattern,
-            Err(error) => return usage(format!("the pattern is not valid: {error}")),
-        };
+        let pattern = self.pattern()?;
         let plan = Plan::new();
-        let output = (!self.silent && !self.count)
+        let writes_signatures = !self.silent && !self.count;
+        let to = writes_signatures
             .then(|| self.to.declare(&plan))
             .transpose()?;
-        let csv = plan.file_if(&self.csv)?;
+        let csv = self
+            .csv
+            .as_ref()
+            .map(|path| NewManifest::csv(&plan, path))
+            .transpose()?;
         let inputs = self.inputs.open(&plan)?;
-        let (mut selection, collection) = (inputs.selection(), &inputs.collection);
-        selection.patterns.push(if self.invert_match {
-            Pattern::Exclude(pattern)
-        } else {
-            Pattern::Include(pattern)
-        });
+        let mut matches = inputs.subset();
+        matches.selection.patterns.push(pattern);
 
-        let (mut pending, mut counts) = (Pending::default(), vec![0; collection.arguments().len()]);
-        if output.is_none() || self.csv.is_some() {
-            let mut manifest = csv
-                .as_ref()
-                .map(|csv| ManifestWriter::create(csv, false))
-                .transpose()?;
-            collection.records(&selection, false, |source, record| {
-                counts[source.argument] += 1;
-                manifest.as_mut().map_or(Ok(()), |manifest| {
-                    manifest.add(&collection.located(source, record))
-                })
-            })?;
-            pending.add(
-                manifest
-                    .map(ManifestWriter::finish)
-                    .transpose()?
-                    .unwrap_or_default(),
-            );
+        if let Some(mut to) = to {
+            if csv.is_some() {
+                listing::count_by_argument(&matches, csv.as_ref(), &mut to.companions)?;
+            }
+            return to.copy(&matches, Change::Nothing, IfNone::Fail);
         }
-        if let Some(to) = &output {
-            let (signatures, count, none) = copy(&inputs, &selection, to, false)?;
-            none.map_or(Ok(()), Err)?;
-            pending.add(signatures);
-            return Ok(pending.commit().map(|()| to.report(count))?);
-        }
+        let mut pending = Pending::default();
+        let counts = listing::count_by_argument(&matches, csv.as_ref(), &mut pending)?;
         pending.commit()?;
-        let line = |(count, path): (_, &PathBuf)| {
-            format!("{count} matches: {}\n", printable(&path.to_string_lossy()))
-        };
-        let lines = counts
-            .iter()
-            .zip(collection.arguments())
-            .filter(|_| self.count)
-            .map(line);
-        Ok(terminal::print_text(&lines.collect::<String>())?)
+        if self.count {
+            terminal::print_text(&report::match_counts(
+                inputs.collection.arguments(),
+                &counts,
+            ))?;
+        }
+        Ok(())
+    }
+
+    fn pattern(&self) -> Outcome<Pattern> {
+        let regex = RegexBuilder::new(&self.pattern)
+            .case_insensitive(self.ignore_case)
+            .build();
+        match regex {
+            Ok(regex) if self.invert_match => Ok(Pattern::Exclude(regex)),
+            Ok(regex) => Ok(Pattern::Include(regex)),
+            Err(error) => usage(format!("the pattern is not valid: {error}")),
+        }
     }
 }
 
@@ -192,52 +158,12 @@ impl Split {
         let plan = Plan::new();
         let folder = plan.folder(&self.output_dir)?;
         let inputs = self.inputs.open(&plan)?;
-        let format = Format::of(Path::new(&self.extension));
+        let subset = inputs.subset();
         let mut pending = Pending::default();
-        let mut twins = HashMap::new();
-        let mut count = 0;
-        let encode =
-            |Found { signature, .. }| Ok((signature.record(), format.encode_one(signature)));
-        inputs.scan(
-            encode,
-            |(
-                Record {
-                    md5,
-                    params,
-                    filename,
-                    ..
-                },
-                encoded,
-            )| {
-                let base = filename
-                    .rsplit(['/', '\\'])
-                    .next()
-                    .filter(|base| !["", "-"].contains(base))
-                    .unwrap_or("none");
-                let start = format!(
-                    "{}.k={}.{}.{}",
-                    md5.short(),
-                    params.ksize,
-                    params.sampling,
-                    params.molecule
-                );
-                let earlier = twins
-                    .entry((start.clone(), base.to_owned()))
-                    .and_modify(|count| *count += 1)
-                    .or_insert(0);
-                let name = format!(
-                    "{start}.dup={earlier}.{}{}",
-                    printable(base),
-                    self.extension
-                );
-                let mut writer = Writer::create(&Target::within(&folder, &name)?)?;
-                writer.put(encoded)?;
-                count += 1;
-                writer.finish().map(|file| pending.add(file))
-            },
-        )?;
-        Ok(pending
-            .commit()
-            .map(|()| args::report_written(count, &self.output_dir))?)
+        let written =
+            inputs.reading(|| copy::split(&subset, &folder, &self.extension, &mut pending))?;
+        pending.commit()?;
+        args::report_written(written, &self.output_dir);
+        Ok(())
     }
 }
