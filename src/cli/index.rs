@@ -1,22 +1,15 @@
 //! `lauter index`
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::args::{self, Select};
-use super::{Outcome, progress, query, usage};
-use crate::collection::writer::{Format, Target, Writer};
-use crate::collection::{Found, IfNone};
-use crate::error::InFile;
-use crate::index::Index;
-use crate::index::build::Builder;
-use crate::io::output::{Plan, has_suffix};
-use crate::io::{input, names};
-use crate::taxonomy::{Identifiers, Scheme};
-use crate::{Scaled, Taxonomy};
-
-const LEAST_MEMORY: usize = 64 << 20;
+use super::{Outcome, progress, usage};
+use crate::collection::IfNone;
+use crate::collection::writer::{Target, Writer};
+use crate::edit::{Change, copy};
+use crate::indexer::{self, LEAST_MEMORY};
+use crate::io::output::{Destination, Plan, has_suffix};
+use crate::{Collection, IndexBuilder, Sampling, Scaled};
 
 /// Build an index that gather searches in a blink, or convert one back
 ///
@@ -61,29 +54,32 @@ pub(super) struct Args {
     select: Select,
 }
 
+/// Reads a number of bytes such as `500M`, `8G` or `1.5GiB`. Units are powers of 1024.
 fn size(text: &str) -> Result<usize, &'static str> {
+    const ADVICE: &str = "give a size of at least 64M, such as 500M or 8G";
     let text = text.trim().to_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|&prefix| prefix == unit.trim_end_matches(['I', 'B']));
-    let bytes = args::not_negative(number.trim())
-        .ok()
-        .zip(power)
-        .map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes
-        .map(|bytes| bytes as usize)
-        .filter(|&bytes| bytes >= LEAST_MEMORY)
-        .ok_or("give a size of at least 64M, such as 500M or 8G")
+    let number = args::not_negative(number.trim()).map_err(|_| ADVICE)?;
+    let power = match unit.trim_end_matches(['I', 'B']) {
+        "" => 0,
+        "K" => 1,
+        "M" => 2,
+        "G" => 3,
+        "T" => 4,
+        _ => return Err(ADVICE),
+    };
+    let bytes = (number * 1024f64.powi(power)) as usize;
+    if bytes < LEAST_MEMORY {
+        return Err(ADVICE);
+    }
+    Ok(bytes)
 }
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let path = self.output.as_path();
         if self.verify {
-            let index = Index::open(path, &File::open(path).in_file(path)?)?;
-            index.verify()?;
-            log::info!("{} is intact: {} sketches", path.display(), index.len());
+            let sketches = crate::verify_index(&self.output)?;
+            log::info!("{} is intact: {sketches} sketches", self.output.display());
             return Ok(());
         }
         let plan = Plan::new();
@@ -92,104 +88,70 @@ impl Args {
         let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), &plan)?;
         let inputs = self.select.open(paths, self.force, &plan)?;
         let mut subset = inputs.subset();
-        subset.memory = self.memory / 4;
-        let mut writer = self.writer(&target, &inputs.collection)?;
+        subset.memory = indexer::reading_memory(self.memory);
+        let change = match self.scaled {
+            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
+            None => Change::Nothing,
+        };
+
+        let mut writer = match &target {
+            Target::File(file) if indexer::names_index(&self.output) => {
+                self.builder(&plan, file, &inputs.collection)?.into_writer()
+            }
+            _ => Writer::create(&target)?,
+        };
         if self.append {
             writer.keep_existing()?;
         }
-        let (collection, format, mut count) = (&inputs.collection, writer.format(), 0);
-        let encode = |Found { signature, locator }| {
-            let coarser = self.scaled.map(|scaled| {
-                query::at_scaled(&signature, scaled, &collection.source(locator).path)
-            });
-            Ok(format.encode_one(coarser.transpose()?.unwrap_or(signature)))
-        };
-        inputs.reading(|| {
-            subset.scan(IfNone::Fail, encode, |one| {
-                writer.put(one).map(|()| count += 1)
-            })
-        })?;
+        let written =
+            inputs.reading(|| copy::changed(&subset, &change, IfNone::Fail, &mut writer))?;
         progress::follow("writing {spinner} {elapsed}", || (0, 0), || writer.finish())?.commit()?;
-        args::report_written(count, path);
+        args::report_written(written, &self.output);
         Ok(())
     }
 
     fn target(&self, plan: &Plan) -> Outcome<Target> {
         let path = self.output.as_path();
-        if [".sbt.zip", ".sbt.json", ".rocksdb"]
-            .iter()
-            .any(|suffix| has_suffix(path, suffix))
-        {
+        let is_index = indexer::names_index(path);
+        let sourmash_indexes = [".sbt.zip", ".sbt.json", ".rocksdb"];
+        if sourmash_indexes.iter().any(|end| has_suffix(path, end)) {
             return usage(
                 "lauter writes neither SBTs nor RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
             );
         }
-        if !names_index(path) && !self.taxonomy.is_empty() {
+        if !is_index && !self.taxonomy.is_empty() {
             return usage("only a .lauter index can hold a taxonomy");
         }
         // `lauter index *.sig` forgot the output, and would lose the first signature.
-        let keeps_content = self.append && !names_index(path);
-        if !keeps_content && holds_other_than_index(path) {
+        let keeps_content = self.append && !is_index;
+        if !keeps_content && indexer::holds_other_than_index(path) {
             return usage(format!(
                 "{} exists and is not an index, so it is not replaced; the output comes first",
                 path.display()
             ));
         }
         let target = Target::declare(plan, path)?;
-        if let Target::File(file) = &target
-            && names_index(path)
-        {
+        if is_index && let Target::File(file) = &target {
             file.require_plain_file()?;
         }
         Ok(target)
     }
 
-    fn writer(&self, target: &Target, inputs: &crate::Collection) -> Outcome<Writer> {
-        let path = target.path();
-        let file = match target {
-            Target::File(file) if names_index(path) => file,
-            _ => return Ok(Writer::create(target)?),
-        };
-        // Identifiers are stored whole, so that a reader can choose how to cut them.
-        let (mut taxonomy, mut any) = (
-            Taxonomy::new(Scheme::Standard, Identifiers::Full),
-            !self.taxonomy.is_empty(),
-        );
-        let earlier = (self.append && path.exists())
-            .then(|| crate::Collection::open([path]))
-            .transpose()?;
-        for (path, index) in earlier
-            .iter()
-            .chain([inputs])
-            .flat_map(crate::Collection::indexes)
-        {
-            any |= taxonomy.read_index(path, index)?;
+    /// An index with its lineages. They come before the sketches, so that a bad table fails early.
+    fn builder(
+        &self,
+        plan: &Plan,
+        file: &Destination,
+        inputs: &Collection,
+    ) -> Outcome<IndexBuilder> {
+        let mut builder = IndexBuilder::within_plan(plan, file, self.memory)?;
+        if self.append && self.output.exists() {
+            builder.inherit_taxonomy(&Collection::open([&self.output])?)?;
         }
-        self.taxonomy
-            .iter()
-            .try_for_each(|file| taxonomy.read(file, self.force))?;
-        let mut builder = Builder::create(file, self.memory)?;
-        builder.taxonomy = any.then(|| taxonomy.to_stored());
-        Ok(Writer::index(path, builder))
+        builder.inherit_taxonomy(inputs)?;
+        for table in &self.taxonomy {
+            builder.read_taxonomy(table, self.force)?;
+        }
+        Ok(builder)
     }
-}
-
-/// Any name will do for an index, except one that asks for another container.
-fn names_index(path: &Path) -> bool {
-    match Format::of(path) {
-        Format::Json => names::extension(path) != "sig",
-        format => format == Format::Index,
-    }
-}
-
-/// An empty file, as `mktemp` makes, holds nothing to lose.
-fn holds_other_than_index(path: &Path) -> bool {
-    let mut head = vec![0; crate::index::MAGIC.len()];
-    let mut is_index = || {
-        File::open(path)
-            .and_then(|mut file| file.read_exact(&mut head))
-            .is_ok()
-            && head == crate::index::MAGIC
-    };
-    input::file_size(path).is_some_and(|size| size > 0) && !is_index()
 }

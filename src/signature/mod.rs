@@ -10,6 +10,16 @@ use crate::sketch::{Md5, Sketch};
 pub(crate) use manifest::Record;
 
 /// A sketch with a name and the name of the file that it was made from.
+///
+/// ```
+/// use lauter::{Signature, Sketcher};
+///
+/// let sketch = Sketcher::new().sketch(["testdata/reads/bee.fq.gz"], "k=21,scaled=100".parse()?)?;
+/// let signature = Signature::new("honey bee", sketch);
+/// assert_eq!(signature.name(), "honey bee");
+/// assert_eq!(signature.sketch().params().ksize.get(), 21);
+/// # Ok::<(), lauter::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Signature {
     pub(crate) name: String,

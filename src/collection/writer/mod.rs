@@ -173,6 +173,17 @@ impl Writer {
             .map(drop)
     }
 
+    /// Stores a taxonomy as gzipped CSV, if the container is an index.
+    pub fn store_taxonomy(&mut self, stored: Vec<u8>) {
+        if let Sink::Index(builder) = &mut self.sink {
+            builder.taxonomy = Some(stored);
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn format(&self) -> Format {
         self.format
     }

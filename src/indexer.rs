@@ -1,0 +1,194 @@
+//! Builds an index from signatures, collections and lineage tables, and checks a finished one.
+//! The file's layout is the business of [`crate::index`].
+
+use std::fmt;
+use std::fs::File;
+use std::path::Path;
+
+use crate::collection::writer::{Format, Writer};
+use crate::collection::{IfNone, Subset};
+use crate::edit::{Change, copy};
+use crate::error::InFile;
+use crate::index::Index;
+use crate::index::build::{Builder, DEFAULT_MEMORY};
+use crate::io::output::{Destination, Plan};
+use crate::io::{format, input, names};
+use crate::taxonomy::{Identifiers, Scheme};
+use crate::{Collection, Result, Signature, Taxonomy};
+
+/// Writes an index: one file that holds every sketch exactly and, for each hash, the sketches that
+/// have it. [`Gather`](crate::Gather) finds its matches there without reading the other sketches.
+///
+/// Open the finished index with [`Collection::open`], like any other database.
+///
+/// ```
+/// use lauter::{Collection, IndexBuilder, Signature, Sketcher, Taxonomy};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("genomes.lauter");
+/// let sketch = Sketcher::new().sketch(["testdata/reads/bee.fq.gz"], "k=21,scaled=100".parse()?)?;
+/// IndexBuilder::create(&path)?
+///     .add_signatures([Signature::new("bee", sketch)])?
+///     .add_collection(&Collection::open(["testdata/sourmash/viruses.sig"])?)?
+///     .add_taxonomy("testdata/lineages.csv")?
+///     .finish()?;
+///
+/// let genomes = Collection::open([&path])?.signatures()?;
+/// assert_eq!(genomes[0].name(), "bee");
+/// let lineages = Taxonomy::open(&path)?;
+/// assert_eq!(lineages.lineage(genomes[1].name()).unwrap().names()[0], "Viruses");
+/// # Ok::<(), lauter::Error>(())
+/// ```
+///
+/// Nothing appears at the path before [`finish`](Self::finish). A step that fails uses up the
+/// builder, so an earlier file is never replaced by half an index.
+#[must_use = "an index is written only by `finish`"]
+pub struct IndexBuilder {
+    plan: Plan,
+    writer: Writer,
+    memory: usize,
+    taxonomy: Taxonomy,
+    /// Whether any lineage table was added. One without rows is stored too.
+    has_taxonomy: bool,
+}
+
+impl IndexBuilder {
+    /// Starts an index, to be built in about 1 GiB of memory. Its name should end in `.lauter`.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        Self::with_memory(path, DEFAULT_MEMORY)
+    }
+
+    /// Starts an index, to be built in about this many bytes of memory, but no less than 64 MiB.
+    ///
+    /// The limit does not change the result. A build that does not fit it needs 16 more bytes for
+    /// each hash on the disk beside `path` while it runs.
+    pub fn with_memory(path: impl AsRef<Path>, bytes: usize) -> Result<Self> {
+        let plan = Plan::new();
+        let destination = plan.file(path.as_ref())?;
+        destination.require_plain_file()?;
+        Self::within_plan(&plan, &destination, bytes.max(LEAST_MEMORY))
+    }
+
+    /// Adds signatures. They need not share their parameters.
+    pub fn add_signatures(
+        mut self,
+        signatures: impl IntoIterator<Item = Signature>,
+    ) -> Result<Self> {
+        for signature in signatures {
+            self.writer.add(signature)?;
+        }
+        Ok(self)
+    }
+
+    /// Adds every signature of a collection, which may be larger than memory, and the lineages of
+    /// any index in it. It is an error if the new index would replace one of its files.
+    pub fn add_collection(mut self, collection: &Collection) -> Result<Self> {
+        self.plan.reads(collection.files())?;
+        self.inherit_taxonomy(collection)?;
+        let mut all = Subset::all(collection);
+        all.memory = reading_memory(self.memory);
+        copy::changed(&all, &Change::Nothing, IfNone::Accept, &mut self.writer)?;
+        Ok(self)
+    }
+
+    /// Stores the lineages of a file that [`Taxonomy::open`] reads, so that it can read them from
+    /// the index. Of two lineages for one genome, the one that was added later is kept.
+    pub fn add_taxonomy(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        self.plan.reads([&path])?;
+        self.read_taxonomy(path.as_ref(), false)?;
+        Ok(self)
+    }
+
+    /// Completes the index, and puts it in place of any earlier file in one step.
+    pub fn finish(self) -> Result<()> {
+        self.into_writer().finish()?.commit()
+    }
+
+    pub(crate) fn within_plan(
+        plan: &Plan,
+        destination: &Destination,
+        memory: usize,
+    ) -> Result<Self> {
+        let builder = Builder::create(destination, memory)?;
+        Ok(Self {
+            plan: plan.clone(),
+            writer: Writer::index(destination.path(), builder),
+            memory,
+            // Identifiers are stored whole, so that a reader can choose how to cut them.
+            taxonomy: Taxonomy::new(Scheme::Standard, Identifiers::Full),
+            has_taxonomy: false,
+        })
+    }
+
+    /// Adds the lineages that the indexes in `collection` hold.
+    pub(crate) fn inherit_taxonomy(&mut self, collection: &Collection) -> Result<()> {
+        for (path, index) in collection.indexes() {
+            self.has_taxonomy |= self.taxonomy.read_index(path, index)?;
+        }
+        Ok(())
+    }
+
+    /// With `force`, the first of two lineages that the file gives one genome is kept.
+    pub(crate) fn read_taxonomy(&mut self, path: &Path, force: bool) -> Result<()> {
+        self.has_taxonomy = true;
+        self.taxonomy.read(path, force)
+    }
+
+    /// Settles the taxonomy. More signatures can still be added to the writer.
+    pub(crate) fn into_writer(mut self) -> Writer {
+        if self.has_taxonomy {
+            self.writer.store_taxonomy(self.taxonomy.to_stored());
+        }
+        self.writer
+    }
+}
+
+impl fmt::Debug for IndexBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IndexBuilder")
+            .field("path", &self.writer.path())
+            .field("memory", &self.memory)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Checks every byte of an index against its checksums, and returns its number of sketches.
+///
+/// Opening an index checks only its table of contents, so this is the way to test a copy.
+///
+/// ```
+/// let sketches = lauter::verify_index("testdata/formats/v1.lauter")?;
+/// assert!(sketches > 0);
+/// assert!(lauter::verify_index("testdata/lineages.csv").is_err());
+/// # Ok::<(), lauter::Error>(())
+/// ```
+pub fn verify_index(path: impl AsRef<Path>) -> Result<usize> {
+    let path = path.as_ref();
+    let index = Index::open(path, &File::open(path).in_file(path)?)?;
+    index.verify()?;
+    Ok(index.len())
+}
+
+/// With less, the buffers of fixed size would outweigh the limit.
+pub(crate) const LEAST_MEMORY: usize = 64 << 20;
+
+/// The share of a build's memory for the signatures in flight. Half sorts the hashes, and the last
+/// quarter is room for the lineages and the input's manifests.
+pub(crate) fn reading_memory(memory: usize) -> usize {
+    memory / 4
+}
+
+/// Any name will do for an index, except one that asks for another container.
+pub(crate) fn names_index(path: &Path) -> bool {
+    match Format::of(path) {
+        Format::Json => names::extension(path) != "sig",
+        format => format == Format::Index,
+    }
+}
+
+/// Whether an index at `path` would replace a file of another kind. An empty file, as `mktemp`
+/// makes, holds nothing to lose.
+pub(crate) fn holds_other_than_index(path: &Path) -> bool {
+    let has_content = input::file_size(path).is_some_and(|size| size > 0);
+    has_content && format::Format::of_container(path) != Some(format::Format::Index)
+}
