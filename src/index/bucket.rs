@@ -3,49 +3,73 @@
 //! A bucket is: the number of hashes; the number of cells beyond one for each hash; the hashes'
 //! low bits; the running total of those extra cells; and the cells, which list the holders.
 
-use super::bits::{List, Shape, mask, pack, read_varint, write_varint};
+use super::bits::{mask, pack, read_varint, write_varint};
+use super::elias_fano::{List, Shape};
 use super::holders;
 
-/// Collects the postings of a bucket, which must arrive in order.
-#[derive(Default)]
+/// Collects the postings of a bucket, which must arrive in order. Its buffers serve every bucket.
 pub(super) struct BucketWriter {
-    postings: Vec<(u64, u32)>,
+    /// The number of low bits of a hash that are its key within the bucket.
+    shift: u32,
+    id_bits: u32,
     keys: Vec<u64>,
+    /// The sketches that hold the last key. They become cells when the next key arrives.
+    ids: Vec<u32>,
     extras: Vec<u64>,
     cells: Vec<u64>,
 }
 
 impl BucketWriter {
+    pub fn new(shift: u32, id_bits: u32) -> Self {
+        Self {
+            shift,
+            id_bits,
+            keys: Vec::new(),
+            ids: Vec::new(),
+            extras: Vec::new(),
+            cells: Vec::new(),
+        }
+    }
+
     #[inline(always)]
-    pub fn push(&mut self, key: u64, id: u32) {
-        self.postings.push((key, id));
+    pub fn push(&mut self, hash: u64, id: u32) {
+        let key = hash & mask(self.shift);
+        if self.keys.last() != Some(&key) {
+            self.end_key();
+            self.keys.push(key);
+        }
+        self.ids.push(id);
+    }
+
+    fn end_key(&mut self) {
+        if self.ids.is_empty() {
+            return;
+        }
+        holders::encode(&self.ids, self.id_bits, &mut self.cells);
+        self.ids.clear();
+        // Most hashes have one holder, so counting only the cells beyond that keeps this list small.
+        self.extras
+            .push((self.cells.len() - self.keys.len()) as u64);
     }
 
     /// Appends the bucket, and starts the next one. An empty bucket has no bytes.
-    pub fn flush(&mut self, shift: u32, id_bits: u32, out: &mut Vec<u8>) {
-        let Self {
-            postings,
-            keys,
-            extras,
-            cells,
-        } = self;
-        for group in postings.chunk_by(|a, b| a.0 == b.0) {
-            keys.push(group[0].0);
-            holders::encode(group, id_bits, cells);
-            extras.push((cells.len() - keys.len()) as u64);
-        }
-        let Some(&extra) = extras.last() else { return };
-        write_varint(keys.len() as u64, out);
+    pub fn flush(&mut self, out: &mut Vec<u8>) {
+        self.end_key();
+        let Some(&extra) = self.extras.last() else {
+            return;
+        };
+        let count = self.keys.len() as u32;
+        write_varint(count.into(), out);
         write_varint(extra, out);
-        Shape::new(keys.len() as u32, mask(shift)).encode(keys, out);
-        Shape::new(keys.len() as u32, extra).encode(extras, out);
-        pack(cells.drain(..), id_bits, out);
-        postings.clear();
-        keys.clear();
-        extras.clear();
+        Shape::new(count, mask(self.shift)).encode(&self.keys, out);
+        Shape::new(count, extra).encode(&self.extras, out);
+        pack(self.cells.drain(..), self.id_bits, out);
+        self.keys.clear();
+        self.extras.clear();
     }
 }
 
+/// A bucket in the file, ready to be searched.
 pub(super) struct Bucket<'a> {
     keys: List<'a>,
     extras: List<'a>,
@@ -56,19 +80,19 @@ pub(super) struct Bucket<'a> {
 
 impl<'a> Bucket<'a> {
     /// Reads the `length` bytes at the start of `bytes`, unless they are inconsistent.
+    ///
+    /// `bytes` runs on past the bucket, so that reading its last bits needs no slow path.
     #[inline(always)]
     pub fn decode(bytes: &'a [u8], length: u64, shift: u32, id_bits: u32) -> Option<Self> {
         let mut rest = bytes;
-        let (count, extra) = (
-            u32::try_from(read_varint(&mut rest)?).ok()?,
-            read_varint(&mut rest)?,
-        );
-        let (keys, extras) = (Shape::new(count, mask(shift)), Shape::new(count, extra));
+        let count = u32::try_from(read_varint(&mut rest)?).ok()?;
+        let extra = read_varint(&mut rest)?;
+        let keys = Shape::new(count, mask(shift));
+        let extras = Shape::new(count, extra);
         let ids_offset = (bytes.len() - rest.len()) as u64 + keys.bytes() + extras.bytes();
         let cells = extra.checked_add(count.into())?;
-        if ids_offset + cells.checked_mul(id_bits.into())?.div_ceil(8) != length
-            || length > bytes.len() as u64
-        {
+        let cell_bytes = cells.checked_mul(id_bits.into())?.div_ceil(8);
+        if ids_offset + cell_bytes != length || length > bytes.len() as u64 {
             return None;
         }
         Some(Self {
@@ -82,9 +106,10 @@ impl<'a> Bucket<'a> {
     /// Starts loading what a search for `key` will read.
     #[inline(always)]
     pub fn prefetch(&self, key: u64, shift: u32) {
-        [self.keys, self.extras]
-            .iter()
-            .for_each(|list| list.prefetch(key >> shift.saturating_sub(8)));
+        // Hashes are uniform, so the top eight bits of a key say about where in the lists it is.
+        let share = key >> shift.saturating_sub(8);
+        self.keys.prefetch(share);
+        self.extras.prefetch(share);
     }
 
     /// Which of the bucket's cells list the holders of `key`. `None` means damage.
@@ -93,6 +118,7 @@ impl<'a> Bucket<'a> {
         let Ok(index) = self.keys.search(key) else {
             return Some(0..0);
         };
+        // Each earlier key has one cell, and its extras.
         let (before, through) = self.extras.pair(index)?;
         let range = before.checked_add(index)?..through.checked_add(index + 1)?;
         (range.start < range.end && range.end <= self.cells).then_some(range)

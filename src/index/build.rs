@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 
-use super::bits::{mask, width_of};
+use super::bits::width_of;
 use super::bucket::BucketWriter;
 use super::format::{self, Contents, Header, Row, Section, Table, VERSION};
 use super::id_bits;
@@ -37,6 +37,7 @@ impl Entry {
 /// Writes sections one after another, keeping their places and checksums.
 struct SectionWriter {
     output: Output,
+    /// Where the current section starts, and how much of it has been written.
     start: u64,
     length: u64,
     crc: crc32fast::Hasher,
@@ -77,6 +78,15 @@ impl Write for SectionWriter {
     }
 }
 
+/// The sketches that share their parameters.
+struct Kind {
+    params: Params,
+    /// Their number of hashes in all.
+    hashes: u64,
+}
+
+/// Sketches go straight into the file. Their names, rows and postings come later in it, so those
+/// wait in scratch files.
 pub(crate) struct Builder {
     destination: Destination,
     file: SectionWriter,
@@ -84,8 +94,8 @@ pub(crate) struct Builder {
     names_length: u64,
     rows: BufWriter<File>,
     sketches: u32,
-    /// Each kind of sketch, with its number of hashes in all.
-    kinds: Vec<(Params, u64)>,
+    kinds: Vec<Kind>,
+    /// The position of each in `kinds`.
     kind_numbers: HashMap<Params, usize>,
     sorter: Sorter,
     /// Gzipped CSV, to be stored as it is.
@@ -103,6 +113,7 @@ impl Builder {
             length: 0,
             crc: crc32fast::Hasher::new(),
         };
+        // Room for the header, which is written last.
         file.section_of(&[0; Header::BYTES]).in_file(path)?;
         Ok(Self {
             destination: destination.clone(),
@@ -118,20 +129,18 @@ impl Builder {
         })
     }
 
-    pub fn add(&mut self, Entry { signature, bytes }: &Entry) -> Result<()> {
-        let (sketch, id) = (signature.sketch(), self.sketches);
+    pub fn add(&mut self, entry: &Entry) -> Result<()> {
+        let id = self.sketches;
         self.sketches = id
             .checked_add(1)
             .ok_or_else(|| Error::invalid("an index holds fewer than 2^32 sketches"))?;
-        let kind = *self
-            .kind_numbers
-            .entry(*sketch.params())
-            .or_insert_with(|| {
-                self.kinds.push((*sketch.params(), 0));
-                self.kinds.len() - 1
-            });
-        self.kinds[kind].1 += sketch.len() as u64;
-        let names = [signature.name(), signature.filename()].concat();
+        self.write_entry(id, entry).in_file(self.destination.path())
+    }
+
+    fn write_entry(&mut self, id: u32, Entry { signature, bytes }: &Entry) -> io::Result<()> {
+        let sketch = signature.sketch();
+        let kind = self.kind_number(*sketch.params());
+        self.kinds[kind].hashes += sketch.len() as u64;
         let row = Row {
             md5: signature.md5(),
             sketch: Section {
@@ -145,80 +154,77 @@ impl Builder {
             hashes: sketch.len() as u32,
             kind: kind as u32,
         };
+        // Num sketches are stored, but have no inverted lists.
+        if sketch.scaled().is_some() {
+            let posting = |&hash| Posting::new(row.kind, hash, id);
+            self.sorter.extend(sketch.hashes().iter().map(posting))?;
+        }
+        self.file.write_all(bytes)?;
+        let names = [signature.name(), signature.filename()].concat();
+        self.names.write_all(names.as_bytes())?;
         self.names_length += names.len() as u64;
-        let inverted = if sketch.scaled().is_some() {
-            sketch.hashes()
-        } else {
-            &[]
-        };
-        self.sorter
-            .extend(
-                inverted
-                    .iter()
-                    .map(|&hash| Posting::new(row.kind, hash, id)),
-            )
-            .and_then(|()| self.file.write_all(bytes))
-            .and_then(|()| self.names.write_all(names.as_bytes()))
-            .and_then(|()| self.rows.write_all(&row.encode(names.as_bytes())))
-            .in_file(self.destination.path())
+        self.rows.write_all(&row.encode(names.as_bytes()))
+    }
+
+    fn kind_number(&mut self, params: Params) -> usize {
+        *self.kind_numbers.entry(params).or_insert_with(|| {
+            self.kinds.push(Kind { params, hashes: 0 });
+            self.kinds.len() - 1
+        })
     }
 
     pub fn finish(self) -> Result<Pending> {
-        let Self {
-            destination,
-            mut file,
+        let path = self.destination.path().to_owned();
+        self.write_rest().in_file(&path)?.finish()
+    }
+
+    /// Writes all that follows the sketches, and then the header.
+    fn write_rest(self) -> io::Result<Output> {
+        let mut file = self.file;
+        let sketches = file.end_section();
+        let names = file.section_from(self.names)?;
+        let rows = file.section_from(self.rows)?;
+        let mut sorted = self.sorter.finish()?;
+        let mut tables = Vec::new();
+        for (number, kind) in self.kinds.iter().enumerate() {
+            let Some(scaled) = kind.params.sampling.scaled() else {
+                continue;
+            };
+            let plan = TablePlan {
+                kind: number,
+                max_hash: scaled.max_hash(),
+                postings: kind.hashes,
+                id_bits: id_bits(self.sketches as usize),
+            };
+            tables.push(plan.write(&mut sorted, &mut file, self.destination.scratch_file()?)?);
+        }
+        let taxonomy = self
+            .taxonomy
+            .map(|bytes| file.section_of(&bytes))
+            .transpose()?;
+        let kinds = self
+            .kinds
+            .iter()
+            .map(|kind| kind.params.to_string())
+            .collect();
+        let contents = Contents {
+            kinds,
+            sketches,
             names,
             rows,
-            sketches: count,
-            kinds,
-            sorter,
+            tables,
             taxonomy,
-            ..
-        } = self;
-        let write = || {
-            let (sketches, names, rows) = (
-                file.end_section(),
-                file.section_from(names)?,
-                file.section_from(rows)?,
-            );
-            let mut sorted = sorter.finish()?;
-            let mut tables = Vec::new();
-            for (kind, &(params, postings)) in kinds
-                .iter()
-                .enumerate()
-                .filter(|(_, kind)| kind.0.sampling.scaled().is_some())
-            {
-                let plan = TablePlan {
-                    kind,
-                    max_hash: params.sampling.max_hash(),
-                    postings,
-                    id_bits: id_bits(count as usize),
-                };
-                tables.push(plan.write(&mut sorted, &mut file, destination.scratch_file()?)?);
-            }
-            let taxonomy = taxonomy.map(|bytes| file.section_of(&bytes)).transpose()?;
-            let kinds = kinds.iter().map(|(params, _)| params.to_string()).collect();
-            let contents = file.section_of(&serde_json::to_vec(&Contents {
-                kinds,
-                sketches,
-                names,
-                rows,
-                tables,
-                taxonomy,
-            })?)?;
-            file.output.overwrite_start(
-                &Header {
-                    version: VERSION,
-                    contents,
-                }
-                .encode(),
-            )
         };
-        write().in_file(destination.path())?;
-        file.output.finish()
+        let header = Header {
+            version: VERSION,
+            contents: file.section_of(&serde_json::to_vec(&contents)?)?,
+        };
+        file.output.overwrite_start(&header.encode())?;
+        Ok(file.output)
     }
 }
 
+/// What decides the layout of the inverted lists of one kind.
 struct TablePlan {
     kind: usize,
     max_hash: u64,
@@ -227,25 +233,28 @@ struct TablePlan {
 }
 
 impl TablePlan {
+    /// Takes this kind's postings from `sorted`. The directory waits in `spool` until the buckets end.
     fn write(
         &self,
         sorted: &mut Sorted,
         file: &mut SectionWriter,
         spool: File,
     ) -> io::Result<Table> {
+        // With at least two buckets, the shift stays below 64.
         let buckets_wanted = (self.postings / POSTINGS_PER_BUCKET).max(2);
         let shift = width_of(self.max_hash / buckets_wanted);
-        let (mut directory, mut bucket, mut bytes) =
-            (BufWriter::new(spool), BucketWriter::default(), Vec::new());
+        let mut directory = BufWriter::new(spool);
+        let mut bucket = BucketWriter::new(shift, self.id_bits);
+        let mut bytes = Vec::new();
         directory.write_all(&0u64.to_le_bytes())?;
         for number in 0..=self.max_hash >> shift {
             while let Some(posting) =
                 sorted.next_if(|next| next.kind() == self.kind && next.hash() >> shift == number)?
             {
-                bucket.push(posting.hash() & mask(shift), posting.id());
+                bucket.push(posting.hash(), posting.id());
             }
             bytes.clear();
-            bucket.flush(shift, self.id_bits, &mut bytes);
+            bucket.flush(&mut bytes);
             file.write_all(&bytes)?;
             directory.write_all(&file.length.to_le_bytes())?;
         }
@@ -290,10 +299,8 @@ mod tests {
     #[test]
     fn an_index_that_was_sorted_on_disk_has_the_same_bytes_and_gives_sourmashs_result() {
         let folder = tempfile::tempdir().unwrap();
-        let (roomy, cramped) = (
-            folder.path().join("roomy.lauter"),
-            folder.path().join("cramped.lauter"),
-        );
+        let roomy = folder.path().join("roomy.lauter");
+        let cramped = folder.path().join("cramped.lauter");
         assert_eq!(build(&roomy, DEFAULT_MEMORY), 0);
         // Half of 3,200 bytes holds 100 postings, so 78 runs are on disk before the last one.
         assert_eq!(build(&cramped, 3200), 78 * 1600);

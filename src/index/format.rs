@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::bits::{Shape, read_varint, write_varint};
-use crate::Result;
+use super::bits::{read_varint, write_varint};
+use super::elias_fano::Shape;
 use crate::sketch::{Md5, Params, Sketch};
 
 pub(crate) const MAGIC: &[u8; 8] = b"\x89LAUTER\n";
@@ -80,7 +80,7 @@ pub(super) struct Section {
 /// The table of contents, stored as JSON at the end of the file.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Contents {
-    /// Each distinct set of sketch parameters, as for `sketch -p`.
+    /// Each distinct set of sketch parameters, as [`Params`] shows it.
     pub kinds: Vec<String>,
     pub sketches: Section,
     pub names: Section,
@@ -97,19 +97,40 @@ impl Contents {
             ("names", self.names),
             ("rows", self.rows),
         ];
-        sections.extend(
-            self.tables
-                .iter()
-                .flat_map(|table| [("buckets", table.buckets), ("directory", table.directory)]),
-        );
+        for table in &self.tables {
+            sections.push(("buckets", table.buckets));
+            sections.push(("directory", table.directory));
+        }
         sections.extend(self.taxonomy.map(|section| ("taxonomy", section)));
         sections
+    }
+
+    /// Whether the header, the sections and then the table of contents at `own_place` fill the
+    /// file without a gap, so that no byte escapes a checksum.
+    pub fn tiles(&self, own_place: Section, file_length: u64) -> bool {
+        let sections = self.sections().into_iter().map(|(_, section)| section);
+        let mut end = Header::BYTES as u64;
+        for section in sections.chain([own_place]) {
+            match end.checked_add(section.length) {
+                Some(next) if section.offset == end => end = next,
+                _ => return false,
+            }
+        }
+        end == file_length
+    }
+
+    /// Whether every number that is used as an id, a position or a shift is fit for it.
+    pub fn is_in_range(&self) -> bool {
+        let sketches = self.rows.length / Row::BYTES as u64;
+        let is_valid = |table: &Table| table.kind < self.kinds.len() && table.shift < u64::BITS;
+        sketches <= u32::MAX.into() && self.tables.iter().all(is_valid)
     }
 }
 
 /// The inverted lists of the scaled sketches of one kind.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Table {
+    /// A position in [`Contents::kinds`].
     pub kind: usize,
     /// A hash is in bucket `hash >> shift`.
     pub shift: u32,
@@ -120,7 +141,9 @@ pub(super) struct Table {
 /// One sketch's entry in the `rows` section.
 pub(super) struct Row {
     pub md5: Md5,
+    /// Within the `sketches` section.
     pub sketch: Section,
+    /// Where the name starts in the `names` section. The file name follows it.
     pub names_offset: u64,
     pub name_length: u32,
     pub filename_length: u32,
@@ -133,19 +156,14 @@ impl Row {
 
     pub fn encode(&self, names: &[u8]) -> Vec<u8> {
         let mut bytes = self.md5.0.to_be_bytes().to_vec();
-        bytes.extend(
-            [self.sketch.offset, self.sketch.length, self.names_offset]
-                .into_iter()
-                .flat_map(u64::to_le_bytes),
-        );
-        let narrow = [
-            self.name_length,
-            self.filename_length,
-            self.hashes,
-            self.kind,
-            self.sketch.crc32,
-        ];
-        bytes.extend(narrow.into_iter().flat_map(u32::to_le_bytes));
+        bytes.extend(self.sketch.offset.to_le_bytes());
+        bytes.extend(self.sketch.length.to_le_bytes());
+        bytes.extend(self.names_offset.to_le_bytes());
+        bytes.extend(self.name_length.to_le_bytes());
+        bytes.extend(self.filename_length.to_le_bytes());
+        bytes.extend(self.hashes.to_le_bytes());
+        bytes.extend(self.kind.to_le_bytes());
+        bytes.extend(self.sketch.crc32.to_le_bytes());
         bytes.extend(Self::checksum(&bytes, names));
         bytes
     }
@@ -153,8 +171,14 @@ impl Row {
     pub fn decode(bytes: &[u8; Self::BYTES]) -> Self {
         let mut fields = Fields(bytes);
         let md5 = Md5(u128::from_be_bytes(fields.take()));
-        let [offset, length, names_offset] = [(); 3].map(|()| fields.u64());
-        let [name_length, filename_length, hashes, kind, crc32] = [(); 5].map(|()| fields.u32());
+        let offset = fields.u64();
+        let length = fields.u64();
+        let names_offset = fields.u64();
+        let name_length = fields.u32();
+        let filename_length = fields.u32();
+        let hashes = fields.u32();
+        let kind = fields.u32();
+        let crc32 = fields.u32();
         Self {
             md5,
             sketch: Section {
@@ -179,33 +203,34 @@ impl Row {
     }
 }
 
+/// The shape of the list that starts a stored sketch.
 pub(super) fn hash_list(hashes: u32, params: &Params) -> Shape {
     Shape::new(hashes, params.sampling.max_hash())
 }
 
+/// The list of hashes, and then any abundances.
 pub(super) fn encode_sketch(sketch: &Sketch) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(8 * sketch.len());
     hash_list(sketch.len() as u32, sketch.params()).encode(sketch.hashes(), &mut bytes);
-    sketch
-        .abundances()
-        .into_iter()
-        .flatten()
-        .for_each(|&count| write_varint(count, &mut bytes));
+    for &count in sketch.abundances().unwrap_or_default() {
+        write_varint(count, &mut bytes);
+    }
     bytes
 }
 
-pub(super) fn decode_sketch(bytes: &[u8], hashes: u32, params: Params) -> Option<Result<Sketch>> {
-    let shape = hash_list(hashes, &params);
-    let values = shape.list(bytes)?.decode();
-    let mut rest = &bytes[shape.bytes() as usize..];
+/// `None` if `bytes` are no valid sketch with this many hashes.
+pub(super) fn decode_sketch(bytes: &[u8], length: u32, params: Params) -> Option<Sketch> {
+    let shape = hash_list(length, &params);
+    let hashes = shape.list(bytes)?.decode();
+    if hashes.len() != length as usize {
+        return None;
+    }
     let counts = if params.abundance {
-        Some(
-            (0..hashes)
-                .map(|_| read_varint(&mut rest))
-                .collect::<Option<_>>()?,
-        )
+        let mut rest = &bytes[shape.bytes() as usize..];
+        let counts = (0..length).map(|_| read_varint(&mut rest));
+        Some(counts.collect::<Option<_>>()?)
     } else {
         None
     };
-    (values.len() == hashes as usize).then(|| Sketch::from_stored(params, values, counts))
+    Sketch::from_stored(params, hashes, counts).ok()
 }

@@ -4,29 +4,38 @@
 //! dense run of ids is a bitmap instead: a cell of all ones, which is no id; the first id; the
 //! number of cells in the bitmap; and the bitmap. That is smaller, and counts eight ids at a time.
 
-use super::bits::{mask, read};
+use std::ops::Range;
 
-/// Appends the cells for the ascending ids in `postings`.
-pub(super) fn encode(postings: &[(u64, u32)], width: u32, cells: &mut Vec<u64>) {
-    for run in postings.chunk_by(|a, b| b.1 - a.1 <= width) {
-        let (first, last) = (run[0].1, run[run.len() - 1].1);
-        let length = ((last - first) / width + 1) as usize;
-        if run.len() <= 3 + length {
-            cells.extend(run.iter().map(|&(_, id)| u64::from(id)));
+use super::bits::{ONE_LOAD, mask, read};
+
+/// The cells that come before a bitmap: the marker, the first id and the length.
+const BITMAP_HEADER: usize = 3;
+
+/// Appends the cells for ascending `ids`.
+pub(super) fn encode(ids: &[u32], width: u32, cells: &mut Vec<u64>) {
+    // A gap of more than `width` ids costs a bitmap more than the one cell that an id takes.
+    for run in ids.chunk_by(|id, next| next - id <= width) {
+        let first = run[0];
+        let last = run[run.len() - 1];
+        let bitmap_cells = ((last - first) / width + 1) as usize;
+        if run.len() <= BITMAP_HEADER + bitmap_cells {
+            cells.extend(run.iter().map(|&id| u64::from(id)));
             continue;
         }
-        cells.extend([mask(width), first.into(), length as u64]);
+        cells.extend([mask(width), first.into(), bitmap_cells as u64]);
         let start = cells.len();
-        cells.resize(start + length, 0);
-        run.iter().for_each(|&(_, id)| {
-            cells[start + ((id - first) / width) as usize] |= 1 << ((id - first) % width)
-        });
+        cells.resize(start + bitmap_cells, 0);
+        for id in run {
+            let bit = id - first;
+            cells[start + (bit / width) as usize] |= 1 << (bit % width);
+        }
     }
 }
 
-/// For each byte, its bits as numbers.
+/// For each byte, its bits as numbers, so that one vector addition counts eight ids.
 static BITS: [[u32; 8]; 256] = {
-    let (mut table, mut n) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut n = 0;
     while n < 256 * 8 {
         table[n / 8][n % 8] = (n as u32 / 8) >> (n % 8) & 1;
         n += 1;
@@ -35,6 +44,7 @@ static BITS: [[u32; 8]; 256] = {
 };
 
 /// Adds one to the counter of each id in the `cells` cells that start at bit `position`.
+/// An id without a counter, which only a damaged file has, is passed over.
 #[inline(always)]
 pub(super) fn count(bytes: &[u8], mut position: u64, cells: u64, width: u32, counters: &mut [u32]) {
     let step = u64::from(width);
@@ -43,37 +53,40 @@ pub(super) fn count(bytes: &[u8], mut position: u64, cells: u64, width: u32, cou
         let cell = read(bytes, position, width);
         position += step;
         if cell != mask(width) {
-            counters
-                .get_mut(cell as usize)
-                .into_iter()
-                .for_each(|counter| *counter = counter.wrapping_add(1));
+            if let Some(counter) = counters.get_mut(cell as usize) {
+                *counter = counter.wrapping_add(1);
+            }
             continue;
         }
-        let (first, length) = (
-            read(bytes, position, width),
-            read(bytes, position + step, width),
-        );
-        let bitmap = position + 2 * step..end.min(position + (2 + length) * step);
-        let mut counters = counters.get_mut(first as usize..).unwrap_or_default();
-        for start in bitmap.clone().step_by(56) {
-            let mut word = read(bytes, start, (bitmap.end - start).min(56) as u32);
-            let part = counters
-                .split_off_mut(..counters.len().min(56))
-                .unwrap_or_default();
-            let (groups, rest) = part.as_chunks_mut::<8>();
-            for group in groups {
-                let bits = &BITS[word as usize & 0xff];
-                *group = std::array::from_fn(|n| group[n].wrapping_add(bits[n]));
-                word >>= 8;
-                if word == 0 {
-                    break;
-                }
+        let first_id = read(bytes, position, width) as usize;
+        let bitmap_cells = read(bytes, position + step, width);
+        let bitmap_start = position + 2 * step;
+        position = end.min(bitmap_start + bitmap_cells * step);
+        let counters = counters.get_mut(first_id..).unwrap_or_default();
+        count_bitmap(bytes, bitmap_start..position, counters);
+    }
+}
+
+/// Adds each of the `bits` of `bytes` to a counter of its own.
+#[inline(always)]
+fn count_bitmap(bytes: &[u8], bits: Range<u64>, mut counters: &mut [u32]) {
+    for start in bits.clone().step_by(ONE_LOAD as usize) {
+        let mut word = read(bytes, start, (bits.end - start).min(ONE_LOAD) as u32);
+        let covered = counters
+            .split_off_mut(..counters.len().min(ONE_LOAD as usize))
+            .unwrap_or_default();
+        let (groups, last_few) = covered.as_chunks_mut::<8>();
+        for group in groups {
+            let bits = &BITS[word as usize & 0xff];
+            *group = std::array::from_fn(|n| group[n].wrapping_add(bits[n]));
+            word >>= 8;
+            if word == 0 {
+                break;
             }
-            rest.iter_mut()
-                .zip(BITS[word as usize & 0xff])
-                .for_each(|(counter, bit)| *counter = counter.wrapping_add(bit));
         }
-        position = bitmap.end;
+        for (counter, bit) in last_few.iter_mut().zip(BITS[word as usize & 0xff]) {
+            *counter = counter.wrapping_add(bit);
+        }
     }
 }
 
@@ -90,15 +103,15 @@ mod tests {
                 let expected: Vec<_> = (0..sketches)
                     .map(|_| u32::from(rng.f64() < density))
                     .collect();
-                let postings: Vec<_> = (0..)
-                    .zip(&expected)
-                    .filter(|(_, held)| **held == 1)
-                    .map(|(id, _)| (0, id))
+                let ids: Vec<_> = (0..sketches as u32)
+                    .filter(|&id| expected[id as usize] == 1)
                     .collect();
-                let (width, mut cells, mut bytes, mut counters) =
-                    (id_bits(sketches), Vec::new(), Vec::new(), vec![0; sketches]);
-                encode(&postings, width, &mut cells);
+                let width = id_bits(sketches);
+                let mut cells = Vec::new();
+                encode(&ids, width, &mut cells);
+                let mut bytes = Vec::new();
                 bits::pack(cells.iter().copied().chain([0; 9]), width, &mut bytes);
+                let mut counters = vec![0; sketches];
                 count(&bytes, 0, cells.len() as u64, width, &mut counters);
                 assert_eq!(counters, expected);
             }

@@ -4,6 +4,7 @@
 mod bits;
 mod bucket;
 pub(crate) mod build;
+mod elias_fano;
 mod format;
 mod holders;
 pub(crate) mod mapped;
@@ -35,15 +36,18 @@ pub(crate) struct Index {
     /// Where the table of contents was when the file was opened.
     place: Section,
     contents: Contents,
+    /// [`Contents::kinds`], parsed.
     kinds: Vec<Params>,
 }
 
+/// Part of `bytes`, if it is all there.
 fn range(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
     bytes
         .get(usize::try_from(offset).ok()?..)?
         .get(..usize::try_from(length).ok()?)
 }
 
+/// The bytes of a section, if they are all there and match its checksum.
 fn checked(bytes: &[u8], section: Section) -> Option<&[u8]> {
     range(bytes, section.offset, section.length)
         .filter(|bytes| TRUSTING || crc32fast::hash(bytes) == section.crc32)
@@ -56,68 +60,57 @@ fn damaged(path: &Path, part: impl std::fmt::Display) -> Error {
     )
 }
 
-/// The number of bits in a stored sketch id.
+/// The number of bits in a stored sketch id. Ids stay below `sketches`, so none is all ones, which
+/// marks a bitmap.
 fn id_bits(sketches: usize) -> u32 {
     bits::width_of(sketches as u64)
+}
+
+/// Checks the header, and gives the place of the table of contents.
+fn read_header(path: &Path, file: &[u8]) -> Result<Section> {
+    if !file.starts_with(MAGIC) {
+        return Err(Error::malformed(path, "this is not a lauter index"));
+    }
+    let truncated = || {
+        Error::malformed(
+            path,
+            format_args!("the index is truncated at byte {}", file.len()),
+        )
+    };
+    let Header { version, contents } = Header::decode(file.first_chunk().ok_or_else(truncated)?);
+    if version != VERSION {
+        let cause = format!(
+            "the index has format version {version}, and this lauter reads {VERSION}; upgrade lauter"
+        );
+        return Err(Error::malformed(path, cause));
+    }
+    if contents.offset.saturating_add(contents.length) > file.len() as u64 {
+        return Err(truncated());
+    }
+    Ok(contents)
+}
+
+/// The table of contents, unless it is damaged. Its sections can then be sliced without a check.
+fn read_contents(file: &[u8], place: Section) -> Option<Contents> {
+    let contents: Contents = serde_json::from_slice(checked(file, place)?).ok()?;
+    let is_sound = contents.tiles(place, file.len() as u64) && contents.is_in_range();
+    is_sound.then_some(contents)
 }
 
 impl Index {
     /// `path` names `file` in messages.
     pub fn open(path: &Path, file: &File) -> Result<Self> {
         let map = Mapped::new(path, file)?;
-        if !map.starts_with(MAGIC) {
-            return Err(Error::malformed(path, "this is not a lauter index"));
-        }
-        let truncated = || {
-            Error::malformed(
-                path,
-                format_args!("the index is truncated at byte {}", map.len()),
-            )
-        };
-        let Header {
-            version,
-            contents: place,
-        } = Header::decode(map.first_chunk().ok_or_else(truncated)?);
-        if version != VERSION {
-            let cause = format!(
-                "the index has format version {version}, and this lauter reads {VERSION}; upgrade lauter"
-            );
-            return Err(Error::malformed(path, cause));
-        }
-        if place.offset.saturating_add(place.length) > map.len() as u64 {
-            return Err(truncated());
-        }
-        let parsed = checked(&map, place).and_then(|json| {
-            let contents: Contents = serde_json::from_slice(json).ok()?;
-            let kinds: Vec<Params> = contents
-                .kinds
-                .iter()
-                .map(|kind| kind.parse().ok())
-                .collect::<Option<_>>()?;
-            // The sections tile the file, so no byte escapes a checksum.
-            let mut sections = contents
-                .sections()
-                .into_iter()
-                .map(|(_, section)| section)
-                .chain([place]);
-            let follow =
-                |at: u64, next: Section| at.checked_add(next.length).filter(|_| next.offset == at);
-            let consistent = sections.try_fold(Header::BYTES as u64, follow)
-                == Some(map.len() as u64)
-                && contents.rows.length / Row::BYTES as u64 <= u32::MAX.into()
-                && contents
-                    .tables
-                    .iter()
-                    .all(|table| table.kind < kinds.len() && table.shift < 64);
-            consistent.then_some((contents, kinds))
-        });
-        let (contents, kinds) = parsed.ok_or_else(|| damaged(path, "its table of contents"))?;
+        let place = read_header(path, &map)?;
+        let damage = || damaged(path, "its table of contents");
+        let contents = read_contents(&map, place).ok_or_else(damage)?;
+        let kinds: Result<_> = contents.kinds.iter().map(|kind| kind.parse()).collect();
         Ok(Self {
             path: path.into(),
             map,
             place,
             contents,
-            kinds,
+            kinds: kinds.map_err(|_| damage())?,
         })
     }
 
@@ -143,28 +136,31 @@ impl Index {
         &self.kinds
     }
 
+    /// A sketch's row, as it is stored and as a manifest would have it.
     fn row(&self, id: usize) -> Result<(Row, Record)> {
-        let read = || {
-            let bytes = self.section(self.contents.rows).as_chunks().0.get(id)?;
-            let row = Row::decode(bytes);
-            let length = u64::from(row.name_length) + u64::from(row.filename_length);
-            let names = range(self.section(self.contents.names), row.names_offset, length)?;
-            (TRUSTING || bytes.ends_with(&Row::checksum(bytes, names))).then_some(())?;
-            let (name, filename) = str::from_utf8(names)
-                .ok()?
-                .split_at_checked(row.name_length as usize)?;
-            let (params, hashes) = (*self.kinds.get(row.kind as usize)?, row.hashes as usize);
-            let record = Record {
-                location: String::new(),
-                md5: row.md5,
-                params,
-                hashes,
-                name: name.into(),
-                filename: filename.into(),
-            };
-            Some((row, record))
+        self.intact_row(id)
+            .ok_or_else(|| damaged(&self.path, format_args!("the row of sketch {}", id + 1)))
+    }
+
+    fn intact_row(&self, id: usize) -> Option<(Row, Record)> {
+        let bytes = self.section(self.contents.rows).as_chunks().0.get(id)?;
+        let row = Row::decode(bytes);
+        let length = u64::from(row.name_length) + u64::from(row.filename_length);
+        let names = range(self.section(self.contents.names), row.names_offset, length)?;
+        if !TRUSTING && !bytes.ends_with(&Row::checksum(bytes, names)) {
+            return None;
+        }
+        let names = str::from_utf8(names).ok()?;
+        let (name, filename) = names.split_at_checked(row.name_length as usize)?;
+        let record = Record {
+            location: String::new(),
+            md5: row.md5,
+            params: *self.kinds.get(row.kind as usize)?,
+            hashes: row.hashes as usize,
+            name: name.into(),
+            filename: filename.into(),
         };
-        read().ok_or_else(|| damaged(&self.path, format_args!("the row of sketch {}", id + 1)))
+        Some((row, record))
     }
 
     pub fn record(&self, id: usize) -> Result<Record> {
@@ -172,21 +168,16 @@ impl Index {
     }
 
     pub fn signature(&self, id: usize) -> Result<Signature> {
-        let (
-            row,
-            Record {
-                md5,
-                params,
-                name,
-                filename,
-                ..
-            },
-        ) = self.row(id)?;
-        let bytes = checked(self.section(self.contents.sketches), row.sketch);
-        match bytes.and_then(|bytes| format::decode_sketch(bytes, row.hashes, params)) {
-            Some(Ok(sketch)) => Ok(Signature::stored(name, filename, sketch, Some(md5))),
-            _ => Err(self.damaged_sketch(id)),
-        }
+        let (row, record) = self.row(id)?;
+        let sketch = checked(self.section(self.contents.sketches), row.sketch)
+            .and_then(|bytes| format::decode_sketch(bytes, row.hashes, record.params))
+            .ok_or_else(|| self.damaged_sketch(id))?;
+        Ok(Signature::stored(
+            record.name,
+            record.filename,
+            sketch,
+            Some(record.md5),
+        ))
     }
 
     pub fn damaged_sketch(&self, id: usize) -> Error {
@@ -196,18 +187,14 @@ impl Index {
     /// How many hashes of a sketch remain at a coarser `scaled`.
     pub fn size_at(&self, id: usize, scaled: Scaled) -> Result<usize> {
         let (row, record) = self.row(id)?;
-        let bytes = checked(self.section(self.contents.sketches), row.sketch);
-        let list =
-            bytes.and_then(|bytes| format::hash_list(row.hashes, &record.params).list(bytes));
-        Ok(
-            match list
-                .ok_or_else(|| self.damaged_sketch(id))?
-                .search(scaled.max_hash())
-            {
-                Ok(index) => index as usize + 1,
-                Err(index) => index as usize,
-            },
-        )
+        let hashes = checked(self.section(self.contents.sketches), row.sketch)
+            .and_then(|bytes| format::hash_list(row.hashes, &record.params).list(bytes))
+            .ok_or_else(|| self.damaged_sketch(id))?;
+        // A hash that equals the largest allowed one is kept.
+        Ok(match hashes.search(scaled.max_hash()) {
+            Ok(position) => position as usize + 1,
+            Err(position) => position as usize,
+        })
     }
 
     /// The taxonomy that was stored with the sketches, as gzipped CSV.

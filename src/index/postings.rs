@@ -10,10 +10,13 @@ use crate::Result;
 use crate::cpu::{self, prefetch};
 use crate::sketch::{Inverted, Sketch};
 
-/// Query hashes for one task.
+/// Query hashes for one task of the thread pool.
 const TASK: usize = 16 << 10;
 /// Hashes whose cache misses are made to overlap.
 const BATCH: usize = 32;
+const CACHE_LINE: usize = 64;
+/// The bytes of cells that fit in a [`Span`] without making it larger than 16 bytes.
+const COPIED: usize = 13;
 
 /// The cells that list the holders of a hash. Most lists are short, and a copy of those saves
 /// going back to the file, where every read misses the cache.
@@ -30,8 +33,6 @@ enum Span {
     },
 }
 
-const COPIED: usize = 13;
-
 impl Span {
     const EMPTY: Self = Self::Copied {
         cells: 0,
@@ -41,29 +42,41 @@ impl Span {
 
     #[inline(always)]
     fn new(buckets: &[u8], first_bit: u64, cells: u64, width: u32) -> Option<Self> {
-        Some(
-            match buckets.get((first_bit / 8) as usize..)?.first_chunk() {
-                Some(&bytes) if first_bit % 8 + cells * u64::from(width) <= 8 * COPIED as u64 => {
-                    Self::Copied {
-                        cells: cells as u8,
-                        first_bit: (first_bit % 8) as u8,
-                        bytes,
-                    }
-                }
-                _ => Self::InFile {
-                    cells: cells.try_into().ok()?,
-                    first_bit,
-                },
+        let from_start = buckets.get((first_bit / 8) as usize..)?;
+        let is_short = first_bit % 8 + cells * u64::from(width) <= 8 * COPIED as u64;
+        Some(match from_start.first_chunk() {
+            Some(&bytes) if is_short => Self::Copied {
+                cells: cells as u8,
+                first_bit: (first_bit % 8) as u8,
+                bytes,
             },
-        )
+            _ => Self::InFile {
+                cells: cells.try_into().ok()?,
+                first_bit,
+            },
+        })
+    }
+
+    /// About how much work it is to count these holders.
+    fn cost(&self) -> usize {
+        match *self {
+            Self::Copied { .. } => 1,
+            Self::InFile { cells, .. } => cells as usize,
+        }
     }
 }
 
 /// For each hash of a query, where the ids of its holders are in the file.
 pub(crate) struct Postings<'a> {
-    index: &'a Index,
-    /// For each table that was searched: its buckets, and a span for each query hash within its range.
-    tables: Vec<(&'a [u8], Vec<Span>)>,
+    tables: Vec<Hits<'a>>,
+}
+
+/// What a query found in one table.
+struct Hits<'a> {
+    buckets: &'a [u8],
+    id_bits: u32,
+    /// One for each query hash within the table's range.
+    spans: Vec<Span>,
 }
 
 impl Index {
@@ -72,76 +85,130 @@ impl Index {
         let mut tables = Vec::new();
         for table in &self.contents.tables {
             let params = self.kinds[table.kind];
-            if params.common_sampling(query.params()).is_some() {
-                let hashes = &query.hashes()[..params.sampling.kept(query.hashes())];
-                let mut spans: Vec<_> = rayon::iter::repeat_n(Span::EMPTY, hashes.len()).collect();
-                let tasks = hashes.par_chunks(TASK).zip(spans.par_chunks_mut(TASK));
-                let found = tasks.try_for_each(|(hashes, spans)| self.find(table, hashes, spans));
-                found.ok_or_else(|| damaged(&self.path, "its buckets"))?;
-                tables.push((self.section(table.buckets), spans));
+            if params.common_sampling(query.params()).is_none() {
+                continue;
             }
+            let in_range = &query.hashes()[..params.sampling.kept(query.hashes())];
+            let hits = Searcher::new(self, table).search(in_range);
+            tables.push(hits.ok_or_else(|| damaged(&self.path, "its buckets"))?);
         }
-        Ok(Postings {
-            index: self,
-            tables,
+        Ok(Postings { tables })
+    }
+}
+
+/// Searches one table. Its methods give `None` if the table is damaged.
+#[derive(Clone, Copy)]
+struct Searcher<'a> {
+    buckets: &'a [u8],
+    /// The offset of each bucket, and then the end of the last.
+    directory: &'a [[u8; 8]],
+    shift: u32,
+    id_bits: u32,
+}
+
+/// A query hash whose bucket has been found.
+struct Located<'a> {
+    /// Among the hashes of the task.
+    position: usize,
+    bucket_offset: u64,
+    bucket: Bucket<'a>,
+}
+
+/// A query hash that some sketch holds.
+struct Held {
+    position: usize,
+    first_bit: u64,
+    cells: u64,
+}
+
+impl<'a> Searcher<'a> {
+    fn new(index: &'a Index, table: &Table) -> Self {
+        Self {
+            buckets: index.section(table.buckets),
+            directory: index.section(table.directory).as_chunks().0,
+            shift: table.shift,
+            id_bits: id_bits(index.len()),
+        }
+    }
+
+    fn search(self, hashes: &[u64]) -> Option<Hits<'a>> {
+        // Even the filling is parallel, since its page faults take long for a large query.
+        let mut spans: Vec<_> = rayon::iter::repeat_n(Span::EMPTY, hashes.len()).collect();
+        let tasks = hashes.par_chunks(TASK).zip(spans.par_chunks_mut(TASK));
+        tasks.try_for_each(|(hashes, spans)| {
+            cpu::with_bit_instructions(
+                #[inline(always)]
+                || self.fill(hashes, spans),
+            )
+        })?;
+        Some(Hits {
+            buckets: self.buckets,
+            id_bits: self.id_bits,
+            spans,
         })
     }
 
-    fn find(&self, table: &Table, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
-        cpu::with_bit_instructions(
-            #[inline(always)]
-            || self.search(table, hashes, spans),
-        )
+    /// Where the bucket of `hash` starts and ends.
+    #[inline(always)]
+    fn bounds(self, hash: u64) -> Option<[u64; 2]> {
+        let offsets = self.directory.get((hash >> self.shift) as usize..)?;
+        Some(offsets.first_chunk()?.map(u64::from_le_bytes))
     }
 
+    /// Sets the span of each hash that has holders.
+    ///
+    /// A lookup is a chain of three cache misses: the bucket's start, its lists, and its cells. So
+    /// a batch goes through three loops, and each miss is prefetched one loop ahead.
     #[inline(always)]
-    fn search(&self, table: &Table, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
-        let (buckets, directory) = (
-            self.section(table.buckets),
-            self.section(table.directory).as_chunks().0,
-        );
-        let (shift, id_bits) = (table.shift, id_bits(self.len()));
-        let bounds = |hash: u64| {
-            Some(
-                directory
-                    .get((hash >> shift) as usize..)?
-                    .first_chunk()?
-                    .map(u64::from_le_bytes),
-            )
-        };
-        let (mut located, mut held) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
-        // Each of three steps prefetches what the next will read.
+    fn fill(self, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
+        let Self {
+            buckets,
+            shift,
+            id_bits,
+            ..
+        } = self;
+        let mut located = Vec::with_capacity(BATCH);
+        let mut held = Vec::with_capacity(BATCH);
         for first in (0..hashes.len()).step_by(BATCH) {
             for (position, &hash) in hashes.iter().enumerate().skip(first).take(BATCH) {
-                if let Some([start, _]) = hashes
-                    .get(position + BATCH)
-                    .and_then(|&ahead| bounds(ahead))
+                if let Some(&in_next_batch) = hashes.get(position + BATCH)
+                    && let Some([start, _]) = self.bounds(in_next_batch)
                 {
                     prefetch(buckets, start as usize);
                 }
-                let [start, end] = bounds(hash)?;
-                if let length @ 1.. = end.checked_sub(start)? {
-                    let bucket = Bucket::decode(
-                        buckets.get(usize::try_from(start).ok()?..)?,
-                        length,
-                        shift,
-                        id_bits,
-                    )?;
+                let [start, end] = self.bounds(hash)?;
+                let length = end.checked_sub(start)?;
+                if length > 0 {
+                    let bytes = buckets.get(usize::try_from(start).ok()?..)?;
+                    let bucket = Bucket::decode(bytes, length, shift, id_bits)?;
                     bucket.prefetch(hash & mask(shift), shift);
-                    located.push((position, start, bucket));
+                    located.push(Located {
+                        position,
+                        bucket_offset: start,
+                        bucket,
+                    });
                 }
             }
-            for (position, start, bucket) in located.drain(..) {
+            for Located {
+                position,
+                bucket_offset,
+                bucket,
+            } in located.drain(..)
+            {
                 let cells = bucket.holders(hashes[position] & mask(shift))?;
                 if !cells.is_empty() {
                     let first_bit =
-                        8 * (start + bucket.ids_offset) + cells.start * u64::from(id_bits);
+                        8 * (bucket_offset + bucket.ids_offset) + cells.start * u64::from(id_bits);
                     prefetch(buckets, (first_bit / 8) as usize);
-                    held.push((position, first_bit, cells.end - cells.start));
+                    held.push(Held {
+                        position,
+                        first_bit,
+                        cells: cells.end - cells.start,
+                    });
                 }
             }
-            for (position, first_bit, cells) in held.drain(..) {
-                spans[position] = Span::new(buckets, first_bit, cells, id_bits)?;
+            for hash in held.drain(..) {
+                spans[hash.position] = Span::new(buckets, hash.first_bit, hash.cells, id_bits)?;
             }
         }
         Some(())
@@ -150,63 +217,60 @@ impl Index {
 
 impl Inverted for Postings<'_> {
     fn total(&self, positions: &[u32]) -> usize {
-        let spans = self.tables.iter().flat_map(|(_, spans)| {
-            positions
-                .iter()
-                .filter_map(|&position| spans.get(position as usize))
-        });
-        spans
-            .map(|span| {
-                if let Span::InFile { cells, .. } = *span {
-                    cells as usize
-                } else {
-                    1
-                }
-            })
-            .sum()
+        self.tables.iter().map(|hits| hits.cost(positions)).sum()
     }
 
     fn count(&self, positions: &[u32], counters: &mut [u32]) {
-        let width = id_bits(self.index.len());
-        for (buckets, spans) in &self.tables {
+        for hits in &self.tables {
             cpu::with_bit_instructions(
                 #[inline(always)]
-                || count(buckets, spans, width, positions, counters),
+                || hits.count(positions, counters),
             );
         }
     }
 }
 
-#[inline(always)]
-fn count(buckets: &[u8], spans: &[Span], width: u32, positions: &[u32], counters: &mut [u32]) {
-    let span = |number: usize| {
+impl Hits<'_> {
+    fn cost(&self, positions: &[u32]) -> usize {
         positions
-            .get(number)
-            .and_then(|&position| spans.get(position as usize))
-    };
-    for number in 0..positions.len() {
-        prefetch(
-            spans,
-            positions
-                .get(number + BATCH)
-                .map_or(0, |&position| position as usize),
-        );
-        if let Some(&Span::InFile { first_bit, .. }) = span(number + BATCH / 2) {
-            (0..2).for_each(|line| prefetch(buckets, (first_bit / 8) as usize + 64 * line));
-        }
-        match span(number) {
-            None | Some(Span::Copied { cells: 0, .. }) => {}
-            Some(&Span::InFile { cells, first_bit }) => {
-                holders::count(buckets, first_bit, cells.into(), width, counters)
+            .iter()
+            .filter_map(|&position| self.spans.get(position as usize))
+            .map(Span::cost)
+            .sum()
+    }
+
+    /// Adds one to the counter of each holder of the query hashes at `positions`.
+    #[inline(always)]
+    fn count(&self, positions: &[u32], counters: &mut [u32]) {
+        let Self {
+            buckets, id_bits, ..
+        } = *self;
+        let spans = self.spans.as_slice();
+        let position = |number: usize| positions.get(number).map(|&position| position as usize);
+        let span = |number: usize| spans.get(position(number)?);
+        for number in 0..positions.len() {
+            // A span is fetched a batch ahead, and the cells that it points to half a batch ahead.
+            prefetch(spans, position(number + BATCH).unwrap_or(0));
+            if let Some(&Span::InFile { first_bit, .. }) = span(number + BATCH / 2) {
+                let start = (first_bit / 8) as usize;
+                prefetch(buckets, start);
+                prefetch(buckets, start + CACHE_LINE);
             }
-            Some(&Span::Copied {
-                cells,
-                first_bit,
-                bytes,
-            }) => {
-                let mut padded = [0; 32];
-                padded[..COPIED].copy_from_slice(&bytes);
-                holders::count(&padded, first_bit.into(), cells.into(), width, counters);
+            match span(number) {
+                None | Some(Span::Copied { cells: 0, .. }) => {}
+                Some(&Span::InFile { cells, first_bit }) => {
+                    holders::count(buckets, first_bit, cells.into(), id_bits, counters);
+                }
+                Some(&Span::Copied {
+                    cells,
+                    first_bit,
+                    bytes,
+                }) => {
+                    // With room behind them, even the last cells are read with one load.
+                    let mut padded = [0; 32];
+                    padded[..COPIED].copy_from_slice(&bytes);
+                    holders::count(&padded, first_bit.into(), cells.into(), id_bits, counters);
+                }
             }
         }
     }
