@@ -1,5 +1,6 @@
 //! Every container of signatures behind one interface: select, load, and overlap with a query.
 
+mod census;
 mod containers;
 mod open;
 pub(crate) mod overlaps;
@@ -13,17 +14,16 @@ mod subset;
 mod tests;
 pub(crate) mod writer;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::error::shown;
+use crate::Result;
 use crate::index::Index;
 use crate::io::output::Hidden;
 use crate::signature::{Record, Signature};
-use crate::sketch::Params;
-use crate::{Error, Result};
+pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
 pub(crate) use open::{MAX_NESTING, absolute, is_rocksdb};
 pub(crate) use picklist::{Picklist, PicklistSpec};
@@ -56,6 +56,7 @@ pub struct Collection {
 
 /// One file of signatures.
 pub(crate) struct Source {
+    /// Which of [`Collection::arguments`] led to this file.
     pub argument: usize,
     pub path: PathBuf,
     container: Box<dyn Container>,
@@ -70,45 +71,16 @@ pub(crate) struct Source {
 impl Source {
     /// The file as the `filename` column of gather and search shows it.
     pub fn label(&self) -> String {
-        let absolute = self
-            .container
-            .kind()
-            .is_plain_zip()
-            .then(|| open::absolute(&self.path));
-        absolute
-            .as_deref()
-            .unwrap_or(&self.path)
-            .to_string_lossy()
-            .into_owned()
+        // sourmash makes the path of a zip absolute, and leaves every other as it was given.
+        match self.container.kind() {
+            Kind::Zip => open::absolute(&self.path).to_string_lossy().into(),
+            _ => self.path.to_string_lossy().into(),
+        }
     }
 
+    /// Whether a sketch in the file is part of the collection.
     fn lists(&self, record: &Record) -> bool {
         self.only.as_ref().is_none_or(|only| only.accepts(record))
-    }
-}
-
-/// The kinds of sketch that a scan met in each database, selected or not.
-pub(crate) struct Census(Vec<BTreeSet<Params>>);
-
-impl Census {
-    pub fn kinds(&self) -> BTreeSet<Params> {
-        self.0.iter().flatten().copied().collect()
-    }
-}
-
-/// Lists kinds of sketch for a message.
-pub(crate) fn describe_kinds(kinds: &BTreeSet<Params>) -> String {
-    const SHOWN: usize = 12;
-    let mut texts: Vec<_> = kinds.iter().map(Params::describe).collect();
-    texts.dedup();
-    match texts.len() {
-        0 => "no sketches".into(),
-        1..=SHOWN => texts.join("; "),
-        count => format!(
-            "{}; and {} more kinds",
-            texts[..SHOWN].join("; "),
-            count - SHOWN
-        ),
     }
 }
 
@@ -186,36 +158,6 @@ impl Collection {
         &self.sources[locator.source]
     }
 
-    /// The parameters of the sketches. In each file with a manifest, only one sketch is read, for its seed.
-    pub(crate) fn kinds(&self) -> Result<BTreeSet<Params>> {
-        let mut kinds: BTreeSet<_> = self
-            .indexes()
-            .flat_map(|(_, index)| index.kinds())
-            .copied()
-            .collect();
-        for source in self
-            .sources
-            .iter()
-            .filter(|source| source.container.index().is_none())
-        {
-            let mut seed = None;
-            for part in 0..source.container.parts() {
-                match source.container.records(part)?.zip(seed) {
-                    Some((records, seed)) => kinds.extend(records.iter().map(|record| Params {
-                        seed,
-                        ..record.params
-                    })),
-                    None => source.container.read(part, &mut |signature| {
-                        seed = Some(signature.sketch().params().seed);
-                        kinds.insert(*signature.sketch().params());
-                        Ok(())
-                    })?,
-                }
-            }
-        }
-        Ok(kinds)
-    }
-
     /// The native indexes among the sources.
     pub(crate) fn indexes(&self) -> impl Iterator<Item = (&Path, &Index)> {
         self.sources
@@ -227,6 +169,7 @@ impl Collection {
     pub(crate) fn container_name(&self) -> &'static str {
         match &self.sources[..] {
             [source] if source.path == self.arguments[0] => source.container.kind().name(),
+            // Only a tree in JSON gives several sources under its own name, one for each leaf.
             [source, ..] if source.path == self.arguments[0] => "SBT",
             [source, ..] if source.only.is_some() => "StandaloneManifestIndex",
             [source, ..] if source.container.kind() == Kind::Json && self.has_manifests() => {
@@ -256,50 +199,10 @@ impl Collection {
 
     /// Whether every source lists its sketches without their being read.
     pub(crate) fn has_manifests(&self) -> bool {
-        self.sources.iter().all(|source| {
-            (0..source.container.parts().min(1))
-                .all(|part| !matches!(source.container.records(part), Ok(None)))
-        })
-    }
-
-    /// Fails if a database has nothing that `query` can be compared with.
-    /// With `allow_some`, that is only a warning as long as another database has something.
-    pub(crate) fn check_comparable(
-        &self,
-        census: &Census,
-        query: &Params,
-        allow_some: bool,
-    ) -> Result<()> {
-        let usable = |kinds: &BTreeSet<Params>| {
-            kinds
-                .iter()
-                .any(|kind| kind.common_sampling(query).is_some())
+        // A container has rows for all its parts or for none, so the first tells.
+        let lacks_rows = |Source { container, .. }: &Source| {
+            container.parts() > 0 && matches!(container.records(0), Ok(None))
         };
-        let tolerated = allow_some && census.0.iter().any(usable);
-        for (path, kinds) in self.arguments.iter().zip(&census.0) {
-            let complaint = || {
-                let (query, kinds) = (query.describe(), describe_kinds(kinds));
-                format!("the query is {query}, but {} has {kinds}", shown(path))
-            };
-            let other_seed = |kind: &Params| {
-                kind.seed != query.seed
-                    && Params {
-                        seed: query.seed,
-                        ..*kind
-                    }
-                    .common_sampling(query)
-                    .is_some()
-            };
-            // An empty database is the valid result of a search that found nothing.
-            if !usable(kinds) && !kinds.is_empty() && !tolerated {
-                return Err(Error::Incompatible(format!(
-                    "the sketches cannot be compared: {}",
-                    complaint()
-                )));
-            } else if !usable(kinds) || kinds.iter().any(other_seed) {
-                log::warn!("{}; only comparable sketches are used", complaint());
-            }
-        }
-        Ok(())
+        !self.sources.iter().any(lacks_rows)
     }
 }

@@ -11,7 +11,7 @@ use crate::compression;
 use crate::error::{InFile, bad_data};
 use crate::io::input;
 use crate::signature::manifest::ident;
-use crate::signature::{Record, json};
+use crate::signature::{Record, Signature, json};
 use crate::sketch::Md5;
 use crate::{Error, Result};
 
@@ -27,11 +27,10 @@ fn most_text(stored: u64) -> u64 {
 pub(in crate::collection) fn read_bounded(source: impl Read, stored: u64) -> io::Result<Vec<u8>> {
     let most = most_text(stored);
     let mut bytes = Vec::new();
-    if source
+    source
         .take(most.saturating_add(1))
-        .read_to_end(&mut bytes)? as u64
-        > most
-    {
+        .read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > most {
         return Err(bad_data(
             "it inflates to more than 64 MiB and more than 50 times its stored size",
         ));
@@ -42,64 +41,83 @@ pub(in crate::collection) fn read_bounded(source: impl Read, stored: u64) -> io:
 /// Reads signatures, and holds them to the manifest rows that point at them.
 pub(super) struct Listed<'a> {
     path: &'a Path,
-    /// For each listed md5: whether it has been found, and its rows. `None` takes every sketch.
-    expected: Option<HashMap<Md5, (bool, Vec<&'a Record>)>>,
+    /// `None` takes every sketch.
+    expected: Option<HashMap<Md5, Expected<'a>>>,
+}
+
+/// The rows that have one md5. Identical genomes under different names do.
+#[derive(Default)]
+struct Expected<'a> {
+    rows: Vec<&'a Record>,
+    is_found: bool,
+}
+
+fn by_md5(records: &[Record]) -> HashMap<Md5, Expected<'_>> {
+    let mut expected = HashMap::<Md5, Expected>::new();
+    for record in records {
+        expected.entry(record.md5).or_default().rows.push(record);
+    }
+    expected
 }
 
 impl<'a> Listed<'a> {
     pub fn new(path: &'a Path, records: Option<&'a [Record]>) -> Self {
-        let expected = records.map(|records| {
-            let mut expected = HashMap::<_, (_, Vec<_>)>::new();
-            records
-                .iter()
-                .for_each(|record| expected.entry(record.md5).or_default().1.push(record));
-            expected
-        });
-        Self { path, expected }
+        Self {
+            path,
+            expected: records.map(by_md5),
+        }
     }
 
+    /// Hands over the listed signatures in `source`, which takes `stored` bytes on disk.
     pub fn read(&mut self, source: impl Read + Send, stored: u64, each: Each) -> Result<()> {
         let text = compression::decompressed(source).in_file(self.path)?;
         let mut reader = json::Reader::new(text).in_file(self.path)?;
         reader.limit_records(most_text(stored));
         while let Some(signature) = reader.next().in_file(self.path)? {
-            let listed = self.expected.as_mut().is_none_or(|expected| {
-                let Some((found, rows)) = expected.get_mut(&signature.md5()) else {
-                    return false;
-                };
-                let named = rows
-                    .iter()
-                    .any(|row| ident(&row.name) == ident(signature.name()));
-                *found |= named;
-                named
-            });
-            if listed {
+            if self.tick_off(&signature) {
                 each(signature)?;
             }
         }
         Ok(())
     }
 
+    /// Whether the signature is listed, which then counts as found.
+    fn tick_off(&mut self, signature: &Signature) -> bool {
+        let Some(expected) = &mut self.expected else {
+            return true;
+        };
+        let Some(Expected { rows, is_found }) = expected.get_mut(&signature.md5()) else {
+            return false;
+        };
+        let is_listed = rows
+            .iter()
+            .any(|row| ident(&row.name) == ident(signature.name()));
+        *is_found |= is_listed;
+        is_listed
+    }
+
+    /// Fails if a listed sketch was not found.
     pub fn finish(self) -> Result<()> {
         let missing = self
             .expected
             .into_iter()
             .flatten()
-            .filter(|(_, (found, _))| !found)
-            .min_by_key(|(md5, _)| *md5);
-        missing.map_or(Ok(()), |(md5, (_, rows))| {
-            let cause = format!(
-                "the manifest lists `{}` (md5 {md5}), but it is not here",
-                rows[0].name
-            );
-            Err(Error::malformed(self.path, cause))
-        })
+            .filter(|(_, expected)| !expected.is_found);
+        // The map has no order, and the message should be the same on every run.
+        let Some((md5, expected)) = missing.min_by_key(|&(md5, _)| md5) else {
+            return Ok(());
+        };
+        let name = &expected.rows[0].name;
+        let cause = format!("the manifest lists `{name}` (md5 {md5}), but it is not here");
+        Err(Error::malformed(self.path, cause))
     }
 }
 
+/// A `.sig` file, which is one part.
 pub(in crate::collection) struct JsonFile {
     path: PathBuf,
     disk: PathBuf,
+    /// Its rows in the manifest that led to it.
     records: Option<Vec<Record>>,
 }
 

@@ -54,6 +54,13 @@ pub(in crate::collection) fn parse(path: &Path, json: &[u8]) -> Result<Option<Lc
         .map_err(|cause| Error::malformed(path, format_args!("LCA database: {cause}")))
 }
 
+/// A sketch whose hashes are being collected.
+struct Genome<'a> {
+    name: &'a str,
+    hashes: Vec<u64>,
+}
+
+/// The signatures in the order of their ids.
 fn invert(stored: Stored) -> Result<Vec<Signature>> {
     let molecule = stored
         .moltype
@@ -65,27 +72,35 @@ fn invert(stored: Stored) -> Result<Vec<Signature>> {
         sampling: Sampling::from_columns(stored.scaled.get(), 0)?,
         ..Params::defaults(molecule)
     };
-    let mut sketches: BTreeMap<_, _> = stored
-        .ident_to_idx
-        .iter()
-        .map(|(ident, &id)| (id, (ident, Vec::new())))
-        .collect();
+    let mut genomes = BTreeMap::new();
+    for (ident, &id) in &stored.ident_to_idx {
+        let name = stored.ident_to_name.get(ident).unwrap_or(ident);
+        genomes.insert(
+            id,
+            Genome {
+                name,
+                hashes: Vec::new(),
+            },
+        );
+    }
     for (hash, ids) in stored.hashval_to_idx {
         for id in ids {
-            sketches
-                .get_mut(&id)
-                .ok_or_else(|| Error::invalid(format_args!("sketch {id} has no identifier")))?
-                .1
-                .push(hash);
+            let Some(genome) = genomes.get_mut(&id) else {
+                return Err(Error::invalid(format_args!(
+                    "sketch {id} has no identifier"
+                )));
+            };
+            genome.hashes.push(hash);
         }
     }
-    let signature = |(ident, hashes): (&String, _)| {
-        Ok(Signature::new(
-            stored.ident_to_name.get(ident).unwrap_or(ident),
+    let mut signatures = Vec::new();
+    for Genome { name, hashes } in genomes.into_values() {
+        signatures.push(Signature::new(
+            name,
             Sketch::from_stored(params, hashes, None)?,
-        ))
-    };
-    sketches.into_values().map(signature).collect()
+        ));
+    }
+    Ok(signatures)
 }
 
 impl Container for Lca {

@@ -26,11 +26,13 @@ pub(super) type Each<'a> = &'a mut dyn FnMut(Signature) -> Result<()>;
 pub(super) trait Container: Send + Sync {
     fn kind(&self) -> Kind;
 
+    /// The number of parts, such as the members of an archive or the sketches of an index.
     fn parts(&self) -> usize;
 
     /// The sketches in a part, if that is known without reading it.
     fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>>;
 
+    /// Hands over the signatures of a part, always in the same order. An error from `each` ends it.
     fn read(&self, part: usize, each: Each) -> Result<()>;
 
     /// The bytes that a part takes on disk. Needed only if it has no records.
@@ -60,6 +62,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    /// The name of sourmash's class for it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Json => "MultiIndex",
@@ -70,15 +73,12 @@ impl Kind {
             Self::Index => "LauterIndex",
         }
     }
-
-    pub fn is_plain_zip(self) -> bool {
-        self == Self::Zip
-    }
 }
 
 /// Groups manifest rows by location, in order of first appearance.
 pub(super) fn by_location(records: Vec<Record>) -> Vec<Vec<Record>> {
-    let (mut groups, mut numbers) = (Vec::<Vec<Record>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<Record>>::new();
+    let mut numbers = HashMap::new();
     for record in records {
         let number = *numbers
             .entry(record.location.clone())

@@ -6,46 +6,63 @@ use serde_json::Value;
 pub(in crate::collection) fn leaves(json: &[u8]) -> Result<Vec<String>, String> {
     let tree: Value =
         serde_json::from_slice(json).map_err(|error| format!("the JSON is not valid: {error}"))?;
-    let listing = ["signatures", "leaves", "nodes"]
-        .into_iter()
-        .find_map(|key| tree.get(key).filter(|nodes| nodes.is_object()));
-    let mut nodes: Vec<(u64, &Value)> = match listing.unwrap_or(&tree) {
-        Value::Array(nodes) => (0..).zip(nodes).collect(),
-        Value::Object(nodes) if listing.is_some() => nodes
-            .iter()
-            .map(|(number, node)| (number.parse().unwrap_or(u64::MAX), node))
-            .collect(),
-        _ => return Err("this JSON is not a list of signatures, an SBT or an LCA database".into()),
-    };
+    let mut nodes =
+        nodes(&tree).ok_or("this JSON is not a list of signatures, an SBT or an LCA database")?;
     if let Some(version) = tree["version"].as_u64().filter(|&version| version > 6) {
         return Err(format!("SBT version {version} is not supported"));
     }
-    nodes.sort_by_key(|&(number, _)| number);
+    nodes.sort_by_key(|node| node.number);
     // Before version 5, leaves and internal nodes share one list.
-    let mixed = tree.get("signatures").or(tree.get("leaves")).is_none();
-    let internal = |node: &Value| {
-        mixed
-            && node["name"]
-                .as_str()
-                .is_some_and(|name| name.starts_with("internal."))
-    };
-    let folder = tree["storage"]["args"]["path"]
-        .as_str()
-        .filter(|path| !path.is_empty());
-    let file = |(number, node): (u64, &Value)| {
-        let name = node["filename"]
+    let is_mixed = tree.get("signatures").or(tree.get("leaves")).is_none();
+    let folder = tree["storage"]["args"]["path"].as_str().unwrap_or_default();
+    let mut files = Vec::new();
+    for node in nodes {
+        if node.fields.is_null() || (is_mixed && node.is_internal()) {
+            continue;
+        }
+        let Some(name) = node.fields["filename"].as_str() else {
+            return Err(format!("SBT node {} has no filename", node.number));
+        };
+        files.push(match folder {
+            "" => name.into(),
+            _ => format!("{}/{name}", folder.trim_end_matches('/')),
+        });
+    }
+    Ok(files)
+}
+
+struct Node<'a> {
+    number: u64,
+    fields: &'a Value,
+}
+
+impl Node<'_> {
+    fn is_internal(&self) -> bool {
+        self.fields["name"]
             .as_str()
-            .ok_or(format!("SBT node {number} has no filename"))?;
-        Ok(folder.map_or_else(
-            || name.into(),
-            |folder| format!("{}/{name}", folder.trim_end_matches('/')),
-        ))
-    };
-    nodes
+            .is_some_and(|name| name.starts_with("internal."))
+    }
+}
+
+/// The list that has the leaves, or `None` if `tree` is no SBT.
+fn nodes(tree: &Value) -> Option<Vec<Node<'_>>> {
+    // Version 1 is a bare list. Later ones number their nodes, under a key that changed twice.
+    if let Some(list) = tree.as_array() {
+        let numbered = (0..).zip(list);
+        return Some(
+            numbered
+                .map(|(number, fields)| Node { number, fields })
+                .collect(),
+        );
+    }
+    let numbered = ["signatures", "leaves", "nodes"]
         .into_iter()
-        .filter(|(_, node)| !node.is_null() && !internal(node))
-        .map(file)
-        .collect()
+        .find_map(|key| tree[key].as_object())?;
+    let nodes = numbered.iter().map(|(number, fields)| Node {
+        number: number.parse().unwrap_or(u64::MAX),
+        fields,
+    });
+    Some(nodes.collect())
 }
 
 #[cfg(test)]
