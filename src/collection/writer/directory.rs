@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::twin_suffix;
 use crate::Result;
 use crate::io::output::{Folder, Output, Pending};
 use crate::sketch::Md5;
@@ -25,17 +26,14 @@ impl DirectoryWriter {
     pub fn add(&mut self, md5: Md5, bytes: &[u8]) -> Result<()> {
         let tried = self.tried.entry(md5).or_default();
         loop {
-            let suffix = tried
-                .checked_sub(1)
-                .map(|twin| format!("_{twin}"))
-                .unwrap_or_default();
-            let name = format!("{md5}{suffix}.sig.gz");
+            let name = format!("{md5}{}.sig.gz", twin_suffix(*tried));
             let path = self.folder.path().join(&name);
             *tried += 1;
             if !path.exists() {
                 let mut output = Output::create_precompressed(&self.folder.file(name)?)?;
                 output.put(bytes)?;
-                return output.finish().map(|pending| self.pending.add(pending));
+                self.pending.add(output.finish()?);
+                return Ok(());
             }
             // Running a command again does not double its output.
             if std::fs::read(&path).is_ok_and(|existing| existing == bytes) {

@@ -1,92 +1,24 @@
 //! Writes signatures to the kind of container that a path's name asks for.
-//!
-//! Encoding (JSON, md5, gzip) is most of the work, so it is a separate step that any thread can do.
 
 mod directory;
+mod format;
 pub(crate) mod in_place;
 pub(crate) mod manifest;
 mod sqlite;
 mod target;
 mod zip;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Collection, Selection};
-use crate::compression::gzip;
+use super::{Collection, Found, Selection};
 use crate::error::InFile;
 use crate::index::build::{self, Builder};
-use crate::io::output::{Output, Pending, Plan, has_suffix, is_stream};
-use crate::signature::{Record, Signature, json};
+use crate::io::output::{Output, Pending, Plan, is_stream};
+use crate::signature::Signature;
 use crate::{Error, Result};
+use format::Item;
+pub(crate) use format::{Encoded, Format};
 pub(crate) use target::Target;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Json,
-    Zip,
-    Directory,
-    Sqlite,
-    Index,
-}
-
-/// Signatures in the form in which a [`Format`] stores them.
-pub(crate) struct Encoded(Vec<Item>);
-
-enum Item {
-    /// One JSON record.
-    Text(Vec<u8>),
-    /// A gzipped JSON file, and the row of its first sketch.
-    File(Record, Vec<u8>),
-    Plain(Signature),
-    Entry(build::Entry),
-}
-
-impl Format {
-    pub fn of(path: &Path) -> Self {
-        let suffixes = [
-            ("/", Self::Directory),
-            (".zip", Self::Zip),
-            (".sqldb", Self::Sqlite),
-            (".lauter", Self::Index),
-        ];
-        suffixes
-            .into_iter()
-            .find(|(suffix, _)| has_suffix(path, suffix))
-            .map_or(Self::Json, |(_, format)| format)
-    }
-
-    /// Encodes groups of signatures. A group shares its names, and stays one record where it can.
-    pub fn encode(self, groups: impl IntoIterator<Item = Vec<Signature>>) -> Encoded {
-        let file = |group: &[Signature]| {
-            let mut text = vec![b'['];
-            json::write_record(group, &mut text);
-            text.push(b']');
-            Item::File(group[0].record(), gzip::compress(&text))
-        };
-        let mut items = Vec::new();
-        for group in groups.into_iter().filter(|group| !group.is_empty()) {
-            match self {
-                Self::Json => {
-                    let mut text = Vec::new();
-                    json::write_record(&group, &mut text);
-                    items.push(Item::Text(text));
-                }
-                Self::Directory => items.push(file(&group)),
-                Self::Zip => items.extend(group.chunks(1).map(file)),
-                Self::Sqlite => items.extend(group.into_iter().map(Item::Plain)),
-                Self::Index => {
-                    items.extend(group.into_iter().map(build::Entry::new).map(Item::Entry))
-                }
-            }
-        }
-        Encoded(items)
-    }
-
-    pub fn encode_one(self, signature: Signature) -> Encoded {
-        self.encode([vec![signature]])
-    }
-}
 
 enum Sink {
     Json(Output),
@@ -145,32 +77,26 @@ impl Writer {
             return Ok(());
         }
         let existing = Collection::open([&self.path])?;
-        if existing
+        let is_pointer = existing
             .sources()
             .iter()
-            .any(|source| !source.other_files.is_empty())
-        {
+            .any(|source| !source.other_files.is_empty());
+        if is_pointer {
             return Err(Error::malformed(
                 &self.path,
                 "this file only points to signatures, so none can be added to it",
             ));
         }
-        if let (Sink::Index(builder), Some((_, index))) =
-            (&mut self.sink, existing.indexes().next())
+        if let Sink::Index(builder) = &mut self.sink
+            && builder.taxonomy.is_none()
+            && let Some((_, index)) = existing.indexes().next()
         {
-            builder.taxonomy = builder
-                .taxonomy
-                .take()
-                .or(index.taxonomy()?.map(<[u8]>::to_vec));
+            builder.taxonomy = index.taxonomy()?.map(<[u8]>::to_vec);
         }
         let format = self.format;
-        existing
-            .scan(
-                &Selection::default(),
-                |found| Ok(format.encode_one(found.signature)),
-                |encoded| self.put(encoded),
-            )
-            .map(drop)
+        let encode = |found: Found| Ok(format.encode_one(found.signature));
+        existing.scan(&Selection::default(), encode, |encoded| self.put(encoded))?;
+        Ok(())
     }
 
     /// Stores a taxonomy as gzipped CSV, if the container is an index.
@@ -198,10 +124,8 @@ impl Writer {
             match (&mut self.sink, item) {
                 (Sink::Json(output), Item::Text(text)) => {
                     let lead = if self.items == 0 { b"[" } else { b"," };
-                    output
-                        .write_all(lead)
-                        .and_then(|()| output.write_all(&text))
-                        .in_file(&self.path)?;
+                    output.put(lead)?;
+                    output.put(&text)?;
                 }
                 (Sink::Zip(zip), Item::File(record, bytes)) => {
                     zip.add(record, &bytes).in_file(&self.path)?
@@ -223,9 +147,7 @@ impl Writer {
     pub fn finish(self) -> Result<Pending> {
         match self.sink {
             Sink::Json(mut output) => {
-                output
-                    .write_all(if self.items == 0 { b"[]" } else { b"]" })
-                    .in_file(&self.path)?;
+                output.put(if self.items == 0 { b"[]" } else { b"]" })?;
                 output.finish()
             }
             Sink::Zip(zip) => zip.finish().in_file(&self.path)?.finish(),
@@ -236,14 +158,23 @@ impl Writer {
     }
 }
 
+/// What tells a file from `earlier` ones with the same md5. As in sourmash, the second gets `_0`.
+fn twin_suffix(earlier: u32) -> String {
+    match earlier {
+        0 => String::new(),
+        _ => format!("_{}", earlier - 1),
+    }
+}
+
+/// Writes signatures, but does not yet put the result in place.
 pub(crate) fn stage(
     target: &Target,
     signatures: impl IntoIterator<Item = Signature>,
 ) -> Result<Pending> {
     let mut writer = Writer::create(target)?;
-    signatures
-        .into_iter()
-        .try_for_each(|signature| writer.add(signature))?;
+    for signature in signatures {
+        writer.add(signature)?;
+    }
     writer.finish()
 }
 

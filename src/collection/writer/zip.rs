@@ -5,6 +5,7 @@ use std::io;
 
 use flate2::write::DeflateEncoder;
 
+use super::twin_suffix;
 use crate::Result;
 use crate::collection::containers::MANIFEST_MEMBER;
 use crate::error::InFile;
@@ -36,26 +37,24 @@ impl ZipWriter {
 
     pub fn add(&mut self, record: Record, stored: &[u8]) -> io::Result<()> {
         let earlier = self.twins.entry(record.md5).or_default();
-        let suffix = earlier
-            .checked_sub(1)
-            .map(|twin| format!("_{twin}"))
-            .unwrap_or_default();
+        let suffix = twin_suffix(*earlier);
         *earlier += 1;
         let location = format!("signatures/{}.sig.gz{suffix}", record.md5);
-        let (size, crc32) = (stored.len() as u64, crc32fast::hash(stored));
+        // The member is gzipped already, so deflating it again would gain nothing.
         self.archive.add(Member {
             name: &location,
             stored,
             deflated: false,
-            size,
-            crc32,
+            size: stored.len() as u64,
+            crc32: crc32fast::hash(stored),
         })?;
         self.manifest.row(&Record { location, ..record })
     }
 
     pub fn finish(mut self) -> io::Result<Output> {
         let manifest = self.manifest.finish()?;
-        let (crc32, size) = (manifest.crc().sum(), manifest.get_ref().total_in());
+        let crc32 = manifest.crc().sum();
+        let size = manifest.get_ref().total_in();
         let stored = manifest.into_inner().finish()?;
         self.archive.add(Member {
             name: MANIFEST_MEMBER,
