@@ -1,5 +1,6 @@
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::Path;
 
 use super::*;
 use crate::collection::overlaps::Request;
@@ -16,10 +17,9 @@ fn query() -> Signature {
 }
 
 /// `first` takes 0 to 5, as `rival` could have taken 1 to 6. Then `second` takes 6 and 7.
-fn genomes() -> Collection {
+fn genomes(folder: &Path) -> Collection {
     let genome = |(name, hashes): (_, Range<u64>)| signature(name, "scaled=1", hashes);
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("genomes.sig");
+    let path = folder.join("genomes.sig");
     let genomes = [("first", 0..6), ("rival", 1..7), ("second", 4..8)].map(genome);
     crate::save(&path, genomes).unwrap();
     Collection::open([path]).unwrap()
@@ -30,7 +30,10 @@ fn gathered() -> Gathered {
         keep_ties: true,
         ..Gather::new().threshold_bp(0)
     };
-    gather.run(query().sketch(), &genomes()).unwrap()
+    let folder = tempfile::tempdir().unwrap();
+    gather
+        .run(query().sketch(), &genomes(folder.path()))
+        .unwrap()
 }
 
 fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
@@ -81,7 +84,8 @@ fn gather_rows_count_down_what_is_left_under_sourmashs_header() {
 #[test]
 fn prefetch_rows_give_each_genome_its_whole_overlap() {
     let query = query();
-    let genomes = genomes();
+    let folder = tempfile::tempdir().unwrap();
+    let genomes = genomes(folder.path());
     let overlaps = genomes.overlaps_of(query.sketch(), &Request::default());
     let report = QueryReport {
         query: &query,
