@@ -192,3 +192,60 @@ pub(crate) fn holds_other_than_index(path: &Path) -> bool {
     let has_content = input::file_size(path).is_some_and(|size| size > 0);
     has_content && format::Format::of_container(path) != Some(format::Format::Index)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VIRUSES: &str = "testdata/sourmash/viruses.sig";
+
+    fn index_of(source: &Path, path: &Path) -> Result<IndexBuilder> {
+        IndexBuilder::create(path)?.add_collection(&Collection::open([source])?)
+    }
+
+    #[test]
+    fn an_index_of_an_index_keeps_its_sketches_and_lineages() -> Result<()> {
+        let folder = tempfile::tempdir().unwrap();
+        let first = folder.path().join("first.lauter");
+        let second = folder.path().join("second.lauter");
+        index_of(VIRUSES.as_ref(), &first)?
+            .add_taxonomy("testdata/lineages.csv")?
+            .finish()?;
+        index_of(&first, &second)?.finish()?;
+
+        let originals = Collection::open([VIRUSES])?.signatures()?;
+        let copies = Collection::open([&second])?.signatures()?;
+        let lineages = Taxonomy::open(&second)?;
+        assert_eq!(verify_index(&second)?, originals.len());
+        for (copy, original) in copies.iter().zip(&originals) {
+            assert_eq!(copy.name(), original.name());
+            assert_eq!(copy.sketch(), original.sketch());
+        }
+        assert_eq!(
+            lineages.lineage(copies[0].name()).unwrap().names()[0],
+            "Viruses"
+        );
+        Ok(())
+    }
+
+    #[test]
+    fn an_index_does_not_replace_the_collection_that_it_is_built_from() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("viruses.sig");
+        let bytes = std::fs::read(VIRUSES).unwrap();
+        std::fs::write(&path, &bytes).unwrap();
+        let error = index_of(&path, &path).unwrap_err();
+        assert!(
+            error.to_string().contains("both an input and an output"),
+            "{error}"
+        );
+        assert!(std::fs::read(&path).unwrap() == bytes);
+    }
+
+    #[test]
+    fn an_unfinished_index_leaves_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        drop(index_of(VIRUSES.as_ref(), &folder.path().join("a.lauter")).unwrap());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+}
