@@ -19,6 +19,7 @@ use crate::{Error, Result};
 
 type Archive = ZipArchive<FileReader>;
 
+/// One stored file, as the archive's directory describes it.
 #[derive(Clone, Copy)]
 struct Entry {
     place: ZipArchiveEntryWayfinder,
@@ -56,6 +57,7 @@ impl Entry {
     }
 }
 
+/// A name under which signatures are stored. Each is one part of the container.
 struct Member {
     name: String,
     /// Several if the archive repeats the name, and none if only the manifest has it.
@@ -103,19 +105,25 @@ fn open_archive(path: &Path, disk: &Path) -> Result<Archive> {
         .map_err(|error| damaged(path, error))
 }
 
-impl Zip {
-    /// `path` names the file in messages, and `disk` is where its bytes are. With `all`, an archive
-    /// without a manifest has all its members read, whatever their names.
-    pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
-        let archive = open_archive(path, disk)?;
+/// The entries of an archive, by name.
+struct Directory<'a> {
+    /// Names the archive in messages.
+    path: &'a Path,
+    archive: &'a Archive,
+    /// Each name once, in the archive's order, without those of folders.
+    names: Vec<String>,
+    entries: HashMap<String, Vec<Entry>>,
+}
+
+impl<'a> Directory<'a> {
+    fn read(path: &'a Path, archive: &'a Archive) -> Result<Self> {
+        let mut names = Vec::new();
+        let mut entries = HashMap::<String, Vec<Entry>>::new();
+        let mut count = 0;
+        // An entry's name, extra field and comment may each take 64 KiB.
         let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
-        let (mut names, mut entries, mut count) =
-            (Vec::new(), HashMap::<String, Vec<Entry>>::new(), 0u64);
-        let mut directory = archive.entries(&mut buffer);
-        while let Some(header) = directory
-            .next_entry()
-            .map_err(|error| damaged(path, error))?
-        {
+        let mut headers = archive.entries(&mut buffer);
+        while let Some(header) = headers.next_entry().map_err(|error| damaged(path, error))? {
             count += 1;
             let name = text::from_bytes(header.file_path().as_bytes());
             let same_name = entries.entry(name.clone()).or_default();
@@ -130,64 +138,93 @@ impl Zip {
             });
         }
         if count < archive.entries_hint() {
-            return Err(damaged(
-                path,
-                format_args!("it lists {count} of its {} members", archive.entries_hint()),
-            ));
+            let cause = format!("it lists {count} of its {} members", archive.entries_hint());
+            return Err(damaged(path, cause));
         }
+        Ok(Self {
+            path,
+            archive,
+            names,
+            entries,
+        })
+    }
 
-        let whole = |name: &str| {
-            let latest = entries.get(name).and_then(|entries| entries.last());
-            latest
-                .map(|entry| entry.read_whole(&archive).in_file(&path.join(name)))
-                .transpose()
-                .map_err(|error| error.in_member(path, name))
+    /// The bytes of the latest entry with this name, if there is one.
+    fn read_whole(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let Some(latest) = self.entries.get(name).and_then(|entries| entries.last()) else {
+            return Ok(None);
         };
-        let tree = names
-            .iter()
-            .find(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"));
-        let kind = if tree.is_some() {
-            Kind::SbtZip
-        } else {
-            Kind::Zip
-        };
-        let members: Vec<_> = if let Some(tree) = tree {
-            let folder = tree
-                .rsplit_once('/')
-                .map(|(folder, _)| format!("{folder}/"))
-                .unwrap_or_default();
-            let leaves = sbt::leaves(&whole(tree)?.unwrap_or_default())
-                .in_file(&path.join(tree))
-                .map_err(|error| error.in_member(path, tree))?;
-            leaves
-                .into_iter()
-                .map(|leaf| (format!("{folder}{leaf}"), None))
-                .collect()
-        } else if let Some(bytes) = whole(MANIFEST_MEMBER)? {
-            let text =
-                String::from_utf8(bytes).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
-            let records = manifest::parse_csv(&path.join(MANIFEST_MEMBER), text)
-                .map_err(|error| error.in_member(path, MANIFEST_MEMBER))?;
-            by_location(records)
-                .into_iter()
-                .map(|records| (records[0].location.clone(), Some(records)))
-                .collect()
-        } else {
-            names.retain(|name| all || has_signature_name(Path::new(name)));
-            if names.is_empty() {
-                return Err(Error::malformed(
-                    path,
-                    "the zip archive has no manifest and no .sig or .sig.gz members",
-                ));
-            }
-            names.into_iter().map(|name| (name, None)).collect()
-        };
-        let member = |(name, records)| Member {
-            entries: entries.remove(&name).unwrap_or_default(),
+        match latest
+            .read_whole(self.archive)
+            .in_file(&self.path.join(name))
+        {
+            Ok(bytes) => Ok(Some(bytes)),
+            Err(error) => Err(error.in_member(self.path, name)),
+        }
+    }
+
+    /// The name of the tree, if the archive is an SBT. macOS adds look-alikes that hold metadata.
+    fn tree(&self) -> Option<String> {
+        let is_tree = |name: &&String| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX");
+        self.names.iter().find(is_tree).cloned()
+    }
+
+    fn take_member(&mut self, name: String, records: Option<Vec<Record>>) -> Member {
+        let entries = self.entries.remove(&name).unwrap_or_default();
+        Member {
             name,
+            entries,
             records,
+        }
+    }
+
+    fn leaves_of(mut self, tree: &str) -> Result<Vec<Member>> {
+        let json = self.read_whole(tree)?.unwrap_or_default();
+        let leaves = sbt::leaves(&json)
+            .in_file(&self.path.join(tree))
+            .map_err(|error| error.in_member(self.path, tree))?;
+        let folder = tree.rfind('/').map_or("", |slash| &tree[..=slash]);
+        let member = |leaf| self.take_member(format!("{folder}{leaf}"), None);
+        Ok(leaves.into_iter().map(member).collect())
+    }
+
+    fn listed_in(mut self, manifest: Vec<u8>) -> Result<Vec<Member>> {
+        let text =
+            String::from_utf8(manifest).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
+        let records = manifest::parse_csv(&self.path.join(MANIFEST_MEMBER), text)
+            .map_err(|error| error.in_member(self.path, MANIFEST_MEMBER))?;
+        let member = |rows: Vec<Record>| self.take_member(rows[0].location.clone(), Some(rows));
+        Ok(by_location(records).into_iter().map(member).collect())
+    }
+
+    /// The members that are named like signatures, or with `all` every one.
+    fn by_name(mut self, all: bool) -> Result<Vec<Member>> {
+        let mut names = std::mem::take(&mut self.names);
+        names.retain(|name| all || has_signature_name(Path::new(name)));
+        if names.is_empty() {
+            let cause = "the zip archive has no manifest and no .sig or .sig.gz members";
+            return Err(Error::malformed(self.path, cause));
+        }
+        Ok(names
+            .into_iter()
+            .map(|name| self.take_member(name, None))
+            .collect())
+    }
+}
+
+impl Zip {
+    /// `path` names the file in messages, and `disk` is where its bytes are. With `all`, an archive
+    /// without a manifest has all its members read, whatever their names.
+    pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
+        let archive = open_archive(path, disk)?;
+        let directory = Directory::read(path, &archive)?;
+        let (kind, members) = if let Some(tree) = directory.tree() {
+            (Kind::SbtZip, directory.leaves_of(&tree)?)
+        } else if let Some(manifest) = directory.read_whole(MANIFEST_MEMBER)? {
+            (Kind::Zip, directory.listed_in(manifest)?)
+        } else {
+            (Kind::Zip, directory.by_name(all)?)
         };
-        let members = members.into_iter().map(member).collect();
         Ok(Self {
             path: path.into(),
             archive: Handle::new(path, disk, archive)?,
@@ -246,6 +283,7 @@ impl Container for Zip {
     }
 
     fn stored_size(&self, part: usize) -> u64 {
+        // A damaged directory can claim any size, so the sum is kept from overflowing.
         self.members[part]
             .entries
             .iter()
