@@ -9,7 +9,7 @@ use super::scanner::{RawRecord, Scanner};
 use crate::error::Damage;
 use crate::hash::Molecule;
 use crate::io::{text, unicode};
-use crate::sketch::{Params, Sampling, Scaled, Sketch};
+use crate::sketch::{Md5, Params, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
 
 #[derive(Deserialize)]
@@ -35,34 +35,59 @@ struct StoredSketch {
     molecule: Option<String>,
 }
 
+impl StoredRecord {
+    fn parse(outline: &[u8]) -> Result<Self> {
+        serde_json::from_str(&text::from_bytes(outline)).map_err(|error| {
+            // serde's line and column would refer to the outline, not to the file.
+            let message = error.to_string();
+            match message.rsplit_once(" at line ") {
+                Some((cause, _)) => Error::invalid(cause),
+                None => Error::invalid(message),
+            }
+        })
+    }
+}
+
+/// A sketch from a file, with its md5 if the file has one that can be trusted.
+struct Loaded {
+    sketch: Sketch,
+    md5: Option<Md5>,
+}
+
 impl StoredSketch {
-    /// The sketch, and whether it is exactly as stored.
-    fn build(&self, lists: &mut [Vec<u64>]) -> Result<(Sketch, bool)> {
-        let mut take = |[index]: [usize; 1]| {
-            lists
-                .get_mut(index)
-                .map(std::mem::take)
-                .ok_or_else(|| Error::invalid("a list of numbers is misplaced"))
+    /// Whether there are abundances is left to [`Sketch::from_stored`].
+    fn params(&self) -> Result<Params> {
+        let molecule = match &self.molecule {
+            Some(name) => name.parse()?,
+            None => Molecule::Dna,
         };
-        let (hashes, counts) = (take(self.mins)?, self.abundances.map(take).transpose()?);
-        let molecule = self
-            .molecule
-            .as_deref()
-            .map_or(Ok(Molecule::Dna), str::parse)?;
+        // Early versions also gave scaled sketches a huge `num`, so `max_hash` decides.
         let sampling = match self.max_hash {
             0 => Sampling::from_columns(0, self.num.try_into().unwrap_or(u32::MAX))?,
             max_hash => Sampling::Scaled(Scaled::from_max_hash(max_hash)?),
         };
-        let ksize = Params::ksize_from_stored(self.ksize, molecule)?;
-        let params = Params {
+        Ok(Params {
             molecule,
-            ksize,
+            ksize: Params::ksize_from_stored(self.ksize, molecule)?,
             seed: self.seed.unwrap_or(Params::DEFAULT_SEED),
             sampling,
             abundance: false,
+        })
+    }
+
+    /// Takes the sketch's hashes and abundances out of `lists`.
+    fn load(&self, lists: &mut [Vec<u64>]) -> Result<Loaded> {
+        let mut take = |[index]: [usize; 1]| match lists.get_mut(index) {
+            Some(list) => Ok(std::mem::take(list)),
+            None => Err(Error::invalid("a list of numbers is misplaced")),
         };
-        if self.max_hash <= sampling.max_hash() {
-            return Ok((Sketch::from_stored(params, hashes, counts)?, true));
+        let hashes = take(self.mins)?;
+        let counts = self.abundances.map(take).transpose()?;
+        let params = self.params()?;
+        let md5 = self.md5sum.as_deref().and_then(|md5| md5.parse().ok());
+        if self.max_hash <= params.sampling.max_hash() {
+            let sketch = Sketch::from_stored(params, hashes, counts)?;
+            return Ok(Loaded { sketch, md5 });
         }
         // Early versions could store any threshold. It is lowered to that of the nearest scaled.
         if let Some(hash) = hashes.iter().find(|&&hash| hash > self.max_hash) {
@@ -71,61 +96,47 @@ impl StoredSketch {
                 self.max_hash
             )));
         }
-        let all = Sketch::from_stored(
-            Params {
-                sampling: Sampling::Scaled(Scaled::ONE),
-                ..params
-            },
-            hashes,
-            counts,
-        )?;
-        let sketch = all.downsampled(sampling)?.into_owned();
-        let whole = sketch.len() == all.len();
-        Ok((sketch, whole))
+        let unbounded = Params {
+            sampling: Sampling::Scaled(Scaled::ONE),
+            ..params
+        };
+        let all = Sketch::from_stored(unbounded, hashes, counts)?;
+        let sketch = all.downsampled(params.sampling)?.into_owned();
+        // If that dropped a hash, the stored md5 is of another sketch.
+        let md5 = md5.filter(|_| sketch.len() == all.len());
+        Ok(Loaded { sketch, md5 })
     }
 }
 
+/// A signature for each sketch of a record.
 fn signatures(RawRecord { outline, mut lists }: RawRecord) -> Result<Vec<Signature>> {
-    let record: StoredRecord =
-        serde_json::from_str(&text::from_bytes(&outline)).map_err(|error| {
-            // serde's line and column would refer to the outline, not to the file.
-            let message = error.to_string();
-            Error::invalid(
-                message
-                    .rsplit_once(" at line ")
-                    .map_or(&message[..], |(cause, _)| cause),
-            )
-        })?;
+    let record = StoredRecord::parse(&outline)?;
     if let Some(other) = record.hash_function.filter(|name| !name.contains("murmur")) {
         return Err(Error::invalid(format_args!(
             "the hash function `{other}` is not supported"
         )));
     }
-    let (name, filename) = (
-        record.name.unwrap_or_default(),
-        record.filename.unwrap_or_default(),
-    );
-    let each = record.signatures.iter().map(|stored| {
-        let (sketch, as_stored) = stored.build(&mut lists)?;
-        let md5 = stored
-            .md5sum
-            .as_deref()
-            .filter(|_| as_stored)
-            .and_then(|md5| md5.parse().ok());
-        Ok(Signature::stored(
+    let name = record.name.unwrap_or_default();
+    let filename = record.filename.unwrap_or_default();
+    let mut signatures = Vec::with_capacity(record.signatures.len());
+    for stored in &record.signatures {
+        let Loaded { sketch, md5 } = stored.load(&mut lists)?;
+        signatures.push(Signature::stored(
             name.clone(),
             filename.clone(),
             sketch,
             md5,
-        ))
-    });
-    each.collect()
+        ));
+    }
+    Ok(signatures)
 }
 
 /// The signatures in JSON text, one sketch each. The text may be larger than memory.
 pub(crate) struct Reader<'a> {
     scanner: Scanner<Box<dyn Read + Send + 'a>>,
+    /// How many have been read, for messages.
     records: usize,
+    /// The rest of the last record.
     ready: std::vec::IntoIter<Signature>,
 }
 
@@ -187,12 +198,13 @@ struct WrittenSketch<'a> {
     molecule: &'a str,
 }
 
-/// Appends one JSON record that holds the sketches of `group`, under the names of the first.
-pub(crate) fn write_record(group: &[Signature], out: &mut Vec<u8>) {
-    let sketches = group.iter().map(|signature| {
-        let (sketch, params) = (signature.sketch(), signature.sketch().params());
-        WrittenSketch {
-            num: params.sampling.columns().1,
+impl<'a> WrittenSketch<'a> {
+    fn of(signature: &'a Signature) -> Self {
+        let sketch = signature.sketch();
+        let params = sketch.params();
+        let (_, num) = params.sampling.columns();
+        Self {
+            num,
             ksize: params.stored_ksize(),
             seed: params.seed,
             max_hash: sketch.scaled().map_or(0, Scaled::max_hash),
@@ -201,7 +213,11 @@ pub(crate) fn write_record(group: &[Signature], out: &mut Vec<u8>) {
             abundances: sketch.abundances(),
             molecule: params.molecule.name(),
         }
-    });
+    }
+}
+
+/// Appends one JSON record that holds the sketches of `group`, under the names of the first.
+pub(crate) fn write_record(group: &[Signature], out: &mut Vec<u8>) {
     let record = WrittenRecord {
         class: "sourmash_signature",
         email: "",
@@ -209,7 +225,7 @@ pub(crate) fn write_record(group: &[Signature], out: &mut Vec<u8>) {
         filename: group[0].filename.as_deref(),
         name: &group[0].name,
         license: "CC0",
-        signatures: sketches.collect(),
+        signatures: group.iter().map(WrittenSketch::of).collect(),
         version: 0.4,
     };
     serde_json::to_writer(out, &record).expect("strings and numbers always serialise");

@@ -97,48 +97,64 @@ pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
         ));
     }
     let table = Table::parse(path, text, &["internal_location"])?.exact();
-    let columns: Vec<_> = COLUMNS
-        .split(' ')
-        .map(|name| table.require(&[name]))
-        .collect::<Result<_>>()?;
-    let [
-        location,
-        md5,
-        _,
-        ksize,
-        moltype,
-        num,
-        scaled,
-        hashes,
-        abundance,
-        name,
-        filename,
-    ] = columns[..]
-    else {
-        unreachable!("there are eleven columns")
-    };
-    let record = |row: Row| {
+    let columns = Columns::find(&table)?;
+    table.rows().map(|row| columns.record(&row?)).collect()
+}
+
+/// Where a CSV manifest has each field of a [`Record`].
+struct Columns {
+    location: usize,
+    md5: usize,
+    ksize: usize,
+    moltype: usize,
+    num: usize,
+    scaled: usize,
+    hashes: usize,
+    abundance: usize,
+    name: usize,
+    filename: usize,
+}
+
+impl Columns {
+    fn find(table: &Table) -> Result<Self> {
+        let column = |name| table.require(&[name]);
+        // Even `md5short`, which is not read, must be there.
+        for name in COLUMNS.split(' ') {
+            column(name)?;
+        }
+        Ok(Self {
+            location: column("internal_location")?,
+            md5: column("md5")?,
+            ksize: column("ksize")?,
+            moltype: column("moltype")?,
+            num: column("num")?,
+            scaled: column("scaled")?,
+            hashes: column("n_hashes")?,
+            abundance: column("with_abundance")?,
+            name: column("name")?,
+            filename: column("filename")?,
+        })
+    }
+
+    fn record(&self, row: &Row) -> Result<Record> {
         row.check_complete()?;
         let params = Params {
-            molecule: row.parse(moltype)?,
-            ksize: row.whole(ksize)?,
+            molecule: row.parse(self.moltype)?,
+            ksize: row.whole(self.ksize)?,
             seed: Params::DEFAULT_SEED,
-            sampling: Sampling::from_columns(row.whole(scaled)?, row.whole(num)?)
+            sampling: Sampling::from_columns(row.whole(self.scaled)?, row.whole(self.num)?)
                 .map_err(|cause| row.error(cause))?,
-            abundance: row.flag(abundance)?,
+            abundance: row.flag(self.abundance)?,
         };
-        let [location, name, filename] =
-            [location, name, filename].map(|column| row.text(column).into());
         Ok(Record {
-            location,
-            md5: row.parse(md5)?,
+            location: row.text(self.location).into(),
+            md5: row.parse(self.md5)?,
             params,
-            hashes: row.whole(hashes)?,
-            name,
-            filename,
+            hashes: row.whole(self.hashes)?,
+            name: row.text(self.name).into(),
+            filename: row.text(self.filename).into(),
         })
-    };
-    table.rows().map(|row| record(row?)).collect()
+    }
 }
 
 pub(crate) struct CsvWriter<W: Write>(TableWriter<W>);
@@ -150,29 +166,20 @@ impl<W: Write> CsvWriter<W> {
     }
 
     pub fn row(&mut self, record: &Record) -> io::Result<()> {
-        let Record {
-            location,
-            md5,
-            params,
-            hashes,
-            name,
-            filename,
-        } = record;
+        let params = &record.params;
         let (scaled, num) = params.sampling.columns();
-        let (ksize, molecule) = (params.ksize.get(), params.molecule.name());
-        let abundance = params.abundance;
         self.0.row(cells![
-            location,
-            md5.to_string(),
-            md5.short(),
-            ksize,
-            molecule,
+            &record.location,
+            record.md5.to_string(),
+            record.md5.short(),
+            params.ksize.get(),
+            params.molecule.name(),
             num,
             scaled,
-            *hashes,
-            abundance,
-            name,
-            filename
+            record.hashes,
+            params.abundance,
+            &record.name,
+            &record.filename
         ])
     }
 

@@ -14,6 +14,7 @@ use crate::stream::read_fully;
 const BUFFER: usize = 64 << 10;
 /// Enough to hold any number and what follows it.
 const LOOK_AHEAD: usize = 32;
+/// Real signatures nest three deep. This stays within what serde_json takes.
 const MAX_DEPTH: usize = 64;
 /// The most text that one record may have outside its lists of numbers.
 const MAX_OUTLINE: usize = 64 << 20;
@@ -23,6 +24,7 @@ const MAX_LIST: usize = u32::MAX as usize;
 /// One element of the top-level array.
 #[derive(Default)]
 pub(super) struct RawRecord {
+    /// Its JSON, with `[0]`, `[1]` and so on in place of the lists.
     pub outline: Vec<u8>,
     pub lists: Vec<Vec<u64>>,
 }
@@ -35,7 +37,9 @@ pub(super) struct Scanner<R> {
     filled: usize,
     /// The offset in the text of the start of the buffer.
     offset: u64,
+    /// Whether the buffer holds the end of the text.
     exhausted: bool,
+    /// Whether the top-level array has begun and not yet ended.
     in_array: bool,
     /// The offset in the text at which the search for the current record began.
     record_start: u64,
@@ -63,11 +67,13 @@ impl<R: Read> Scanner<R> {
     pub fn next(&mut self) -> io::Result<Option<RawRecord>> {
         self.record_start = self.place();
         loop {
-            let (at_start, after_record) = (self.place() == 0, self.in_array);
+            let at_start = self.place() == 0;
+            let after_record = self.in_array;
             match self.token()? {
                 None if at_start => return Err(bad_data("the file is empty")),
                 None if !self.in_array => return Ok(None),
                 Some(b']') if self.in_array => self.in_array = false,
+                // An array's first record follows `[`, and every other follows `,`.
                 Some(separator @ (b'[' | b',')) if after_record == (separator == b',') => {
                     self.position += 1;
                     self.in_array = true;
@@ -77,24 +83,28 @@ impl<R: Read> Scanner<R> {
                         _ => return Err(self.unexpected("a signature, which starts with `{`")),
                     }
                 }
-                _ if at_start => {
-                    let kind = match Format::of(&self.buffer[..self.filled]) {
-                        Format::JsonList | Format::JsonObject => Format::Unknown.to_string(),
-                        format if format.is_sequences() => {
-                            format!("{format}{}", Hint::SketchSequences)
-                        }
-                        format => format.to_string(),
-                    };
-                    return Err(bad_data(format_args!(
-                        "expected a list of signatures, but this looks like {kind}"
-                    )));
-                }
+                _ if at_start => return Err(self.wrong_format()),
                 _ => return Err(self.unexpected("the next signature or the end of the list")),
             }
             self.position += 1;
         }
     }
 
+    /// The error for a text that does not start as a list, with what it seems to be instead.
+    fn wrong_format(&self) -> io::Error {
+        let kind = match Format::of(&self.buffer[..self.filled]) {
+            Format::JsonList | Format::JsonObject => Format::Unknown.to_string(),
+            format if format.is_sequences() => {
+                format!("{format}{}", Hint::SketchSequences)
+            }
+            format => format.to_string(),
+        };
+        bad_data(format_args!(
+            "expected a list of signatures, but this looks like {kind}"
+        ))
+    }
+
+    /// The offset in the text of the next byte.
     fn place(&self) -> u64 {
         self.offset + self.position as u64
     }
@@ -149,12 +159,15 @@ impl<R: Read> Scanner<R> {
         }
     }
 
+    /// Reads from a `{` up to and including the `}` that closes it.
     fn record(&mut self) -> io::Result<RawRecord> {
         let mut record = RawRecord {
             outline: Vec::with_capacity(512),
             lists: Vec::new(),
         };
-        let (mut depth, mut in_string, mut escaped) = (0, false, false);
+        let mut depth = 0;
+        let mut in_string = false;
+        let mut escaped = false;
         loop {
             let byte = self.peek()?.ok_or_else(|| self.unexpected("more"))?;
             self.position += 1;
@@ -202,6 +215,7 @@ impl<R: Read> Scanner<R> {
                 position += length + 1;
             }
             self.position = position;
+            // The rest: the last number, one with white space around it, or one at the buffer's end.
             self.token()?;
             let parsed = self.buffer[self.position..]
                 .first_chunk()
@@ -226,6 +240,7 @@ impl<R: Read> Scanner<R> {
     }
 }
 
+/// Whether the `[` that follows `outline` opens a list of hashes or abundances.
 fn names_a_list(outline: &[u8]) -> bool {
     let key = outline
         .trim_ascii_end()
@@ -239,9 +254,12 @@ fn names_a_list(outline: &[u8]) -> bool {
 /// Hashes are sorted, so each is nearly always as long as the last and these branches predict well.
 #[inline(always)]
 fn leading_number(text: &[u8; 24]) -> Option<(u64, usize)> {
-    let (mut value, mut length) = (0u64, 0);
+    let mut value = 0u64;
+    let mut length = 0;
+    // Sixteen digits cannot overflow, so two words need no check for that.
     for &word in &text.as_chunks::<8>().0[..2] {
         let digits = u64::from_le_bytes(word) ^ u64::from_ne_bytes([b'0'; 8]);
+        // A digit is now a byte from 0 to 9: neither it nor it plus 6 reaches 16.
         if (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0 != 0 {
             break;
         }
