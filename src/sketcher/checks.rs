@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// How many letters a message shows on each side of a wrong one.
 const CONTEXT: usize = 10;
-/// Six of the twenty amino acids share a letter with a base, so a short peptide may look like DNA.
+/// A, C, G, T and N are amino acids too, so a short peptide may look like DNA.
 const LEAST_LETTERS_TO_TELL: usize = 50;
 /// These amino acids are no IUPAC codes for bases, and make up about a third of a proteome.
 const ONLY_AMINO_ACIDS: &[u8] = b"EFILPQ";

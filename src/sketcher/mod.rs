@@ -1,4 +1,8 @@
-//! Sequence files to sketches, on every core.
+//! Sequences to sketches, on every core.
+//!
+//! The [`pipeline`] turns files into batches of letters. A thread's [`Tally`] hashes each batch into
+//! the [`Counter`] of each sketch. [`samples`] and [`records`] decide which sequences share a sketch,
+//! and [`memory`] does without the pipeline.
 
 mod checks;
 mod counter;
@@ -31,6 +35,7 @@ const CHUNK_SIZE: usize = 384 << 10;
 /// Speculative inflate does about four times the work of serial inflate, so it needs this many
 /// threads for one file before it pays.
 const PARALLEL_INFLATE_THREADS: usize = 8;
+/// A smaller file has too few parts to keep those threads busy.
 const PARALLEL_INFLATE_BYTES: u64 = 32 << 20;
 
 /// Files whose sequences go into the same sketches.
@@ -77,14 +82,11 @@ impl Sample {
     }
 
     fn parser(&self, keep: Keep) -> Parser {
-        Parser::new(
-            self.params
-                .iter()
-                .map(|params| self.kmers(params).overlap())
-                .max()
-                .unwrap_or(0),
-            keep,
-        )
+        let overlaps = self
+            .params
+            .iter()
+            .map(|params| self.kmers(params).overlap());
+        Parser::new(overlaps.max().unwrap_or(0), keep)
     }
 }
 
@@ -268,34 +270,16 @@ impl Sketcher {
         let forced = self
             .parallel_inflate
             .map_or_else(forced_inflate, |parallel| Ok(Some(parallel)))?;
-        let share = self.threads / files.len().max(1);
-        let inflate_threads = &|path: &Path| {
-            let pays = || {
-                share >= PARALLEL_INFLATE_THREADS
-                    && input::file_size(path) >= Some(PARALLEL_INFLATE_BYTES)
-            };
-            // Hashing needs the remaining threads.
-            if forced.unwrap_or_else(pays) {
-                (share - share / 4).max(2)
-            } else {
-                1
-            }
-        };
-        let Self {
-            threads,
-            chunk_size,
-            ref progress,
-            ..
-        } = *self;
-        Pipeline {
+        let threads_per_file = self.threads / files.len().max(1);
+        let pipeline = Pipeline {
             files,
-            threads,
-            chunk_size,
+            threads: self.threads,
+            chunk_size: self.chunk_size,
             streaming,
-            inflate_threads,
-            progress,
-        }
-        .run(work, deliver)
+            inflate_threads: &|path| inflate_threads(path, threads_per_file, forced),
+            progress: &self.progress,
+        };
+        pipeline.run(work, deliver)
     }
 
     fn counters(&self, sample: &Sample) -> Vec<Counter> {
@@ -306,15 +290,14 @@ impl Sketcher {
             .collect()
     }
 
+    /// Alters or refuses a batch before it is hashed.
     fn inspect(&self, sample: &Sample, file: &Path, batch: &mut Batch) -> Result<()> {
         if self.u_as_t && !sample.protein {
-            batch.letters.iter_mut().for_each(|letter| {
-                *letter = if *letter & !0x20 == b'U' {
-                    b'T'
-                } else {
-                    *letter
-                }
-            });
+            // Writing every letter, changed or not, lets the loop vectorise.
+            for letter in &mut batch.letters {
+                let is_u = letter.eq_ignore_ascii_case(&b'U');
+                *letter = if is_u { b'T' } else { *letter };
+            }
         }
         if self.check_sequence {
             checks::require_bases(sample, file, batch)
@@ -323,6 +306,7 @@ impl Sketcher {
         }
     }
 
+    /// Warns if a whole file is not what it was taken for.
     fn review(&self, sample: &Sample, file: &Path, summary: &Summary) {
         if let Some(doubt) = checks::doubt(sample, summary) {
             log::warn!("{}: {doubt}", crate::error::shown(file));
@@ -334,6 +318,21 @@ fn owned(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
     files.into_iter().map(|file| file.as_ref().into()).collect()
 }
 
+/// How many of a file's `threads` inflate it, if it is ordinary gzip.
+fn inflate_threads(path: &Path, threads: usize, forced: Option<bool>) -> usize {
+    let pays = || {
+        threads >= PARALLEL_INFLATE_THREADS
+            && input::file_size(path) >= Some(PARALLEL_INFLATE_BYTES)
+    };
+    if forced.unwrap_or_else(pays) {
+        // A quarter is left for hashing.
+        (threads - threads / 4).max(2)
+    } else {
+        1
+    }
+}
+
+/// Whether `LAUTER_INFLATE` asks for parallel inflate or for serial, if it is set.
 fn forced_inflate() -> Result<Option<bool>> {
     match std::env::var("LAUTER_INFLATE").as_deref() {
         Err(_) | Ok("") => Ok(None),

@@ -10,7 +10,7 @@ use super::{Sample, Sketched, Sketcher, Tally};
 use crate::Result;
 use crate::hash::Kernel;
 use crate::sequence::{Batch, Keep, Parser, Summary};
-use crate::sketch::{Params, Run, Runs, Sampling, Scaled, Sketch};
+use crate::sketch::{Params, Run, Runs, Sampling, Scaled};
 
 /// Part of a record, with every hash counted.
 struct Piece {
@@ -18,9 +18,12 @@ struct Piece {
     ends_record: bool,
 }
 
+/// The records of one batch, in their order.
 struct BatchOutput<T> {
+    /// Of a record that began in an earlier batch.
     resumed: Option<Piece>,
     whole: Vec<T>,
+    /// Of a record that begins here, and goes on in the next batch.
     unfinished: Option<Piece>,
 }
 
@@ -37,39 +40,55 @@ struct Records<'a, T> {
 impl<T> Records<'_, T> {
     /// What pieces keep so that they can be joined: rare hashes too, if those will be filtered.
     fn piece_counter(&self, params: Params) -> Counter {
+        if self.sketcher.min_abundance <= 1 {
+            return Counter::new(params, 1);
+        }
+        // A num sketch keeps every hash, since any of its smallest may turn out too rare.
         let sampling = Sampling::Scaled(params.sampling.scaled().unwrap_or(Scaled::ONE));
-        let unfiltered = Params {
-            sampling,
-            abundance: true,
-            ..params
-        };
         Counter::new(
-            if self.sketcher.min_abundance > 1 {
-                unfiltered
-            } else {
-                params
+            Params {
+                sampling,
+                abundance: true,
+                ..params
             },
             1,
         )
     }
 
+    fn counters(&self, sample: &Sample, is_whole: bool) -> Vec<Counter> {
+        if is_whole {
+            return self.sketcher.counters(sample);
+        }
+        sample
+            .params
+            .iter()
+            .map(|&params| self.piece_counter(params))
+            .collect()
+    }
+
+    /// Applies the minimum abundance to a record that was joined from pieces.
     fn filtered(&self, file: usize, record: Sketched) -> Sketched {
-        let sample = &self.samples[file];
-        for (sketch, params) in record.sketches.iter().zip(&*sample.params) {
-            self.retentions[file].add(sketch, params);
+        let mut sketches = Vec::new();
+        for (sketch, &params) in record.sketches.into_iter().zip(&*self.samples[file].params) {
+            self.retentions[file].add(&sketch, &params);
+            sketches.push(sketch.into_abundant(params, self.sketcher.min_abundance));
         }
-        let filter = |(sketch, &params): (Sketch, _)| {
-            sketch.into_abundant(params, self.sketcher.min_abundance)
-        };
-        Sketched {
-            sketches: record
-                .sketches
-                .into_iter()
-                .zip(&*sample.params)
-                .map(filter)
-                .collect(),
-            ..record
+        Sketched { sketches, ..record }
+    }
+
+    /// The results of the records that end in a batch. `open` has the pieces of a longer one.
+    fn completed(
+        &self,
+        file: usize,
+        batch: BatchOutput<T>,
+        open: &mut Pieces,
+    ) -> impl Iterator<Item = T> + use<T> {
+        let joined = batch.resumed.and_then(|piece| open.add(piece));
+        let first = joined.map(|record| (self.finish)(file, self.filtered(file, record)));
+        if let Some(piece) = batch.unfinished {
+            open.add(piece);
         }
+        first.into_iter().chain(batch.whole)
     }
 }
 
@@ -99,40 +118,30 @@ impl<T: Send> Work for Records<'_, T> {
         };
         let (ended, rest) = batch.records();
         let records = ended.map(|letters| (letters, true)).chain([(rest, false)]);
-        let names = batch
-            .resumed
-            .then_some(None)
-            .into_iter()
-            .chain(batch.names.iter().map(Some));
+        // A resumed record's header was in an earlier batch. If the batch ends between two records,
+        // the names run out before the empty rest.
+        let resumed = batch.resumed.then_some(None);
+        let names = resumed.into_iter().chain(batch.names.iter().map(Some));
         for ((letters, ends_record), name) in records.zip(names) {
-            let (seen, whole) = (
-                if name.is_none() { batch.seen } else { 0 },
-                name.is_some() && ends_record,
-            );
-            let counters = match whole {
-                true => self.sketcher.counters(sample),
-                false => sample
-                    .params
-                    .iter()
-                    .map(|&params| self.piece_counter(params))
-                    .collect(),
-            };
+            let begins_record = name.is_some();
+            let seen = if begins_record { 0 } else { batch.seen };
+            let counters = self.counters(sample, begins_record && ends_record);
             tally.add(sample, &counters, letters, seen, None);
-            let sketches = counters
-                .iter()
-                .map(|counter| counter.finish(&self.retentions[file]))
-                .collect();
+            let retention = &self.retentions[file];
             let part = Sketched {
-                sketches,
+                sketches: counters
+                    .iter()
+                    .map(|counter| counter.finish(retention))
+                    .collect(),
                 name: name.cloned(),
                 letters: (letters.len() - seen) as u64,
                 records: 1,
                 evidence: None,
             };
-            match name {
-                _ if whole => output.whole.push((self.finish)(file, part)),
-                None => output.resumed = Some(Piece { part, ends_record }),
-                Some(_) => output.unfinished = Some(Piece { part, ends_record }),
+            match (begins_record, ends_record) {
+                (true, true) => output.whole.push((self.finish)(file, part)),
+                (true, false) => output.unfinished = Some(Piece { part, ends_record }),
+                (false, _) => output.resumed = Some(Piece { part, ends_record }),
             }
         }
         Some(output)
@@ -164,42 +173,21 @@ impl Sketcher {
             finish: &finish,
         };
         let mut open = Pieces::default();
-        self.run(
-            samples
-                .iter()
-                .map(|sample| sample.files[0].as_ref())
-                .collect(),
-            true,
-            &work,
-            |file, event| {
-                let sample = &samples[file];
-                match event {
-                    Event::Output(BatchOutput {
-                        resumed,
-                        whole,
-                        unfinished,
-                    }) => {
-                        let joined = resumed
-                            .and_then(|piece| open.add(piece))
-                            .map(|all| work.filtered(file, all));
-                        for output in joined
-                            .map(|record| finish(file, record))
-                            .into_iter()
-                            .chain(whole)
-                        {
-                            deliver(file, Some(output))?;
-                        }
-                        unfinished.and_then(|piece| open.add(piece));
-                        Ok(())
-                    }
-                    Event::End(summary) => {
-                        self.review(sample, &sample.files[0], &summary?);
-                        work.retentions[file].warn_if_low(&sample.files);
-                        deliver(file, None)
-                    }
+        let files = samples.iter().map(|sample| sample.files[0].as_path());
+        self.run(files.collect(), true, &work, |file, event| match event {
+            Event::Output(batch) => {
+                for record in work.completed(file, batch, &mut open) {
+                    deliver(file, Some(record))?;
                 }
-            },
-        )
+                Ok(())
+            }
+            Event::End(summary) => {
+                let sample = &samples[file];
+                self.review(sample, &sample.files[0], &summary?);
+                work.retentions[file].warn_if_low(&sample.files);
+                deliver(file, None)
+            }
+        })
     }
 }
 

@@ -12,6 +12,7 @@ use crate::io::pipe;
 use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::{Error, Result};
 
+/// What the threads have gathered of one sample.
 struct InProgress {
     counters: Vec<Counter>,
     collector: Option<Collector>,
@@ -19,6 +20,41 @@ struct InProgress {
     totals: Mutex<Totals>,
 }
 
+impl InProgress {
+    fn new(sketcher: &Sketcher, sample: &Sample) -> Self {
+        let collector = || Collector::new(&sample.params[0], sample.files.len());
+        Self {
+            counters: sketcher.counters(sample),
+            collector: sketcher.evidence.then(collector),
+            retention: Retention::new(sketcher.min_abundance),
+            totals: Mutex::default(),
+        }
+    }
+
+    fn finish(&self, totals: &mut Totals) -> Sketched {
+        let sketches = self
+            .counters
+            .iter()
+            .map(|counter| counter.finish(&self.retention));
+        Sketched {
+            sketches: sketches.collect(),
+            name: totals.name.take(),
+            letters: totals.letters,
+            records: totals.records,
+            evidence: self.collector.as_ref().map(Collector::finish),
+        }
+    }
+}
+
+/// Whose a file is. The pipeline knows only one list of the files of all samples.
+#[derive(Clone, Copy)]
+struct Owner {
+    sample: usize,
+    /// The file's position among those of its sample.
+    place: usize,
+}
+
+/// Sums over the files that have ended.
 #[derive(Default)]
 struct Totals {
     files_ended: usize,
@@ -32,8 +68,8 @@ struct Samples<'a, T> {
     kernel: Kernel,
     samples: &'a [Sample],
     progress: Vec<InProgress>,
-    /// For each file: its sample, and its place among that sample's files.
-    owners: Vec<(usize, usize)>,
+    /// One for each file.
+    owners: Vec<Owner>,
     only: Option<&'a Only<'a>>,
     finish: &'a (dyn Fn(usize, Sketched) -> T + Sync),
 }
@@ -49,84 +85,62 @@ impl<T: Send> Work for Samples<'_, T> {
     }
 
     fn parser(&self, file: usize) -> Parser {
-        self.samples[self.owners[file].0].parser(if self.sketcher.evidence {
+        let keep = if self.sketcher.evidence {
             Keep::Reads
         } else {
             Keep::Nothing
-        })
+        };
+        self.samples[self.owners[file].sample].parser(keep)
     }
 
     fn group(&self, file: usize) -> usize {
-        file - self.owners[file].1
+        file - self.owners[file].place
     }
 
     fn inspect(&self, file: usize, batch: &mut Batch) -> Result<()> {
-        let (sample, place) = self.owners[file];
-        self.sketcher.inspect(
-            &self.samples[sample],
-            &self.samples[sample].files[place],
-            batch,
-        )
+        let owner = self.owners[file];
+        let sample = &self.samples[owner.sample];
+        self.sketcher
+            .inspect(sample, &sample.files[owner.place], batch)
     }
 
     fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<T> {
-        let (sample, place) = self.owners[file];
-        let InProgress {
-            counters,
-            collector,
-            ..
-        } = &self.progress[sample];
+        let owner = self.owners[file];
+        let sample = &self.samples[owner.sample];
+        let progress = &self.progress[owner.sample];
         tally.add(
-            &self.samples[sample],
-            counters,
+            sample,
+            &progress.counters,
             &batch.letters,
             batch.seen,
             self.only,
         );
-        if let (Some(collector), Some(located)) = (collector, &mut tally.located) {
-            collector.add(place, batch, located);
+        if let (Some(collector), Some(located)) = (&progress.collector, &mut tally.located) {
+            collector.add(owner.place, batch, located);
         }
         None
     }
 
     /// The last of a sample's files to end carries its result.
     fn end(&self, file: usize, summary: &Summary) -> Option<T> {
-        let (sample, place) = self.owners[file];
-        let InProgress {
-            counters,
-            collector,
-            retention,
-            totals,
-        } = &self.progress[sample];
-        let mut totals = lock(totals);
+        let Owner { sample, place } = self.owners[file];
+        let progress = &self.progress[sample];
+        let mut totals = lock(&progress.totals);
         totals.files_ended += 1;
         totals.letters += summary.letters;
         totals.records += summary.records;
-        if let Some(collector) = collector {
+        if let Some(collector) = &progress.collector {
             collector.end_file(place, summary);
         }
         if place == 0 {
             totals.name.clone_from(&summary.first_name);
         }
-        (totals.files_ended == self.samples[sample].files.len()).then(|| {
-            let sketches = counters
-                .iter()
-                .map(|counter| counter.finish(retention))
-                .collect();
-            (self.finish)(
-                sample,
-                Sketched {
-                    sketches,
-                    name: totals.name.take(),
-                    letters: totals.letters,
-                    records: totals.records,
-                    evidence: collector.as_ref().map(Collector::finish),
-                },
-            )
-        })
+        let is_complete = totals.files_ended == self.samples[sample].files.len();
+        is_complete.then(|| (self.finish)(sample, progress.finish(&mut totals)))
     }
 }
 
+/// Does [`Sketcher::samples`]. With `only`, the first sketch of each sample keeps just those hashes.
 pub(super) fn run<T: Send>(
     sketcher: &Sketcher,
     samples: &[Sample],
@@ -137,37 +151,38 @@ pub(super) fn run<T: Send>(
     if samples.iter().any(|sample| sample.files.is_empty()) {
         return Err(Error::invalid("there are no files to sketch"));
     }
-    let start = |sample: &Sample| InProgress {
-        counters: sketcher.counters(sample),
-        collector: sketcher
-            .evidence
-            .then(|| Collector::new(&sample.params[0], sample.files.len())),
-        retention: Retention::new(sketcher.min_abundance),
-        totals: Mutex::default(),
-    };
-    let owners = samples
-        .iter()
-        .enumerate()
-        .flat_map(|(n, sample)| (0..sample.files.len()).map(move |place| (n, place)));
-    let progress = samples.iter().map(start).collect();
+    let mut files = Vec::new();
+    let mut owners = Vec::new();
+    for (number, sample) in samples.iter().enumerate() {
+        for (place, file) in sample.files.iter().enumerate() {
+            files.push(file.as_path());
+            owners.push(Owner {
+                sample: number,
+                place,
+            });
+        }
+    }
     let work = Samples {
         sketcher,
         kernel: Kernel::chosen()?,
         samples,
-        progress,
-        owners: owners.collect(),
+        progress: samples
+            .iter()
+            .map(|sample| InProgress::new(sketcher, sample))
+            .collect(),
+        owners,
         only,
         finish,
     };
-    let files = samples
-        .iter()
-        .flat_map(|sample| &sample.files)
-        .map(AsRef::as_ref)
-        .collect();
 
-    let (mut result, mut failed) = (None, None);
+    // Any of a sample's files may carry its result, which waits here until the last is delivered.
+    let mut result = None;
+    let mut failed_sample = None;
     sketcher.run(files, false, &work, |file, event| {
-        let (index, place) = work.owners[file];
+        let Owner {
+            sample: index,
+            place,
+        } = work.owners[file];
         let sample = &samples[index];
         match event {
             Event::Output(output) => result = Some(output),
@@ -181,10 +196,11 @@ pub(super) fn run<T: Send>(
             // The file that spoilt the sample has its own error.
             Event::End(Err(error)) if pipe::was_given_up(&error) => {}
             // A sample fails at once, and only once.
-            Event::End(Err(error)) if failed.replace(index) != Some(index) => {
-                deliver(index, Err(error))?
+            Event::End(Err(_)) if failed_sample == Some(index) => {}
+            Event::End(Err(error)) => {
+                failed_sample = Some(index);
+                deliver(index, Err(error))?;
             }
-            Event::End(Err(_)) => {}
         }
         Ok(())
     })
