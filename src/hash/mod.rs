@@ -2,9 +2,11 @@
 //! Every molecule is reduced to "hash each window of these bytes", which one kernel does.
 
 mod alphabet;
+mod amino;
 mod kernel;
 #[cfg(test)]
 pub(crate) mod naive;
+mod skipmers;
 #[cfg(test)]
 mod tests;
 
@@ -31,6 +33,7 @@ impl Kmers {
     pub fn span(&self) -> usize {
         match self.molecule {
             Molecule::Dna => self.k,
+            // Two bases are skipped after each kept base, or one after each kept pair.
             Molecule::Skipm1n3 => 3 * self.k - 2,
             Molecule::Skipm2n3 => self.k + (self.k - 1) / 2,
             _ if self.translate => 3 * self.k,
@@ -58,6 +61,7 @@ pub(crate) struct Survivors {
 pub(crate) struct Hasher {
     kernel: Kernel,
     scratch: Scratch,
+    /// The text after translation, reduction to classes or skipping.
     recoded: Vec<u8>,
 }
 
@@ -102,21 +106,24 @@ impl Hasher {
         out.hashes.clear();
         out.starts.clear();
         let mut run = |letters: &[u8]| kernel.scan(scan, letters, scratch, out);
+        // The first k-mer to hash is the one that ends on the first new letter.
         let skipped = seen.saturating_sub(kmers.span() - 1);
         let unseen = &text[skipped..];
         match molecule {
             Molecule::Dna => run(unseen),
             Molecule::Skipm1n3 | Molecule::Skipm2n3 => {
                 let kept = if molecule == Molecule::Skipm1n3 { 1 } else { 2 };
+                // The pattern may start at any of three bases. What was seen is dropped after
+                // skipping, where it is a whole number of kept bases.
                 for offset in 0..3 {
-                    alphabet::skip(text, offset, kept, recoded);
-                    let repeated = alphabet::kept_of(seen.saturating_sub(offset), kept);
+                    skipmers::skip(text, offset, kept, recoded);
+                    let repeated = skipmers::kept_of(seen.saturating_sub(offset), kept);
                     run(&recoded[repeated.saturating_sub(k - 1)..]);
                 }
             }
-            _ if translate => alphabet::translate(unseen, molecule, recoded, run),
+            _ if translate => amino::translate(unseen, molecule, recoded, run),
             _ => {
-                alphabet::recode(unseen, molecule, recoded);
+                amino::recode(unseen, molecule, recoded);
                 run(recoded);
             }
         }
