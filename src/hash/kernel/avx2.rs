@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use super::{Lanes, Scan, Scratch, Twice};
 use crate::hash::Survivors;
 
+/// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
@@ -52,6 +53,7 @@ impl Lanes for Avx2 {
         fn add(a: __m256i, b: __m256i) -> __m256i = _mm256_add_epi64(a, b);
         fn and(a: __m256i, b: __m256i) -> __m256i = _mm256_and_si256(a, b);
         fn xor(a: __m256i, b: __m256i) -> __m256i = _mm256_xor_si256(a, b);
+        // Modulo 2^64, the product is low * low + ((low * high + high * low) << 32).
         fn mul(a: __m256i, factor: u64) -> __m256i = {
             let low = _mm256_set1_epi64x(factor.cast_signed());
             let high = _mm256_set1_epi64x((factor >> 32).cast_signed());
@@ -60,10 +62,12 @@ impl Lanes for Avx2 {
         };
         fn shift_left(a: __m256i, bits: u32) -> __m256i = _mm256_sllv_epi64(a, _mm256_set1_epi64x(bits.into()));
         fn shift_right(a: __m256i, bits: u32) -> __m256i = _mm256_srlv_epi64(a, _mm256_set1_epi64x(bits.into()));
+        // The constants list, for each byte of two words, the byte to take: 7 to 0, and 15 to 8.
         fn swap_bytes(a: __m256i) -> __m256i =
             _mm256_shuffle_epi8(a, _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0809_0a0b_0c0d_0e0f, 0x0001_0203_0405_0607)));
         fn less(a: __m256i, b: __m256i) -> __m256i = _mm256_cmpgt_epi64(b, a);
         fn equal(a: __m256i, b: __m256i) -> __m256i = _mm256_cmpeq_epi64(a, b);
+        // AVX2 compares only signed numbers. Flipping the top bit of both gives the unsigned order.
         fn at_most(a: __m256i, b: __m256i) -> u32 = {
             let sign = _mm256_set1_epi64x(i64::MIN);
             let above = _mm256_cmpgt_epi64(_mm256_xor_si256(a, sign), _mm256_xor_si256(b, sign));

@@ -5,11 +5,13 @@ use std::arch::x86_64::*;
 use super::{Lanes, Scan, Scratch, Twice};
 use crate::hash::Survivors;
 
+/// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
+        // The 64-bit multiplication is in DQ, and the shuffle of bytes in BW.
         let supported = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512bw");
@@ -64,6 +66,7 @@ impl Lanes for Avx512 {
         fn shift_left(a: __m512i, bits: u32) -> __m512i = _mm512_sllv_epi64(a, _mm512_set1_epi64(bits.into()));
         fn shift_right(a: __m512i, bits: u32) -> __m512i = _mm512_srlv_epi64(a, _mm512_set1_epi64(bits.into()));
         fn rotate_left(a: __m512i, bits: u32) -> __m512i = _mm512_rolv_epi64(a, _mm512_set1_epi64(bits.into()));
+        // The constants list, for each byte of two words, the byte to take: 7 to 0, and 15 to 8.
         fn swap_bytes(a: __m512i) -> __m512i =
             _mm512_shuffle_epi8(a, _mm512_broadcast_i32x4(_mm_set_epi64x(0x0809_0a0b_0c0d_0e0f, 0x0001_0203_0405_0607)));
         fn less(a: __m512i, b: __m512i) -> __mmask8 = _mm512_cmplt_epi64_mask(a, b);

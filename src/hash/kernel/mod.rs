@@ -40,6 +40,7 @@ trait Lanes: Copy {
     unsafe fn load(self, from: *const u8) -> Self::Vector;
     /// Writes the lanes in order to the start of `to`.
     fn store(self, a: Self::Vector, to: &mut [u64]);
+    /// The same value in every lane.
     fn splat(self, value: u64) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
@@ -53,7 +54,9 @@ trait Lanes: Copy {
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     /// One bit for each lane where `a <= b` as unsigned numbers.
     fn at_most(self, a: Self::Vector, b: Self::Vector) -> u32;
+    /// Whether the comparison held in any lane.
     fn any(self, mask: Self::Mask) -> bool;
+    /// `yes` in the lanes where the comparison held, and `no` in the others.
     fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector;
 
     #[inline(always)]
@@ -91,18 +94,16 @@ impl Kernel {
         let Some(wanted) = std::env::var_os("LAUTER_KERNEL").filter(|name| !name.is_empty()) else {
             return Ok(kernels[0]);
         };
-        kernels
-            .iter()
-            .copied()
-            .find(|kernel| wanted.eq_ignore_ascii_case(kernel.name()))
-            .ok_or_else(|| {
-                let names: Vec<_> = kernels.iter().map(|kernel| kernel.name()).collect();
-                Error::invalid(format_args!(
-                    "LAUTER_KERNEL is `{}`, but this CPU can run only: {}",
-                    wanted.display(),
-                    names.join(", ")
-                ))
-            })
+        let is_wanted = |kernel: &&Self| wanted.eq_ignore_ascii_case(kernel.name());
+        if let Some(&kernel) = kernels.iter().find(is_wanted) {
+            return Ok(kernel);
+        }
+        let names: Vec<_> = kernels.iter().map(|kernel| kernel.name()).collect();
+        Err(Error::invalid(format_args!(
+            "LAUTER_KERNEL is `{}`, but this CPU can run only: {}",
+            wanted.display(),
+            names.join(", ")
+        )))
     }
 
     pub fn name(self) -> &'static str {

@@ -2,12 +2,25 @@
 //!
 //! An unaligned load at offset `p` holds the first word of the k-mers at `p`, `p + 8`, `p + 16`
 //! and so on, so lanes need no shuffling into place and eight offsets cover every position.
-//! Few hashes pass the threshold, so only those are checked for invalid letters.
+//!
+//! ```text
+//! text      ACGTTGCAGGATCCATTA...
+//! offset 0  [lane 0][lane 1][...   the k-mers at 0, 8, 16, ...
+//! offset 1   [lane 0][lane 1][...  the k-mers at 1, 9, 17, ...
+//! ```
+//!
+//! The reverse strand is never spelled out. Beside the letters lie their complements in the same
+//! order, so a word of the reverse complement is a word of those with its bytes swapped.
+//!
+//! Few hashes pass the threshold, so only those are checked for invalid letters. Everything is
+//! inlined, since only then is it compiled with the instructions of the kernel that calls it.
 
 use super::Lanes;
-use crate::hash::alphabet::complement;
+use crate::hash::alphabet::{capital, complement};
 use crate::hash::{SEPARATOR, Survivors};
 
+// The multipliers of the input mix. These and all other constants of the hash are those of Austin
+// Appleby's MurmurHash3_x64_128.
 const C1: u64 = 0x87c3_7b91_1142_53d5;
 const C2: u64 = 0x4cf5_ad43_2745_937f;
 
@@ -15,6 +28,7 @@ const C2: u64 = 0x4cf5_ad43_2745_937f;
 const BLOCK: usize = 4096;
 /// The last word of a reverse strand starts up to 7 bytes before its k-mer.
 const FRONT: usize = 8;
+/// `keep_valid` gets a bit for each lane in a `u32`.
 const MOST_LANES: usize = 32;
 /// The last group of k-mers may run past the text, and each reads up to 7 bytes past its end.
 const BACK: usize = 8 * MOST_LANES + 8;
@@ -52,9 +66,9 @@ impl Scratch {
             .zip(&mut self.mates[FRONT..end])
             .zip(text);
         if canonical {
-            for ((letter, mate), byte) in slots {
-                *letter = byte & !0x20;
-                *mate = complement(byte & !0x20);
+            for ((letter, mate), &byte) in slots {
+                *letter = capital(byte);
+                *mate = complement(capital(byte));
             }
         } else {
             for ((letter, mate), &byte) in slots {
@@ -62,9 +76,12 @@ impl Scratch {
                 *mate = u8::from(byte != SEPARATOR);
             }
         }
+        // This voids the k-mers that run past the text, so the last group needs no special case.
         self.mates[end..end + BACK].fill(0);
     }
 
+    /// Keeps those of `hashes` that have a bit in `lanes` and no void letter. It is seldom called, and
+    /// stays out of line to leave the registers to the hashing loop.
     #[inline(never)]
     fn keep_valid(
         &self,
@@ -76,6 +93,7 @@ impl Scratch {
     ) {
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
+            // Clears that lowest bit.
             lanes &= lanes - 1;
             if memchr::memchr(0, &self.mates[start + 8 * lane..][..k]).is_none() {
                 out.hashes.push(hashes[lane]);
@@ -86,6 +104,7 @@ impl Scratch {
 }
 
 impl Scan {
+    /// Adds the survivors among all k-mers of `text` to `out`.
     #[inline(always)]
     pub(super) fn run<L: Lanes>(
         self,
@@ -108,6 +127,7 @@ impl Scan {
                     }
                 };
             }
+            // Any k up to 64 for DNA. For amino acids, up to 24, and the words of hp's usual 42.
             if self.canonical {
                 specialised!(true: 1 2 3 4 5 6 7 8);
             } else {
@@ -116,6 +136,8 @@ impl Scan {
         }
     }
 
+    /// Hashes the `count` k-mers in `scratch`, in groups of eight for each lane. A k-mer takes up
+    /// `words` words of eight letters.
     #[inline(always)]
     fn block<L: Lanes, const CANONICAL: bool>(
         self,
@@ -127,10 +149,12 @@ impl Scan {
     ) {
         const { assert!(L::COUNT <= MOST_LANES) };
         let needed = FRONT + count + self.k - 1 + BACK;
+        // The unchecked loads in `Windows` rely on this.
         assert!(scratch.letters.len() >= needed && scratch.mates.len() >= needed);
         let max_hash = l.splat(self.max_hash);
         let last_word = l.splat(u64::MAX >> (8 * (8 * words - self.k)));
-        let (mut group, mut stored) = (FRONT, [0; MOST_LANES]);
+        let mut stored = [0; MOST_LANES];
+        let mut group = FRONT;
         while group < FRONT + count {
             for start in group..group + 8 {
                 let windows = Windows {
@@ -151,6 +175,7 @@ impl Scan {
             }
             group += 8 * L::COUNT;
             // If the next k-mer is void, as it is near the end of a read, so are all up to that letter.
+            // With few lanes a group is short, and looking ahead after each would not pay.
             let next = scratch
                 .mates
                 .get(group..group + self.k)
@@ -173,6 +198,7 @@ struct Windows<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Windows<'_, L> {
+    /// A word of the k-mer as it is written, with its first letter in the lowest byte.
     #[inline(always)]
     fn forward(&self, word: usize) -> L::Vector {
         // SAFETY: `block` checked that BACK bytes follow the text, which covers the last group.
@@ -202,7 +228,10 @@ impl<L: Lanes> Windows<'_, L> {
     #[inline(always)]
     fn reverse_is_smaller(&self) -> L::Mask {
         let l = self.l;
-        let (mut forward, mut reverse) = (l.swap_bytes(self.forward(0)), self.reverse_swapped(0));
+        // With the first letter in the highest byte, words compare as their text does.
+        let mut forward = l.swap_bytes(self.forward(0));
+        let mut reverse = self.reverse_swapped(0);
+        // Eight random bases tie once in 65,536 times, so the first word nearly always decides.
         for word in 1..self.words {
             let tied = l.equal(forward, reverse);
             if !l.any(tied) {
@@ -223,6 +252,7 @@ impl<L: Lanes> Windows<'_, L> {
         if let Some(mask) = use_reverse {
             value = l.select(mask, l.swap_bytes(self.reverse_swapped(word)), value);
         }
+        // Zeros after the k-mer make its last word what MurmurHash3 builds from the bytes of a tail.
         if word + 1 == self.words {
             value = l.and(value, self.last_word);
         }
@@ -241,7 +271,8 @@ impl<L: Lanes> Windows<'_, L> {
         } else {
             None
         };
-        let (mut h1, mut h2) = (l.splat(seed), l.splat(seed));
+        let mut h1 = l.splat(seed);
+        let mut h2 = l.splat(seed);
         for pair in 0..self.words.div_ceil(2) {
             // A pair of words is a whole 16-byte block, or else it is the tail.
             let has_second = 2 * pair + 1 < self.words;
@@ -257,6 +288,7 @@ impl<L: Lanes> Windows<'_, L> {
                 h2 = stir(l, h2, 31, h1, 0x3849_5ab5);
             }
         }
+        // The finalisation. sourmash keeps only the first of the two words that it gives.
         let length = l.splat(self.k as u64);
         let h2 = l.xor(h2, length);
         let h1 = l.add(l.xor(h1, length), h2);
@@ -264,13 +296,15 @@ impl<L: Lanes> Windows<'_, L> {
     }
 }
 
-/// `(rotate(own) + other) * 5 + constant`
+/// `(rotate(own) + other) * 5 + constant`. Five times is a shift and an addition, since multiplying
+/// 64-bit lanes is slow.
 #[inline(always)]
 fn stir<L: Lanes>(l: L, own: L::Vector, bits: u32, other: L::Vector, constant: u64) -> L::Vector {
     let sum = l.add(l.rotate_left(own, bits), other);
     l.add(l.add(l.shift_left(sum, 2), sum), l.splat(constant))
 }
 
+/// MurmurHash3's `fmix64`.
 #[inline(always)]
 fn avalanche<L: Lanes>(l: L, h: L::Vector) -> L::Vector {
     let h = l.mul(l.xor(h, l.shift_right(h, 33)), 0xff51_afd7_ed55_8ccd);
