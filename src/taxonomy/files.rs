@@ -4,15 +4,14 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::placement::Placement;
-use super::{Conflicts, Lineage, Rank, SPECIES, STANDARD_RANKS, Scheme, Taxonomy};
+use super::{Conflicts, Lineage, Rank, SPECIES, Scheme, Taxonomy};
 use crate::compression::gzip;
 use crate::error::InFile;
 use crate::hint::Hint;
 use crate::index::Index;
 use crate::io::format::Format;
 use crate::io::output::{Destination, Pending, has_suffix};
-use crate::io::sqlite::{self, NewDatabase};
+use crate::io::sqlite;
 use crate::io::table_writer::{Style, TableWriter};
 use crate::io::text;
 use crate::{Error, Result};
@@ -49,24 +48,21 @@ impl Taxonomy {
         if sqlite::is_sqlite(path) {
             self.read_sqlite(path)?;
         } else if Format::of_container(path) == Some(Format::Index) || has_suffix(path, ".lauter") {
-            let stored =
-                self.read_index(path, &Index::open(path, &File::open(path).in_file(path)?)?)?;
-            if !stored {
+            let index = Index::open(path, &File::open(path).in_file(path)?)?;
+            if !self.read_index(path, &index)? {
+                let hint = Hint::IndexWithTaxonomy;
                 return Err(Error::malformed(
                     path,
-                    format_args!("this index has no taxonomy{}", Hint::IndexWithTaxonomy),
+                    format_args!("this index has no taxonomy{hint}"),
                 ));
             }
         } else {
-            self.read_table(
-                path,
-                text::read(path)?,
-                if force {
-                    Conflicts::KeepFirst
-                } else {
-                    Conflicts::Refuse
-                },
-            )?;
+            let conflicts = if force {
+                Conflicts::KeepFirst
+            } else {
+                Conflicts::Refuse
+            };
+            self.read_table(path, text::read(path)?, conflicts)?;
         }
         self.warn_of_lookalikes();
         Ok(())
@@ -86,43 +82,6 @@ impl Taxonomy {
         Ok(true)
     }
 
-    fn read_sqlite(&mut self, path: &Path) -> Result<()> {
-        if self.scheme != Scheme::Standard {
-            return Err(Error::malformed(
-                path,
-                "a SQLite taxonomy holds neither LINs nor ICTV ranks",
-            ));
-        }
-        self.files += 1;
-        let database = sqlite::open(path)?;
-        let mut read = || {
-            // Early versions named the table differently.
-            let table = if sqlite::has_table(&database, "taxonomy")? {
-                "taxonomy"
-            } else {
-                "sourmash_taxonomy"
-            };
-            let columns =
-                "ident, superkingdom, phylum, class, order_, family, genus, species, strain";
-            let mut statement = database.prepare(&format!("SELECT {columns} FROM {table}"))?;
-            let mut rows = statement.query([])?;
-            while let Some(row) = rows.next()? {
-                let cells: Vec<Option<String>> = (0..9)
-                    .map(|column| row.get(column))
-                    .collect::<Result<_, _>>()?;
-                let cells: Vec<_> = cells
-                    .iter()
-                    .map(|cell| cell.as_deref().unwrap_or_default())
-                    .collect();
-                let lineage = Placement::of_columns(&Rank::STANDARD, &cells[1..])
-                    .into_lineage(Scheme::Standard);
-                self.insert(cells[0], lineage, Conflicts::KeepFirst);
-            }
-            Ok::<_, rusqlite::Error>(())
-        };
-        read().in_file(path)
-    }
-
     /// The form that an index stores: gzipped CSV, with taxids, and intermediate ranks if there are any.
     pub(crate) fn to_stored(&self) -> Vec<u8> {
         let mut text = Vec::new();
@@ -133,20 +92,13 @@ impl Taxonomy {
 
     fn write_stored(&self, sink: impl Write) -> io::Result<()> {
         let mut ranks = Vec::from(Rank::STANDARD);
-        if self
-            .lineages
-            .iter()
-            .any(|lineage| !lineage.intermediates().is_empty())
-        {
+        let has_intermediates = |lineage: &Lineage| !lineage.intermediates().is_empty();
+        if self.lineages.iter().any(has_intermediates) {
             ranks.extend(Rank::INTERMEDIATE);
         }
         let mut table = TableWriter::new(sink, Style::Csv);
-        table.row(
-            ["ident"]
-                .into_iter()
-                .chain(ranks.iter().map(|rank| rank.name()))
-                .chain(["taxpath"]),
-        )?;
+        let titles = ranks.iter().map(|rank| rank.name());
+        table.row(["ident"].into_iter().chain(titles).chain(["taxpath"]))?;
         for (ident, lineage) in self.genomes() {
             let taxpath = lineage.taxids().join("|");
             let names = ranks.iter().map(|&rank| lineage.name_of(rank));
@@ -167,33 +119,12 @@ impl Taxonomy {
         Ok(pending)
     }
 
-    fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
-        let path = destination.path();
-        let schema = "CREATE TABLE sourmash_taxonomy (ident TEXT NOT NULL, superkingdom TEXT, phylum TEXT, class TEXT,
-            order_ TEXT, family TEXT, genus TEXT, species TEXT, strain TEXT);
-            CREATE UNIQUE INDEX sourmash_taxonomy_ident ON sourmash_taxonomy(ident);";
-        let database = NewDatabase::create(destination, &["SqliteLineage"], schema)?;
-        for (ident, lineage) in self.genomes() {
-            let cells = std::iter::once(ident)
-                .chain((0..STANDARD_RANKS.len()).map(|rank| lineage.name_at(rank)));
-            let insert = database
-                .connection
-                .prepare_cached("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)");
-            insert
-                .and_then(|mut insert| insert.execute(rusqlite::params_from_iter(cells)))
-                .in_file(path)?;
-        }
-        database.finish(path)
-    }
-
     /// The ranks that sourmash writes in a lineage table: all but strain.
     pub(crate) fn listed_ranks(&self) -> Vec<String> {
         let mut ranks = self.ranks();
-        ranks.truncate(if self.scheme == Scheme::Standard {
-            SPECIES + 1
-        } else {
-            ranks.len()
-        });
+        if self.scheme == Scheme::Standard {
+            ranks.truncate(SPECIES + 1);
+        }
         ranks
     }
 }
@@ -205,15 +136,11 @@ pub(crate) fn write_csv<'a>(
     ranks: &[String],
     genomes: impl IntoIterator<Item = (&'a str, &'a Lineage)>,
 ) -> io::Result<()> {
-    let mut table = TableWriter::with_header(
-        sink,
-        Style::Csv,
-        &format!("{ident_column} {}", ranks.join(" ")),
-    )?;
+    let header = format!("{ident_column} {}", ranks.join(" "));
+    let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
     for (ident, lineage) in genomes {
-        table.row(
-            std::iter::once(ident).chain((0..ranks.len()).map(|rank| lineage.name_at(rank))),
-        )?;
+        let names = (0..ranks.len()).map(|rank| lineage.name_at(rank));
+        table.row([ident].into_iter().chain(names))?;
     }
     table.finish().map(drop)
 }

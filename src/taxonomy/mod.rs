@@ -12,6 +12,7 @@ mod missing;
 mod placement;
 mod ranks;
 pub(crate) mod results;
+mod sqlite;
 pub(crate) mod summary;
 mod table;
 pub(crate) mod tree;
