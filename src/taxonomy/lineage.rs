@@ -21,6 +21,7 @@ pub struct Lineage {
 }
 
 impl Lineage {
+    /// `taxpath` has the taxids of the names, joined by `|`, or is empty.
     pub(crate) fn new<'a>(names: impl IntoIterator<Item = &'a str>, taxpath: &str) -> Self {
         let name = |name: &str| {
             if is_blank(name) {
@@ -30,12 +31,9 @@ impl Lineage {
             }
         };
         let mut names: Vec<_> = names.into_iter().map(name).collect();
-        names.truncate(
-            names
-                .iter()
-                .rposition(|name| !name.is_empty())
-                .map_or(0, |last| last + 1),
-        );
+        while names.last().is_some_and(String::is_empty) {
+            names.pop();
+        }
         let mut taxids = Vec::new();
         if !taxpath.is_empty() {
             taxids.extend(taxpath.split('|').map(|taxid| taxid.trim().to_owned()));

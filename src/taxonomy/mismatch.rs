@@ -10,14 +10,13 @@ const EXAMPLES: usize = 5;
 pub(crate) fn lookalike_taxa<'a>(
     lineages: impl Iterator<Item = &'a Lineage> + Clone,
 ) -> Vec<(&'a str, &'a str)> {
-    let depth = lineages
-        .clone()
-        .map(|lineage| lineage.names().len())
-        .max()
-        .unwrap_or(0);
-    (0..depth)
-        .flat_map(|rank| lookalikes::pairs(lineages.clone().map(|lineage| lineage.name_at(rank))))
-        .collect()
+    let lengths = lineages.clone().map(|lineage| lineage.names().len());
+    let mut pairs = Vec::new();
+    for rank in 0..lengths.max().unwrap_or(0) {
+        let names = lineages.clone().map(|lineage| lineage.name_at(rank));
+        pairs.extend(lookalikes::pairs(names));
+    }
+    pairs
 }
 
 /// One warning for all the pairs, if there are any.
@@ -25,18 +24,16 @@ pub(crate) fn warn_of_taxa(pairs: &[(&str, &str)]) {
     if pairs.is_empty() {
         return;
     }
-    let examples: Vec<_> = pairs
+    let mut examples: Vec<_> = pairs
         .iter()
         .take(EXAMPLES)
         .map(|(one, other)| format!("`{one}` and `{other}`"))
         .collect();
-    let more = if pairs.len() > EXAMPLES {
-        format!("; and {} more", pairs.len() - EXAMPLES)
-    } else {
-        String::new()
-    };
+    if pairs.len() > EXAMPLES {
+        examples.push(format!("and {} more", pairs.len() - EXAMPLES));
+    }
     log::warn!(
-        "some taxa differ only in case or Unicode form, and are counted apart: {}{more}",
+        "some taxa differ only in case or Unicode form, and are counted apart: {}",
         examples.join("; ")
     );
 }

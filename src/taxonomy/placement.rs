@@ -108,37 +108,43 @@ impl<'a> Placement<'a> {
         self.names[rank as usize]
     }
 
-    /// A path has a taxid for each name, or else a place for each rank, named or not.
+    /// Adds taxids joined by `|`. A path has one for each name, or else a place for each rank, named or not.
     pub fn with_taxids(mut self, taxpath: &'a str) -> Self {
         if taxpath.is_empty() {
             return self;
         }
         let taxids: Vec<_> = taxpath.split('|').collect();
-        let mut ranks: Vec<_> = Rank::ALL
-            .into_iter()
-            .filter(|&rank| !self.name(rank).is_empty())
-            .collect();
-        if ranks.len() != taxids.len() || taxids.contains(&"") {
-            ranks = Rank::ALL
-                .into_iter()
-                .filter(|&rank| self.listed[rank as usize])
-                .collect();
-            // Other ranks count only where a path is too long for the standard ones, or the source starts lower.
-            let starts_lower =
-                !self.listed[Rank::Superkingdom as usize] && ranks.len() >= Rank::STANDARD.len();
-            if taxids.len() <= Rank::STANDARD.len() && !starts_lower {
-                ranks = Rank::STANDARD.into();
-            }
-        }
-        for (rank, taxid) in ranks.into_iter().zip(taxids) {
+        for (rank, taxid) in self.ranks_of(&taxids).into_iter().zip(taxids) {
             self.taxids[rank as usize] = taxid;
         }
         self
     }
 
+    /// The ranks that the places of a path stand for.
+    fn ranks_of(&self, taxids: &[&str]) -> Vec<Rank> {
+        let all = Rank::ALL.into_iter();
+        let named: Vec<_> = all
+            .clone()
+            .filter(|&rank| !self.name(rank).is_empty())
+            .collect();
+        if named.len() == taxids.len() && !taxids.contains(&"") {
+            return named;
+        }
+        // Other ranks count only where a path is too long for the standard ones, or the source starts lower.
+        let listed: Vec<_> = all.filter(|&rank| self.listed[rank as usize]).collect();
+        let starts_lower =
+            !listed.contains(&Rank::Superkingdom) && listed.len() >= Rank::STANDARD.len();
+        if taxids.len() > Rank::STANDARD.len() || starts_lower {
+            listed
+        } else {
+            Rank::STANDARD.into()
+        }
+    }
+
     /// Gives a superkingdom to a lineage whose source has no such rank.
     fn fill_top(&mut self) {
-        let (top, kingdom) = (Rank::Superkingdom as usize, Rank::Kingdom as usize);
+        let top = Rank::Superkingdom as usize;
+        let kingdom = Rank::Kingdom as usize;
         if self.listed[top] || self.names.iter().all(|name| name.is_empty()) {
             return;
         }

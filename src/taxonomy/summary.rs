@@ -61,6 +61,7 @@ impl Taxon {
     }
 }
 
+/// A sample's taxa at every rank of a taxonomy.
 pub(crate) struct Summary<'a> {
     pub sample: &'a SampleResult,
     /// For each rank: its taxa, at first by falling fraction, and then the unclassified part.
@@ -71,21 +72,23 @@ pub(crate) struct Summary<'a> {
 fn complete_rank(taxa: &mut Vec<Taxon>, sample: &SampleResult) {
     taxa.sort_by(|a, b| b.fraction.total_cmp(&a.fraction));
     for taxon in taxa.iter_mut() {
+        // Rounding can take a sum just over 1.
         taxon.fraction = taxon.fraction.min(1.0);
         taxon.weighted = taxon.weighted.min(1.0);
         taxon.ani = sample
             .ksize
             .map(|k| ani::from_containment(taxon.fraction, k));
     }
-    let rest =
-        |weighted| (1.0 - taxa.iter().map(|taxon| taxon.share(weighted)).sum::<f64>()).max(0.0);
+    let fraction: f64 = taxa.iter().map(|taxon| taxon.fraction).sum();
+    let weighted: f64 = taxa.iter().map(|taxon| taxon.weighted).sum();
     let bp = taxa
         .iter()
-        .fold(sample.bp, |left, taxon| left.saturating_sub(taxon.bp));
+        .map(|taxon| taxon.bp)
+        .fold(0, u64::saturating_add);
     let unclassified = Taxon {
-        fraction: rest(false),
-        weighted: rest(true),
-        bp,
+        fraction: (1.0 - fraction).max(0.0),
+        weighted: (1.0 - weighted).max(0.0),
+        bp: sample.bp.saturating_sub(bp),
         ..Taxon::default()
     };
     if unclassified.fraction > RESIDUE {

@@ -18,10 +18,12 @@ const LINEAGE_COLUMNS: [&str; 4] = ["lineage", "gtdb_taxonomy", "classification"
 
 /// Where a table keeps its lineages.
 enum Layout {
+    /// Each rank that the table has, from the top, and its column.
     ColumnPerRank {
         ranks: Vec<Rank>,
         columns: Vec<usize>,
     },
+    /// This column has all the names of a lineage.
     Joined(usize),
     Lin(usize),
 }
@@ -55,6 +57,7 @@ impl Layout {
         for rank in Rank::ALL {
             let column = match rank {
                 Rank::Superkingdom => table.column(&["superkingdom", "domain"]),
+                // The ICTV's tables end in the name of the virus.
                 Rank::Strain if starts_at_realm => table
                     .column(&["strain", "name"])
                     .filter(|&column| column != ident),
@@ -92,39 +95,49 @@ impl Layout {
 
 /// GTDB's and sylph's files have no header: an identifier, a delimiter, and `d__Bacteria;p__...`.
 fn with_header(text: String) -> String {
-    let first_row = text
-        .trim_start()
-        .split(['\n', '\r'])
-        .next()
-        .unwrap_or_default();
-    let Some(delimiter) = ['\t', ',']
-        .into_iter()
-        .find(|&delimiter| first_row.contains(delimiter))
-    else {
+    let Some(delimiter) = delimiter_if_headless(&text) else {
         return text;
     };
-    let is_lineage = |row: &str| {
-        let cell = row
-            .split(delimiter)
-            .nth(1)
-            .unwrap_or_default()
-            .trim_matches([' ', '"']);
-        let shows_rank = |name: &&str| Rank::of_prefix(name).or(Rank::of_ending(name)).is_some();
-        cell.contains([';', '|']) && placement::split(cell).iter().any(shows_rank)
-    };
-    // The first genomes may be ones that could not be classified.
-    let is_unclassified = |row: &&str| {
-        row.split_once(delimiter)
-            .is_some_and(|(_, rest)| rest.trim().is_empty() || rest.starts_with("Unclassified"))
-    };
-    let mut rows = text
-        .split(['\n', '\r'])
-        .filter(|row| !row.trim().is_empty() && !is_unclassified(row));
-    if !rows.next().is_some_and(is_lineage) {
-        return text;
-    }
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     format!("ident{delimiter}lineage{line_end}{text}")
+}
+
+fn delimiter_if_headless(text: &str) -> Option<char> {
+    let first_row = text.trim_start().split(['\n', '\r']).next()?;
+    let delimiter = ['\t', ',']
+        .into_iter()
+        .find(|&delimiter| first_row.contains(delimiter))?;
+    // The first genomes may be ones that could not be classified.
+    let mut rows = text.split(['\n', '\r']);
+    let telling = rows.find(|row| !row.trim().is_empty() && !is_unclassified(row, delimiter))?;
+    let second_cell = telling.split(delimiter).nth(1)?;
+    is_lineage(second_cell.trim_matches([' ', '"'])).then_some(delimiter)
+}
+
+fn is_unclassified(row: &str, delimiter: char) -> bool {
+    row.split_once(delimiter)
+        .is_some_and(|(_, rest)| rest.trim().is_empty() || rest.starts_with("Unclassified"))
+}
+
+/// Whether a cell has several names, of which one shows its rank. No column is titled so.
+fn is_lineage(cell: &str) -> bool {
+    let shows_rank = |name: &&str| Rank::of_prefix(name).or(Rank::of_ending(name)).is_some();
+    cell.contains([';', '|']) && placement::split(cell).iter().any(shows_rank)
+}
+
+impl Conflicts {
+    /// Deals with a row that gives the genome `name` a second lineage.
+    fn settle(self, row: &Row, name: &str, earlier: &Lineage) -> Result<()> {
+        let conflict = format!("`{name}` already has another lineage, `{earlier}`");
+        match self {
+            Self::Refuse => {
+                return Err(row.error(format_args!("{conflict}{}", Hint::KeepFirstLineage)));
+            }
+            Self::Warn => log::warn!("{}", row.error(format_args!("{conflict}, which is kept"))),
+            Self::KeepFirst => {}
+        }
+        Ok(())
+    }
 }
 
 impl Taxonomy {
@@ -135,6 +148,7 @@ impl Taxonomy {
         conflicts: Conflicts,
     ) -> Result<()> {
         self.files += 1;
+        // A row with one of these is the header.
         let keys = [
             &IDENT_COLUMNS[..],
             &["lineage", "classification", "taxonomy"],
@@ -147,6 +161,7 @@ impl Taxonomy {
         let layout = Layout::of(&table, ident, self.scheme)?;
         let taxpath = table.column(&["taxpath"]);
         let mut rows = table.rows().peekable();
+        // An index may store an empty table.
         if rows.peek().is_none() && conflicts != Conflicts::Warn {
             return Err(Error::malformed(
                 path,
@@ -163,17 +178,7 @@ impl Taxonomy {
                 return Err(row.error("the identifier is empty"));
             }
             if let Some(earlier) = self.insert(name, lineage, conflicts) {
-                let conflict = format!("`{name}` already has another lineage, `{earlier}`");
-                match conflicts {
-                    Conflicts::Refuse => {
-                        let hint = Hint::KeepFirstLineage;
-                        return Err(row.error(format_args!("{conflict}{hint}")));
-                    }
-                    Conflicts::Warn => {
-                        log::warn!("{}", row.error(format_args!("{conflict}, which is kept")))
-                    }
-                    Conflicts::KeepFirst => {}
-                }
+                conflicts.settle(&row, name, earlier)?;
             }
         }
         // The ranks of LINs are their positions, so there would be no rank to report.
