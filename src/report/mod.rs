@@ -14,7 +14,7 @@ pub(crate) mod tax;
 use crate::io::text::printable;
 use crate::signature::Record;
 
-/// A number of base pairs with a unit, such as `1.2 Mbp`.
+/// A number of base pairs with a unit, such as `1.2 Mbp`. The unit changes where sourmash changes it.
 pub(crate) fn base_pairs(bp: u64) -> String {
     match bp {
         ..500 => format!("{bp} bp"),
@@ -46,8 +46,6 @@ fn clipped_label(record: &Record, width: usize) -> String {
     if !record.name.is_empty() {
         return clipped(&record.name, width);
     }
-    clipped(&record.label().chars().rev().collect::<String>(), width)
-        .chars()
-        .rev()
-        .collect()
+    let reversed = |text: &str| text.chars().rev().collect::<String>();
+    reversed(&clipped(&reversed(&record.label()), width))
 }

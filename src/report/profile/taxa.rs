@@ -21,73 +21,77 @@ pub(crate) fn cami_profile(
 ) -> io::Result<()> {
     let ranks = Scheme::Standard.ranks(0);
     // The format allows only these characters in an identifier, so a comment has the name as it is.
-    let identifier = profile
-        .sample
-        .replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
+    let name = &profile.sample;
+    let identifier = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
     writeln!(
         sink,
         "# Taxonomic profile of {}, by lauter",
-        printable(&profile.sample)
+        printable(name)
     )?;
-    writeln!(
-        sink,
-        "@SampleID:{identifier}\n@Version:0.9.1\n@Ranks:{}",
-        ranks.join("|")
-    )?;
-    let mut taxa: Vec<_> = nodes
-        .iter()
-        .filter_map(|node| Some((node.rank()?, node)))
-        .collect();
-    taxa.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.cells.total_cmp(&a.1.cells)));
-    // The format allows six decimals. Rounding down keeps a rank within 100, and children within their parent.
-    let percentage = |node: &Node| Cell::fixed((1e8 * node.cells + 1e-6).floor() / 1e6, 6);
-    let rows = taxa.into_iter().map(|(rank, node)| cami::Row {
-        rank: &ranks[rank],
-        taxids: &node.taxids,
-        lineage: &node.lineage,
-        percentage: percentage(node),
+    writeln!(sink, "@SampleID:{identifier}")?;
+    writeln!(sink, "@Version:0.9.1")?;
+    writeln!(sink, "@Ranks:{}", ranks.join("|"))?;
+
+    let mut taxa: Vec<_> = nodes.iter().collect();
+    taxa.sort_by(|a, b| a.rank().cmp(&b.rank()).then(b.cells.total_cmp(&a.cells)));
+    // The root has no rank, and no row.
+    let rows = taxa.into_iter().filter_map(|node| {
+        Some(cami::Row {
+            rank: &ranks[node.rank()?],
+            taxids: &node.taxids,
+            lineage: &node.lineage,
+            percentage: cami_percentage(node.cells),
+        })
     });
     cami::table(sink, rows)
 }
 
-/// Estimated reads in the layout of Kraken's report.
+/// The format allows six decimals. Rounding down keeps a rank within 100, and children within their
+/// parent.
+fn cami_percentage(share: f64) -> Cell<'static> {
+    // The nudge keeps a share such as 0.29, which is stored as a little less, from losing a unit.
+    let millionths = (1e8 * share + 1e-6).floor();
+    Cell::fixed(millionths / 1e6, 6)
+}
+
+/// Estimated reads in the layout of Kraken's report. The first of `nodes` is the root.
 pub(crate) fn kraken(sink: impl Write, profile: &Profile, nodes: &[Node]) -> io::Result<()> {
-    let unclassified = profile.reads.saturating_sub(nodes[0].reads);
     let percentage = |reads: u64| {
-        Cell::Plain(format!(
-            "{:6.2}",
-            100.0 * share(reads as f64, profile.reads as f64)
-        ))
+        let percent = 100.0 * share(reads as f64, profile.reads as f64);
+        Cell::Plain(format!("{percent:6.2}"))
     };
     let mut table = TableWriter::new(sink, Style::Lines);
-    let whole = if profile.reads == 0 {
+    let rest = profile.reads.saturating_sub(nodes[0].reads);
+    // Without reads, the rows must still add up to 100.
+    let rest_percentage = if profile.reads == 0 {
         Cell::fixed(100.0, 2)
     } else {
-        percentage(unclassified)
+        percentage(rest)
     };
     table.row(cells![
-        whole,
-        unclassified,
-        unclassified,
+        rest_percentage,
+        rest,
+        rest,
         "U",
         "0",
         "unclassified"
     ])?;
     for node in nodes {
+        // Kraken numbers a rank below species.
         let code = node
             .rank()
             .map_or("R", |rank| RANK_CODES.get(rank).unwrap_or(&"S1"));
-        let name = if node.depth == 0 {
-            "root".into()
-        } else {
-            "  ".repeat(node.depth) + &inert(node.lineage.name())
+        let taxid = node.taxids.last().map_or("1", String::as_str);
+        let name = match node.depth {
+            0 => "root".into(),
+            depth => "  ".repeat(depth) + &inert(node.lineage.name()),
         };
         table.row(cells![
             percentage(node.reads),
             node.reads,
             node.own_reads,
             code,
-            node.taxids.last().map_or("1", String::as_str),
+            taxid,
             name
         ])?;
     }
@@ -96,34 +100,51 @@ pub(crate) fn kraken(sink: impl Write, profile: &Profile, nodes: &[Node]) -> io:
 
 /// The shares of cells of the taxa at one rank, with a column for each sample.
 pub(crate) fn rank_table(sink: impl Write, profiles: &[Profile], rank: Rank) -> io::Result<()> {
-    // Genomes without a name at the rank are kept under `None`, so that every column adds up to 1.
-    let mut taxa = BTreeMap::<Option<Vec<&str>>, BTreeMap<usize, f64>>::new();
-    for (column, profile) in profiles.iter().enumerate() {
-        for genome in &profile.genomes {
-            *taxa
-                .entry(genome.lineage.path_to(rank))
-                .or_default()
-                .entry(column)
-                .or_default() += genome.share_of_cells;
-        }
-    }
-    let mut taxa: Vec<_> = taxa
-        .into_iter()
-        .map(|(names, shares)| (names, shares.values().sum::<f64>(), shares))
-        .collect();
-    taxa.sort_by(|a, b| a.0.is_none().cmp(&b.0.is_none()).then(b.1.total_cmp(&a.1)));
     let mut table = TableWriter::new(sink, Style::OwnTsv);
-    table.row(
-        ["taxon", "lineage"]
-            .into_iter()
-            .chain(profiles.iter().map(|profile| profile.sample.as_str())),
-    )?;
-    for (names, _, shares) in taxa {
-        let names = names.unwrap_or_default();
-        let labels = cells![names.last().copied().unwrap_or("unnamed"), names.join(";")];
-        let shares =
-            (0..profiles.len()).map(|column| number(shares.get(&column).copied().unwrap_or(0.0)));
-        table.row(labels.into_iter().chain(shares))?;
+    let samples = profiles.iter().map(|profile| profile.sample.as_str());
+    table.row(["taxon", "lineage"].into_iter().chain(samples))?;
+    for taxon in taxa_at(rank, profiles) {
+        let name = taxon.path.last().copied().unwrap_or("unnamed");
+        let mut row = cells![name, taxon.path.join(";")];
+        for column in 0..profiles.len() {
+            row.push(number(taxon.shares.get(&column).copied().unwrap_or(0.0)));
+        }
+        table.row(row)?;
     }
     table.finish().map(drop)
+}
+
+/// A row of a rank's table.
+struct TaxonRow<'a> {
+    /// Empty for the genomes without a name at the rank, which make every column add up to 1.
+    path: Vec<&'a str>,
+    /// By the position of the sample. Most of many samples lack most taxa, so this is a map.
+    shares: BTreeMap<usize, f64>,
+    total: f64,
+}
+
+/// The largest over all samples come first, and the unnamed last.
+fn taxa_at(rank: Rank, profiles: &[Profile]) -> Vec<TaxonRow<'_>> {
+    let mut shares_by_path = BTreeMap::<_, BTreeMap<usize, f64>>::new();
+    for (column, profile) in profiles.iter().enumerate() {
+        for genome in &profile.genomes {
+            let path = genome.lineage.path_to(rank).unwrap_or_default();
+            let shares = shares_by_path.entry(path).or_default();
+            *shares.entry(column).or_default() += genome.share_of_cells;
+        }
+    }
+    let mut taxa = Vec::new();
+    for (path, shares) in shares_by_path {
+        let total = shares.values().sum();
+        taxa.push(TaxonRow {
+            path,
+            shares,
+            total,
+        });
+    }
+    taxa.sort_by(|a, b| {
+        let unnamed_last = a.path.is_empty().cmp(&b.path.is_empty());
+        unnamed_last.then(b.total.total_cmp(&a.total))
+    });
+    taxa
 }
