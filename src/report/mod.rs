@@ -49,3 +49,23 @@ fn clipped_label(record: &Record, width: usize) -> String {
     let reversed = |text: &str| text.chars().rev().collect::<String>();
     reversed(&clipped(&reversed(&record.label()), width))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn base_pairs_take_the_next_unit_from_half_of_it() {
+        let shown = [499, 500, 500_000, 1_260_000, 500_000_000].map(base_pairs);
+        assert_eq!(
+            shown,
+            ["499 bp", "0.5 kbp", "500.0 kbp", "1.3 Mbp", "0.5 Gbp"]
+        );
+    }
+
+    #[test]
+    fn text_is_clipped_by_characters_and_only_if_too_long() {
+        assert_eq!(clipped("Müllerei", 8), "Müllerei");
+        assert_eq!(clipped("Müllerei", 7), "Müll...");
+    }
+}

@@ -20,6 +20,8 @@ pub(crate) mod results;
 mod sqlite;
 pub(crate) mod summary;
 mod table;
+#[cfg(test)]
+pub(crate) mod tests;
 pub(crate) mod tree;
 
 use std::collections::HashMap;

@@ -3,6 +3,8 @@
 pub(crate) mod census;
 pub(crate) mod genome;
 pub(crate) mod metagenome;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 
