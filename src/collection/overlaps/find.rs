@@ -1,0 +1,275 @@
+//! Finds the hits of queries: by reading every sketch, or from the inverted lists of an index.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::{Hit, Overlaps, SCANNED, Store, Threshold};
+use crate::collection::{Census, Collection, Found, Locator, Selection};
+use crate::index::Index;
+use crate::sketch::{Counters, Lookup, Sampling, Scaled, Sketch};
+use crate::{Error, Result};
+
+/// What to look for in a collection.
+#[derive(Clone, Default)]
+pub(crate) struct Request<'a> {
+    pub selection: Selection<'a>,
+    pub threshold: Threshold,
+    /// Accept databases with nothing comparable, as long as one has something.
+    pub allow_unusable: bool,
+}
+
+impl Collection {
+    /// [`Collection::overlaps`] for one query.
+    pub(crate) fn overlaps_of<'a>(
+        &'a self,
+        query: &'a Sketch,
+        request: &Request,
+    ) -> Result<Overlaps<'a>> {
+        Ok(self.overlaps(&[query], request)?.swap_remove(0))
+    }
+
+    /// Like [`Collection::pairwise_overlaps`], but a query and all its hits are brought to one
+    /// scaled: the coarsest among them.
+    pub(crate) fn overlaps<'a>(
+        &'a self,
+        queries: &[&'a Sketch],
+        request: &Request,
+    ) -> Result<Vec<Overlaps<'a>>> {
+        let queries = queries.iter().copied().map(Cow::Borrowed).collect();
+        let mut all = self.pairwise_overlaps(queries, request)?;
+        for overlaps in &mut all {
+            // A second search can find other hits, which may be coarser still.
+            while let Some(coarsest) = overlaps.coarser_scaled() {
+                let query = overlaps.query.downsampled(Sampling::Scaled(coarsest))?;
+                let query = Cow::Owned(query.into_owned());
+                if overlaps.hits.iter().all(|hit| hit.scaled == coarsest) {
+                    // Positions stay valid, since downsampling only shortens the query.
+                    overlaps.query = query;
+                } else {
+                    *overlaps = self.pairwise_overlaps(vec![query], request)?.swap_remove(0);
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// The overlaps of each of `queries`, which must be comparable with one another. The databases
+    /// are read once for them all. Each hit is compared at the coarser of its and the query's scaled.
+    pub(crate) fn pairwise_overlaps<'a>(
+        &'a self,
+        queries: Vec<Cow<'a, Sketch>>,
+        request: &Request,
+    ) -> Result<Vec<Overlaps<'a>>> {
+        let Some(params) = queries.first().map(|query| *query.params()) else {
+            return Ok(Vec::new());
+        };
+        if params.sampling.scaled().is_none() {
+            return Err(Error::Incompatible(format!(
+                "the query is {}, but this needs a scaled sketch",
+                params.describe()
+            )));
+        }
+        let request = Request {
+            selection: request.selection.like(&params),
+            ..*request
+        };
+        let probes: Vec<_> = queries.into_par_iter().map(Probe::new).collect();
+        let (scanned, mut census) = self.scan_for(&probes, &request)?;
+        for source in &self.sources {
+            if let Some(index) = source.container.index() {
+                census.0[source.argument].extend(index.kinds());
+            }
+        }
+        self.check_comparable(&census, &params, request.allow_unusable)?;
+        probes
+            .into_par_iter()
+            .zip(scanned)
+            .map(|(probe, scanned)| self.complete(probe, scanned, &request))
+            .collect()
+    }
+
+    /// For each query, the hits among the sources that are not indexes.
+    fn scan_for(&self, probes: &[Probe], request: &Request) -> Result<(Vec<Vec<Scanned>>, Census)> {
+        let intersect = |found: Found| {
+            let each = probes.iter().enumerate().filter_map(|(number, probe)| {
+                Some((number, probe.intersect(&found, request.threshold)?))
+            });
+            Ok(each.collect::<Vec<_>>())
+        };
+        let mut by_query: Vec<_> = probes.iter().map(|_| Vec::new()).collect();
+        let census = self.scan_sources(
+            |source| source.container.index().is_none(),
+            &request.selection,
+            intersect,
+            |hits| {
+                for (number, scanned) in hits {
+                    by_query[number].push(scanned);
+                }
+                Ok(())
+            },
+        )?;
+        Ok((by_query, census))
+    }
+
+    /// Joins a query's scanned hits with those in the indexes.
+    fn complete<'a>(
+        &'a self,
+        probe: Probe<'a>,
+        scanned: Vec<Scanned>,
+        request: &Request,
+    ) -> Result<Overlaps<'a>> {
+        let mut hits = Vec::with_capacity(scanned.len());
+        let mut positions = Vec::with_capacity(scanned.len());
+        for (slot, found) in scanned.into_iter().enumerate() {
+            hits.push(Hit { slot, ..found.hit });
+            positions.push(found.positions);
+        }
+        let mut overlaps = Overlaps {
+            query: probe.query,
+            hits,
+            stores: vec![Store::Scanned {
+                positions,
+                holders: OnceLock::new(),
+            }],
+            lookup: probe.lookup,
+        };
+        let consulted = self.consult_indexes(&mut overlaps, request);
+        // An index that was overwritten explains any other fault, so that is reported first.
+        for (_, index) in self.indexes() {
+            index.check_unchanged()?;
+        }
+        consulted?;
+        overlaps.hits.sort_by_key(|hit| hit.locator);
+        Ok(overlaps)
+    }
+
+    fn consult_indexes<'a>(&'a self, overlaps: &mut Overlaps<'a>, request: &Request) -> Result<()> {
+        for (number, source) in self.sources.iter().enumerate() {
+            let Some(index) = source.container.index() else {
+                continue;
+            };
+            let query = &*overlaps.query;
+            let postings = index.postings(query)?;
+            let mut counters = Counters::new(index.len());
+            counters.count(&postings, &Vec::from_iter(0..query.len() as u32));
+
+            // No sketch can do with fewer, so the records of the rest need not be read.
+            let coarsest = coarsest_scaled(index, overlaps.scaled());
+            let fewest = request.threshold.hashes(coarsest, 0);
+            let place = IndexPlace {
+                index,
+                source: number,
+                store: overlaps.stores.len(),
+            };
+            let is_wanted = |hit: &Hit| {
+                hit.shared >= request.threshold.hashes(hit.scaled, hit.size)
+                    && source.lists(&hit.record)
+                    && request.selection.accepts(&hit.record)
+            };
+            let hits: Vec<Hit> = (0..index.len())
+                .into_par_iter()
+                .map(|id| (id, counters.get(id) as usize))
+                .filter(|&(_, shared)| shared >= fewest)
+                .map(|(id, shared)| place.hit(query, id, shared))
+                .filter(|hit| hit.as_ref().map_or(true, is_wanted))
+                .collect::<Result<_>>()?;
+            overlaps.hits.extend(hits);
+            overlaps.stores.push(Store::Indexed { index, postings });
+        }
+        Ok(())
+    }
+}
+
+/// A query, with the table in which sketches look up their hashes.
+struct Probe<'a> {
+    query: Cow<'a, Sketch>,
+    lookup: Lookup,
+}
+
+/// A hit that was found by reading its sketch.
+struct Scanned {
+    /// Its slot is not yet known.
+    hit: Hit,
+    positions: Vec<u32>,
+}
+
+impl<'a> Probe<'a> {
+    fn new(query: Cow<'a, Sketch>) -> Self {
+        Self {
+            lookup: Lookup::new(query.hashes()),
+            query,
+        }
+    }
+
+    /// What a sketch shares with the query, if that is enough.
+    fn intersect(&self, found: &Found, threshold: Threshold) -> Option<Scanned> {
+        let sketch = found.signature.sketch();
+        let scaled = self.query.scaled().max(sketch.scaled())?;
+        let size = Sampling::Scaled(scaled).kept(sketch.hashes());
+        let positions = self.lookup.positions(
+            self.query.hashes(),
+            &sketch.hashes()[..size],
+            threshold.hashes(scaled, size),
+        )?;
+        let hit = Hit {
+            record: found.signature.record(),
+            locator: found.locator,
+            scaled,
+            size,
+            shared: positions.len(),
+            store: SCANNED,
+            slot: 0,
+        };
+        Some(Scanned { hit, positions })
+    }
+}
+
+/// The coarsest scaled at which a query can meet a sketch of `index`.
+fn coarsest_scaled(index: &Index, of_query: Scaled) -> Scaled {
+    let of_sketches = index
+        .kinds()
+        .iter()
+        .filter_map(|kind| kind.sampling.scaled());
+    of_sketches.fold(of_query, Scaled::max)
+}
+
+/// An index, with its number among a collection's sources and among a query's stores.
+struct IndexPlace<'a> {
+    index: &'a Index,
+    source: usize,
+    store: usize,
+}
+
+impl IndexPlace<'_> {
+    /// The sketch `id`, which by the inverted lists has `shared` hashes of the query.
+    /// If its record makes that impossible, the index is damaged.
+    fn hit(&self, query: &Sketch, id: usize, shared: usize) -> Result<Hit> {
+        let record = self.index.record(id)?;
+        let Some(Sampling::Scaled(scaled)) = record.params.common_sampling(query.params()) else {
+            return Err(self.index.damaged_sketch(id));
+        };
+        let size = if record.params.sampling == Sampling::Scaled(scaled) {
+            record.hashes
+        } else {
+            self.index.size_at(id, scaled)?
+        };
+        if shared > size.min(Sampling::Scaled(scaled).kept(query.hashes())) {
+            return Err(self.index.damaged_sketch(id));
+        }
+        Ok(Hit {
+            record,
+            locator: Locator {
+                source: self.source,
+                part: id,
+                ordinal: 0,
+            },
+            scaled,
+            size,
+            shared,
+            store: self.store,
+            slot: id,
+        })
+    }
+}
