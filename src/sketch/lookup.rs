@@ -4,6 +4,10 @@ use crate::cpu::{self, prefetch};
 
 /// How many hashes ahead the table is prefetched.
 const AHEAD: usize = 32;
+/// The bits of a hash, below those that choose its slot, that choose one of the 32 in [`Slot::occupied`].
+const BITS_IN_SLOT: u32 = 5;
+/// Stands for no position. An `Option` would bring a branch into the loop.
+const ABSENT: u32 = u32::MAX;
 
 /// The hashes that share their top bits.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +22,7 @@ struct Slot {
 /// A table for one ascending list of fewer than 2³² hashes. Its methods take that list again.
 pub(crate) struct Lookup {
     slots: Vec<Slot>,
+    /// A hash is in slot `hash >> shift`.
     shift: u32,
 }
 
@@ -28,34 +33,29 @@ impl Lookup {
             "a sketch holds fewer than 2^32 hashes"
         );
         let largest = hashes.last().copied().unwrap_or(0);
-        let shift = (u64::BITS - largest.leading_zeros())
-            .saturating_sub((hashes.len() / 2).max(2).ilog2())
-            .max(5);
+        let hash_bits = u64::BITS - largest.leading_zeros();
+        // With a few hashes in each slot, the table is no larger than half the list.
+        let slot_bits = (hashes.len() / 2).max(2).ilog2();
+        let shift = hash_bits.saturating_sub(slot_bits).max(BITS_IN_SLOT);
         let mut slots = vec![Slot::default(); (largest >> shift) as usize + 1];
+        // Backwards, so that the start that stays is that of a slot's first hash.
         for (position, &hash) in hashes.iter().enumerate().rev() {
             let slot = &mut slots[(hash >> shift) as usize];
-            *slot = Slot {
-                start: position as u32,
-                occupied: slot.occupied | 1 << (hash >> (shift - 5) & 31),
-            };
+            slot.start = position as u32;
+            slot.occupied |= bit_in_slot(hash, shift);
         }
         Self { slots, shift }
     }
 
-    /// The earliest position that `hash` can have, or `u32::MAX` if it is certainly absent.
+    /// The earliest position that `hash` can have, or [`ABSENT`] if it certainly has none.
     #[inline(always)]
     fn earliest(&self, hash: u64) -> u32 {
-        let Slot { start, occupied } = self
-            .slots
-            .get((hash >> self.shift) as usize)
-            .copied()
-            .unwrap_or_default();
-        let bit = 1 << (hash >> (self.shift - 5) & 31);
-        std::hint::select_unpredictable(
-            occupied & bit != 0,
-            start + (occupied & (bit - 1)).count_ones(),
-            u32::MAX,
-        )
+        let slot = self.slots.get((hash >> self.shift) as usize);
+        let Slot { start, occupied } = slot.copied().unwrap_or_default();
+        let bit = bit_in_slot(hash, self.shift);
+        // Each lower bit that is set stands for at least one smaller hash in the slot.
+        let smaller = (occupied & (bit - 1)).count_ones();
+        std::hint::select_unpredictable(occupied & bit != 0, start + smaller, ABSENT)
     }
 
     /// The position of `hash` in `hashes`. For many hashes, [`Lookup::positions`] is faster.
@@ -76,36 +76,34 @@ impl Lookup {
 
     #[inline(always)]
     fn find(&self, hashes: &[u64], others: &[u64], at_least: usize) -> Option<Vec<u32>> {
-        // Two passes without unpredictable branches, so that cache misses overlap.
-        let (mut positions, mut likely, mut count) =
-            (vec![0; others.len()], vec![0; others.len()], 0);
+        // Two passes without unpredictable branches, so that cache misses overlap. Each writes
+        // every item to the end of its list, and lengthens the list only for one that it keeps.
+        let mut positions = vec![0; others.len()];
+        let mut candidates = vec![0; others.len()];
+
+        // The first pass reads only the table, and keeps the hashes that may be there.
+        let mut count = 0;
         for (index, &hash) in others.iter().enumerate() {
+            let ahead = others.get(index + AHEAD);
             prefetch(
                 &self.slots,
-                others
-                    .get(index + AHEAD)
-                    .map_or(0, |ahead| (ahead >> self.shift) as usize),
+                ahead.map_or(0, |ahead| (ahead >> self.shift) as usize),
             );
             let earliest = self.earliest(hash);
-            (positions[count], likely[count]) = (earliest, hash);
-            count += usize::from(earliest != u32::MAX);
+            positions[count] = earliest;
+            candidates[count] = hash;
+            count += usize::from(earliest != ABSENT);
         }
+
+        // The second looks for those in the list. Nearly all that are there are at their earliest position.
         let mut found = 0;
-        for (index, &hash) in likely[..count].iter().enumerate() {
-            prefetch(
-                hashes,
-                positions
-                    .get(index + AHEAD)
-                    .map_or(0, |&ahead| ahead as usize),
-            );
+        for (index, &hash) in candidates[..count].iter().enumerate() {
+            let ahead = positions.get(index + AHEAD);
+            prefetch(hashes, ahead.map_or(0, |&ahead| ahead as usize));
             let mut position = positions[index];
             let mut there = hashes.get(position as usize).copied();
             if there.is_some_and(|there| there < hash) {
-                let rest = &hashes[position as usize..];
-                let reach = std::iter::successors(Some(2), |reach| Some(4 * reach))
-                    .find(|&reach| rest.get(reach).is_none_or(|&far| far >= hash));
-                position +=
-                    rest[..reach?.min(rest.len())].partition_point(|&other| other < hash) as u32;
+                position += count_smaller(&hashes[position as usize..], hash) as u32;
                 there = hashes.get(position as usize).copied();
             }
             positions[found] = position;
@@ -113,6 +111,23 @@ impl Lookup {
         }
         (found >= at_least).then(|| positions[..found].to_vec())
     }
+}
+
+/// The bit of [`Slot::occupied`] that stands for `hash`.
+#[inline(always)]
+fn bit_in_slot(hash: u64, shift: u32) -> u32 {
+    1 << ((hash >> (shift - BITS_IN_SLOT)) & ((1 << BITS_IN_SLOT) - 1))
+}
+
+/// How many of the ascending `hashes` are below `hash`. That is nearly always one, so the search
+/// widens from the start. It stays logarithmic even for hashes that are not uniform.
+#[inline(always)]
+fn count_smaller(hashes: &[u64], hash: u64) -> usize {
+    let mut reach = 2;
+    while hashes.get(reach).is_some_and(|&far| far < hash) {
+        reach *= 4;
+    }
+    hashes[..reach.min(hashes.len())].partition_point(|&other| other < hash)
 }
 
 #[cfg(test)]
@@ -137,19 +152,16 @@ mod tests {
                 .flat_map(|&h| [h, h ^ 1])
                 .chain([0, u64::MAX])
                 .collect();
-            let expected = probes
+            let searched = probes
                 .iter()
-                .filter_map(|probe| hashes.binary_search(probe).ok())
-                .map(|n| n as u32);
-            let (lookup, expected) = (Lookup::new(&hashes), Vec::from_iter(expected));
-            assert_eq!(
-                Vec::from_iter(
-                    probes
-                        .iter()
-                        .filter_map(|&probe| lookup.position(&hashes, probe))
-                ),
-                expected
-            );
+                .filter_map(|probe| hashes.binary_search(probe).ok());
+            let expected: Vec<_> = searched.map(|position| position as u32).collect();
+
+            let lookup = Lookup::new(&hashes);
+            let one_by_one = probes
+                .iter()
+                .filter_map(|&probe| lookup.position(&hashes, probe));
+            assert_eq!(Vec::from_iter(one_by_one), expected);
             assert_eq!(lookup.positions(&hashes, &probes, 0), Some(expected));
         }
     }

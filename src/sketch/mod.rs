@@ -81,71 +81,67 @@ impl Sketch {
     /// From the lists in a file, which are checked, and sorted if need be.
     pub(crate) fn from_stored(
         params: Params,
-        mut hashes: Vec<u64>,
+        hashes: Vec<u64>,
         counts: Option<Vec<u64>>,
     ) -> Result<Self> {
         let params = Params {
             abundance: counts.is_some(),
             ..params
         };
-        let mut counts = counts.unwrap_or_default();
-        if params.abundance && counts.len() != hashes.len() {
-            return Err(Error::invalid(format_args!(
-                "{} hashes but {} abundances",
-                hashes.len(),
-                counts.len()
-            )));
+        if let Some(counts) = &counts {
+            check_counts(counts, hashes.len())?;
         }
-        if counts.contains(&0) {
-            return Err(Error::invalid("an abundance is 0"));
-        }
-        if counts
-            .iter()
-            .try_fold(0u64, |sum, &count| sum.checked_add(count))
-            .is_none()
-        {
-            return Err(Error::invalid("the abundances add up to more than 2^64"));
-        }
-        // Without an early exit, this check vectorises.
-        if !hashes
-            .iter()
-            .zip(hashes.iter().skip(1))
-            .fold(true, |ascending, (a, b)| ascending & (a < b))
-        {
-            let mut order: Vec<_> = (0..counts.len()).collect();
-            order.sort_unstable_by_key(|&n| hashes[n]);
-            counts = order.iter().map(|&n| counts[n]).collect();
-            hashes.sort_unstable();
-            if let Some(pair) = hashes.windows(2).find(|pair| pair[0] == pair[1]) {
-                return Err(Error::invalid(format_args!(
-                    "hash {} is listed twice",
-                    pair[0]
-                )));
-            }
-        }
-        if params.sampling.kept(&hashes) < hashes.len() {
-            return Err(Error::invalid(match params.sampling {
-                Sampling::Num(num) => format!("{} hashes in a sketch with num={num}", hashes.len()),
-                Sampling::Scaled(scaled) => {
-                    format!(
-                        "hash {} is above max_hash {}",
-                        hashes[hashes.len() - 1],
-                        scaled.max_hash()
-                    )
-                }
-            }));
-        }
-        Ok(Self {
+        let mut sketch = Self {
             params,
             hashes,
-            counts,
-        })
+            counts: counts.unwrap_or_default(),
+        };
+        if !is_strictly_ascending(&sketch.hashes) {
+            sketch.sort()?;
+        }
+        sketch.check_sampling()?;
+        Ok(sketch)
+    }
+
+    /// Sorts the hashes together with their counts. It is an error if one is there twice.
+    fn sort(&mut self) -> Result<()> {
+        let mut order: Vec<_> = (0..self.counts.len()).collect();
+        order.sort_unstable_by_key(|&position| self.hashes[position]);
+        self.counts = order
+            .iter()
+            .map(|&position| self.counts[position])
+            .collect();
+        self.hashes.sort_unstable();
+        match self.hashes.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(Error::invalid(format_args!(
+                "hash {} is listed twice",
+                pair[0]
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Fails if there is a hash that the sampling would not have kept.
+    fn check_sampling(&self) -> Result<()> {
+        let len = self.len();
+        if self.params.sampling.kept(&self.hashes) == len {
+            return Ok(());
+        }
+        Err(Error::invalid(match self.params.sampling {
+            Sampling::Num(num) => format!("{len} hashes in a sketch with num={num}"),
+            Sampling::Scaled(scaled) => {
+                let largest = self.hashes[len - 1];
+                format!("hash {largest} is above max_hash {}", scaled.max_hash())
+            }
+        }))
     }
 
     /// From `(hash, count)` pairs that ascend by hash.
     pub(crate) fn from_entries(params: Params, entries: impl Iterator<Item = (u64, u64)>) -> Self {
         let mut sketch = Self::empty(params);
-        entries.for_each(|(hash, count)| sketch.push(hash, count));
+        for (hash, count) in entries {
+            sketch.push(hash, count);
+        }
         debug_assert!(sketch.hashes.is_sorted_by(|a, b| a < b));
         sketch.trimmed()
     }
@@ -180,6 +176,7 @@ impl Sketch {
             .fold(0, |sum, (_, count)| sum.saturating_add(count))
     }
 
+    /// Each hash with its count.
     pub(crate) fn entries(&self) -> impl Iterator<Item = (u64, u64)> {
         self.hashes
             .iter()
@@ -193,6 +190,7 @@ impl Sketch {
 
     /// An estimate of how many distinct k-mers were sketched.
     pub(crate) fn distinct_kmers(&self) -> f64 {
+        // Hashes are uniform, so each that is kept stands for this many.
         let spacing = match (self.params.sampling, self.hashes.last()) {
             (Sampling::Scaled(scaled), _) => scaled.as_f64(),
             (Sampling::Num(num), Some(&last)) if self.len() == num.get() as usize => {
@@ -204,6 +202,7 @@ impl Sketch {
         self.len() as f64 * spacing
     }
 
+    /// The same hashes without counts.
     pub(crate) fn flattened(self) -> Self {
         Self {
             params: Params {
@@ -242,6 +241,7 @@ impl Sketch {
         if sampling == own {
             return Ok(Cow::Borrowed(self));
         }
+        // From one kind of sampling to the other, the sketch must reach as far as the new one would.
         let possible = match (own, sampling) {
             (Sampling::Num(_), Sampling::Scaled(new)) => {
                 self.hashes.last() >= Some(&new.max_hash())
@@ -271,19 +271,45 @@ impl Sketch {
         union.counts.reserve(self.counts.len() + other.counts.len());
         let (mut i, mut j) = (0, 0);
         while let (Some(&a), Some(&b)) = (self.hashes.get(i), other.hashes.get(j)) {
-            let (left, right) = (a <= b, b <= a);
-            union.push(
-                a.min(b),
-                (self.count(i) * u64::from(left)).saturating_add(other.count(j) * u64::from(right)),
-            );
-            i += usize::from(left);
-            j += usize::from(right);
+            // Which list has the smaller hash is a coin toss, so it is used as a number, not a branch.
+            let from_self = a <= b;
+            let from_other = b <= a;
+            let own_count = self.count(i) * u64::from(from_self);
+            let other_count = other.count(j) * u64::from(from_other);
+            union.push(a.min(b), own_count.saturating_add(other_count));
+            i += usize::from(from_self);
+            j += usize::from(from_other);
         }
-        for (sketch, from) in [(self, i), (other, j)] {
-            (from..sketch.len()).for_each(|n| union.push(sketch.hashes[n], sketch.count(n)));
+        for (sketch, merged) in [(self, i), (other, j)] {
+            for position in merged..sketch.len() {
+                union.push(sketch.hashes[position], sketch.count(position));
+            }
         }
         union.trimmed()
     }
+}
+
+/// Checks the stored counts of a sketch with this many `hashes`.
+fn check_counts(counts: &[u64], hashes: usize) -> Result<()> {
+    if counts.len() != hashes {
+        return Err(Error::invalid(format_args!(
+            "{hashes} hashes but {} abundances",
+            counts.len()
+        )));
+    }
+    if counts.contains(&0) {
+        return Err(Error::invalid("an abundance is 0"));
+    }
+    match counts.iter().copied().try_fold(0, u64::checked_add) {
+        Some(_) => Ok(()),
+        None => Err(Error::invalid("the abundances add up to more than 2^64")),
+    }
+}
+
+/// Unlike `is_sorted`, this has no early exit, so it vectorises.
+fn is_strictly_ascending(hashes: &[u64]) -> bool {
+    let neighbours = hashes.iter().zip(hashes.iter().skip(1));
+    neighbours.fold(true, |ascending, (a, b)| ascending & (a < b))
 }
 
 /// The positions `(in a, in b)` of each hash that two ascending lists share.
@@ -291,7 +317,9 @@ pub(crate) fn shared<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = (us
     let (mut i, mut j) = (0, 0);
     std::iter::from_fn(move || {
         loop {
-            let (x, y) = (*a.get(i)?, *b.get(j)?);
+            let x = *a.get(i)?;
+            let y = *b.get(j)?;
+            // The list with the smaller hash moves on, without a branch. On a match both do.
             i += usize::from(x <= y);
             j += usize::from(y <= x);
             if x == y {
@@ -303,17 +331,18 @@ pub(crate) fn shared<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = (us
 
 /// Of the `limit` smallest hashes in either list: how many are in both, and how many there are.
 pub(crate) fn shared_of_smallest(a: &[u64], b: &[u64], limit: usize) -> (usize, usize) {
-    let (mut i, mut j, mut seen) = (0, 0, 0);
+    let (mut i, mut j) = (0, 0);
+    let mut seen = 0;
     while seen < limit && i < a.len() && j < b.len() {
         let (x, y) = (a[i], b[j]);
         i += usize::from(x <= y);
         j += usize::from(y <= x);
         seen += 1;
     }
-    (
-        i + j - seen,
-        limit.min(seen + (a.len() - i) + (b.len() - j)),
-    )
+    // A shared hash moved both lists on, but was seen once.
+    let shared = i + j - seen;
+    let unseen = (a.len() - i) + (b.len() - j);
+    (shared, limit.min(seen + unseen))
 }
 
 #[cfg(test)]

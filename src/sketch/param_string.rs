@@ -1,4 +1,4 @@
-//! The `-p` grammar: comma-separated items such as `k=21,k=31,scaled=1000,abund`.
+//! The grammar of sketch parameters: comma-separated items such as `k=21,k=31,scaled=1000,abund`.
 
 use std::num::NonZeroU32;
 use std::str::FromStr;
