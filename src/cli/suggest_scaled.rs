@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use super::args::{self, Select};
 use super::{Outcome, terminal};
-use crate::Error;
-use crate::collection::Found;
+use crate::collection::query;
 use crate::io::output::Plan;
 use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::stats::similarity::Accuracy;
@@ -57,19 +56,16 @@ impl Args {
     pub fn run(self) -> Outcome {
         let mut kmers = self.kmers.iter().copied().fold(f64::INFINITY, f64::min);
         if !self.signatures.is_empty() {
-            let estimate = |Found { signature, .. }| match signature.sketch().distinct_kmers() {
-                0.0 => Err(Error::invalid(format_args!(
-                    "`{}` has no hashes to count by",
-                    signature.record().label()
-                ))),
-                kmers => Ok(kmers),
-            };
-            self.select
-                .open(self.signatures.clone(), false, &Plan::new())?
-                .scan(estimate, |estimate| {
+            let inputs = self
+                .select
+                .open(self.signatures.clone(), false, &Plan::new())?;
+            inputs.scan(
+                |found| query::distinct_kmers(&found.signature),
+                |estimate| {
                     kmers = kmers.min(estimate);
                     Ok(())
-                })?;
+                },
+            )?;
             log::info!("the smallest set has about {kmers:.0} distinct k-mers");
         }
         let accuracy = Accuracy {

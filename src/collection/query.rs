@@ -1,4 +1,4 @@
-//! Picks the one sketch of a file that is to be a query, and gets it ready for a search.
+//! The steps around a search: picking a query, checking and downsampling it, and copying out matches.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -101,6 +101,17 @@ pub(crate) fn downsampled(
         Ok(sketch) => Ok(signature.with_sketch(sketch.into_owned())),
         Err(cause) => Err(Error::Incompatible(format!("{}: {cause}", shown(path)))),
     }
+}
+
+/// About how many distinct k-mers were sketched. It is an error if the sketch is empty.
+pub(crate) fn distinct_kmers(signature: &Signature) -> Result<f64> {
+    if signature.sketch().is_empty() {
+        let name = signature.record().label();
+        return Err(Error::invalid(format_args!(
+            "`{name}` has no hashes to count by"
+        )));
+    }
+    Ok(signature.sketch().distinct_kmers())
 }
 
 /// Copies signatures out of a collection in its own order, without holding them all.

@@ -8,6 +8,13 @@ use crate::sketch::{Ksize, Scaled};
 /// The normal quantile for a two-sided 95% interval.
 pub(crate) const Z_95: f64 = 1.959_963_984_540_054;
 
+/// sourmash gives no ANI from a Jaccard index if its approximation may be off by more than this.
+const MOST_JACCARD_ERROR: f64 = 1e-4;
+/// sourmash warns of a false negative if the chance of sharing no hash is above this.
+const MOST_CHANCE_OF_A_MISS: f64 = 1e-3;
+/// The ends of an interval are sought this far from rates of 0 and 1, where the variance is undefined.
+const RATE_MARGIN: f64 = 1e-7;
+
 /// The identity at which a share `containment` of k-mers is free of mutations.
 pub(crate) fn from_containment(containment: f64, k: Ksize) -> f64 {
     // Subtracting twice rounds as sourmash does.
@@ -18,18 +25,31 @@ fn mutation_rate(containment: f64, k: Ksize) -> f64 {
     1.0 - containment.powf(1.0 / f64::from(k.get()))
 }
 
-/// The mean and variance of the number of mutated k-mers among `kmers`, at a mutation `rate`.
-fn mutated_kmers(kmers: f64, k: Ksize, rate: f64) -> (f64, f64) {
-    if rate == 0.0 {
-        return (0.0, 0.0);
+/// The distribution of the number of k-mers that have a mutation. `docs/methods.md` has its source.
+#[derive(Default)]
+struct MutatedKmers {
+    mean: f64,
+    variance: f64,
+}
+
+impl MutatedKmers {
+    /// In a sequence of `kmers`, each of whose bases mutates at `rate`.
+    fn new(kmers: f64, k: Ksize, rate: f64) -> Self {
+        if rate == 0.0 {
+            return Self::default();
+        }
+        let k = f64::from(k.get());
+        let intact = (1.0 - rate).powf(k);
+        let mutated = 1.0 - intact;
+        // Neighbouring k-mers overlap, so this is far more than a binomial variance.
+        let variance = kmers * intact * (mutated * (2.0 * k + 2.0 / rate - 1.0) - 2.0 * k)
+            + k * (k - 1.0) * intact.powi(2)
+            + 2.0 * intact / rate.powi(2) * ((1.0 + (k - 1.0) * intact) * rate - mutated);
+        Self {
+            mean: kmers * mutated,
+            variance,
+        }
     }
-    let k = f64::from(k.get());
-    let intact = (1.0 - rate).powf(k);
-    let q = 1.0 - intact;
-    let variance = kmers * intact * (q * (2.0 * k + 2.0 / rate - 1.0) - 2.0 * k)
-        + k * (k - 1.0) * intact.powi(2)
-        + 2.0 * intact / rate.powi(2) * ((1.0 + (k - 1.0) * intact) * rate - q);
-    (kmers * q, variance)
 }
 
 /// Whether a sketch of `hashes` gives its number of k-mers within 20%, with 95% confidence.
@@ -42,7 +62,9 @@ fn size_is_reliable(hashes: usize, scaled: Scaled) -> bool {
     let Ok(kept) = Binomial::new(1.0 / scaled.as_f64(), scaled.bp(hashes)) else {
         return false;
     };
-    let (low, high) = (hashes as f64 * 0.8, hashes as f64 * 1.2);
+    let low = hashes as f64 * 0.8;
+    let high = hashes as f64 * 1.2;
+    // A difference of two cumulative chances leaves out the lower end, which counts if it is whole.
     let at_low = if low.fract() == 0.0 {
         kept.pmf(low as u64)
     } else {
@@ -88,10 +110,8 @@ pub(crate) struct Pair {
 
 impl Pair {
     pub fn jaccard(&self) -> f64 {
-        share(
-            self.shared as f64,
-            (self.left.hashes + self.right.hashes - self.shared) as f64,
-        )
+        let in_either = self.left.hashes + self.right.hashes - self.shared;
+        share(self.shared as f64, in_either as f64)
     }
 
     pub fn smaller(&self) -> Size {
@@ -119,48 +139,56 @@ impl Pair {
     /// The ANI from the Jaccard index, unless that approximation is too coarse.
     pub fn jaccard_ani(&self) -> Option<f64> {
         let jaccard = self.jaccard();
+        // For sequences of one length, the containment is 2J / (1 + J).
         let rate = mutation_rate(2.0 * jaccard / (1.0 + jaccard), self.k);
         let kmers =
             (self.scaled.bp(self.left.hashes + self.right.hashes) as f64 / 2.0).round_ties_even();
         let too_coarse = jaccard > 0.0 && {
-            let (mean, variance) = mutated_kmers(kmers, self.k, rate);
-            kmers * variance / (kmers + mean).powi(3) > 1e-4
+            let MutatedKmers { mean, variance } = MutatedKmers::new(kmers, self.k, rate);
+            kmers * variance / (kmers + mean).powi(3) > MOST_JACCARD_ERROR
         };
         (self.reliable() && !too_coarse).then_some(1.0 - rate)
     }
 
-    /// The 95% interval of [`Pair::ani`].
+    /// The lower and the upper end of the 95% interval of [`Pair::ani`].
     pub fn interval(&self, side: Size) -> Option<(f64, f64)> {
-        let containment = side.containment(self.shared);
-        if !self.reliable() || containment == 0.0 || containment == 1.0 {
-            return self.reliable().then_some((containment, containment));
+        if !self.reliable() {
+            return None;
         }
-        let (kmers, kept) = (
-            self.scaled.bp(side.hashes) as f64,
-            1.0 / self.scaled.as_f64(),
-        );
-        let deviation = |rate| {
-            let (mean, variance) = mutated_kmers(kmers, self.k, rate);
-            let sampling = (1.0 - kept) / (kept * kmers.powi(3) * side.bias.powi(2));
-            (sampling * (kmers * mean - variance - mean.powi(2)) + variance / kmers.powi(2))
-                .max(0.0)
-                .sqrt()
-        };
-        let bound = |z: f64| {
+        let containment = side.containment(self.shared);
+        if containment == 0.0 || containment == 1.0 {
+            return Some((containment, containment));
+        }
+        // An end is the identity whose expected containment is `z` deviations from the one seen.
+        let end = |z: f64| {
             let gap = |rate: f64| {
-                (1.0 - rate).powf(self.k.get().into()) + z * deviation(rate) - containment
+                let expected = (1.0 - rate).powf(self.k.get().into());
+                expected + z * self.containment_deviation(side, rate) - containment
             };
-            root(gap, 1e-7, 1.0 - 1e-7).map(|rate| 1.0 - rate)
+            root(gap, RATE_MARGIN, 1.0 - RATE_MARGIN).map(|rate| 1.0 - rate)
         };
-        bound(Z_95).zip(bound(-Z_95))
+        end(Z_95).zip(end(-Z_95))
+    }
+
+    /// The standard deviation of the containment of `side`, at a mutation `rate`.
+    fn containment_deviation(&self, side: Size, rate: f64) -> f64 {
+        let kmers = self.scaled.bp(side.hashes) as f64;
+        let kept = 1.0 / self.scaled.as_f64();
+        let MutatedKmers { mean, variance } = MutatedKmers::new(kmers, self.k, rate);
+        let sampling = (1.0 - kept) / (kept * kmers.powi(3) * side.bias.powi(2));
+        let from_sampling = sampling * (kmers * mean - variance - mean.powi(2));
+        let from_mutation = variance / kmers.powi(2);
+        (from_sampling + from_mutation).max(0.0).sqrt()
     }
 
     /// Whether sequences this similar have more than a 0.1% chance of sharing no hash at all.
     pub fn may_miss(&self) -> bool {
+        let dropped = 1.0 - 1.0 / self.scaled.as_f64();
         [self.left, self.right].into_iter().any(|side| {
             let containment = side.containment(self.shared);
-            let intact = self.scaled.bp(side.hashes) as f64 * containment;
-            containment < 1.0 && (intact * (1.0 - 1.0 / self.scaled.as_f64()).ln()).exp() > 1e-3
+            let shared_kmers = self.scaled.bp(side.hashes) as f64 * containment;
+            let all_dropped = (shared_kmers * dropped.ln()).exp();
+            containment < 1.0 && all_dropped > MOST_CHANCE_OF_A_MISS
         })
     }
 }

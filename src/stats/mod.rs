@@ -11,20 +11,25 @@ pub(crate) fn share(part: f64, whole: f64) -> f64 {
     if whole == 0.0 { 0.0 } else { part / whole }
 }
 
-/// A root of `f` between `low` and `high`, if its sign differs there.
+/// A root of `f` between `low` and `high`, by bisection, if its sign differs there.
 pub(crate) fn root(f: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> {
-    let (at_low, at_high) = (f(low), f(high));
-    (at_low * at_high <= 0.0).then(|| {
-        for _ in 0..64 {
-            let middle = low.midpoint(high);
-            *(if f(middle) * at_low > 0.0 {
-                &mut low
-            } else {
-                &mut high
-            }) = middle;
+    /// More than an `f64` has bits of precision.
+    const HALVINGS: usize = 64;
+
+    let at_low = f(low);
+    let changes_sign = at_low * f(high) <= 0.0;
+    if !changes_sign {
+        return None;
+    }
+    for _ in 0..HALVINGS {
+        let middle = low.midpoint(high);
+        if f(middle) * at_low > 0.0 {
+            low = middle;
+        } else {
+            high = middle;
         }
-        low.midpoint(high)
-    })
+    }
+    Some(low.midpoint(high))
 }
 
 /// The mean, median and population standard deviation of some counts.
@@ -44,8 +49,10 @@ impl Spread {
             .iter()
             .map(|&count| (count as f64 - mean).powi(2))
             .collect();
-        let median = (*counts.select_nth_unstable((n - 1) / 2).1 as f64)
-            .midpoint(*counts.select_nth_unstable(n / 2).1 as f64);
+        // For an odd number of counts, the two in the middle are the same one.
+        let lower_middle = *counts.select_nth_unstable((n - 1) / 2).1;
+        let upper_middle = *counts.select_nth_unstable(n / 2).1;
+        let median = (lower_middle as f64).midpoint(upper_middle as f64);
         Self {
             mean,
             median,
@@ -56,16 +63,23 @@ impl Spread {
 
 /// Adds in NumPy's order, so that the result equals sourmash's in every digit.
 fn pairwise_sum(terms: &[f64]) -> f64 {
-    if terms.len() > 128 {
-        let (left, right) = terms.split_at(terms.len() / 16 * 8);
+    // NumPy halves a list until it is this short, and then keeps eight running sums.
+    const BLOCK: usize = 128;
+    const LANES: usize = 8;
+
+    if terms.len() > BLOCK {
+        let half = terms.len() / 2;
+        let (left, right) = terms.split_at(half - half % LANES);
         return pairwise_sum(left) + pairwise_sum(right);
     }
-    let (groups, rest) = terms.as_chunks::<8>();
-    let [a, b, c, d, e, f, g, h] = groups.iter().fold([0.0; 8], |sums, group| {
-        std::array::from_fn(|n| sums[n] + group[n])
-    });
-    rest.iter()
-        .fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, term| {
-            sum + term
-        })
+    let (groups, rest) = terms.as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for group in groups {
+        for (lane, term) in lanes.iter_mut().zip(group) {
+            *lane += term;
+        }
+    }
+    let [a, b, c, d, e, f, g, h] = lanes;
+    let of_groups = ((a + b) + (c + d)) + ((e + f) + (g + h));
+    rest.iter().fold(of_groups, |sum, term| sum + term)
 }

@@ -14,7 +14,7 @@ pub(crate) fn norm(sketch: &Sketch) -> f64 {
         .sqrt()
 }
 
-/// The cosine from the dot product of two vectors and their lengths.
+/// The cosine from the dot product of two vectors and their lengths. Rounding cannot take it above 1.
 pub(crate) fn cosine_from(dot: f64, a: f64, b: f64) -> f64 {
     share(dot, a * b).min(1.0)
 }
@@ -42,6 +42,7 @@ pub(crate) struct Accuracy {
 }
 
 impl Accuracy {
+    /// Within 5% in 95 cases of 100.
     pub const USUAL: Self = Self {
         error: 0.05,
         confidence: 0.95,
@@ -50,9 +51,10 @@ impl Accuracy {
 
     /// The share of k-mers to keep if the smaller set has `kmers` (Hera and Koslicki, WABI 2024).
     pub fn fraction(self, kmers: f64) -> f64 {
-        let needed = 3.0 * (1.0 + self.difference).powi(2) * (6.0 / (1.0 - self.confidence)).ln()
-            / self.error.powi(2);
-        (needed / kmers).min(1.0)
+        let hashes_needed =
+            3.0 * (1.0 + self.difference).powi(2) * (6.0 / (1.0 - self.confidence)).ln()
+                / self.error.powi(2);
+        (hashes_needed / kmers).min(1.0)
     }
 
     /// The largest scaled that keeps that share.
