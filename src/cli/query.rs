@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::args::{self, Select, Selected};
 use super::{Outcome, progress};
-pub(super) use crate::collection::query::{at_scaled, check_md5, load_one, open};
+use crate::collection::query::{at_scaled, check_md5, load_one};
 use crate::error::shown;
 use crate::io::output::Plan;
 use crate::{Result, Scaled, Signature};

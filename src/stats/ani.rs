@@ -25,7 +25,7 @@ fn mutation_rate(containment: f64, k: Ksize) -> f64 {
     1.0 - containment.powf(1.0 / f64::from(k.get()))
 }
 
-/// The distribution of the number of k-mers that have a mutation. `docs/methods.md` has its source.
+/// The distribution of the number of k-mers that have a mutation.
 #[derive(Default)]
 struct MutatedKmers {
     mean: f64,

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::edit::load_abundances;
 use super::{OutputArgs, SignatureOutput};
+use crate::cli::Outcome;
 use crate::cli::args::Inputs;
-use crate::cli::{Outcome, query};
+use crate::collection::query;
 use crate::edit::{Abundances, combine};
 use crate::io::output::Plan;
 use crate::{Result, Signature, Sketch};

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use crate::cli::args::{Inputs, Kind};
-use crate::cli::{Outcome, progress, query, terminal};
+use crate::cli::{Outcome, progress, terminal};
+use crate::collection::query;
 use crate::io::output::Plan;
 use crate::report::signatures::{self as report, Inventory, Side};
 

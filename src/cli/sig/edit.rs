@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Containing, OutputArgs};
 use crate::cli::args::{self, Inputs};
-use crate::cli::{Outcome, query, usage};
+use crate::cli::{Outcome, usage};
 use crate::collection::IfNone;
+use crate::collection::query;
 use crate::collection::writer::in_place;
 use crate::edit::{Abundances, Change};
 use crate::io::output::{Plan, is_same_file};

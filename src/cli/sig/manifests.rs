@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::cli::args::Inputs;
-use crate::cli::{Outcome, progress, query, usage};
+use crate::cli::{Outcome, progress, usage};
+use crate::collection::query;
 use crate::edit::listing::{NewManifest, Paths};
 use crate::io::output::{Pending, Plan};
 
