@@ -36,57 +36,56 @@ fn families(rng: &mut fastrand::Rng) -> Vec<BTreeMap<u64, u64>> {
         .collect()
 }
 
+/// For each hash in either of two sets, its count in the row's and in the column's.
+type Counts = [(f64, f64)];
+
+fn sum(counts: &Counts, term: impl Fn(f64, f64) -> f64) -> f64 {
+    counts.iter().map(|&(a, b)| term(a, b)).sum()
+}
+
+/// The textbook formula. Those of the chord and of Bray and Curtis are distances.
+fn by_definition(metric: Metric, counts: &Counts) -> f64 {
+    let length_a = sum(counts, |a, _| a * a).sqrt();
+    let length_b = sum(counts, |_, b| b * b).sqrt();
+    match metric {
+        Metric::Jaccard => sum(counts, f64::min) / sum(counts, f64::max),
+        Metric::Containment => sum(counts, f64::min) / sum(counts, |_, b| b),
+        Metric::Cosine => sum(counts, |a, b| a * b) / (length_a * length_b),
+        Metric::Chord => sum(counts, |a, b| (a / length_a - b / length_b).powi(2)).sqrt(),
+        Metric::BrayCurtis => sum(counts, |a, b| (a - b).abs()) / sum(counts, |a, b| a + b),
+        other => unreachable!("{other:?} is checked against sourmash's files"),
+    }
+}
+
+fn counts_of(a: &BTreeMap<u64, u64>, b: &BTreeMap<u64, u64>, weighted: bool) -> Vec<(f64, f64)> {
+    let count = |set: &BTreeMap<u64, u64>, hash| match set.get(hash) {
+        Some(&count) if weighted => count as f64,
+        Some(_) => 1.0,
+        None => 0.0,
+    };
+    let only_in_b = b.keys().filter(|hash| !a.contains_key(hash));
+    let union = a.keys().chain(only_in_b);
+    union.map(|hash| (count(a, hash), count(b, hash))).collect()
+}
+
 #[test]
 fn every_metric_equals_its_definition() {
     let sets = families(&mut fastrand::Rng::with_seed(1));
-    type Definition = fn(&[(f64, f64)]) -> f64;
-    fn sum(pairs: &[(f64, f64)], term: fn(f64, f64) -> f64) -> f64 {
-        pairs.iter().map(|&(a, b)| term(a, b)).sum()
-    }
-    let cosine: Definition =
-        |p| sum(p, |a, b| a * b) / (sum(p, |a, _| a * a) * sum(p, |_, b| b * b)).sqrt();
-    let chord: Definition = |p| {
-        let (x, y) = (sum(p, |a, _| a * a).sqrt(), sum(p, |_, b| b * b).sqrt());
-        p.iter()
-            .map(|(a, b)| (a / x - b / y).powi(2))
-            .sum::<f64>()
-            .sqrt()
-    };
-    let bray_curtis: Definition = |p| sum(p, |a, b| (a - b).abs()) / sum(p, |a, b| a + b);
-    let cases: [(_, _, _, Definition); 8] = [
-        ("scaled=1", Metric::Jaccard, false, |p| {
-            sum(p, f64::min) / sum(p, f64::max)
-        }),
-        ("scaled=1", Metric::Containment, false, |p| {
-            sum(p, f64::min) / sum(p, |_, b| b)
-        }),
-        ("scaled=1", Metric::Cosine, false, cosine),
-        ("scaled=1,abund", Metric::Cosine, false, cosine),
-        ("scaled=1", Metric::Chord, true, chord),
-        ("scaled=1,abund", Metric::Chord, true, chord),
-        ("scaled=1", Metric::BrayCurtis, true, bray_curtis),
-        ("scaled=1,abund", Metric::BrayCurtis, true, bray_curtis),
-    ];
-    for (params, metric, distance, definition) in cases {
-        let found = matrix(
-            sets.iter().map(|set| sketch_of(params, set)).collect(),
-            metric,
-            distance,
-        );
-        let count = |set: &BTreeMap<_, u64>, hash| match set.get(hash) {
-            Some(&count) if params.ends_with("abund") => count as f64,
-            other => f64::from(other.is_some()),
-        };
-        for (a, row) in sets.iter().zip(found) {
+    for (params, metric) in [
+        ("scaled=1", Metric::Jaccard),
+        ("scaled=1", Metric::Containment),
+        ("scaled=1", Metric::Cosine),
+        ("scaled=1,abund", Metric::Cosine),
+        ("scaled=1", Metric::Chord),
+        ("scaled=1,abund", Metric::Chord),
+        ("scaled=1", Metric::BrayCurtis),
+        ("scaled=1,abund", Metric::BrayCurtis),
+    ] {
+        let sketches = sets.iter().map(|set| sketch_of(params, set)).collect();
+        let distance = matches!(metric, Metric::Chord | Metric::BrayCurtis);
+        for (a, row) in sets.iter().zip(matrix(sketches, metric, distance)) {
             for (b, value) in sets.iter().zip(row) {
-                let union = a
-                    .keys()
-                    .chain(b.keys().filter(|hash| !a.contains_key(hash)));
-                let expected = definition(
-                    &union
-                        .map(|hash| (count(a, hash), count(b, hash)))
-                        .collect::<Vec<_>>(),
-                );
+                let expected = by_definition(metric, &counts_of(a, b, params.ends_with("abund")));
                 assert!(
                     (value - expected).abs() < 1e-9,
                     "{metric:?} {params}: {value} is not {expected}"
@@ -122,54 +121,61 @@ fn no_sketches_give_an_empty_matrix() {
     assert!(Compare::new().run([]).unwrap().labels().is_empty());
 }
 
+/// Two random sets, with a tenth and a fifth of a million hashes, and their true cosine.
+fn random_sets(rng: &mut fastrand::Rng) -> ([Vec<u64>; 2], f64) {
+    let mut a = Vec::new();
+    let mut b = Vec::new();
+    let mut shared = 0.0;
+    for _ in 0..1_000_000 {
+        let hash = rng.u64(..);
+        let in_a = rng.f64() < 0.1;
+        let in_b = rng.f64() < 0.2;
+        a.extend(in_a.then_some(hash));
+        b.extend(in_b.then_some(hash));
+        shared += f64::from(in_a && in_b);
+    }
+    let cosine = shared / (a.len() as f64 * b.len() as f64).sqrt();
+    ([a, b], cosine)
+}
+
 /// Hera and Koslicki's experiment in small: `scripts/cosine_experiment.py` runs it in full.
 #[test]
 fn cosine_is_within_five_percent_at_the_suggested_scaled_and_often_not_at_1000() {
-    let (mut rng, mut close) = (fastrand::Rng::with_seed(2024), [0, 0]);
-    let suggested = similarity::Accuracy::USUAL.scaled(100_000.0);
+    let mut rng = fastrand::Rng::with_seed(2024);
+    let suggested = similarity::Accuracy::USUAL.scaled(100_000.0).get();
+    let mut close_at_1000 = 0;
     for _ in 0..12 {
-        let (mut sets, mut sizes, mut both) = ([vec![], vec![]], [0.0; 2], 0.0);
-        for _ in 0..1_000_000 {
-            let (hash, held) = (rng.u64(..), [rng.f64() < 0.1, rng.f64() < 0.2]);
-            both += f64::from(held[0] && held[1]);
-            for side in (0..2).filter(|&side| held[side]) {
-                sets[side].push(hash);
-                sizes[side] += 1.0;
-            }
-        }
-        for (scaled, close) in [suggested.get(), 1000].into_iter().zip(&mut close) {
+        let (sets, truth) = random_sets(&mut rng);
+        let is_close_at = |scaled: u32| {
             let params = format!("scaled={scaled}").parse().unwrap();
             let sketches = sets
-                .iter()
-                .map(|set| Sketch::from_occurrences(params, set.clone()))
-                .collect();
-            let ratio = matrix(sketches, Metric::Cosine, false)[0][1]
-                / (both / f64::sqrt(sizes[0] * sizes[1]));
-            *close += usize::from((ratio - 1.0).abs() <= 0.05);
-        }
+                .clone()
+                .map(|set| Sketch::from_occurrences(params, set));
+            let estimate = matrix(sketches.into(), Metric::Cosine, false)[0][1];
+            (estimate / truth - 1.0).abs() <= 0.05
+        };
+        assert!(is_close_at(suggested));
+        close_at_1000 += usize::from(is_close_at(1000));
     }
-    assert!(close[0] == 12 && close[1] <= 6, "{close:?}");
+    assert!(close_at_1000 <= 6, "{close_at_1000}");
+}
+
+fn unlabelled(values: &[f64]) -> Matrix {
+    Matrix {
+        labels: vec![String::new(); values.len().isqrt()],
+        values: values.to_vec(),
+    }
 }
 
 #[test]
 fn clustering_puts_similar_rows_side_by_side() {
-    let values = vec![1.0, 0.1, 0.9, 0.1, 1.0, 0.3, 0.9, 0.3, 1.0];
-    let tree = Matrix {
-        labels: vec![String::new(); 3],
-        values,
-    }
-    .cluster();
+    let tree = unlabelled(&[1.0, 0.1, 0.9, 0.1, 1.0, 0.3, 0.9, 0.3, 1.0]).cluster();
     assert_eq!(tree.order, [1, 0, 2]);
-    assert!(
-        (tree.joins[0].height - 0.1).abs() < 1e-12 && (tree.joins[1].height - 0.8).abs() < 1e-12
-    );
-    assert_eq!(
-        Matrix {
-            labels: vec![String::new()],
-            values: vec![1.0]
-        }
-        .cluster()
-        .order,
-        [0]
-    );
+    assert!((tree.joins[0].height - 0.1).abs() < 1e-12);
+    assert!((tree.joins[1].height - 0.8).abs() < 1e-12);
+}
+
+#[test]
+fn one_row_is_a_tree_without_joins() {
+    assert_eq!(unlabelled(&[1.0]).cluster().order, [0]);
 }

@@ -18,54 +18,61 @@ fn random_sketch(rng: &mut fastrand::Rng, scaled: u32, most: usize) -> Sketch {
     )
 }
 
-/// `(md5, hashes claimed, size of the genome, number of ties)` for each round.
-fn naive_cover(
-    query: &Sketch,
-    genomes: &[Signature],
-    threshold: Threshold,
-) -> Vec<(String, usize, usize, usize)> {
+#[derive(Debug, PartialEq)]
+struct Winner {
+    md5: String,
+    claimed: usize,
+    size: usize,
+    ties: usize,
+}
+
+impl From<&Match> for Winner {
+    fn from(genome: &Match) -> Self {
+        Self {
+            md5: genome.md5(),
+            claimed: genome.unique,
+            size: genome.hit.size,
+            ties: genome.ties.len(),
+        }
+    }
+}
+
+/// Gather on plain sets, with every overlap counted anew in each round.
+fn naive_cover(query: &Sketch, genomes: &[Signature], threshold: Threshold) -> Vec<Winner> {
     let scaled = query.scaled().max(genomes[0].sketch().scaled()).unwrap();
-    let set = |sketch: &Sketch| {
-        BTreeSet::from_iter(
-            sketch
-                .downsampled(Sampling::Scaled(scaled))
-                .unwrap()
-                .hashes()
-                .to_vec(),
-        )
+    let as_set = |sketch: &Sketch| {
+        let coarser = sketch.downsampled(Sampling::Scaled(scaled)).unwrap();
+        BTreeSet::from_iter(coarser.hashes().iter().copied())
     };
-    let (mut left, mut rounds) = (set(query), Vec::new());
+    let is_enough = |count: usize, size: usize| {
+        let by_bp = scaled.bp(count) as f64 >= threshold.bp;
+        let by_fraction = threshold
+            .fraction
+            .is_some_and(|fraction| count as f64 >= fraction * size as f64);
+        count > 0 && (by_bp || by_fraction)
+    };
+    let sets: Vec<_> = genomes
+        .iter()
+        .map(|genome| as_set(genome.sketch()))
+        .collect();
+
+    let mut unclaimed = as_set(query);
+    let mut winners = Vec::new();
     loop {
-        let count = |genome: &Signature| set(genome.sketch()).intersection(&left).count();
-        let enough = |genome: &&Signature| {
-            let (count, size) = (count(genome), set(genome.sketch()).len());
-            count > 0
-                && (scaled.bp(count) as f64 >= threshold.bp
-                    || threshold
-                        .fraction
-                        .is_some_and(|f| count as f64 >= f * size as f64))
+        let count = |genome: usize| sets[genome].intersection(&unclaimed).count();
+        let mut best: Vec<_> = (0..sets.len()).collect();
+        best.retain(|&genome| is_enough(count(genome), sets[genome].len()));
+        let Some(most) = best.iter().map(|&genome| count(genome)).max() else {
+            return winners;
         };
-        let Some(best) = genomes
-            .iter()
-            .filter(enough)
-            .rev()
-            .max_by_key(|genome| count(genome))
-        else {
-            return rounds;
-        };
-        let ties = genomes
-            .iter()
-            .filter(enough)
-            .filter(|genome| count(genome) == count(best))
-            .count()
-            - 1;
-        rounds.push((
-            best.md5().to_string(),
-            count(best),
-            set(best.sketch()).len(),
-            ties,
-        ));
-        left = &left - &set(best.sketch());
+        best.retain(|&genome| count(genome) == most);
+        winners.push(Winner {
+            md5: genomes[best[0]].md5().to_string(),
+            claimed: most,
+            size: sets[best[0]].len(),
+            ties: best.len() - 1,
+        });
+        unclaimed = &unclaimed - &sets[best[0]];
     }
 }
 
@@ -82,14 +89,19 @@ proptest! {
     ) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let query = random_sketch(&mut rng, query_scaled, 300);
-        let genomes: Vec<_> = (0..30).map(|n| Signature::new(n.to_string(), random_sketch(&mut rng, 10, 40))).collect();
+        let genomes: Vec<_> = (0..30)
+            .map(|n| Signature::new(n.to_string(), random_sketch(&mut rng, 10, 40)))
+            .collect();
         let folder = tempfile::tempdir().unwrap();
         let paths = [0, 1].map(|n| folder.path().join(n.to_string() + names[n]));
-        paths.iter().zip(genomes.chunks(15)).for_each(|(path, half)| save(path, half.to_vec()).unwrap());
+        for (path, half) in paths.iter().zip(genomes.chunks(15)) {
+            save(path, half.to_vec()).unwrap();
+        }
 
         let threshold = Threshold { bp: bp.into(), fraction };
-        let found = Gather { threshold, keep_ties: true, ..Gather::new() }.run(&query, &Collection::open(paths).unwrap()).unwrap();
-        let rounds: Vec<_> = found.matches.iter().map(|m| (m.md5(), m.unique, m.hit.size, m.ties.len())).collect();
-        prop_assert_eq!(rounds, naive_cover(&query, &genomes, threshold));
+        let gather = Gather { threshold, keep_ties: true, ..Gather::new() };
+        let found = gather.run(&query, &Collection::open(paths).unwrap()).unwrap();
+        let winners: Vec<_> = found.matches.iter().map(Winner::from).collect();
+        prop_assert_eq!(winners, naive_cover(&query, &genomes, threshold));
     }
 }
