@@ -188,8 +188,8 @@ const PRINTING: [(&str, &str); 7] = [
     ("completions", "bash"),
 ];
 
-/// Opens descriptor 7 on a pipe whose reader has gone.
-const CLOSED_PIPE: &str = "exec 7> >(true); wait $!";
+/// Opens descriptor 7 on a pipe whose reader has gone. If it went at once, `wait` may not find it.
+const CLOSED_PIPE: &str = "exec 7> >(true); wait $! || true";
 
 impl Run {
     fn script(&self) -> String {
