@@ -4,12 +4,12 @@
 use crate::collection::{Found, IfNone, Subset};
 use crate::hint::Hint;
 use crate::signature::Record;
-use crate::sketch::{self, Lookup};
+use crate::sketch::{self, Lookup, Runs};
 use crate::{Error, Result, Signature, Sketch};
 
 /// The hashes that any sketch has. Their abundances are added, or with `flatten` removed.
 pub(crate) fn merge(inputs: &Subset, flatten: bool) -> Result<Sketch> {
-    let mut union = Union::default();
+    let mut union = Runs::default();
     for_each_alike(inputs, None, |first, signature| {
         if flatten {
             union.add(signature.into_sketch().flattened());
@@ -97,29 +97,4 @@ fn for_each_alike(
         }
         take(first, signature)
     })
-}
-
-/// The union of many sketches.
-///
-/// Adding each to one growing sketch would cost the square of their number. So only sketches of
-/// like size are joined, as in a merge sort.
-#[derive(Default)]
-struct Union {
-    /// Each is more than twice as large as the next.
-    partial: Vec<Sketch>,
-}
-
-impl Union {
-    fn add(&mut self, mut sketch: Sketch) {
-        while let Some(last) = self.partial.pop_if(|last| last.len() <= 2 * sketch.len()) {
-            sketch = sketch.union(&last);
-        }
-        self.partial.push(sketch);
-    }
-
-    /// `None` if nothing was added.
-    fn finish(self) -> Option<Sketch> {
-        let smallest_first = self.partial.into_iter().rev();
-        smallest_first.reduce(|all, next| all.union(&next))
-    }
 }

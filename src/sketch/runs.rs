@@ -50,6 +50,12 @@ impl<T: Run> Runs<T> {
     pub fn finish_with(&mut self, last: T) -> T {
         self.0.drain(..).rfold(last, T::joined_to)
     }
+
+    /// Joins all that was added, if anything was.
+    pub fn finish(mut self) -> Option<T> {
+        let last = self.0.pop()?;
+        Some(self.finish_with(last))
+    }
 }
 
 #[cfg(test)]
