@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::containers::{self, Container, JsonFile, SqliteSketches, Zip};
+use super::containers::{self, Container, JsonFile, Zip};
 use super::{Collection, Picklist, Selection, Source};
 use crate::compression::{self, gzip};
 use crate::error::{InFile, tolerate};
@@ -17,7 +17,7 @@ use crate::index::Index;
 use crate::io::format::{CONTAINER_MAGIC, Format};
 use crate::io::names::has_signature_name;
 use crate::io::output::{Hidden, has_suffix};
-use crate::io::{input, names, sqlite, text, unicode};
+use crate::io::{input, names, text, unicode};
 use crate::signature::{Record, manifest};
 use crate::stream;
 use crate::{Error, Result};
@@ -273,7 +273,11 @@ impl Opener {
     }
 
     /// Sketches, or without their table of hashes a manifest.
+    #[cfg(feature = "sqlite")]
     fn sqlite(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
+        use super::containers::SqliteSketches;
+        use crate::io::sqlite;
+
         let database = sqlite::open(disk)?;
         let has = |table| sqlite::has_table(&database, table).in_file(path);
         if !has("sourmash_sketches")? {
@@ -287,6 +291,11 @@ impl Opener {
             return Ok(self.source(path, SqliteSketches::new(path, disk, database, rows)?));
         }
         self.manifest(path, rows.into_iter().map(|(_, record)| record).collect())
+    }
+
+    #[cfg(not(feature = "sqlite"))]
+    fn sqlite(self, path: &Path, _disk: &Path) -> Result<Vec<Source>> {
+        Err(Error::needs_sqlite(path))
     }
 
     /// The files that a standalone manifest points to, each limited to the sketches that it lists.

@@ -3,11 +3,12 @@ use std::collections::BTreeMap;
 use super::*;
 use crate::{Sketch, save};
 
-const CONTAINERS: [&str; 6] = [
+const CONTAINERS: &[&str] = &[
     "all.sig",
     "all.sig.gz",
     "all.zip",
     "all.lauter",
+    #[cfg(feature = "sqlite")]
     "all.sqldb",
     "folder/",
 ];

@@ -151,6 +151,16 @@ impl Error {
         self
     }
 
+    #[cfg(not(feature = "sqlite"))]
+    pub(crate) fn needs_sqlite(path: &Path) -> Self {
+        let cause = "this build of lauter can neither read nor write SQLite files; it lacks the cargo feature `sqlite`";
+        Self::Io {
+            path: path.into(),
+            cause: io::Error::new(io::ErrorKind::Unsupported, cause),
+            details: Box::default(),
+        }
+    }
+
     pub(crate) fn is_closed_pipe(&self) -> bool {
         matches!(self, Self::Io { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
     }
@@ -210,12 +220,6 @@ impl<T> InFile<T> for Result<T, Damage> {
 impl<T> InFile<T> for Result<T, String> {
     fn in_file(self, path: &Path) -> Result<T> {
         self.map_err(|cause| Error::malformed(path, cause))
-    }
-}
-
-impl<T> InFile<T> for rusqlite::Result<T> {
-    fn in_file(self, path: &Path) -> Result<T> {
-        self.map_err(|cause| Error::malformed(path, format_args!("SQLite: {cause}")))
     }
 }
 

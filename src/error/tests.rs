@@ -104,3 +104,23 @@ fn damage_in_a_zip_has_the_archive_as_its_path_and_the_member_in_its_place() {
     assert_eq!(error.place().unwrap().byte(), Some(30));
     assert!(error.to_string().contains("a.sig: the JSON stops short"));
 }
+
+#[cfg(not(feature = "sqlite"))]
+#[test]
+fn sqlite_files_are_refused_with_the_feature_that_is_missing() {
+    let database = file("SQLite format 3\0");
+    let folder = tempfile::tempdir().unwrap();
+    let output = folder.path().join("out.sqldb");
+    let signatures = Collection::open(["testdata/formats/v1.lauter"])
+        .unwrap()
+        .signatures()
+        .unwrap();
+    for error in [
+        Collection::open([database.path()]).err().unwrap(),
+        Taxonomy::open(database.path()).err().unwrap(),
+        crate::save(&output, signatures).unwrap_err(),
+    ] {
+        assert!(error.to_string().contains("feature `sqlite`"), "{error}");
+    }
+    assert!(!output.exists());
+}

@@ -8,6 +8,7 @@ pub(crate) mod names;
 pub(crate) mod npy;
 pub(crate) mod output;
 pub(crate) mod pipe;
+#[cfg(feature = "sqlite")]
 pub(crate) mod sqlite;
 pub(crate) mod table;
 pub(crate) mod table_writer;

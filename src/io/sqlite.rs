@@ -4,13 +4,14 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
 
-use super::format::Format;
 use super::output::{Destination, Output, Pending};
-use crate::Result;
 use crate::error::InFile;
+use crate::{Error, Result};
 
-pub(crate) fn is_sqlite(path: &Path) -> bool {
-    Format::of_container(path) == Some(Format::Sqlite)
+impl<T> InFile<T> for rusqlite::Result<T> {
+    fn in_file(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::malformed(path, format_args!("SQLite: {cause}")))
+    }
 }
 
 pub(crate) fn open(path: &Path) -> Result<Connection> {

@@ -11,7 +11,6 @@ use crate::hint::Hint;
 use crate::index::Index;
 use crate::io::format::Format;
 use crate::io::output::{Destination, Pending, has_suffix};
-use crate::io::sqlite;
 use crate::io::table_writer::{Style, TableWriter};
 use crate::io::text;
 use crate::{Error, Result};
@@ -45,9 +44,10 @@ impl Taxonomy {
 
     /// Adds a file. With `force`, the first of two lineages for one genome is kept.
     pub(crate) fn read(&mut self, path: &Path, force: bool) -> Result<()> {
-        if sqlite::is_sqlite(path) {
+        let format = Format::of_container(path);
+        if format == Some(Format::Sqlite) {
             self.read_sqlite(path)?;
-        } else if Format::of_container(path) == Some(Format::Index) || has_suffix(path, ".lauter") {
+        } else if format == Some(Format::Index) || has_suffix(path, ".lauter") {
             let index = Index::open(path, &File::open(path).in_file(path)?)?;
             if !self.read_index(path, &index)? {
                 let hint = Hint::IndexWithTaxonomy;
@@ -126,6 +126,17 @@ impl Taxonomy {
             ranks.truncate(SPECIES + 1);
         }
         ranks
+    }
+}
+
+#[cfg(not(feature = "sqlite"))]
+impl Taxonomy {
+    fn read_sqlite(&mut self, path: &Path) -> Result<()> {
+        Err(Error::needs_sqlite(path))
+    }
+
+    fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
+        Err(Error::needs_sqlite(destination.path()))
     }
 }
 

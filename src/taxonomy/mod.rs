@@ -17,6 +17,7 @@ mod missing;
 mod placement;
 mod ranks;
 pub(crate) mod results;
+#[cfg(feature = "sqlite")]
 mod sqlite;
 pub(crate) mod summary;
 mod table;

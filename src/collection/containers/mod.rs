@@ -5,6 +5,7 @@ mod json;
 pub(super) mod lca;
 mod native;
 pub(super) mod sbt;
+#[cfg(feature = "sqlite")]
 mod sqlite;
 mod zip;
 
@@ -16,6 +17,7 @@ use crate::Result;
 use crate::index::Index;
 use crate::signature::{Record, Signature};
 pub(super) use json::{JsonFile, read_bounded};
+#[cfg(feature = "sqlite")]
 pub(super) use sqlite::SqliteSketches;
 
 pub(super) const MANIFEST_MEMBER: &str = "SOURMASH-MANIFEST.csv";
@@ -56,6 +58,7 @@ pub(super) enum Kind {
     Json,
     Zip,
     SbtZip,
+    #[cfg(feature = "sqlite")]
     Sqlite,
     Lca,
     Index,
@@ -68,6 +71,7 @@ impl Kind {
             Self::Json => "MultiIndex",
             Self::Zip => "ZipFileLinearIndex",
             Self::SbtZip => "SBT",
+            #[cfg(feature = "sqlite")]
             Self::Sqlite => "SqliteIndex",
             Self::Lca => "LCA_Database",
             Self::Index => "LauterIndex",

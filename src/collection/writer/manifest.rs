@@ -5,12 +5,16 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::error::InFile;
 use crate::io::output::{Destination, Output, Pending};
+#[cfg(feature = "sqlite")]
 use crate::io::sqlite::NewDatabase;
 use crate::signature::Record;
-use crate::signature::manifest::{self, CsvWriter};
+#[cfg(feature = "sqlite")]
+use crate::signature::manifest;
+use crate::signature::manifest::CsvWriter;
 
 enum Sink {
     Csv(Box<CsvWriter<Output>>),
+    #[cfg(feature = "sqlite")]
     Sql(Box<NewDatabase>),
 }
 
@@ -23,6 +27,9 @@ impl ManifestWriter {
     pub fn create(destination: &Destination, sql: bool) -> Result<Self> {
         let path = destination.path();
         let sink = match sql {
+            #[cfg(not(feature = "sqlite"))]
+            true => return Err(crate::Error::needs_sqlite(path)),
+            #[cfg(feature = "sqlite")]
             true => Sink::Sql(
                 NewDatabase::create(destination, &["SqliteManifest"], manifest::SQL_SCHEMA)?.into(),
             ),
@@ -41,6 +48,7 @@ impl ManifestWriter {
     pub fn add(&mut self, record: &Record) -> Result<()> {
         match &mut self.sink {
             Sink::Csv(writer) => writer.row(record).in_file(&self.path),
+            #[cfg(feature = "sqlite")]
             Sink::Sql(database) => manifest::write_sql(&database.connection, record)
                 .map(drop)
                 .in_file(&self.path),
@@ -50,6 +58,7 @@ impl ManifestWriter {
     pub fn finish(self) -> Result<Pending> {
         match self.sink {
             Sink::Csv(writer) => writer.finish().in_file(&self.path)?.finish(),
+            #[cfg(feature = "sqlite")]
             Sink::Sql(database) => database.finish(&self.path),
         }
     }

@@ -4,6 +4,7 @@ mod directory;
 mod format;
 pub(crate) mod in_place;
 pub(crate) mod manifest;
+#[cfg(feature = "sqlite")]
 mod sqlite;
 mod target;
 mod zip;
@@ -24,6 +25,7 @@ enum Sink {
     Json(Output),
     Zip(Box<zip::ZipWriter>),
     Directory(directory::DirectoryWriter),
+    #[cfg(feature = "sqlite")]
     Sqlite(Box<sqlite::SqliteWriter>),
     Index(Box<Builder>),
 }
@@ -45,6 +47,9 @@ impl Writer {
                 Sink::Directory(directory::DirectoryWriter::new(folder))
             }
             (Target::File(file), Format::Zip) => Sink::Zip(zip::ZipWriter::create(file)?.into()),
+            #[cfg(not(feature = "sqlite"))]
+            (Target::File(_), Format::Sqlite) => return Err(crate::Error::needs_sqlite(path)),
+            #[cfg(feature = "sqlite")]
             (Target::File(file), Format::Sqlite) => {
                 Sink::Sqlite(sqlite::SqliteWriter::create(file)?.into())
             }
@@ -133,6 +138,7 @@ impl Writer {
                 (Sink::Directory(directory), Item::File(record, bytes)) => {
                     directory.add(record.md5, &bytes)?
                 }
+                #[cfg(feature = "sqlite")]
                 (Sink::Sqlite(database), Item::Plain(signature)) => {
                     database.add(&self.path, &signature)?
                 }
@@ -152,6 +158,7 @@ impl Writer {
             }
             Sink::Zip(zip) => zip.finish().in_file(&self.path)?.finish(),
             Sink::Directory(directory) => Ok(directory.finish()),
+            #[cfg(feature = "sqlite")]
             Sink::Sqlite(database) => database.finish(&self.path),
             Sink::Index(builder) => builder.finish(),
         }
