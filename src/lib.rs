@@ -18,12 +18,30 @@
 //! The library never prints. A failure is an [`Error`], and a doubt about an input, such as reads
 //! that are all shorter than k, is a warning through the [`log`] crate. Databases are read on
 //! rayon's current thread pool; a [`Sketcher`] starts threads of its own.
+//!
+//! # Cargo features
+//!
+//! Both are on by default. With `default-features = false`, name those that you need.
+//!
+//! | Feature | Gives |
+//! |---|---|
+//! | `cli` | the `lauter` command, with its argument parser, progress bars and signal handlers |
+//! | `sqlite` | sketches, manifests and taxonomies in SQLite files. Without it, such a file is an error |
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "some of the crate's private code is called only by the commands"
+    )
+)]
 #![cfg_attr(
     test,
     allow(clippy::disallowed_methods, reason = "tests write their own inputs")
 )]
 
 /// The `lauter` command. It is no part of the library's API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod collection;
