@@ -27,7 +27,7 @@ pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
 pub(crate) use open::{MAX_NESTING, absolute, is_rocksdb};
 pub(crate) use picklist::{Picklist, PicklistSpec};
-pub(crate) use scan::{Found, Locator};
+pub(crate) use reader::{Found, Locator};
 pub(crate) use selection::{Pattern, Selection};
 pub(crate) use subset::{IfNone, Subset};
 

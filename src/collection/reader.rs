@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::{Collection, Found, Locator};
+use super::Collection;
 use crate::error::tolerate;
-use crate::signature::Record;
+use crate::signature::{Record, Signature};
 use crate::{Error, Result};
 
 /// About how many hashes a thread reads before its results are handed over.
@@ -29,6 +29,19 @@ const OVERHEAD: usize = 100;
 const MOST_UNDERESTIMATE: usize = 4;
 /// Parts differ much in size, so a thread takes few at a time and leaves the rest to idle ones.
 const PARTS_PER_TASK: usize = 4;
+
+/// Where a signature is: a file, a part of it that can be read alone, and a place in that part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Locator {
+    pub source: usize,
+    pub part: usize,
+    pub ordinal: usize,
+}
+
+pub(crate) struct Found {
+    pub signature: Signature,
+    pub locator: Locator,
+}
 
 /// A part to read.
 #[derive(Clone, Copy)]

@@ -4,25 +4,12 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::reader::{Part, Reader};
+use super::reader::{Found, Locator, Part, Reader};
 use super::{Census, Collection, Selection, Source};
 use crate::Result;
 use crate::error::tolerate;
 use crate::signature::{Record, Signature};
 use crate::sketch::Params;
-
-/// Where a signature is: a file, a part of it that can be read alone, and a place in that part.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Locator {
-    pub source: usize,
-    pub part: usize,
-    pub ordinal: usize,
-}
-
-pub(crate) struct Found {
-    pub signature: Signature,
-    pub locator: Locator,
-}
 
 /// What became of a signature that was read.
 struct Judged<T> {
