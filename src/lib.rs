@@ -15,6 +15,16 @@
 //! # Ok::<(), lauter::Error>(())
 //! ```
 //!
+//! | Job | Start at |
+//! |---|---|
+//! | sketch files, readers or sequences in memory | [`Sketcher`] |
+//! | read and write signatures and databases | [`Collection`], [`save`] |
+//! | build an index | [`IndexBuilder`] |
+//! | find similar sketches, or compare all pairs | [`Search`], [`Compare`] |
+//! | decompose a sample into genomes | [`Gather`] |
+//! | sum by taxon, or classify a genome | [`Taxonomy`] |
+//! | get each genome's coverage, identity and share from reads | [`Profiler`] |
+//!
 //! The library never prints. A failure is an [`Error`], and a doubt about an input, such as reads
 //! that are all shorter than k, is a warning through the [`log`] crate. Databases are read on
 //! rayon's current thread pool; a [`Sketcher`] starts threads of its own.
