@@ -12,8 +12,8 @@ mod tests;
 
 pub use alphabet::Molecule;
 pub(crate) use alphabet::{complement, is_base};
-pub(crate) use kernel::Kernel;
-use kernel::{Scan, Scratch};
+use kernel::{Job, Scratch};
+pub(crate) use kernel::{Kernel, Scan};
 
 /// Ends each record in a run of sequences. No k-mer spans it.
 pub(crate) const SEPARATOR: u8 = b'\n';
@@ -57,6 +57,19 @@ pub(crate) struct Survivors {
     pub starts: Vec<usize>,
 }
 
+impl Survivors {
+    fn clear(&mut self) {
+        self.hashes.clear();
+        self.starts.clear();
+    }
+
+    fn drop_before(&mut self, first_start: usize) {
+        let mut starts = self.starts.iter();
+        self.hashes.retain(|_| starts.next() >= Some(&first_start));
+        self.starts.retain(|&start| start >= first_start);
+    }
+}
+
 /// A kernel and its working memory.
 pub(crate) struct Hasher {
     kernel: Kernel,
@@ -71,6 +84,26 @@ impl Hasher {
             kernel,
             scratch: Scratch::default(),
             recoded: Vec::new(),
+        }
+    }
+
+    /// Like [`Hasher::hash`] for several kinds of DNA k-mer, which share much of the work. `out` has
+    /// a list for each scan.
+    pub fn hash_dna(&mut self, scans: &[Scan], text: &[u8], seen: usize, out: &mut [Survivors]) {
+        for survivors in &mut *out {
+            survivors.clear();
+        }
+        self.kernel.scan(
+            Job {
+                scans,
+                text,
+                canonical: true,
+            },
+            &mut self.scratch,
+            out,
+        );
+        for (scan, survivors) in scans.iter().zip(out) {
+            survivors.drop_before((seen + 1).saturating_sub(scan.k));
         }
     }
 
@@ -97,15 +130,20 @@ impl Hasher {
             seed,
             translate,
         } = kmers;
-        let scan = Scan {
-            k,
-            seed,
-            max_hash,
-            canonical: !molecule.is_amino_acid(),
+        let scans = &[Scan { k, seed, max_hash }];
+        let canonical = !molecule.is_amino_acid();
+        out.clear();
+        let mut run = |text: &[u8]| {
+            kernel.scan(
+                Job {
+                    scans,
+                    text,
+                    canonical,
+                },
+                scratch,
+                std::slice::from_mut(out),
+            )
         };
-        out.hashes.clear();
-        out.starts.clear();
-        let mut run = |letters: &[u8]| kernel.scan(scan, letters, scratch, out);
         // The first k-mer to hash is the one that ends on the first new letter.
         let skipped = seen.saturating_sub(kmers.span() - 1);
         let unseen = &text[skipped..];

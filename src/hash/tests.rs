@@ -94,6 +94,52 @@ fn each_survivor_comes_with_the_place_of_its_kmer() {
 }
 
 #[test]
+fn several_k_together_give_what_the_oracle_gives_for_each() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let sets: [&[usize]; 5] = [
+        &[21, 31, 51],
+        &[21, 31],
+        &[1, 8, 16, 33, 64],
+        &[9, 24, 200],
+        &[7, 4096],
+    ];
+    for (ks, length) in sets
+        .into_iter()
+        .flat_map(|ks| [0, 30, 4100, 9000].map(|length| (ks, length)))
+    {
+        let text = noisy(&mut rng, b"ACGTacgt", length);
+        let seen = length.min(55);
+        let scans: Vec<_> = ks
+            .iter()
+            .map(|&k| Scan {
+                k,
+                seed: 42,
+                max_hash: u64::MAX / 3,
+            })
+            .collect();
+        for kernel in Kernel::available() {
+            let mut found: Vec<_> = ks.iter().map(|_| Survivors::default()).collect();
+            Hasher::new(kernel).hash_dna(&scans, &text, seen, &mut found);
+            for (scan, mut survivors) in scans.iter().zip(found) {
+                let records =
+                    text[(seen + 1).saturating_sub(scan.k)..].split(|&byte| byte == SEPARATOR);
+                let mut expected: Vec<_> = records
+                    .flat_map(|record| naive::hashes(dna(scan.k), record))
+                    .collect();
+                expected.retain(|&hash| hash <= scan.max_hash);
+                expected.sort_unstable();
+                survivors.hashes.sort_unstable();
+                assert!(
+                    survivors.hashes == expected,
+                    "{kernel:?}, k={} of {ks:?}, {length} letters",
+                    scan.k
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn every_k_matches_the_oracle() {
     let mut rng = fastrand::Rng::with_seed(1);
     for k in (1..=128).chain([200, 257]) {

@@ -2,8 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Lanes, Scan, Scratch, Twice};
-use crate::hash::Survivors;
+use super::Lanes;
 
 /// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -13,33 +12,22 @@ impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
-
-    pub(super) fn scan(
-        self,
-        scan: Scan,
-        letters: &[u8],
-        scratch: &mut Scratch,
-        out: &mut Survivors,
-    ) {
-        #[target_feature(enable = "avx2")]
-        fn compiled(
-            lanes: Avx2,
-            scan: Scan,
-            letters: &[u8],
-            scratch: &mut Scratch,
-            out: &mut Survivors,
-        ) {
-            scan.run(Twice(Twice(lanes)), letters, scratch, out);
-        }
-        // SAFETY: `detect` found this feature.
-        unsafe { compiled(self, scan, letters, scratch, out) }
-    }
 }
 
 impl Lanes for Avx2 {
     const COUNT: usize = 4;
     type Vector = __m256i;
     type Mask = __m256i;
+
+    #[inline(always)]
+    fn enabled(self, work: impl FnOnce()) {
+        #[target_feature(enable = "avx2")]
+        fn compiled(work: impl FnOnce()) {
+            work();
+        }
+        // SAFETY: `detect` found what is enabled.
+        unsafe { compiled(work) }
+    }
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> __m256i {
@@ -53,12 +41,13 @@ impl Lanes for Avx2 {
         fn add(a: __m256i, b: __m256i) -> __m256i = _mm256_add_epi64(a, b);
         fn and(a: __m256i, b: __m256i) -> __m256i = _mm256_and_si256(a, b);
         fn xor(a: __m256i, b: __m256i) -> __m256i = _mm256_xor_si256(a, b);
-        // Modulo 2^64, the product is low * low + ((low * high + high * low) << 32).
         fn mul(a: __m256i, factor: u64) -> __m256i = {
-            let low = _mm256_set1_epi64x(factor.cast_signed());
-            let high = _mm256_set1_epi64x((factor >> 32).cast_signed());
-            let cross = _mm256_add_epi64(_mm256_mul_epu32(a, high), _mm256_mul_epu32(_mm256_srli_epi64::<32>(a), low));
-            _mm256_add_epi64(_mm256_mul_epu32(a, low), _mm256_slli_epi64::<32>(cross))
+            // Each half of `a` times the other half of the factor matters only in its low 32 bits,
+            // so one instruction gives both. Their sum belongs in the high half of the product.
+            let cross = _mm256_mullo_epi32(a, _mm256_set1_epi64x(factor.rotate_left(32).cast_signed()));
+            let sum = _mm256_add_epi32(cross, _mm256_slli_epi64::<32>(cross));
+            let high = _mm256_blend_epi32::<0b0101_0101>(sum, _mm256_setzero_si256());
+            _mm256_add_epi32(_mm256_mul_epu32(a, _mm256_set1_epi64x(factor.cast_signed())), high)
         };
         fn shift_left(a: __m256i, bits: u32) -> __m256i = _mm256_sllv_epi64(a, _mm256_set1_epi64x(bits.into()));
         fn shift_right(a: __m256i, bits: u32) -> __m256i = _mm256_srlv_epi64(a, _mm256_set1_epi64x(bits.into()));
@@ -67,12 +56,7 @@ impl Lanes for Avx2 {
             _mm256_shuffle_epi8(a, _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0809_0a0b_0c0d_0e0f, 0x0001_0203_0405_0607)));
         fn less(a: __m256i, b: __m256i) -> __m256i = _mm256_cmpgt_epi64(b, a);
         fn equal(a: __m256i, b: __m256i) -> __m256i = _mm256_cmpeq_epi64(a, b);
-        // AVX2 compares only signed numbers. Flipping the top bit of both gives the unsigned order.
-        fn at_most(a: __m256i, b: __m256i) -> u32 = {
-            let sign = _mm256_set1_epi64x(i64::MIN);
-            let above = _mm256_cmpgt_epi64(_mm256_xor_si256(a, sign), _mm256_xor_si256(b, sign));
-            _mm256_movemask_pd(_mm256_castsi256_pd(above)).cast_unsigned() ^ 0b1111
-        };
+        fn bits(mask: __m256i) -> u32 = _mm256_movemask_pd(_mm256_castsi256_pd(mask)).cast_unsigned();
         fn any(mask: __m256i) -> bool = _mm256_movemask_pd(_mm256_castsi256_pd(mask)) != 0;
         fn select(mask: __m256i, yes: __m256i, no: __m256i) -> __m256i = _mm256_blendv_epi8(no, yes, mask);
     }

@@ -2,8 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Lanes, Scan, Scratch, Twice};
-use crate::hash::Survivors;
+use super::Lanes;
 
 /// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -17,33 +16,23 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512bw");
         supported.then_some(Self(()))
     }
-
-    pub(super) fn scan(
-        self,
-        scan: Scan,
-        letters: &[u8],
-        scratch: &mut Scratch,
-        out: &mut Survivors,
-    ) {
-        #[target_feature(enable = "avx512f,avx512dq,avx512bw")]
-        fn compiled(
-            lanes: Avx512,
-            scan: Scan,
-            letters: &[u8],
-            scratch: &mut Scratch,
-            out: &mut Survivors,
-        ) {
-            scan.run(Twice(lanes), letters, scratch, out);
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { compiled(self, scan, letters, scratch, out) }
-    }
 }
 
 impl Lanes for Avx512 {
     const COUNT: usize = 8;
     type Vector = __m512i;
     type Mask = __mmask8;
+
+    #[inline(always)]
+    fn enabled(self, work: impl FnOnce()) {
+        // The 64-bit multiplication is in DQ, and the shuffle of bytes in BW.
+        #[target_feature(enable = "avx512f,avx512dq,avx512bw")]
+        fn compiled(work: impl FnOnce()) {
+            work();
+        }
+        // SAFETY: `detect` found what is enabled.
+        unsafe { compiled(work) }
+    }
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> __m512i {
@@ -54,6 +43,11 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn any(self, mask: __mmask8) -> bool {
         mask != 0
+    }
+
+    #[inline(always)]
+    fn bits(self, mask: __mmask8) -> u32 {
+        mask.into()
     }
 
     intrinsics! {
@@ -71,7 +65,6 @@ impl Lanes for Avx512 {
             _mm512_shuffle_epi8(a, _mm512_broadcast_i32x4(_mm_set_epi64x(0x0809_0a0b_0c0d_0e0f, 0x0001_0203_0405_0607)));
         fn less(a: __m512i, b: __m512i) -> __mmask8 = _mm512_cmplt_epi64_mask(a, b);
         fn equal(a: __m512i, b: __m512i) -> __mmask8 = _mm512_cmpeq_epi64_mask(a, b);
-        fn at_most(a: __m512i, b: __m512i) -> u32 = _mm512_cmple_epu64_mask(a, b).into();
         fn select(mask: __mmask8, yes: __m512i, no: __m512i) -> __m512i = _mm512_mask_blend_epi64(mask, no, yes);
     }
 }

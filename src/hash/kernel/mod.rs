@@ -1,4 +1,4 @@
-//! The hashing kernels: one body ([`murmur`]) over the 64-bit lanes of each kind of CPU.
+//! The hashing kernels: one body ([`scan`]) over the 64-bit lanes of each kind of CPU.
 
 #![allow(unsafe_code)]
 
@@ -18,14 +18,21 @@ macro_rules! intrinsics {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod block;
+mod mixes;
 mod murmur;
 mod portable;
+mod scan;
 mod twice;
 
 use super::Survivors;
 use crate::{Error, Result};
-pub(super) use murmur::{Scan, Scratch};
+pub(crate) use scan::Scan;
+pub(super) use scan::{Job, Scratch};
 use twice::Twice;
+
+/// No kernel works on more k-mers at once.
+const MOST_LANES: usize = 16;
 
 /// Arithmetic on a vector of 64-bit lanes. A value of the type proves that the CPU supports it.
 trait Lanes: Copy {
@@ -33,11 +40,32 @@ trait Lanes: Copy {
     type Vector: Copy;
     type Mask: Copy;
 
+    /// Runs `work` in a function of its own that may use these lanes' instructions. That holds only
+    /// for code that is inlined into `work`, which must itself be `#[inline(always)]`.
+    fn enabled(self, work: impl FnOnce()) {
+        work();
+    }
+
     /// Reads `COUNT` little-endian words.
     ///
     /// # Safety
     /// `8 * COUNT` bytes at `from` must be readable.
     unsafe fn load(self, from: *const u8) -> Self::Vector;
+    /// Reads what [`Lanes::store`] wrote.
+    ///
+    /// # Safety
+    /// `COUNT` words at `from` must be readable.
+    #[inline(always)]
+    unsafe fn load_words(self, from: *const u64) -> Self::Vector {
+        // SAFETY: guaranteed by the caller.
+        let words = unsafe { self.load(from.cast()) };
+        if cfg!(target_endian = "big") {
+            self.swap_bytes(words)
+        } else {
+            words
+        }
+    }
+
     /// Writes the lanes in order to the start of `to`.
     fn store(self, a: Self::Vector, to: &mut [u64]);
     /// The same value in every lane.
@@ -52,8 +80,8 @@ trait Lanes: Copy {
     /// Compares as signed numbers, which is the order of ASCII text in big-endian words.
     fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
-    /// One bit for each lane where `a <= b` as unsigned numbers.
-    fn at_most(self, a: Self::Vector, b: Self::Vector) -> u32;
+    /// One bit for each lane of the mask.
+    fn bits(self, mask: Self::Mask) -> u32;
     /// Whether the comparison held in any lane.
     fn any(self, mask: Self::Mask) -> bool;
     /// `yes` in the lanes where the comparison held, and `no` in the others.
@@ -116,19 +144,13 @@ impl Kernel {
         }
     }
 
-    pub(super) fn scan(
-        self,
-        scan: Scan,
-        letters: &[u8],
-        scratch: &mut Scratch,
-        out: &mut Survivors,
-    ) {
+    pub(super) fn scan(self, job: Job, scratch: &mut Scratch, out: &mut [Survivors]) {
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(lanes) => lanes.scan(scan, letters, scratch, out),
+            Self::Avx512(lanes) => job.run(Twice(lanes), scratch, out),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(lanes) => lanes.scan(scan, letters, scratch, out),
-            Self::Portable => scan.run(Twice(portable::Portable), letters, scratch, out),
+            Self::Avx2(lanes) => job.run(Twice(Twice(lanes)), scratch, out),
+            Self::Portable => job.run(Twice(portable::Portable), scratch, out),
         }
     }
 }

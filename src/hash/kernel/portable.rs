@@ -39,7 +39,7 @@ impl Lanes for Portable {
         fn swap_bytes(a: u64) -> u64 = a.swap_bytes();
         fn less(a: u64, b: u64) -> bool = a.cast_signed() < b.cast_signed();
         fn equal(a: u64, b: u64) -> bool = a == b;
-        fn at_most(a: u64, b: u64) -> u32 = u32::from(a <= b);
+        fn bits(mask: bool) -> u32 = mask.into();
         fn any(mask: bool) -> bool = mask;
         fn select(mask: bool, yes: u64, no: u64) -> u64 = std::hint::select_unpredictable(mask, yes, no);
     }

@@ -22,6 +22,11 @@ impl<L: Lanes> Lanes for Twice<L> {
     type Mask = [L::Mask; 2];
 
     #[inline(always)]
+    fn enabled(self, work: impl FnOnce()) {
+        self.0.enabled(work);
+    }
+
+    #[inline(always)]
     unsafe fn load(self, from: *const u8) -> Self::Vector {
         // SAFETY: the caller guarantees room for both halves.
         unsafe { [self.0.load(from), self.0.load(from.add(8 * L::COUNT))] }
@@ -34,8 +39,8 @@ impl<L: Lanes> Lanes for Twice<L> {
     }
 
     #[inline(always)]
-    fn at_most(self, a: Self::Vector, b: Self::Vector) -> u32 {
-        self.0.at_most(a[0], b[0]) | self.0.at_most(a[1], b[1]) << L::COUNT
+    fn bits(self, mask: Self::Mask) -> u32 {
+        self.0.bits(mask[0]) | self.0.bits(mask[1]) << L::COUNT
     }
 
     #[inline(always)]
