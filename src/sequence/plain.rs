@@ -68,7 +68,7 @@ pub(super) fn is_visible(bytes: &[u8]) -> bool {
 }
 
 /// The smallest byte, found in overlapping groups of 16 so that no scalar tail is needed.
-#[inline]
+#[inline(always)]
 fn lowest(bytes: &[u8]) -> u8 {
     let Some(&last) = bytes.last_chunk::<16>() else {
         return bytes.iter().copied().min().unwrap_or(u8::MAX);
