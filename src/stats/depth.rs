@@ -3,10 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use super::root;
-
 /// Probabilities are tabulated up to this count. Deeper data needs no correction for zeros.
 pub(crate) const MAX_TABULATED: usize = 64;
+/// Stands for the depth where no k-mer was seen twice.
+const LEAST_FRAGMENTS: f64 = 1e-6;
 /// A fragment that is read more often counts as read this often.
 pub(crate) const MAX_COPIES: usize = 12;
 
@@ -73,12 +73,18 @@ impl Copies {
     /// The mean number of fragments at which the k-mers that are seen at all have this mean count.
     pub fn fragments(&self, mean_count: f64) -> f64 {
         let target = mean_count / self.mean();
-        root(
-            |fragments| fragments / seen(fragments) - target,
-            1e-6,
-            target.max(1.0) + 1.0,
-        )
-        .unwrap_or(1e-6)
+        // Newton's method on λ − target · seen(λ), which is convex, so that it descends to the root
+        // from any start above it. λ / seen(λ) is at least λ and at least 1 + λ / 2.
+        let mut fragments = target.min(2.0 * (target - 1.0));
+        while fragments > LEAST_FRAGMENTS {
+            let seen = seen(fragments);
+            let step = (fragments - target * seen) / (1.0 - target * (1.0 - seen));
+            fragments -= step;
+            if step.is_nan() || step < 1e-9 * fragments {
+                break;
+            }
+        }
+        fragments.max(LEAST_FRAGMENTS)
     }
 }
 

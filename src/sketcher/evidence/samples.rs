@@ -28,7 +28,8 @@ impl Sighting {
 /// Sorts `sightings` and cuts them to `most`. Returns the new limit of priority.
 pub(super) fn prune_sightings(sightings: &mut Vec<Sighting>, limit: u64, most: usize) -> u64 {
     sightings.retain(|sighting| sighting.priority() <= limit);
-    sightings.sort_unstable();
+    // The stable sort makes use of the part that is in order since the last pruning.
+    sightings.sort();
     sightings.dedup_by_key(|sighting| (sighting.read, sighting.offset));
     if sightings.len() <= most {
         return limit;

@@ -4,7 +4,6 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Model, TINY};
 use crate::stats::depth::{Histogram, MAX_TABULATED, seen};
-use crate::stats::root;
 
 /// Genomes just outside a species are rarer than those inside, so that side's prior is lower.
 const PRIOR_OUTSIDE: f64 = 1.0 / 3.0;
@@ -13,6 +12,8 @@ const GRID: usize = 96;
 /// The grid reaches this many standard errors below and above the mean count, whose tail is longer upwards.
 const REACH_BELOW: f64 = 6.0;
 const REACH_ABOVE: f64 = 8.0;
+/// Tables give six digits.
+const ANI_PRECISION: f64 = 1e-7;
 /// With less mass than this below 100% identity, more hashes were found than their counts allow.
 const NO_MASS: f64 = 1e-200;
 
@@ -186,8 +187,18 @@ impl Fit {
     /// The identity below which a share `level` of the posterior lies.
     pub fn ani_quantile(&self, level: f64) -> f64 {
         let everything = self.mass_below(1.0);
-        root(|ani| self.mass_below(ani) / everything - level, 0.0, 1.0)
-            .filter(|_| everything >= NO_MASS)
-            .unwrap_or(1.0)
+        if everything < NO_MASS {
+            return 1.0;
+        }
+        let (mut low, mut high) = (0.0f64, 1.0);
+        while high - low > ANI_PRECISION {
+            let middle = low.midpoint(high);
+            if self.mass_below(middle) < level * everything {
+                low = middle;
+            } else {
+                high = middle;
+            }
+        }
+        low.midpoint(high)
     }
 }
