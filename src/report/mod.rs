@@ -1,4 +1,5 @@
-//! Results as files and text. Every function writes to a sink, and knows no paths or flags.
+//! Results as files and text. A function writes to a sink, and knows no paths or flags. The
+//! `files` modules hand the sinks of a command's outputs to those functions.
 
 mod cami;
 pub(crate) mod compare;
