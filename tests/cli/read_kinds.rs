@@ -158,6 +158,16 @@ fn mates_that_run_into_adapter_give_the_coverage_of_their_inserts() {
     lab.assert_sample("duplicates", 0.95..=1.0);
     lab.assert_genome("coverage", 1.8..=2.2);
     lab.assert_genome("ani", 0.995..=1.0);
+    assert_eq!(lab.sample("limits"), "");
+}
+
+#[test]
+fn an_exhausted_library_is_marked() {
+    let mut lab = Lab::new();
+    let fragments = lab.shotgun(0.5, 150..151);
+    lab.profile(&vec![fragments; 8].concat(), "");
+    lab.assert_genome("coverage", 3.4..=4.6);
+    assert_eq!(lab.sample("limits"), "duplicates");
 }
 
 #[test]

@@ -16,8 +16,9 @@ use crate::sketcher::evidence::{Evidence, Reading};
 use crate::stats::coverage::Model;
 use crate::stats::depth::Copies;
 
-/// With more of its fragments read again, a library is amplicons or next to exhausted.
-const MOST_DUPLICATES: f64 = 0.95;
+/// With more readings of a fragment on average, a library is amplicons or next to exhausted. Mates
+/// that overlap fully, as in ancient DNA, give only two.
+const MOST_COPIES: f64 = 5.0;
 /// The relative standard error of long reads' coverage from which they are marked.
 const MOST_MATCH_RATE_ERROR: f64 = 0.2;
 
@@ -71,7 +72,7 @@ impl<'a> Analysis<'a> {
 
         let copies = Figure::best(
             self.settings.duplicates.map(Copies::geometric),
-            fragments.as_ref().map(|f| f.copies),
+            fragments.as_ref().map(|fragments| fragments.copies),
         );
         let copies = copies.unwrap_or(Figure::new(Copies::SINGLE, Source::Assumed));
         let error_rate = Figure::best(self.settings.error_rate, beside_kmers);
@@ -97,7 +98,7 @@ impl<'a> Analysis<'a> {
         if evidence.totals.in_stubs > evidence.totals.bases / 2 {
             findings.limits.push(Limit::ShorterThanK);
         }
-        if copies.source == Source::Measured && copies.value.repeated() > MOST_DUPLICATES {
+        if copies.source == Source::Measured && copies.value.mean() > MOST_COPIES {
             findings.limits.push(Limit::Duplicates);
         }
         findings

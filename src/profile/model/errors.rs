@@ -4,8 +4,8 @@
 use super::duplicates::pairs;
 use crate::sketcher::evidence::{CONFIRMING, Ending, Reading};
 
-/// What is assumed until reads show otherwise. Illumina's instruments have 0.001 to 0.006
-/// (Stoler and Nekrutenko 2021).
+/// What is assumed until reads show otherwise. Real Illumina runs measure from 0.0006 (HiSeq)
+/// to 0.01 (Genome Analyzer II).
 pub(super) const USUAL_RATE: f64 = 0.003;
 /// The assumption weighs as much as the bases that hold three errors.
 const PRIOR_BASES: f64 = 1000.0;
