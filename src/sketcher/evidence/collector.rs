@@ -74,12 +74,18 @@ impl Collector {
         evidence.totals.add(&found.totals);
         evidence.sightings.append(&mut found.sightings);
         evidence.readings.append(&mut found.readings);
-        // Pruning sorts, so it waits until a sample has twice its final size.
-        if evidence.sightings.len() > 2 * MOST_SIGHTINGS {
-            self.prune_sightings(&mut evidence);
+        // Pruning sorts, so it waits until a sample has twice its final size, and is done outside
+        // the lock. A part of a sample gives a limit that is no lower than that of the whole.
+        let mut sightings = take_if_over(&mut evidence.sightings, 2 * MOST_SIGHTINGS);
+        let mut readings = take_if_over(&mut evidence.readings, 2 * MOST_READINGS);
+        drop(evidence);
+        if !sightings.is_empty() {
+            self.prune_sightings(&mut sightings);
+            lock(&self.evidence).sightings.splice(..0, sightings);
         }
-        if evidence.readings.len() > 2 * MOST_READINGS {
-            self.prune_readings(&mut evidence);
+        if !readings.is_empty() {
+            self.prune_readings(&mut readings);
+            lock(&self.evidence).readings.splice(..0, readings);
         }
     }
 
@@ -102,8 +108,8 @@ impl Collector {
     /// Takes everything that was collected.
     pub fn finish(&self) -> Evidence {
         let mut evidence = std::mem::take(&mut *lock(&self.evidence));
-        self.prune_sightings(&mut evidence);
-        self.prune_readings(&mut evidence);
+        self.prune_sightings(&mut evidence.sightings);
+        self.prune_readings(&mut evidence.readings);
         evidence.sightings.shrink_to_fit();
         evidence.readings.shrink_to_fit();
         Evidence {
@@ -112,22 +118,14 @@ impl Collector {
         }
     }
 
-    fn prune_sightings(&self, evidence: &mut Evidence) {
-        let limit = prune_sightings(
-            &mut evidence.sightings,
-            self.priority_limit.load(Relaxed),
-            MOST_SIGHTINGS,
-        );
-        self.priority_limit.store(limit, Relaxed);
+    fn prune_sightings(&self, sightings: &mut Vec<Sighting>) {
+        let limit = prune_sightings(sightings, self.priority_limit.load(Relaxed), MOST_SIGHTINGS);
+        self.priority_limit.fetch_min(limit, Relaxed);
     }
 
-    fn prune_readings(&self, evidence: &mut Evidence) {
-        let max_hash = prune_readings(
-            &mut evidence.readings,
-            self.max_reading.load(Relaxed),
-            MOST_READINGS,
-        );
-        self.max_reading.store(max_hash, Relaxed);
+    fn prune_readings(&self, readings: &mut Vec<Reading>) {
+        let max_hash = prune_readings(readings, self.max_reading.load(Relaxed), MOST_READINGS);
+        self.max_reading.fetch_min(max_hash, Relaxed);
     }
 
     fn totals(&self, batch: &Batch) -> Totals {
@@ -237,6 +235,14 @@ impl Collector {
             reverse,
             flanks,
         }
+    }
+}
+
+fn take_if_over<T>(items: &mut Vec<T>, most: usize) -> Vec<T> {
+    if items.len() > most {
+        std::mem::take(items)
+    } else {
+        Vec::new()
     }
 }
 
