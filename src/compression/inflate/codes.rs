@@ -1,5 +1,6 @@
 //! A block's Huffman codes, and the lookup tables that decode a whole step at once.
 
+use super::header::Lengths;
 use super::{Bits, Fault};
 
 /// How many bits index the table of steps, and the table of distances. Together the tables take
@@ -57,12 +58,12 @@ pub(super) struct Canonical {
 }
 
 impl Canonical {
-    const EMPTY: Self = Self {
+    pub const EMPTY: Self = Self {
         counts: [0; 16],
         symbols: [0; 288],
     };
 
-    fn set(&mut self, lengths: &[u8]) -> Result<(), Fault> {
+    pub fn set(&mut self, lengths: &[u8]) -> Result<(), Fault> {
         self.counts = [0; 16];
         for &length in lengths {
             self.counts[usize::from(length)] += 1;
@@ -107,7 +108,7 @@ impl Canonical {
     /// Fills `table` with `entry(symbol, code length, first index)` for every code that fits its index.
     ///
     /// The table doubles for each length, so a code is written once and then copied.
-    fn fill(
+    pub fn fill(
         &self,
         table: &mut [u32],
         unassigned: u32,
@@ -128,25 +129,6 @@ impl Canonical {
             }
         }
     }
-}
-
-/// The lengths of a block's codes are themselves in a Huffman code, of at most 7 bits. This reads
-/// that code into a table, whose entries have the symbol above a byte for the bits consumed.
-fn read_code_of_lengths(input: &mut Bits) -> Result<[u32; 128], Fault> {
-    /// The order in which a header lists the symbols, so that it can leave out the rarest.
-    const ORDER: [usize; 19] = [
-        16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
-    ];
-    let listed = 4 + input.take(4);
-    let mut lengths = [0; ORDER.len()];
-    for &symbol in &ORDER[..listed] {
-        lengths[symbol] = input.take(3) as u8;
-    }
-    let mut code = Canonical::EMPTY;
-    code.set(&lengths)?;
-    let mut table = [0; 128];
-    code.fill(&mut table, 0, |symbol, length, _| symbol << 8 | length);
-    Ok(table)
 }
 
 /// A symbol for short matches whose extra bits fit a step's index along with its code.
@@ -201,35 +183,10 @@ impl Codes {
         self.set(&lengths, &[5; 32])
     }
 
-    /// Reads the header of a block with dynamic codes (RFC 1951, 3.2.7).
+    /// Reads the header of a block with dynamic codes.
     pub fn read(&mut self, input: &mut Bits) -> Result<(), Fault> {
-        let literals = 257 + input.take(5);
-        let distances = 1 + input.take(5);
-        let table = read_code_of_lengths(input)?;
-
-        // The header's fields allow at most 288 literal and 32 distance codes.
-        let mut lengths = [0; 288 + 32];
-        let lengths = &mut lengths[..literals + distances];
-        let mut filled = 0;
-        while filled < lengths.len() {
-            let entry = table[input.peek() as usize & 127];
-            input.position += entry as usize & 0xff;
-            // Symbol 16 repeats the last length, and 17 and 18 are runs of unused symbols.
-            let (length, times) = match entry >> 8 {
-                _ if entry == 0 => return Err("unassigned Huffman code"),
-                16 if filled == 0 => return Err("a code length repeats nothing"),
-                16 => (lengths[filled - 1], 3 + input.take(2)),
-                17 => (0, 3 + input.take(3)),
-                18 => (0, 11 + input.take(7)),
-                length => (length as u8, 1),
-            };
-            lengths
-                .get_mut(filled..filled + times)
-                .ok_or("too many code lengths")?
-                .fill(length);
-            filled += times;
-        }
-        self.set(&lengths[..literals], &lengths[literals..])
+        let lengths = Lengths::read(input)?;
+        self.set(lengths.of_literals(), lengths.of_distances())
     }
 
     fn set(&mut self, literal_lengths: &[u8], distance_lengths: &[u8]) -> Result<(), Fault> {

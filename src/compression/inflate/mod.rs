@@ -5,6 +5,7 @@
 //! check that a match starts inside the stream: the checksum that must follow catches that.
 
 mod codes;
+mod header;
 mod symbols;
 
 use codes::Codes;
