@@ -14,7 +14,7 @@ use codes::Codes;
 pub(super) const WINDOW: usize = 32 << 10;
 /// Bytes that must be readable past the input limit: more than the longest block header.
 pub(super) const INPUT_SLACK: usize = 1024;
-/// Bytes that must be writable past the output limit: a longest match and its overrun.
+/// Cells that must be writable past the output limit: a longest match and its overrun.
 pub(super) const OUTPUT_SLACK: usize = 512;
 
 /// Why a stream is not valid.
@@ -45,16 +45,51 @@ impl Bits<'_> {
     }
 }
 
-/// Decompressed bytes, and a position in them.
-pub(super) struct Window<'a> {
-    pub bytes: &'a mut [u8],
+/// What holds one byte of output. Matches copy cells unseen, so a wider one can stand for a byte
+/// that is not known yet.
+pub(super) trait Cell: Copy + From<u8> {
+    /// The cells of the low and the high byte of `literals`.
+    fn pair(literals: u16) -> [Self; 2];
+}
+
+impl Cell for u8 {
+    #[inline(always)]
+    fn pair(literals: u16) -> [Self; 2] {
+        literals.to_le_bytes()
+    }
+}
+
+impl Cell for u16 {
+    #[inline(always)]
+    fn pair(literals: u16) -> [Self; 2] {
+        [literals & 0xff, literals >> 8]
+    }
+}
+
+/// Decompressed text, and a position in it.
+pub(super) struct Window<'a, C> {
+    pub cells: &'a mut [C],
     pub position: usize,
 }
 
-impl Window<'_> {
-    pub fn limit(&self) -> usize {
-        self.bytes.len() - OUTPUT_SLACK
+impl<C> Window<'_, C> {
+    fn limit(&self) -> usize {
+        self.cells.len() - OUTPUT_SLACK
     }
+
+    pub fn is_full(&self) -> bool {
+        self.position >= self.limit()
+    }
+}
+
+/// Why [`Inflater::run`] stopped.
+pub(super) enum Reached {
+    /// That of the input or of the output.
+    Limit,
+    /// The header of another block, from which a new inflater could go on.
+    NextBlock,
+    /// The inflater is ready for another stream.
+    End,
 }
 
 #[derive(Clone, Copy)]
@@ -79,23 +114,31 @@ impl Inflater {
         }
     }
 
-    /// Decodes until a buffer reaches its limit, or until the stream ends, which returns `true`
-    /// and readies the decoder for another stream.
-    pub fn run(&mut self, input: &mut Bits, output: &mut Window) -> Result<bool, Fault> {
-        loop {
-            if matches!(self.block, Block::Between) && std::mem::take(&mut self.last_block) {
-                return Ok(true);
-            }
-            if input.position / 8 >= input.limit || output.position >= output.limit() {
-                return Ok(false);
-            }
+    /// Decodes until a buffer reaches its limit or a block ends.
+    pub fn run<C: Cell>(
+        &mut self,
+        input: &mut Bits,
+        output: &mut Window<C>,
+    ) -> Result<Reached, Fault> {
+        while input.position / 8 < input.limit && !output.is_full() {
             self.block = match self.block {
                 Block::Between => self.start_block(input)?,
                 Block::Stored { remaining } => copy_stored(remaining, input, output),
                 Block::Coded if symbols::decode(&self.codes, input, output)? => Block::Between,
                 Block::Coded => Block::Coded,
             };
+            match self.block {
+                Block::Between if self.last_block => return Ok(Reached::End),
+                Block::Between => return Ok(Reached::NextBlock),
+                _ => {}
+            }
         }
+        Ok(Reached::Limit)
+    }
+
+    /// Forgets the current block, so that the next input is taken for a header.
+    pub fn reset(&mut self) {
+        self.block = Block::Between;
     }
 
     fn start_block(&mut self, input: &mut Bits) -> Result<Block, Fault> {
@@ -119,12 +162,15 @@ impl Inflater {
     }
 }
 
-fn copy_stored(remaining: usize, input: &mut Bits, output: &mut Window) -> Block {
+fn copy_stored<C: Cell>(remaining: usize, input: &mut Bits, output: &mut Window<C>) -> Block {
     let start = input.position / 8;
     let count = remaining
         .min(input.limit - start)
         .min(output.limit() - output.position);
-    output.bytes[output.position..][..count].copy_from_slice(&input.bytes[start..][..count]);
+    let cells = &mut output.cells[output.position..][..count];
+    for (cell, &byte) in cells.iter_mut().zip(&input.bytes[start..]) {
+        *cell = byte.into();
+    }
     input.position += 8 * count;
     output.position += count;
     if count == remaining {

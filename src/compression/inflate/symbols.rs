@@ -1,7 +1,7 @@
 //! The inner loop of inflate.
 //!
 //! Ordinary inflaters branch on "literal or match?", which FASTQ makes a coin toss. Here every
-//! step stores two literals, looks up a distance and copies 32 bytes, and then advances only by
+//! step stores two literals, looks up a distance and copies 32 cells, and then advances only by
 //! what was real. The cost is one short chain of dependent loads, with nothing to mispredict.
 
 #![allow(unsafe_code)]
@@ -11,10 +11,14 @@ use std::hint::{black_box, cold_path, select_unpredictable};
 use super::codes::{
     Codes, DISTANCE_BITS, END_OF_BLOCK, SHORT_MATCH, STEP_BITS, distance_entry, length_code, step,
 };
-use super::{Bits, Fault, INPUT_SLACK, WINDOW, Window};
+use super::{Bits, Cell, Fault, INPUT_SLACK, WINDOW, Window};
 
 /// Decodes symbols until a buffer reaches its limit, or the block ends, which returns `true`.
-pub(super) fn decode(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, Fault> {
+pub(super) fn decode<C: Cell>(
+    codes: &Codes,
+    input: &mut Bits,
+    output: &mut Window<C>,
+) -> Result<bool, Fault> {
     crate::cpu::with_bit_instructions(
         #[inline(always)]
         || steps(codes, input, output),
@@ -67,15 +71,15 @@ impl BitBuffer {
 }
 
 #[inline(always)]
-fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, Fault> {
+fn steps<C: Cell>(codes: &Codes, input: &mut Bits, output: &mut Window<C>) -> Result<bool, Fault> {
     assert!(input.position / 8 < input.limit && input.limit + INPUT_SLACK <= input.bytes.len());
     assert!(output.position >= WINDOW && output.position < output.limit());
     let limit = output.limit();
-    let (in_start, out_start) = (input.bytes.as_ptr(), output.bytes.as_mut_ptr());
+    let (in_start, out_start) = (input.bytes.as_ptr(), output.cells.as_mut_ptr());
 
     // SAFETY: a step starts only while both positions are below their limits. It then reads at
-    // most 24 bytes of input, writes at most 1 + 258 + 32 bytes of output, and looks back at most
-    // 32,768 bytes (the largest value of `take_distance`). The asserts show that there is room.
+    // most 24 bytes of input, writes at most 1 + 258 + 32 cells of output, and looks back at most
+    // 32,768 cells (the largest value of `take_distance`). The asserts show that there is room.
     unsafe {
         let (in_limit, out_limit) = (in_start.add(input.limit), out_start.add(limit));
         let mut out = out_start.add(output.position);
@@ -90,8 +94,8 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
         let (distances, no_distances) = black_box((&codes.distances, &codes.no_distances));
         let mut entry = codes.steps[buffer.low(STEP_BITS)];
         let outcome = loop {
-            // Another core has usually just read this buffer, and a store would wait for it.
-            crate::cpu::prefetch_for_writing(out.wrapping_add(2048));
+            // The buffer has usually left this core's cache, and a store would wait for it.
+            crate::cpu::prefetch_for_writing(out.wrapping_add(2048).cast());
             buffer.refill();
             if entry & step::RARE == 0 {
                 let step = entry;
@@ -100,8 +104,7 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
                 let distance = buffer.take_distance(table[buffer.low(DISTANCE_BITS)]);
                 // Enough bits are left that this lookup need wait for neither a refill nor the stores.
                 entry = codes.steps[buffer.low(STEP_BITS)];
-                out.cast::<u16>()
-                    .write_unaligned(((step >> 16) as u16).to_le());
+                out.cast::<[C; 2]>().write(C::pair((step >> 16) as u16));
                 out = out.add((step >> 8 & 3) as usize);
                 let length = usize::from(step as u16 >> step::LENGTH_SHIFT);
                 if distance >= length {
@@ -137,11 +140,11 @@ fn steps(codes: &Codes, input: &mut Bits, output: &mut Window) -> Result<bool, F
 /// # Safety
 /// As for one step of [`steps`].
 #[inline(always)]
-unsafe fn rare_step(
+unsafe fn rare_step<C: Cell>(
     codes: &Codes,
     entry: u32,
     buffer: &mut BitBuffer,
-    out: *mut u8,
+    out: *mut C,
 ) -> Result<Option<usize>, Fault> {
     cold_path();
     let (symbol, bits) = match entry & step::CONSUMED {
@@ -155,7 +158,7 @@ unsafe fn rare_step(
     // SAFETY: guaranteed by the caller.
     unsafe {
         if symbol < END_OF_BLOCK {
-            out.write(symbol as u8);
+            out.write((symbol as u8).into());
             return Ok(Some(1));
         }
         let (base, extra) = length_code(symbol).ok_or("invalid match length")?;
@@ -167,12 +170,12 @@ unsafe fn rare_step(
     }
 }
 
-/// Copies [`SHORT_MATCH`] bytes, of which the first `distance` are right.
+/// Copies [`SHORT_MATCH`] cells, of which the first `distance` are right.
 ///
 /// # Safety
-/// That many bytes must be readable at `out - distance` and writable at `out`.
+/// That many must be readable at `out - distance` and writable at `out`.
 #[inline(always)]
-unsafe fn copy_short(out: *mut u8, distance: usize) {
+unsafe fn copy_short<C>(out: *mut C, distance: usize) {
     // SAFETY: guaranteed by the caller.
     unsafe { std::ptr::copy(out.sub(distance), out, SHORT_MATCH as usize) }
 }
@@ -183,10 +186,10 @@ unsafe fn copy_short(out: *mut u8, distance: usize) {
 /// # Safety
 /// As for one step of [`steps`].
 #[inline(always)]
-unsafe fn copy_any(
+unsafe fn copy_any<C: Cell>(
     codes: &Codes,
     buffer: &mut BitBuffer,
-    out: *mut u8,
+    out: *mut C,
     length: usize,
     mut distance: usize,
 ) -> Result<(), Fault> {
@@ -204,9 +207,7 @@ unsafe fn copy_any(
         if distance == 1 {
             let run = [out.sub(1).read(); SHORT_MATCH as usize];
             while done < length {
-                out.add(done)
-                    .cast::<[u8; SHORT_MATCH as usize]>()
-                    .write(run);
+                out.add(done).cast::<[C; SHORT_MATCH as usize]>().write(run);
                 done += run.len();
             }
         }
