@@ -6,9 +6,11 @@
 
 mod codes;
 mod header;
+mod search;
 mod symbols;
 
 use codes::Codes;
+pub(super) use search::find_block;
 
 /// How far back a match can reach. This much must precede the output position.
 pub(super) const WINDOW: usize = 32 << 10;
