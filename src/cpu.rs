@@ -23,6 +23,20 @@ pub(crate) fn prefetch_for_writing(_address: *const u8) {
     }
 }
 
+/// Reads four numbers with one load, where the compiler would use four. That helps a loop that is
+/// bound by its loads and stores.
+#[inline(always)]
+pub(crate) fn load_at_once(numbers: &[u16; 4]) -> [u16; 4] {
+    // SAFETY: the array has eight bytes, and any eight are a `u64`.
+    let word = unsafe { numbers.as_ptr().cast::<u64>().read_unaligned() };
+    let shifts = if cfg!(target_endian = "little") {
+        [0, 16, 32, 48]
+    } else {
+        [48, 32, 16, 0]
+    };
+    shifts.map(|shift| (word >> shift) as u16)
+}
+
 /// Runs `work` compiled for AVX2 and the bit-manipulation instructions, if this CPU has them.
 /// That holds only for code that is inlined into `work`, which must itself be `#[inline(always)]`.
 #[inline(always)]

@@ -1,9 +1,38 @@
-//! Two things that every reader of bytes needs, and `std::io` lacks.
+//! What readers of bytes need, and `std::io` lacks.
 
 use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+
+use rawzip::ReaderAt;
 
 /// A source of bytes.
 pub(crate) type Stream = Box<dyn Read + Send>;
+
+/// Bytes that any number of threads can read, each at its own place.
+pub(crate) type SharedBytes = Arc<dyn ReaderAt + Send + Sync>;
+
+/// Reads shared bytes from some place on.
+pub(crate) struct Positioned {
+    bytes: SharedBytes,
+    offset: u64,
+}
+
+impl Positioned {
+    pub fn new(bytes: &SharedBytes, offset: u64) -> Self {
+        Self {
+            bytes: Arc::clone(bytes),
+            offset,
+        }
+    }
+}
+
+impl Read for Positioned {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read_at(out, self.offset)?;
+        self.offset += count as u64;
+        Ok(count)
+    }
+}
 
 /// Fills `buffer` unless the source ends first, and returns the number of bytes read.
 pub(crate) fn read_fully(source: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {

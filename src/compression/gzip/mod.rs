@@ -3,6 +3,7 @@
 //! [`GzipReader`] reads any stream on one thread. [`pieces`] spreads a regular file over many.
 
 mod checks;
+mod guess;
 mod members;
 #[cfg(test)]
 mod tests;
