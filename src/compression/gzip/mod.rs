@@ -2,15 +2,18 @@
 //!
 //! [`GzipReader`] reads any stream on one thread. [`pieces`] spreads a regular file over many.
 
+mod ahead;
 mod checks;
 mod guess;
 mod members;
+pub(crate) mod pieces;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Read, Write};
 
 use super::inflate::{OUTPUT_SLACK, WINDOW, Window};
+pub(crate) use ahead::{Ahead, Span};
 pub(crate) use checks::{Checks, Sum};
 use members::{Members, Step};
 pub(super) use members::{TRAILER, is_padding};
