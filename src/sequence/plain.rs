@@ -1,4 +1,4 @@
-//! The parser's fast path: recognises a whole four-line FASTQ record at once.
+//! The parser's fast paths recognise a whole four-line FASTQ record, or a line of FASTA, at once.
 //!
 //! Nearly every read has this form. Anything else is declined, never judged, and is left to the
 //! parser's general path, so both give the same records and the same errors.
@@ -20,22 +20,32 @@ pub(super) struct PlainRead<'a> {
 #[inline]
 pub(super) fn plain_read(text: &[u8], likely_length: usize) -> Option<(PlainRead<'_>, &[u8])> {
     let (header, rest) = split_line(text.strip_prefix(b"@")?)?;
-    let (sequence, rest) = split_visible(rest, likely_length)
-        .or_else(|| split_visible(rest, split_line(rest)?.0.len()))?;
+    let (sequence, rest) = plain_letters(rest, likely_length)?;
     let rest = match rest {
         [b'+', b'\n', rest @ ..] => rest,
         // Some files repeat the header after the `+`.
         _ => split_line(rest.strip_prefix(b"+")?)?.1,
     };
     let (qualities, rest) = split_visible(rest, sequence.len())?;
-    // A "sequence" that starts with `@`, `>` or `+` is another line, in a record that lacks one.
-    let is_plain = sequence.first()?.is_ascii_alphabetic() && header.len() <= MAX_HEADER;
     let read = PlainRead {
         header,
         sequence,
         qualities,
     };
-    is_plain.then_some((read, rest))
+    (header.len() <= MAX_HEADER).then_some((read, rest))
+}
+
+/// The line at the start of `text`, if it is part of a sequence and plain, and the text after it.
+#[inline(always)]
+pub(super) fn plain_letters(text: &[u8], likely_length: usize) -> Option<(&[u8], &[u8])> {
+    // A line that starts with `@`, `>` or `+` is of another kind.
+    if !text.first()?.is_ascii_alphabetic() {
+        return None;
+    }
+    match split_visible(text, likely_length) {
+        None => split_visible(text, split_line(text)?.0.len()),
+        found => found,
+    }
 }
 
 /// Splits after a line that has no zero byte.

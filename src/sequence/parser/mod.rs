@@ -1,12 +1,15 @@
 //! A FASTA/FASTQ parser that is fed consecutive chunks, cut anywhere.
 //!
-//! It follows the grammar from the first byte and never guesses where a record starts, since a
-//! quality line may begin with `@` or `+`. Lines may be wrapped, blank, or end in LF, CRLF or CR.
+//! It follows the grammar from the first byte, since a quality line may begin with `@` or `+`. A
+//! [`preview`] that starts elsewhere counts only once the grammar has confirmed it.
+//! Lines may be wrapped, blank, or end in LF, CRLF or CR.
+
+mod shortcuts;
 
 use memchr::memchr3;
 
-use super::plain::{MAX_HEADER, plain_read};
-use super::qualities::{self, Qualities};
+use super::plain::MAX_HEADER;
+use super::qualities::Qualities;
 use super::{Batch, Read, Summary, reads};
 use crate::error::Damage;
 use crate::hash::SEPARATOR;
@@ -88,16 +91,31 @@ impl Parser {
     }
 
     /// Replaces `batch` with the sequences in `text`. `last` says that the file ends after it.
-    pub fn feed(&mut self, mut text: &[u8], last: bool, batch: &mut Batch) -> Result<(), Damage> {
+    pub fn feed(&mut self, text: &[u8], last: bool, batch: &mut Batch) -> Result<(), Damage> {
         self.start_batch(batch);
+        self.consume(text, batch)?;
+        self.end_batch(last, batch)
+    }
+
+    fn consume(&mut self, mut text: &[u8], batch: &mut Batch) -> Result<(), Damage> {
         while !text.is_empty() {
-            // The first record takes the general path, which notes its name and its format.
-            if self.state == State::BetweenRecords && self.summary.records > 0 {
+            if self.expects_plain_reads() {
                 text = self.plain_reads(text, batch);
+            } else if self.state == State::SequenceLineStart && !self.fastq {
+                text = self.plain_lines(text, batch);
             }
             let used = self.step(text, batch)?;
             text = &text[used..];
         }
+        Ok(())
+    }
+
+    /// The first record takes the general path, which notes its name and its format.
+    fn expects_plain_reads(&self) -> bool {
+        self.state == State::BetweenRecords && self.summary.records > 0
+    }
+
+    fn end_batch(&mut self, last: bool, batch: &mut Batch) -> Result<(), Damage> {
         if last {
             self.end_file(batch)?;
         }
@@ -155,23 +173,6 @@ impl Parser {
         if self.keep == Keep::Reads && passed_on > 0 {
             batch.reads.push(Read::new(end, self.length, || None));
         }
-    }
-
-    /// The fast path: consumes whole four-line FASTQ records, and returns the rest.
-    fn plain_reads<'a>(&mut self, mut text: &'a [u8], batch: &mut Batch) -> &'a [u8] {
-        while let Some((read, rest)) = plain_read(text, self.length as usize) {
-            if self.keep == Keep::Names {
-                batch.names.push(text::from_bytes(read.header.trim_ascii()));
-            }
-            batch.letters.extend_from_slice(read.sequence);
-            self.length = read.sequence.len() as u64;
-            self.summary.records += 1;
-            self.line += 4;
-            self.forget_qualities();
-            self.end_record(batch, || Some(qualities::sum(read.qualities)));
-            text = rest;
-        }
-        text
     }
 
     /// Consumes at most one line, and returns the number of bytes used.
