@@ -4,6 +4,7 @@
 //! [`preview`] that starts elsewhere counts only once the grammar has confirmed it.
 //! Lines may be wrapped, blank, or end in LF, CRLF or CR.
 
+mod preview;
 mod shortcuts;
 
 use memchr::memchr3;
