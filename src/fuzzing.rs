@@ -1,30 +1,37 @@
 //! What must hold for any bytes. The targets in `fuzz/` call these, and so do seeded tests.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
+use std::sync::Arc;
 
-use crate::compression::gzip::GzipReader;
-use crate::sequence::{Batch, Parser};
+use crate::compression::gzip::{Checks, GzipReader, pieces};
+use crate::sequence::{Batch, Keep, Parser};
 use crate::signature::json;
 use crate::{Collection, Gather, Params, Signature};
 
 /// The `(name, sequence)` records of `text`, when it is fed `size` bytes at a time.
 pub(crate) fn records(text: &[u8], size: usize) -> Result<Vec<(String, String)>, String> {
-    let (mut parser, mut batch) = (
-        Parser::new(3, crate::sequence::Keep::Names),
-        Batch::default(),
-    );
+    let new_parser = || Parser::new(3, Keep::Names);
+    let mut parser = new_parser();
+    let mut batches: [Batch; 2] = Default::default();
     let (mut names, mut letters) = (Vec::new(), Vec::new());
     for (chunk, last) in text
         .chunks(size)
         .map(|chunk| (chunk, false))
         .chain([(&[][..], true)])
     {
-        parser
-            .feed(chunk, last, &mut batch)
+        let preview = new_parser().preview(chunk, &mut batches[1]);
+        let filled = parser
+            .feed_previewed(chunk, last, preview, &mut batches)
             .map_err(|damage| damage.to_string())?;
-        assert!(letters.ends_with(&batch.letters[..batch.seen]));
-        letters.extend_from_slice(&batch.letters[batch.seen..]);
-        names.append(&mut batch.names);
+        for batch in &mut batches[..filled] {
+            assert!(letters.ends_with(&batch.letters[..batch.seen]));
+            assert_eq!(
+                batch.first_record,
+                names.len() as u64 + u64::from(!batch.resumed)
+            );
+            letters.extend_from_slice(&batch.letters[batch.seen..]);
+            names.append(&mut batch.names);
+        }
     }
     let letters = String::from_utf8_lossy(&letters);
     assert_eq!(names.len(), letters.matches('\n').count());
@@ -42,10 +49,43 @@ pub fn sequences(text: &[u8]) {
         .for_each(|size| assert_eq!(records(text, size).ok(), whole));
 }
 
+/// The text of a gzip file, when every span of about `span_text` bytes of it is inflated ahead.
+/// Also how many pieces came from such guesses.
+pub(crate) fn inflated_ahead(file: &[u8], span_text: usize) -> io::Result<(Vec<u8>, usize)> {
+    let piece_size = span_text.div_ceil(3);
+    let mut reader = pieces::Reader::new(
+        Arc::new(file.to_vec()),
+        file.len() as u64,
+        piece_size,
+        span_text,
+    );
+    let mut checks = Checks::default();
+    let mut text = Vec::new();
+    let mut guessed = 0;
+    loop {
+        while let Some(span) = reader.ahead().claim(3) {
+            span.inflate();
+        }
+        let mut buffer = Vec::new();
+        let (piece, is_last) = reader.next(&mut buffer)?;
+        // Only the reader's own pieces are in the buffer at once.
+        guessed += usize::from(buffer.is_empty());
+        let (part, sums) = piece.finish(&mut buffer);
+        checks.append(&sums)?;
+        text.extend_from_slice(part);
+        if is_last {
+            return Ok((text, guessed));
+        }
+    }
+}
+
 /// What zlib inflates, lauter inflates to the same bytes. What lauter inflates is never other bytes.
+/// Inflating ahead changes neither.
 pub fn gzip(bytes: &[u8]) {
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     let accepted = GzipReader::new(bytes).read_to_end(&mut ours).is_ok();
+    let ahead = inflated_ahead(bytes, (ours.len() / 16).max(1500));
+    assert!(ahead.ok().map(|(text, _)| text).as_ref() == accepted.then_some(&ours));
     if flate2::read::MultiGzDecoder::new(bytes)
         .read_to_end(&mut theirs)
         .is_ok()
@@ -69,6 +109,8 @@ pub fn gzip(bytes: &[u8]) {
             .concat();
             ours.clear();
             assert!(GzipReader::new(&member[..]).read_to_end(&mut ours).is_ok() && ours == text);
+            let ahead = inflated_ahead(&member, (text.len() / 16).max(1500));
+            assert!(ahead.is_ok_and(|(ours, _)| ours == text));
         }
     }
 }
