@@ -3,7 +3,6 @@
 pub(crate) mod bgzf;
 pub(crate) mod gzip;
 mod inflate;
-pub(crate) mod parallel_gzip;
 
 use std::io::{self, Read};
 

@@ -1,5 +1,6 @@
 //! FASTA and FASTQ files to batches of sequences.
 
+mod chunk;
 mod parser;
 mod plain;
 mod qualities;
@@ -12,9 +13,10 @@ use std::path::Path;
 
 use crate::hash::SEPARATOR;
 use crate::io::format::Format;
+pub(crate) use chunk::Chunk;
 pub(crate) use parser::{Keep, Parser};
 pub(crate) use reads::{Read, STRETCH};
-pub(crate) use source::{Chunk, Source};
+pub(crate) use source::Source;
 
 /// Whether `path` is a regular file that starts as FASTA or FASTQ does.
 pub(crate) fn is_sequence_file(path: &Path) -> bool {

@@ -1,4 +1,4 @@
-//! Cuts a sequence file into chunks of text, doing as little as possible on the reading thread.
+//! Cuts a sequence file into chunks. One thread does this at a time, so it does as little as possible.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -7,98 +7,76 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rawzip::{FileReader, ReaderAt};
+use rawzip::FileReader;
 
+use super::Chunk;
 use crate::Result;
-use crate::compression::bgzf::{self, Blocks, Splitter};
-use crate::compression::gzip::GzipReader;
-use crate::compression::parallel_gzip::ParallelGzip;
+use crate::compression::bgzf::{self, Splitter};
+use crate::compression::gzip::{Ahead, GzipReader, pieces};
 use crate::compression::{self, Compression};
-use crate::error::{InFile, bad_data, shown};
+use crate::error::{InFile, shown};
 use crate::io::format::Format;
 use crate::io::pipe::{Pipe, Unwanted};
 use crate::io::{input, unicode};
-use crate::stream::{self, Stream};
-
-/// Part of a file.
-pub(crate) enum Chunk {
-    /// The text is the given number of bytes at the start of the buffer.
-    Text(Vec<u8>, usize),
-    Deferred(Deferred),
-}
-
-/// Text that is left for the thread that parses it to fetch, which spreads that work and keeps
-/// the text in one core's cache.
-pub(crate) enum Deferred {
-    Bgzf(Blocks),
-    /// Bytes of an uncompressed file.
-    Stored(Arc<FileReader>, Range<u64>),
-}
-
-impl Deferred {
-    pub fn fetch(&self, out: &mut Vec<u8>) -> io::Result<()> {
-        match self {
-            Self::Bgzf(blocks) => blocks.inflate(out),
-            Self::Stored(file, range) => {
-                out.resize((range.end - range.start) as usize, 0);
-                match file.read_exact_at(out, range.start) {
-                    Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                        Err(bad_data("the file got shorter while it was being read"))
-                    }
-                    outcome => outcome,
-                }
-            }
-        }
-    }
-}
+use crate::stream::{self, SharedBytes, Stream};
 
 /// Enough to see a BGZF header.
 const HEAD: usize = 32;
+/// How many chunks of a gzip file an idle thread inflates at once. Finding a block for fewer costs
+/// more in proportion, and more take more memory.
+const CHUNKS_IN_SPAN: usize = 8;
 
 /// How chunks are got. The last two give way to `Text` for whatever they leave at the end.
 enum Reader {
-    /// The reading thread produces the text.
     Text(Stream),
+    Gzip(Box<pieces::Reader>),
     Bgzf(Splitter),
     Stored(Stored),
 }
 
 impl Reader {
     /// The reader that leaves the most work to other threads. `raw` is the file's bytes as stored.
-    fn choose(
-        path: &Path,
-        raw: impl Read + Send + 'static,
-        chunk_size: usize,
-        inflate_threads: usize,
-        progress: &Arc<AtomicU64>,
-    ) -> io::Result<Self> {
+    fn choose(path: &Path, raw: impl Read + Send + 'static, chunk_size: usize) -> io::Result<Self> {
         let (head, raw) = stream::peek(raw, HEAD)?;
+        let large_size = input::file_size(path).filter(|&size| size > chunk_size as u64);
         let is_plain = Format::of(&head).is_sequences() && unicode::utf16(&head).is_none();
-        if is_plain && input::file_size(path).is_some_and(|size| size > chunk_size as u64) {
-            return Stored::open(path, progress).map(Self::Stored);
+        if is_plain && large_size.is_some() {
+            return Stored::open(path).map(Self::Stored);
         }
 
         let (first_block, raw) = stream::peek(raw, bgzf::block_size(&head).unwrap_or(0))?;
-        if !first_block.is_empty() && needs_no_decoding(&first_block) {
+        if !first_block.is_empty() && needs_no_decoding(&first_block[..]) {
             return Ok(Self::Bgzf(Splitter::new(Box::new(raw))));
         }
 
-        let text = if inflate_threads > 1
+        if let Some(size) = large_size
             && Compression::sniff(&head) == Some(Compression::Gzip)
-            && let Some(text) = parallel(path, inflate_threads, progress)
+            && needs_no_decoding(File::open(path)?)
         {
-            text
-        } else {
-            compression::decompressed(raw)?
-        };
-        unicode::decoded(text).map(Self::Text)
+            let span_text = CHUNKS_IN_SPAN * chunk_size;
+            let reader = pieces::Reader::new(shared(path)?, size, chunk_size, span_text);
+            return Ok(Self::Gzip(Box::new(reader)));
+        }
+        unicode::decoded(compression::decompressed(raw)?).map(Self::Text)
+    }
+
+    /// How many bytes of the file have been used, if the reader does not take them from `raw`.
+    fn place(&self) -> Option<u64> {
+        match self {
+            Self::Gzip(reader) => Some(reader.place()),
+            Self::Stored(stored) => Some(stored.unread.start),
+            Self::Text(_) | Self::Bgzf(_) => None,
+        }
     }
 }
 
-/// Blocks go to the parser as they inflate, so they must not hold UTF-16.
-fn needs_no_decoding(bgzf_block: &[u8]) -> bool {
-    stream::peek(GzipReader::new(bgzf_block), 4)
-        .is_ok_and(|(text, _)| unicode::utf16(&text).is_none())
+fn shared(path: &Path) -> io::Result<SharedBytes> {
+    Ok(Arc::new(FileReader::from(File::open(path)?)))
+}
+
+/// Chunks go to the parser as they inflate, so they must not hold UTF-16.
+fn needs_no_decoding(gzip: impl Read) -> bool {
+    stream::peek(GzipReader::new(gzip), 4).is_ok_and(|(text, _)| unicode::utf16(&text).is_none())
 }
 
 fn open_file_or_pipe(path: &Path, unwanted: Unwanted) -> Result<Stream> {
@@ -112,28 +90,25 @@ fn open_file_or_pipe(path: &Path, unwanted: Unwanted) -> Result<Stream> {
 
 /// A regular file of plain text.
 struct Stored {
-    file: Arc<FileReader>,
+    file: SharedBytes,
     /// Up to the size that the file had when it was opened.
     unread: Range<u64>,
     /// Reads on from there, in case it has grown.
     rest: Stream,
-    progress: Arc<AtomicU64>,
 }
 
 impl Stored {
-    fn open(path: &Path, progress: &Arc<AtomicU64>) -> io::Result<Self> {
-        let file = File::open(path)?;
+    fn open(path: &Path) -> io::Result<Self> {
         let mut rest = File::open(path)?;
         let unread = 0..rest.seek(SeekFrom::End(0))?;
         Ok(Self {
-            file: Arc::new(file.into()),
+            file: shared(path)?,
             unread,
             rest: Box::new(rest),
-            progress: Arc::clone(progress),
         })
     }
 
-    fn next(&mut self, size: usize) -> Option<Deferred> {
+    fn next(&mut self, size: usize) -> Option<Chunk> {
         // Chunks start in mid-page. A large buffer starts 16 bytes into one, and AMD CPUs copy at
         // half speed when the destination is just ahead of the source within its page.
         const HALF_A_PAGE: u64 = 2048;
@@ -142,9 +117,7 @@ impl Stored {
         let end = start + size - (start + HALF_A_PAGE) % size;
         let range = start..end.min(self.unread.end);
         self.unread.start = range.end;
-        self.progress
-            .fetch_add(range.end - range.start, Ordering::Relaxed);
-        (!range.is_empty()).then(|| Deferred::Stored(Arc::clone(&self.file), range))
+        (!range.is_empty()).then(|| Chunk::Stored(Arc::clone(&self.file), range))
     }
 }
 
@@ -154,72 +127,85 @@ pub(crate) struct Source {
     /// About how many bytes of text a chunk has.
     size: usize,
     reader: Reader,
+    progress: Arc<AtomicU64>,
 }
 
 /// Adds the bytes that pass through to a shared total.
 struct Counted<R> {
     source: R,
     total: Arc<AtomicU64>,
-    /// What a byte counts for, as a share of [`FULL_WEIGHT`].
-    weight: u64,
 }
-
-const FULL_WEIGHT: u64 = 1024;
 
 impl<R: Read> Read for Counted<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(out)?;
-        let weighted = count as u64 * self.weight / FULL_WEIGHT;
-        self.total.fetch_add(weighted, Ordering::Relaxed);
+        self.total.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }
 
 impl Source {
-    /// Opens a file for chunks of about `size` bytes. Ordinary gzip is inflated on `inflate_threads`
-    /// threads if that is over 1. The bytes of the file are added to `progress` as they are used.
-    /// A pipe is given up once it is `unwanted`.
+    /// Opens a file for chunks of about `size` bytes. The bytes of the file are added to `progress`
+    /// as they are used. A pipe is given up once it is `unwanted`.
     pub fn open(
         path: &Path,
         size: usize,
-        inflate_threads: usize,
         progress: &Arc<AtomicU64>,
         unwanted: Unwanted,
     ) -> Result<Self> {
         let raw = Counted {
             source: open_file_or_pipe(path, unwanted)?,
             total: Arc::clone(progress),
-            weight: FULL_WEIGHT,
         };
-        let reader = Reader::choose(path, raw, size, inflate_threads, progress).in_file(path)?;
         Ok(Self {
             path: path.into(),
             size,
-            reader,
+            reader: Reader::choose(path, raw, size).in_file(path)?,
+            progress: Arc::clone(progress),
         })
     }
 
-    /// The next chunk, and whether it is the last. `buffer` supplies memory.
-    pub fn next(&mut self, buffer: impl FnOnce() -> Vec<u8>) -> Result<(Chunk, bool)> {
+    /// Where idle threads can help with this file, if they can.
+    pub fn ahead(&self) -> Option<&Arc<Ahead>> {
+        match &self.reader {
+            Reader::Gzip(reader) => Some(reader.ahead()),
+            _ => None,
+        }
+    }
+
+    /// The next chunk, and whether it is the last. It may lie in `buffer`.
+    pub fn next(&mut self, buffer: &mut Vec<u8>) -> Result<(Chunk, bool)> {
+        let before = self.reader.place();
+        let next = self.read(buffer)?;
+        if let (Some(before), Some(after)) = (before, self.reader.place()) {
+            self.progress.fetch_add(after - before, Ordering::Relaxed);
+        }
+        Ok(next)
+    }
+
+    fn read(&mut self, buffer: &mut Vec<u8>) -> Result<(Chunk, bool)> {
         let size = self.size;
         match &mut self.reader {
             Reader::Text(stream) => {
-                let mut buffer = buffer();
                 buffer.resize(size, 0);
-                let length = stream::read_fully(stream, &mut buffer).in_file(&self.path)?;
-                Ok((Chunk::Text(buffer, length), length < size))
+                let length = stream::read_fully(stream, buffer).in_file(&self.path)?;
+                Ok((Chunk::Text(length), length < size))
+            }
+            Reader::Gzip(reader) => {
+                let (piece, is_last) = reader.next(buffer).in_file(&self.path)?;
+                Ok((Chunk::Gzip(piece), is_last))
             }
             Reader::Stored(stored) => {
-                if let Some(part) = stored.next(size) {
-                    return Ok((Chunk::Deferred(part), false));
+                if let Some(chunk) = stored.next(size) {
+                    return Ok((chunk, false));
                 }
                 self.reader =
                     Reader::Text(std::mem::replace(&mut stored.rest, Box::new(io::empty())));
-                self.next(buffer)
+                self.read(buffer)
             }
             Reader::Bgzf(splitter) => {
                 if let Some(blocks) = splitter.next(size).in_file(&self.path)? {
-                    return Ok((Chunk::Deferred(Deferred::Bgzf(blocks)), false));
+                    return Ok((Chunk::Bgzf(blocks), false));
                 }
                 if splitter.lacks_end_marker() {
                     log::warn!(
@@ -229,37 +215,10 @@ impl Source {
                 }
                 let splitter = std::mem::replace(splitter, Splitter::new(Box::new(io::empty())));
                 self.reader = Reader::Text(splitter.into_rest());
-                self.next(buffer)
+                self.read(buffer)
             }
         }
     }
-}
-
-/// A parallel reader, if `path` is a regular file.
-fn parallel(path: &Path, threads: usize, progress: &Arc<AtomicU64>) -> Option<Stream> {
-    input::file_size(path)?;
-    Some(Box::new(Counted {
-        weight: estimated_weight(path)?,
-        source: ParallelGzip::open(path, threads)?,
-        total: Arc::clone(progress),
-    }))
-}
-
-/// What a byte of text takes in a gzip file, judged by the start of it. The parallel reader does
-/// not tell how far it has read, so progress has to be reckoned from the text.
-fn estimated_weight(path: &Path) -> Option<u64> {
-    const PROBE: u64 = 256 << 10;
-    /// Far more than sequences ever shrink, so this only bounds the work on other data.
-    const HIGHEST_RATIO: u64 = 64;
-    let start = input::open_raw(path).ok()?.take(PROBE);
-    let mut text = Vec::new();
-    // The probe ends in mid-member, so an error is expected.
-    drop(
-        GzipReader::new(start)
-            .take(HIGHEST_RATIO * PROBE)
-            .read_to_end(&mut text),
-    );
-    Some(FULL_WEIGHT * PROBE / (text.len() as u64).max(PROBE))
 }
 
 #[cfg(test)]
@@ -271,19 +230,13 @@ mod tests {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, before)?;
         let never_unwanted = Arc::new(|| false);
-        let mut source = Source::open(file.path(), 4, 1, &Arc::default(), never_unwanted).unwrap();
+        let mut source = Source::open(file.path(), 4, &Arc::default(), never_unwanted).unwrap();
         let mut text = Vec::new();
         std::fs::write(&file, after)?;
         loop {
-            let (chunk, last) = source.next(Vec::new).unwrap();
-            match chunk {
-                Chunk::Text(buffer, length) => text.extend(&buffer[..length]),
-                Chunk::Deferred(deferred) => {
-                    let mut part = Vec::new();
-                    deferred.fetch(&mut part)?;
-                    text.extend(part);
-                }
-            }
+            let mut buffer = Vec::new();
+            let (chunk, last) = source.next(&mut buffer).unwrap();
+            text.extend(chunk.fetch(&mut buffer)?.0);
             if last {
                 return Ok(text);
             }

@@ -27,16 +27,11 @@ use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result, Signature};
 use counter::Counter;
 use evidence::Evidence;
-use pipeline::Pipeline;
+use pipeline::{Inflate, Pipeline};
 use tally::Tally;
 
 /// Small enough that a chunk and its batch stay in a core's own cache.
 const CHUNK_SIZE: usize = 384 << 10;
-/// Speculative inflate does about four times the work of serial inflate, so it needs this many
-/// threads for one file before it pays.
-const PARALLEL_INFLATE_THREADS: usize = 8;
-/// A smaller file has too few parts to keep those threads busy.
-const PARALLEL_INFLATE_BYTES: u64 = 32 << 20;
 
 /// Files whose sequences go into the same sketches.
 #[derive(Clone)]
@@ -164,8 +159,8 @@ pub struct Sketcher {
     /// Collect [`Evidence`] for each sample, which must then have one scaled DNA sketch.
     pub(crate) evidence: bool,
     pub(crate) chunk_size: usize,
-    /// Overrides the choice between serial and parallel inflate.
-    pub(crate) parallel_inflate: Option<bool>,
+    /// Overrides `LAUTER_INFLATE`.
+    pub(crate) inflate: Option<Inflate>,
     /// The bytes of input that have been read.
     pub(crate) progress: Arc<AtomicU64>,
 }
@@ -186,7 +181,7 @@ impl Sketcher {
             u_as_t: false,
             evidence: false,
             chunk_size: CHUNK_SIZE,
-            parallel_inflate: None,
+            inflate: None,
             progress: Arc::default(),
         }
     }
@@ -267,16 +262,12 @@ impl Sketcher {
         work: &W,
         deliver: impl FnMut(usize, pipeline::Event<W::Output>) -> Result<()>,
     ) -> Result<()> {
-        let forced = self
-            .parallel_inflate
-            .map_or_else(forced_inflate, |parallel| Ok(Some(parallel)))?;
-        let threads_per_file = self.threads / files.len().max(1);
         let pipeline = Pipeline {
             files,
             threads: self.threads,
             chunk_size: self.chunk_size,
             streaming,
-            inflate_threads: &|path| inflate_threads(path, threads_per_file, forced),
+            inflate: self.inflate.map_or_else(Inflate::chosen, Ok)?,
             progress: &self.progress,
         };
         pipeline.run(work, deliver)
@@ -316,30 +307,4 @@ impl Sketcher {
 
 fn owned(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Vec<PathBuf> {
     files.into_iter().map(|file| file.as_ref().into()).collect()
-}
-
-/// How many of a file's `threads` inflate it, if it is ordinary gzip.
-fn inflate_threads(path: &Path, threads: usize, forced: Option<bool>) -> usize {
-    let pays = || {
-        threads >= PARALLEL_INFLATE_THREADS
-            && input::file_size(path) >= Some(PARALLEL_INFLATE_BYTES)
-    };
-    if forced.unwrap_or_else(pays) {
-        // A quarter is left for hashing.
-        (threads - threads / 4).max(2)
-    } else {
-        1
-    }
-}
-
-/// Whether `LAUTER_INFLATE` asks for parallel inflate or for serial, if it is set.
-fn forced_inflate() -> Result<Option<bool>> {
-    match std::env::var("LAUTER_INFLATE").as_deref() {
-        Err(_) | Ok("") => Ok(None),
-        Ok("serial") => Ok(Some(false)),
-        Ok("parallel") => Ok(Some(true)),
-        Ok(other) => Err(Error::invalid(format_args!(
-            "LAUTER_INFLATE is `{other}`; use `serial` or `parallel`"
-        ))),
-    }
 }

@@ -211,7 +211,7 @@ fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
 #[test]
 fn parallel_inflate_gives_the_results_and_errors_of_serial_inflate() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let reads: Vec<Vec<_>> = (0..60_000)
+    let reads: Vec<Vec<_>> = (0..6000)
         .map(|_| (0..250).map(|_| b"ACGT"[rng.usize(..4)]).collect())
         .collect();
     let zipped = gzip::compress(&fastq(&reads));
@@ -225,15 +225,21 @@ fn parallel_inflate_gives_the_results_and_errors_of_serial_inflate() {
         (&damaged, false),
     ] {
         let file = file_of(bytes);
-        let [serial, parallel] = [false, true].map(|parallel| {
+        let sketch = |inflate, threads, files: usize| {
             let sketcher = Sketcher {
-                parallel_inflate: Some(parallel),
-                ..Sketcher::new().threads(8)
+                inflate: Some(inflate),
+                chunk_size: 20_000,
+                ..Sketcher::new().threads(threads)
             };
-            sketcher.sketch([&file], "scaled=100,abund".parse().unwrap())
-        });
-        assert_eq!((serial.is_ok(), parallel.is_ok()), (valid, valid));
-        assert!(serial.ok() == parallel.ok());
+            sketcher
+                .sketch(vec![&file; files], "scaled=100".parse().unwrap())
+                .ok()
+        };
+        let serial = sketch(Inflate::Serial, 1, 1);
+        assert_eq!(serial.is_some(), valid);
+        assert!(sketch(Inflate::Parallel, 1, 1) == serial);
+        assert!(sketch(Inflate::Parallel, 8, 1) == serial);
+        assert!(sketch(Inflate::AsNeeded, 64, 3) == serial);
     }
 }
 

@@ -1,32 +1,62 @@
-//! A file in progress, whose chunks take turns with its one parser.
+//! A file in progress, whose chunks are read one at a time and take turns with its one parser.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use super::results::Ending;
-use super::waiting::{linger, lock};
-use crate::sequence::{Parser, Summary};
+use super::results::{Ending, Outbox};
+use super::waiting::{Patience, lock};
+use crate::compression::gzip::Checks;
+use crate::sequence::{Parser, Source, Summary};
 use crate::{Error, Result};
 
-/// The reader and each task share this. The last to let go of it [ends](Self::end) the file.
+/// The right to read a file's next chunk, which threads pass to one another.
+pub(super) struct Baton<T> {
+    pub file: Arc<OpenFile<T>>,
+    /// `None` before the first chunk.
+    pub source: Option<Source>,
+    pub chunks_read: u64,
+    pub outbox: Outbox<T>,
+}
+
+impl<T> Baton<T> {
+    pub fn new(index: usize, parser: Parser, outbox: Outbox<T>) -> Box<Self> {
+        Box::new(Self {
+            file: Arc::new(OpenFile::new(index, parser, outbox.ending.clone())),
+            source: None,
+            chunks_read: 0,
+            outbox,
+        })
+    }
+}
+
+/// What has to see a file's chunks in their order.
+pub(super) struct InOrder {
+    pub checks: Checks,
+    pub parser: Parser,
+}
+
+/// The baton and each thread that works on a chunk share this. The last to let go of it [ends](Self::end) the file.
 pub(super) struct OpenFile<T> {
     pub index: usize,
-    /// The parser, or the error that stopped the file.
-    parser: Mutex<Result<Parser>>,
-    /// The chunk whose turn it is. It changes only while `parser` is locked.
+    /// An error is the one that stopped the file.
+    in_order: Mutex<Result<InOrder>>,
+    /// The chunk whose turn it is. It changes only while `in_order` is locked.
     turn: AtomicU64,
     turn_over: Condvar,
-    /// Lets the reader see an error without waiting for the lock.
+    /// Lets a reader see an error without waiting for the lock.
     failed: AtomicBool,
     ending: Sender<Ending<T>>,
 }
 
 impl<T> OpenFile<T> {
-    pub fn new(index: usize, parser: Parser, ending: Sender<Ending<T>>) -> Self {
+    fn new(index: usize, parser: Parser, ending: Sender<Ending<T>>) -> Self {
         Self {
             index,
-            parser: Mutex::new(Ok(parser)),
+            in_order: Mutex::new(Ok(InOrder {
+                checks: Checks::default(),
+                parser,
+            })),
             turn: 0.into(),
             turn_over: Condvar::new(),
             failed: false.into(),
@@ -34,33 +64,39 @@ impl<T> OpenFile<T> {
         }
     }
 
-    /// Runs `parse` after every earlier chunk, unless one of them failed. Returns whether it succeeded.
+    /// Runs `step` after every earlier chunk, unless one of them failed. Returns its result if it succeeded.
     ///
     /// Every chunk must take its turn, even to report an error, or the next would wait for ever.
-    pub fn in_turn(&self, number: u64, parse: impl FnOnce(&mut Parser) -> Result<()>) -> bool {
+    pub fn in_turn<R>(
+        &self,
+        number: u64,
+        patience: Patience,
+        step: impl FnOnce(&mut InOrder) -> Result<R>,
+    ) -> Option<R> {
         let is_due = || self.turn.load(Relaxed) == number;
-        linger(is_due);
-        let mut parser = self
+        patience.linger(is_due);
+        let mut in_order = self
             .turn_over
-            .wait_while(lock(&self.parser), |_| !is_due())
+            .wait_while(lock(&self.in_order), |_| !is_due())
             .unwrap_or_else(PoisonError::into_inner);
-        if let Ok(working) = &mut *parser
-            && let Err(error) = parse(working)
-        {
-            *parser = Err(error);
-            self.failed.store(true, Relaxed);
-        }
-        let succeeded = parser.is_ok();
+        let result = match in_order.as_mut().map(step) {
+            Ok(Ok(result)) => Some(result),
+            Ok(Err(error)) => {
+                *in_order = Err(error);
+                self.failed.store(true, Relaxed);
+                None
+            }
+            Err(_) => None,
+        };
         self.turn.store(number + 1, Relaxed);
-        drop(parser);
+        drop(in_order);
         self.turn_over.notify_all();
-        succeeded
+        result
     }
 
     /// Stops the file for an error that came after parsing.
     pub fn fail(&self, error: Error) {
-        let mut parser = lock(&self.parser);
-        *parser = Err(error);
+        *lock(&self.in_order) = Err(error);
         self.failed.store(true, Relaxed);
     }
 
@@ -70,13 +106,13 @@ impl<T> OpenFile<T> {
 
     /// Sends the file's error, or else its summary and what `conclude` makes of that.
     pub fn end(self, conclude: impl FnOnce(&Summary) -> Result<Option<T>>) {
-        let parser = self
-            .parser
+        let in_order = self
+            .in_order
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner);
         let mut output = None;
-        let summary = parser.and_then(|parser| {
-            let summary = parser.into_summary();
+        let summary = in_order.and_then(|in_order| {
+            let summary = in_order.parser.into_summary();
             output = conclude(&summary)?;
             Ok(summary)
         });

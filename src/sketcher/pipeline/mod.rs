@@ -1,16 +1,14 @@
 //! Spreads sequence files over threads, and delivers results in the order of the files.
 //!
-//! All working threads are alike, and each chunk of a file goes through the same steps:
+//! All working threads are alike. A chunk stays with one of them, and so in one core's cache:
 //!
-//! 1. The thread that has claimed the file reads the chunk, and posts it as a task on the [`board`].
-//! 2. A [`worker`] takes the task, and parses it once the [`file`](mod@file)'s earlier chunks are parsed.
-//!    Parsing in turn is fast, and never has to guess where a record starts.
-//! 3. That worker hashes the sequences, while others parse and hash the next chunks.
+//! 1. A [`worker`] takes a [`file`](mod@file)'s baton from the [`board`], reads or inflates the next
+//!    chunk, and puts the baton back.
+//! 2. It parses the chunk. Only the chunk's ends wait until the earlier chunks are parsed.
+//! 3. It hashes the sequences, while others read, parse and hash the next chunks.
 //! 4. The calling thread collects the [`results`], file by file.
 //!
-//! A reading thread does nothing but decompress while other threads are free to take its chunks,
-//! and works on them itself when none is. So one file fills every core, many files get a core each,
-//! and no thread idles.
+//! Threads that this leaves idle [inflate](crate::compression::gzip::pieces) later parts of gzip files.
 
 mod board;
 mod file;
@@ -60,6 +58,31 @@ pub(super) enum Event<T> {
     End(Result<Summary>),
 }
 
+/// When threads inflate later parts of a gzip file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Inflate {
+    /// If they would be idle.
+    AsNeeded,
+    /// Never.
+    Serial,
+    /// Before anything else, which shows the method's full cost on any number of cores.
+    Parallel,
+}
+
+impl Inflate {
+    /// What `LAUTER_INFLATE` asks for.
+    pub fn chosen() -> Result<Self> {
+        match std::env::var("LAUTER_INFLATE").as_deref() {
+            Err(_) | Ok("") => Ok(Self::AsNeeded),
+            Ok("serial") => Ok(Self::Serial),
+            Ok("parallel") => Ok(Self::Parallel),
+            Ok(other) => Err(Error::invalid(format_args!(
+                "LAUTER_INFLATE is `{other}`; use `serial` or `parallel`"
+            ))),
+        }
+    }
+}
+
 /// The files of a run, and how to read them.
 pub(super) struct Pipeline<'a> {
     pub files: Vec<&'a Path>,
@@ -67,8 +90,7 @@ pub(super) struct Pipeline<'a> {
     pub chunk_size: usize,
     /// Whether each batch has an output to deliver, and not only the end of each file.
     pub streaming: bool,
-    /// How many threads may inflate a given file.
-    pub inflate_threads: &'a (dyn Fn(&Path) -> usize + Sync),
+    pub inflate: Inflate,
     /// The bytes of input that have been read.
     pub progress: &'a Arc<AtomicU64>,
 }
@@ -81,7 +103,13 @@ impl Pipeline<'_> {
         mut deliver: impl FnMut(usize, Event<W::Output>) -> Result<()>,
     ) -> Result<()> {
         let (announce, inboxes) = channel();
-        let board = Board::new(self.files.len(), self.threads, self.look_ahead(), announce);
+        let board = Board::new(
+            self.files.len(),
+            self.threads,
+            self.look_ahead(),
+            self.inflate,
+            announce,
+        );
         let crew = Crew::new(self, work, &board);
         std::thread::scope(|scope| {
             // The scope waits for its threads. So however this closure ends, it must tell them to

@@ -1,7 +1,7 @@
 //! Carries a file's results from the workers, who finish chunks in any order, to the calling
 //! thread, which gets them in the order of the file.
 //!
-//! The reader reserves a place in a queue for each chunk. Whoever works on the chunk fills it.
+//! A thread reserves a place in a queue when it reads a chunk, and fills it when it has hashed that.
 
 use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 
@@ -9,8 +9,8 @@ use super::Event;
 use crate::Result;
 use crate::sequence::Summary;
 
-/// The place of one chunk's output. It may be dropped unfilled.
-pub(super) type Promise<T> = SyncSender<T>;
+/// The place of one chunk's outputs. It may be dropped unfilled.
+pub(super) type Promise<T> = Sender<T>;
 
 /// How a file ended.
 pub(super) struct Ending<T> {
@@ -19,7 +19,7 @@ pub(super) struct Ending<T> {
     pub summary: Result<Summary>,
 }
 
-/// The reading thread's side.
+/// The side of whichever thread reads the file.
 pub(super) struct Outbox<T> {
     places: SyncSender<Receiver<T>>,
     pub ending: Sender<Ending<T>>,
@@ -43,10 +43,10 @@ pub(super) fn connect<T>(room: usize) -> (Outbox<T>, Inbox<T>) {
 }
 
 impl<T> Outbox<T> {
-    /// Reserves the next place, and waits for delivery if there is no room. Only the reader may
-    /// wait so: a task that did could hold up the very file that is being delivered.
+    /// Reserves the next place, and waits for delivery if there is no room. Only the thread with
+    /// the file's baton may wait so, which leaves one for the file that is being delivered.
     pub fn reserve(&self) -> Promise<T> {
-        let (promise, place) = sync_channel(1);
+        let (promise, place) = channel();
         // This fails only if the run is over, and then nobody wants the output.
         drop(self.places.send(place));
         promise
@@ -56,10 +56,8 @@ impl<T> Outbox<T> {
 impl<T> Inbox<T> {
     /// Passes on each of the file's events as it becomes due, up to the file's end.
     pub fn drain(self, mut deliver: impl FnMut(Event<T>) -> Result<()>) -> Result<()> {
-        for place in &self.places {
-            if let Ok(output) = place.recv() {
-                deliver(Event::Output(output))?;
-            }
+        for output in self.places.iter().flatten() {
+            deliver(Event::Output(output))?;
         }
         let ending = self
             .ending

@@ -1,12 +1,12 @@
-//! What a working thread does with its duties: it reads files, and parses and hashes chunks.
+//! What a working thread does with its duties: it reads a chunk, parses it and hashes it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::board::{Board, Duty, Task};
-use super::file::OpenFile;
-use super::results::Outbox;
+use super::board::{Board, Duty};
+use super::file::{Baton, OpenFile};
+use super::results::Promise;
 use super::{Pipeline, Work};
 use crate::error::{InFile, shown};
 use crate::sequence::{Batch, Chunk, Source};
@@ -23,10 +23,20 @@ pub(super) struct Crew<'a, W: Work> {
 
 /// A thread's own memory, which is used again for each chunk.
 struct Desk<S> {
-    /// The text of a deferred chunk.
-    fetched: Vec<u8>,
-    batch: Batch,
+    text: Vec<u8>,
+    batches: [Batch; 2],
     scratch: S,
+}
+
+/// A chunk to parse and hash.
+struct Task<T> {
+    file: Arc<OpenFile<T>>,
+    /// Its position among the file's chunks.
+    number: u64,
+    /// An error of the reader takes its turn as a chunk does, so that a fault earlier in the file wins.
+    chunk: Result<Chunk>,
+    is_last: bool,
+    promise: Option<Promise<T>>,
 }
 
 impl<'a, W: Work> Crew<'a, W> {
@@ -43,57 +53,64 @@ impl<'a, W: Work> Crew<'a, W> {
     /// The life of one thread.
     pub fn serve(&self) {
         let mut desk = Desk {
-            fetched: Vec::new(),
-            batch: Batch::default(),
+            text: Vec::new(),
+            batches: Default::default(),
             scratch: self.work.scratch(),
         };
-        let mut watched_at = None;
-        while let Some(duty) = self.board.next_duty(&mut watched_at) {
-            match duty {
-                Duty::Perform(task) => self.perform(task, &mut desk),
-                Duty::Read(index, outbox) => {
-                    self.read(index, outbox, &mut desk);
-                    self.board.stop_reading();
+        let mut last_file = usize::MAX;
+        while let Some(duty) = self.board.next_duty(last_file) {
+            let baton = match duty {
+                Duty::Open(index, outbox) => Baton::new(index, self.work.parser(index), outbox),
+                Duty::Read(baton) => baton,
+                Duty::Inflate(span) => {
+                    // After a panic the reader inflates that part itself.
+                    drop(catch_unwind(AssertUnwindSafe(|| span.inflate())));
+                    self.board.note_change();
+                    continue;
                 }
-            }
+            };
+            last_file = baton.file.index;
+            let task = self.read(baton, &mut desk.text);
+            self.perform(task, &mut desk);
         }
     }
 
-    /// Posts a task for each chunk of a file, up to its end or its first error.
-    fn read(&self, index: usize, outbox: Outbox<W::Output>, desk: &mut Desk<W::Scratch>) {
-        let parser = self.work.parser(index);
-        let file = Arc::new(OpenFile::new(index, parser, outbox.ending.clone()));
-        let mut source = None;
-        for number in 0.. {
-            let (chunk, is_last) = match self.guarded(index, || self.next_chunk(index, &mut source))
-            {
-                Ok((chunk, is_last)) => (Ok(chunk), is_last),
-                Err(error) => (Err(error), true),
-            };
-            let task = Task {
-                file: Arc::clone(&file),
-                number,
-                chunk,
-                is_last,
-                promise: self.pipeline.streaming.then(|| outbox.reserve()),
-            };
-            if let Some(overflow) = self.board.post(task) {
-                self.perform(overflow, desk);
-            }
-            if is_last || file.has_failed() || self.board.is_cancelled() {
-                break;
-            }
+    /// Reads a file's next chunk, and passes the baton on unless that was the last or failed.
+    fn read(&self, mut baton: Box<Baton<W::Output>>, buffer: &mut Vec<u8>) -> Task<W::Output> {
+        let index = baton.file.index;
+        let next = if baton.file.has_failed() {
+            Ok((Chunk::Text(0), true))
+        } else {
+            self.guarded(index, || self.next_chunk(index, &mut baton.source, buffer))
+        };
+        let task = Task {
+            file: Arc::clone(&baton.file),
+            number: baton.chunks_read,
+            is_last: !matches!(next, Ok((_, false))),
+            chunk: next.map(|(chunk, _)| chunk),
+            promise: self.pipeline.streaming.then(|| baton.outbox.reserve()),
+        };
+        baton.chunks_read += 1;
+        if task.is_last {
+            self.board.close(index);
+        } else {
+            self.board.pass_on(baton);
         }
-        self.release(file);
+        task
     }
 
     /// Opens the file on the first call, so that a failure to open it is reported as any other.
-    fn next_chunk(&self, index: usize, source: &mut Option<Source>) -> Result<(Chunk, bool)> {
+    fn next_chunk(
+        &self,
+        index: usize,
+        source: &mut Option<Source>,
+        buffer: &mut Vec<u8>,
+    ) -> Result<(Chunk, bool)> {
         let source = match source {
             Some(source) => source,
             None => source.insert(self.open(index)?),
         };
-        source.next(|| self.board.take_buffer())
+        source.next(buffer)
     }
 
     fn open(&self, index: usize) -> Result<Source> {
@@ -105,14 +122,7 @@ impl<'a, W: Work> Crew<'a, W> {
 
         let pipeline = self.pipeline;
         let path = pipeline.files[index];
-        let inflate_threads = (pipeline.inflate_threads)(path);
-        Source::open(
-            path,
-            pipeline.chunk_size,
-            inflate_threads,
-            pipeline.progress,
-            unwanted,
-        )
+        Source::open(path, pipeline.chunk_size, pipeline.progress, unwanted)
     }
 
     fn perform(&self, task: Task<W::Output>, desk: &mut Desk<W::Scratch>) {
@@ -124,35 +134,37 @@ impl<'a, W: Work> Crew<'a, W> {
             promise,
         } = task;
         let Desk {
-            fetched,
-            batch,
+            text,
+            batches,
             scratch,
         } = desk;
         let index = file.index;
         let path = self.pipeline.files[index];
 
-        // Fetching comes before the chunk's turn, so that threads do it side by side.
-        let mut buffer = None;
-        let text = chunk.and_then(|chunk| match chunk {
-            Chunk::Text(filled, length) => Ok(&buffer.insert(filled)[..length]),
-            Chunk::Deferred(part) => {
-                self.guarded(index, || part.fetch(fetched).in_file(path))?;
-                Ok(&fetched[..])
-            }
+        // All that can comes before the chunk's turn, so that threads do it side by side.
+        let prepared = self.guarded(index, || {
+            let (text, sums) = chunk?.fetch(text).in_file(path)?;
+            let preview = self.work.parser(index).preview(text, &mut batches[1]);
+            Ok((text, sums, preview))
         });
-        let is_parsed = file.in_turn(number, |parser| {
+        let filled = file.in_turn(number, self.board.patience, |in_order| {
             self.guarded(index, || {
-                parser.feed(text?, is_last, batch).in_file(path)?;
-                self.work.inspect(index, batch)
+                let (text, sums, preview) = prepared?;
+                in_order.checks.append(&sums).in_file(path)?;
+                let parser = &mut in_order.parser;
+                let filled = parser
+                    .feed_previewed(text, is_last, preview, batches)
+                    .in_file(path)?;
+                for batch in &mut batches[..filled] {
+                    self.work.inspect(index, batch)?;
+                }
+                Ok(filled)
             })
         });
-        if let Some(buffer) = buffer {
-            self.board.return_buffer(buffer);
-        }
 
-        if is_parsed {
+        for batch in &batches[..filled.unwrap_or(0)] {
             let outcome = self.guarded(index, || Ok(self.work.batch(index, batch, scratch)));
-            match (outcome, promise) {
+            match (outcome, &promise) {
                 (Ok(Some(output)), Some(promise)) => drop(promise.send(output)),
                 (Ok(_), _) => {}
                 (Err(error), _) => file.fail(error),
@@ -164,7 +176,7 @@ impl<'a, W: Work> Crew<'a, W> {
         self.release(file);
     }
 
-    /// Lets go of a file, and ends it if no other thread or task holds it.
+    /// Lets go of a file, and ends it if neither its baton nor another thread holds it.
     fn release(&self, file: Arc<OpenFile<W::Output>>) {
         let Some(file) = Arc::into_inner(file) else {
             return;
