@@ -4,6 +4,7 @@
 //! searches the references at their [`rates`], and lets the [`model`] make a [`result`] of that.
 //! [`Profiler`] does the same for one sample in memory. `docs/methods.md` gives the reasoning.
 
+mod batches;
 mod cache;
 pub(crate) mod caveats;
 mod comparable;

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::batches::{self, Batch};
 use super::model::{self, Settings};
 use super::rates::Searched;
 use super::references::References;
@@ -11,9 +12,6 @@ use super::sketched::SketchedSample;
 use super::store::Store;
 use super::watcher::Watcher;
 use crate::{Error, Gather, Gathered, Result, Signature, Sketcher};
-
-/// The samples of a batch share one pass over the databases, and are in memory together.
-const SAMPLES_AT_ONCE: std::ops::RangeInclusive<usize> = 8..=16;
 
 pub(crate) struct Run<'a> {
     pub references: &'a References,
@@ -72,42 +70,47 @@ impl Run<'_> {
         write: impl Fn(Finished) -> Result<()> + Sync,
     ) -> Result<Study> {
         let mut study = Study::default();
-        let at_once =
-            rayon::current_num_threads().clamp(*SAMPLES_AT_ONCE.start(), *SAMPLES_AT_ONCE.end());
-        for batch in samples.chunks(at_once) {
-            let mut sketched = Vec::new();
-            for (sample, outcome) in
-                batch
-                    .iter()
-                    .zip(self.store.sketch(batch, self.sketcher, watcher)?)
-            {
-                sketched.extend(study.note(&sample.name, outcome));
-            }
-            if self.sketch_only {
-                continue;
-            }
-            let searched = self.search(&sketched, watcher)?;
-            let outcomes: Vec<_> = sketched
-                .par_iter()
-                .zip(searched)
-                .map(|(sample, searched)| self.finish(sample, &searched, &write))
-                .collect();
-            for (sample, outcome) in sketched.iter().zip(outcomes) {
-                let profile = study.note(&sample.name, outcome);
-                study.profiles.extend(profile);
-            }
-        }
+        batches::for_each(samples, &self.store, self.sketcher, watcher, |batch| {
+            self.profile_batch(batch, watcher, &write, &mut study)
+        })?;
         if !study.profiles.is_empty() {
             self.references.warn_of_missing_lineages(&study.profiles);
         }
         Ok(study)
     }
 
-    fn search<'a>(
-        &'a self,
-        samples: &'a [SketchedSample],
+    fn profile_batch(
+        &self,
+        batch: Batch,
         watcher: &impl Watcher,
-    ) -> Result<Vec<Searched<'a>>> {
+        write: &(impl Fn(Finished) -> Result<()> + Sync),
+        study: &mut Study,
+    ) -> Result<()> {
+        let mut sketched = Vec::new();
+        for (sample, outcome) in batch.samples.iter().zip(batch.outcomes) {
+            sketched.extend(study.note(&sample.name, outcome));
+        }
+        if self.sketch_only {
+            return Ok(());
+        }
+        let searched = if batch.beside_sketching {
+            self.search(&sketched)?
+        } else {
+            watcher.reading(&self.references.collection, || self.search(&sketched))?
+        };
+        let outcomes: Vec<_> = sketched
+            .par_iter()
+            .zip(searched)
+            .map(|(sample, searched)| self.finish(sample, &searched, write))
+            .collect();
+        for (sample, outcome) in sketched.iter().zip(outcomes) {
+            let profile = study.note(&sample.name, outcome);
+            study.profiles.extend(profile);
+        }
+        Ok(())
+    }
+
+    fn search<'a>(&'a self, samples: &'a [SketchedSample]) -> Result<Vec<Searched<'a>>> {
         let References {
             collection,
             sampling,
@@ -117,11 +120,9 @@ impl Run<'_> {
             .iter()
             .map(|sample| sample.signature.sketch())
             .collect();
-        watcher.reading(collection, || {
-            sampling
-                .rates
-                .search(collection, &sketches, self.gather.threshold)
-        })
+        sampling
+            .rates
+            .search(collection, &sketches, self.gather.threshold)
     }
 
     fn finish(

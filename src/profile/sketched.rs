@@ -25,32 +25,27 @@ pub(crate) struct SketchedSample {
     pub evidence: Option<Evidence>,
 }
 
-/// Sketches the reads of `samples` side by side, and gives the outcome for each. `keep` gets a
-/// sample's number and its sketch as soon as that is done, on a working thread.
-pub(super) fn from_reads(
+/// Sketches the reads of `samples` side by side. `keep` gets a sample's number and its sketch as soon
+/// as that is done, on a working thread. `deliver` gets the outcomes in order, and stops the run by failing.
+pub(super) fn from_reads<T: Send>(
     samples: &[&Sample],
     params: Params,
     sketcher: &Sketcher,
-    keep: impl Fn(usize, &SketchedSample) -> Result<()> + Sync,
-) -> Result<Vec<Result<SketchedSample>>> {
+    keep: impl Fn(usize, SketchedSample) -> Result<T> + Sync,
+    mut deliver: impl FnMut(usize, Result<T>) -> Result<()>,
+) -> Result<()> {
     let job = |sample: &&Sample| sketcher::Sample {
         files: sample.files.clone(),
         params: [params].into(),
         protein: false,
     };
     let jobs: Vec<_> = samples.iter().map(job).collect();
-    let finish = |number: usize, done: Sketched| {
-        let sketched = SketchedSample::new(samples[number], done);
-        keep(number, &sketched).map(|()| sketched)
-    };
+    let finish = |number: usize, done| keep(number, SketchedSample::new(samples[number], done));
     let mut sketcher = sketcher.clone();
     sketcher.evidence = true;
-    let mut outcomes = Vec::new();
-    sketcher.samples(&jobs, finish, |_, outcome| {
-        outcomes.push(outcome.flatten());
-        Ok(())
-    })?;
-    Ok(outcomes)
+    sketcher.samples(&jobs, finish, |number, outcome| {
+        deliver(number, outcome.flatten())
+    })
 }
 
 impl SketchedSample {

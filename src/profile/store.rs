@@ -1,18 +1,15 @@
 //! Keeps samples' sketches in a folder, so that a rerun or another machine need not read the reads.
 
 use std::num::NonZeroU32;
-use std::path::Path;
-
-use rayon::prelude::*;
+use std::path::{Path, PathBuf};
 
 use super::cache::{self, Note, Origin, Slot};
 use super::caveats::Source;
 use super::samples::Sample;
 use super::sketched::{self, SketchedSample, fingerprint};
-use super::watcher::Watcher;
 use crate::collection::writer;
 use crate::io::output::{Destination, Folder, is_same_file};
-use crate::{Params, Result, Sketcher};
+use crate::{Error, Params, Result};
 
 pub(crate) struct Store<'a> {
     pub folder: &'a Folder,
@@ -48,64 +45,57 @@ impl SketchFiles {
     }
 }
 
+/// Tells a sketch that this run stored from any other.
+pub(super) struct Receipt(Note);
+
 impl Store<'_> {
-    /// The outcome for each sample, in order: from its signature, from an earlier run, or from its reads.
-    pub fn sketch(
-        &self,
-        samples: &[Sample],
-        sketcher: &Sketcher,
-        watcher: &impl Watcher,
-    ) -> Result<Vec<Result<SketchedSample>>> {
-        // Origins are taken first, so that a file that changes while it is read is read again next time.
-        let origins: Vec<_> = samples
-            .iter()
-            .map(|sample| Origin::of(&self.params, &sample.files))
-            .collect();
-        let existing: Vec<_> = samples
-            .par_iter()
-            .zip(&origins)
-            .map(|(sample, origin)| self.existing(sample, origin))
-            .collect();
-
-        let missing: Vec<_> = (0..samples.len())
-            .filter(|&number| existing[number].is_none())
-            .collect();
-        let to_read: Vec<_> = missing.iter().map(|&number| &samples[number]).collect();
-        let keep = |job: usize, done: &SketchedSample| {
-            self.save(to_read[job], done, origins[missing[job]].clone())
-        };
-        let files = to_read.iter().flat_map(|sample| &sample.files);
-        let fresh = watcher.sketching(sketcher, files, || {
-            sketched::from_reads(&to_read, self.params, sketcher, keep)
-        })?;
-
-        let mut fresh = fresh.into_iter();
-        Ok(existing
-            .into_iter()
-            .filter_map(|outcome| outcome.or_else(|| fresh.next()))
-            .collect())
+    fn path(&self, sample: &Sample) -> PathBuf {
+        self.folder.path().join(file_name(sample))
     }
 
-    /// `None` if the reads have to be sketched.
-    fn existing(&self, sample: &Sample, origin: &Option<Origin>) -> Option<Result<SketchedSample>> {
+    /// The note of an earlier run, if that read the same files.
+    fn current_note(&self, sample: &Sample) -> Option<Note> {
+        Note::confirming(&self.path(sample), &Origin::of(&self.params, &sample.files))
+    }
+
+    /// Whether it is plain, without loading a sketch, that there is none to use.
+    pub(super) fn must_read(&self, sample: &Sample) -> bool {
+        sample.signature().is_none() && self.current_note(sample).is_none()
+    }
+
+    /// The sample from its signature or from an earlier run. `None` if its reads have to be sketched.
+    pub(super) fn existing(&self, sample: &Sample) -> Option<Result<SketchedSample>> {
         let Some(path) = sample.signature() else {
-            return self.earlier(sample, origin).map(Ok);
+            return self.load(sample, &self.current_note(sample)?).map(Ok);
         };
         let given =
             SketchedSample::from_signature(&sample.name, path, self.params, self.read_length);
-        Some(given.and_then(|given| self.save(sample, &given, None).map(|()| given)))
+        Some(given.and_then(|given| self.save(sample, &given, None).map(|_| given)))
     }
 
-    /// What an earlier run stored, if that is whole and from the same files.
-    fn earlier(&self, sample: &Sample, origin: &Option<Origin>) -> Option<SketchedSample> {
-        let path = self.folder.path().join(file_name(sample));
-        let note = Note::confirming(&path, origin)?;
+    /// Says where an [existing](Self::existing) sample came from, unless the user gave its signature.
+    pub(super) fn tell_of_reuse(&self, sample: &Sample) {
+        if sample.signature().is_none() {
+            log::info!("{}: reusing {}", sample.name, self.path(sample).display());
+        }
+    }
+
+    /// The sketch of reads that was [saved](Self::save) with this receipt.
+    pub(super) fn fetch(&self, sample: &Sample, receipt: &Receipt) -> Result<SketchedSample> {
+        self.load(sample, &receipt.0).ok_or_else(|| {
+            let cause = "this sketch or its evidence was changed or removed during the run";
+            Error::malformed(&self.path(sample), cause)
+        })
+    }
+
+    /// What is stored of a sample's reads, if that is whole and what `note` was written with.
+    fn load(&self, sample: &Sample, note: &Note) -> Option<SketchedSample> {
+        let path = self.path(sample);
         let evidence = note.evidence(&path)?;
         let signature = sketched::read_signature(&path, self.params).ok()?;
         let reads = note
             .reads
             .filter(|_| fingerprint(&signature) == note.fingerprint)?;
-        log::info!("{}: reusing {}", sample.name, path.display());
         Some(SketchedSample {
             name: sample.name.clone(),
             signature,
@@ -114,14 +104,15 @@ impl Store<'_> {
         })
     }
 
-    fn save(
+    /// Gives a receipt if the sample went into ordinary files, from which it can be fetched.
+    pub(super) fn save(
         &self,
         sample: &Sample,
         sketched: &SketchedSample,
         origin: Option<Origin>,
-    ) -> Result<()> {
+    ) -> Result<Option<Receipt>> {
         let Some(files) = SketchFiles::within(self.folder, sample)? else {
-            return Ok(());
+            return Ok(None);
         };
         let mut staged = writer::stage(&files.slot.sketch, [sketched.signature.clone()])?;
         let checksum = match &sketched.evidence {
@@ -138,6 +129,8 @@ impl Store<'_> {
             fingerprint: fingerprint(&sketched.signature),
             evidence: checksum,
         };
-        files.slot.commit(staged, &note)
+        files.slot.commit(staged, &note)?;
+        let is_kept = files.slot.sketch.path().is_file() && files.evidence.path().is_file();
+        Ok(is_kept.then_some(Receipt(note)))
     }
 }

@@ -145,3 +145,99 @@ fn a_sketch_is_reused_until_its_input_or_parameters_change() {
     ));
     assert!(!reuses("PROFILE a.fq.gz -k 21"));
 }
+
+/// `s10.fq` to `s59.fq`: 50 samples of different sizes, which is more than three batches.
+fn many_samples() -> Shell {
+    let shell = Shell::new();
+    shell.run(
+        "gzip -dc testdata/reads/bee.fq.gz > bee
+         for n in {10..59}; do head -n $((8 * n)) bee > s$n.fq; done",
+    );
+    shell
+}
+
+const MANY: &str = "lauter profile -d $viruses -t $lineages --scaled 10 s??.fq";
+
+/// Waits for a file, for a minute at most.
+fn await_file(name: &str) -> String {
+    format!("for _ in {{1..600}}; do test -e {name} && break; sleep 0.1; done")
+}
+
+#[test]
+fn many_samples_give_the_same_files_and_order_of_messages_on_any_threads() {
+    let shell = many_samples();
+    shell.run(
+        "for n in 12 30 58; do : > s$n.fq; done; for n in 11 33 59; do echo @r >> s$n.fq; done",
+    );
+    let messages = |threads: usize| {
+        let script = format!("rm -rf out; {MANY} -o out --threads {threads}");
+        let said = shell.exits(1, &script).stderr;
+        shell.run(&format!("mv out out-{threads}"));
+        said
+    };
+    let serial = messages(1);
+    assert!(serial.contains("3 of 50 samples failed: s11, s33, s59"));
+    assert_eq!(messages(4), serial);
+    let first_words = |said: &str| -> Vec<String> {
+        let about_one = said.lines().filter(|line| line.contains(".fq"));
+        about_one.map(|line| line[..15].into()).collect()
+    };
+    // A batch's warnings about reads come before its errors.
+    let expected = [
+        "warning: s12.fq",
+        "error: sample s",
+        "warning: s30.fq",
+        "error: sample s",
+        "warning: s58.fq",
+        "error: sample s",
+    ];
+    assert_eq!(first_words(&messages(64)), expected);
+    shell.run("diff -r out-1 out-4; diff -r -x report.html out-1 out-64");
+    assert_eq!(shell.column("out-64/samples.tsv", "sample").len(), 47);
+}
+
+#[test]
+fn a_slow_sample_holds_up_neither_earlier_results_nor_later_sketches() {
+    let shell = many_samples();
+    shell.run(&format!("{MANY} -o plain"));
+    // The pipe is in the second batch. It stays silent until the first batch and the last sketch are done.
+    shell.run(&format!(
+        "mv s26.fq slow; mkfifo s26.fq; {MANY} -o out --threads 64 &
+         {}; {}; ls out > meanwhile; cat slow > s26.fq; wait $!",
+        await_file("out/s25.result.json"),
+        await_file("out/s59.sig.json"),
+    ));
+    let meanwhile = shell.text("meanwhile");
+    assert!(meanwhile.contains("s25.result.json") && meanwhile.contains("s59.sig.json"));
+    shell.run("diff -r -x '*.sig.json' -x report.html plain out");
+}
+
+#[test]
+fn a_sketch_that_is_removed_while_it_waits_on_disk_fails_only_its_sample() {
+    let shell = many_samples();
+    let script = format!(
+        "mv s10.fq slow; mkfifo s10.fq; {MANY} -o out --threads 64 &
+         {}; rm out/s59.sig; cat slow > s10.fq; wait $!",
+        await_file("out/s59.sig.json"),
+    );
+    shell.says(1, &script, &["s59.sig", "during the run", "1 of 50"]);
+}
+
+#[test]
+fn a_rerun_mixes_stored_damaged_and_new_sketches() {
+    let shell = many_samples();
+    shell.run(&format!(
+        "{MANY} -o out; cp -r out first
+         rm out/*.result.json out/s{{28,29,45}}.sig.json; for n in 10 30 59; do echo > out/s$n.sig; done"
+    ));
+    let said = shell
+        .exits(0, &format!("{MANY} -o out --threads 64"))
+        .stderr;
+    let reused = said.lines().filter_map(|line| line.split_once(": reusing"));
+    let expected = (10..60).filter(|n| ![10, 28, 29, 30, 45, 59].contains(n));
+    assert_eq!(
+        Vec::from_iter(reused.map(|(sample, _)| sample)),
+        Vec::from_iter(expected.map(|n| format!("s{n}")))
+    );
+    shell.run("diff -r -x report.html first out");
+}
