@@ -31,6 +31,37 @@ pub(super) struct Analysis<'a> {
     pub layers: &'a [Layer<'a>],
     /// One for each layer, or none without evidence.
     pub supports: Vec<Supports>,
+    pub readings: Readings,
+}
+
+/// What the readings of the same k-mers measure, if there are enough of them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Readings {
+    fragments: Option<duplicates::Fragments>,
+    /// The error rate of the bases beside those k-mers.
+    beside_kmers: Option<f64>,
+}
+
+impl Readings {
+    pub fn new(layers: &[Layer], evidence: &Evidence) -> Self {
+        // Only k-mers of the references are used. A host's repeats would pass for errors, and
+        // misread k-mers for fragments that were read once.
+        let by_kmer = evidence.readings.chunk_by(|a, b| a.hash == b.hash);
+        let is_known = |readings: &&[Reading]| {
+            layers
+                .iter()
+                .any(|layer| layer.is_claimed(readings[0].hash))
+        };
+        let kmers: Vec<_> = by_kmer.filter(is_known).collect();
+        let (fragments, beside_kmers) = rayon::join(
+            || duplicates::measure(&kmers, &evidence.files, layers[0].k() as u32),
+            || errors::rate(&kmers),
+        );
+        Self {
+            fragments,
+            beside_kmers,
+        }
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -56,23 +87,13 @@ impl<'a> Analysis<'a> {
     }
 
     fn of_reads(&self, evidence: &Evidence) -> Findings<'a> {
-        // Only k-mers of the references are used. A host's repeats would pass for errors, and
-        // misread k-mers for fragments that were read once.
-        let by_kmer = evidence.readings.chunk_by(|a, b| a.hash == b.hash);
-        let is_known = |readings: &&[Reading]| {
-            self.layers
-                .iter()
-                .any(|layer| layer.is_claimed(readings[0].hash))
-        };
-        let kmers: Vec<_> = by_kmer.filter(is_known).collect();
-        let (fragments, beside_kmers) = rayon::join(
-            || duplicates::measure(&kmers, &evidence.files, self.k() as u32),
-            || errors::rate(&kmers),
-        );
-
+        let Readings {
+            fragments,
+            beside_kmers,
+        } = self.readings;
         let copies = Figure::best(
             self.settings.duplicates.map(Copies::geometric),
-            fragments.as_ref().map(|fragments| fragments.copies),
+            fragments.map(|fragments| fragments.copies),
         );
         let copies = copies.unwrap_or(Figure::new(Copies::SINGLE, Source::Assumed));
         let error_rate = Figure::best(self.settings.error_rate, beside_kmers);

@@ -15,6 +15,7 @@ const FEWEST_KMERS: f64 = 25.0;
 /// Where reads have taken more of a k-mer's possible offsets, most coincidences are chance.
 const MOST_OCCUPANCY: f64 = 0.5;
 
+#[derive(Clone, Copy)]
 pub(super) struct Fragments {
     pub copies: Copies,
     /// Where mates run past their insert into adapter, the insert has more bases for each of its

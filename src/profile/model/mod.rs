@@ -25,7 +25,7 @@ use super::result::Profile;
 use super::sketched::SketchedSample;
 use crate::collection::overlaps::Overlaps;
 use crate::{Collection, Result, Taxonomy};
-use analysis::Analysis;
+use analysis::{Analysis, Readings};
 use candidates::Layer;
 pub(super) use candidates::threshold;
 use support::Supports;
@@ -81,19 +81,25 @@ pub(super) fn profile(
         }
         (Some(kind), _) => kind,
     };
-    let supports = match evidence {
-        Some(evidence) => layers
-            .iter()
-            .map(|layer| Supports::new(layer, evidence))
-            .collect(),
-        None => Vec::new(),
-    };
+    let (supports, readings) = rayon::join(
+        || {
+            let of_layer = |layer| Some(Supports::new(layer, evidence?));
+            layers.iter().filter_map(of_layer).collect()
+        },
+        || {
+            let of_reads = evidence.filter(|_| kind != SampleKind::Assembly);
+            of_reads
+                .map(|evidence| Readings::new(&layers, evidence))
+                .unwrap_or_default()
+        },
+    );
     let analysis = Analysis {
         settings,
         sample,
         kind,
         layers: &layers,
         supports,
+        readings,
     };
     Ok(conclusion::profile(
         &analysis,
