@@ -96,8 +96,6 @@ impl Supply<'_> {
         let files = to_read
             .iter()
             .flat_map(|&number| &self.samples[number].files);
-        // The watcher counts the bytes of these files alone.
-        self.sketcher.progress.store(0, Relaxed);
         watcher.sketching(self.sketcher, files, || {
             self.read(&to_read, |number, outcome| {
                 places[number % self.batch_size] = Some(outcome);

@@ -7,9 +7,9 @@ use super::model::{self, Settings};
 use super::result::Profile;
 use super::samples::Sample;
 use super::sampling::Asked;
-use super::sketched::{self, SketchedSample};
+use super::sketched::SketchedSample;
 use crate::io::names;
-use crate::{Collection, Error, Gather, Ksize, Params, Result, Scaled, Sketcher, Taxonomy};
+use crate::{Collection, Error, Gather, Ksize, Result, Scaled, Sketcher, Taxonomy};
 
 /// Finds the genomes in a sample, with the coverage, identity and share of each.
 ///
@@ -104,7 +104,7 @@ impl Profiler {
             Some(path) => {
                 SketchedSample::from_signature(&sample.name, path, sampling.params, None)?
             }
-            None => self.sketch(&sample, sampling.params)?,
+            None => SketchedSample::from_reads(&sample, sampling.params, &self.sketcher)?,
         };
         let sketch = sketched.signature.sketch();
         let searched = sampling
@@ -117,17 +117,5 @@ impl Profiler {
             references,
             taxonomy,
         )
-    }
-
-    fn sketch(&self, sample: &Sample, params: Params) -> Result<SketchedSample> {
-        let mut only = None;
-        sketched::from_reads(
-            &[sample],
-            params,
-            &self.sketcher,
-            |_, sketched| Ok(sketched),
-            |_, outcome| outcome.map(|sketched| only = Some(sketched)),
-        )?;
-        Ok(only.expect("a sample is delivered unless it fails"))
     }
 }

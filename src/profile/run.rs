@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::batches::{self, Batch};
+use super::cache::Origin;
 use super::model::{self, Settings};
 use super::rates::Searched;
 use super::references::References;
@@ -29,6 +30,24 @@ pub(crate) struct Finished<'a> {
     pub profile: &'a Profile,
     pub signature: &'a Signature,
     pub gathered: &'a Gathered,
+}
+
+/// The results of one sample, before they are written.
+struct Analysed<'a> {
+    profile: Profile,
+    signature: &'a Signature,
+    gathered: Gathered,
+}
+
+impl Analysed<'_> {
+    fn hand_to(self, write: impl Fn(Finished) -> Result<()>) -> Result<Profile> {
+        write(Finished {
+            profile: &self.profile,
+            signature: self.signature,
+            gathered: &self.gathered,
+        })?;
+        Ok(self.profile)
+    }
 }
 
 /// How the samples fared.
@@ -70,13 +89,50 @@ impl Run<'_> {
         write: impl Fn(Finished) -> Result<()> + Sync,
     ) -> Result<Study> {
         let mut study = Study::default();
-        batches::for_each(samples, &self.store, self.sketcher, watcher, |batch| {
-            self.profile_batch(batch, watcher, &write, &mut study)
-        })?;
+        match samples {
+            [lone] if !self.sketch_only && self.store.must_read(lone) => {
+                self.profile_lone(lone, watcher, &write, &mut study)?;
+            }
+            _ => batches::for_each(samples, &self.store, self.sketcher, watcher, |batch| {
+                self.profile_batch(batch, watcher, &write, &mut study)
+            })?,
+        }
         if !study.profiles.is_empty() {
             self.references.warn_of_missing_lineages(&study.profiles);
         }
         Ok(study)
+    }
+
+    /// With no other sample to keep the cores busy, the sketch is stored while it is being profiled.
+    fn profile_lone(
+        &self,
+        sample: &Sample,
+        watcher: &impl Watcher,
+        write: &impl Fn(Finished) -> Result<()>,
+        study: &mut Study,
+    ) -> Result<()> {
+        let params = self.store.params;
+        let origin = Origin::of(&params, &sample.files);
+        let outcome = watcher.sketching(self.sketcher, sample.files.iter(), || {
+            SketchedSample::from_reads(sample, params, self.sketcher)
+        });
+        let Some(sketched) = study.note(&sample.name, outcome) else {
+            return Ok(());
+        };
+        let mut saved = Ok(None);
+        let analysed = rayon::in_place_scope(|scope| -> Result<_> {
+            scope.spawn(|_| saved = self.store.save(sample, &sketched, origin));
+            let search = || self.search(std::slice::from_ref(&sketched));
+            let searched = watcher.reading(&self.references.collection, search)?;
+            Ok(self.analyse(&sketched, &searched[0]))
+        })?;
+        // A sample whose sketch could not be stored has failed, and gets no results.
+        let outcome = saved
+            .and(analysed)
+            .and_then(|analysed| analysed.hand_to(write));
+        let profile = study.note(&sample.name, outcome);
+        study.profiles.extend(profile);
+        Ok(())
     }
 
     fn profile_batch(
@@ -101,7 +157,7 @@ impl Run<'_> {
         let outcomes: Vec<_> = sketched
             .par_iter()
             .zip(searched)
-            .map(|(sample, searched)| self.finish(sample, &searched, write))
+            .map(|(sample, searched)| self.analyse(sample, &searched)?.hand_to(write))
             .collect();
         for (sample, outcome) in sketched.iter().zip(outcomes) {
             let profile = study.note(&sample.name, outcome);
@@ -125,12 +181,7 @@ impl Run<'_> {
             .search(collection, &sketches, self.gather.threshold)
     }
 
-    fn finish(
-        &self,
-        sample: &SketchedSample,
-        searched: &Searched,
-        write: impl Fn(Finished) -> Result<()>,
-    ) -> Result<Profile> {
+    fn analyse<'a>(&self, sample: &'a SketchedSample, searched: &Searched) -> Result<Analysed<'a>> {
         let References {
             collection,
             taxonomy,
@@ -153,11 +204,10 @@ impl Run<'_> {
             database_id: id.clone(),
             ..profile?
         };
-        write(Finished {
-            profile: &profile,
+        Ok(Analysed {
+            profile,
             signature: &sample.signature,
-            gathered: &gathered?,
-        })?;
-        Ok(profile)
+            gathered: gathered?,
+        })
     }
 }

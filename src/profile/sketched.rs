@@ -67,6 +67,19 @@ impl SketchedSample {
         }
     }
 
+    /// Sketches the reads of one sample.
+    pub(super) fn from_reads(sample: &Sample, params: Params, sketcher: &Sketcher) -> Result<Self> {
+        let mut only = None;
+        from_reads(
+            &[sample],
+            params,
+            sketcher,
+            |_, sketched| Ok(sketched),
+            |_, outcome| outcome.map(|sketched| only = Some(sketched)),
+        )?;
+        Ok(only.expect("a sample is delivered unless it fails"))
+    }
+
     /// A sample that is given as the signature at `path`, with any evidence that lies beside it.
     pub(super) fn from_signature(
         name: &str,

@@ -114,6 +114,8 @@ impl Store<'_> {
         let Some(files) = SketchFiles::within(self.folder, sample)? else {
             return Ok(None);
         };
+        // The signature remembers its md5, so that the copy which is written need not compute it again.
+        let fingerprint = fingerprint(&sketched.signature);
         let mut staged = writer::stage(&files.slot.sketch, [sketched.signature.clone()])?;
         let checksum = match &sketched.evidence {
             Some(evidence) => Some(cache::stage_evidence(
@@ -126,7 +128,7 @@ impl Store<'_> {
         let note = Note {
             origin,
             reads: (sketched.reads.source == Source::Measured).then_some(sketched.reads),
-            fingerprint: fingerprint(&sketched.signature),
+            fingerprint,
             evidence: checksum,
         };
         files.slot.commit(staged, &note)?;

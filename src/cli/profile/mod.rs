@@ -3,6 +3,7 @@
 mod samples;
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::args::{self, Thresholds};
 use super::{Outcome, progress, report, sketch, terminal, usage};
@@ -226,6 +227,8 @@ impl Watcher for Bars {
         files: impl Iterator<Item = &'a PathBuf>,
         work: impl FnOnce() -> T,
     ) -> T {
+        // The sketcher may have read genomes or other samples before, which this bar leaves out.
+        sketcher.progress.store(0, Relaxed);
         progress::sketching(sketcher, files, work)
     }
 
