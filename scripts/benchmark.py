@@ -1,12 +1,13 @@
 """Times lauter beside its peers, and prints the tables of docs/performance.md.
 
-Needs GNU time, pigz and bgzip, and uses igzip, Mash, sourmash and its branchwater plugin where they are installed.
-The inputs are made once, and take about 20 GB.
+Needs GNU time, pigz and bgzip, and uses the peers that are installed: igzip, Mash, sourmash, its
+branchwater plugin, and sylph (`pip install pysylph dnaio`). The inputs are made once, and take about 20 GB.
 """
 
 import argparse
 import contextlib
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -16,13 +17,17 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from benchmark_jobs import GROUPS, WORKLOADS, Job, Peer
+from benchmark_jobs import CHARTED, GROUPS, PROBES, WORKLOADS, Job, Peer
 from chart import bars
 from public_data import ROOT
 
-ROUNDS = 5
-# A command is not repeated once it has had this many seconds.
-PATIENCE = 8
+
+@dataclass
+class Effort:
+    peers: list[str]
+    rounds: int
+    # A command is not repeated once it has had this many seconds.
+    patience: float
 
 
 @dataclass
@@ -38,10 +43,8 @@ class Result:
 
 
 @cache
-def is_installed(peer: str, program: str) -> bool:
-    found = shutil.which(program) is not None
-    if found and peer == "branchwater":
-        found = subprocess.run([program, "scripts", "singlesketch", "-h"], capture_output=True).returncode == 0
+def is_installed(peer: str) -> bool:
+    found = subprocess.run(["bash", "-c", PROBES[peer]], capture_output=True).returncode == 0
     if not found:
         print(f"{peer} is not installed, and is left out", file=sys.stderr)
     return found
@@ -59,14 +62,31 @@ def prepared(folder: Path) -> Path:
     return folder
 
 
-def timed(command: str, folder: Path) -> tuple[float, float]:
-    """The wall time in seconds, and the peak resident memory in megabytes."""
+def remove_outputs(folder: Path) -> None:
     subprocess.run("rm -rf out out.*", shell=True, cwd=folder, check=True)
-    start = time.perf_counter()
-    done = subprocess.run(["bash", "-c", f"command time -f %M -o peak {command}"], cwd=folder, capture_output=True)
-    seconds = time.perf_counter() - start
+
+
+def run(command: str, folder: Path) -> None:
+    done = subprocess.run(["bash", "-c", command], cwd=folder, capture_output=True)
     if done.returncode:
         sys.exit(f"`{command}` failed in {folder}:\n{done.stderr.decode()}")
+
+
+def equip(peer: Peer, folder: Path) -> None:
+    for name, command in peer.needs.items():
+        if not (folder / name).exists():
+            print(f"making {folder / name}", file=sys.stderr)
+            remove_outputs(folder)
+            run(command, folder)
+            (folder / "out").rename(folder / name)
+
+
+def timed(command: str, folder: Path) -> tuple[float, float]:
+    """The wall time in seconds, and the peak resident memory in megabytes."""
+    remove_outputs(folder)
+    start = time.perf_counter()
+    run(f"command time -f %M -o peak {command}", folder)
+    seconds = time.perf_counter() - start
     return seconds, int((folder / "peak").read_text()) / 1024
 
 
@@ -78,14 +98,16 @@ def warm(command: str, folder: Path) -> None:
                 pass
 
 
-def measure(job: Job, data: Path) -> Result:
+def measure(job: Job, data: Path, effort: Effort) -> Result:
     """lauter and its peers take turns, so that they meet the same noise."""
     folder = prepared(data / job.workload)
-    peers = [peer for peer in job.peers if is_installed(peer.name, peer.command.split()[0])]
+    peers = [peer for peer in job.peers if peer.name in effort.peers and is_installed(peer.name)]
+    for peer in peers:
+        equip(peer, folder)
     runs: list[tuple[Peer, list[tuple[float, float]]]] = [(one, []) for one in [Peer("lauter", job.command), *peers]]
-    for _ in range(ROUNDS):
+    for _ in range(effort.rounds):
         for one, results in runs:
-            if sum(seconds for seconds, _ in results) < PATIENCE:
+            if sum(seconds for seconds, _ in results) < effort.patience:
                 warm(one.command, folder)
                 results.append(timed(one.command, folder))
     medians = {one.name: one.factor * statistics.median(seconds for seconds, _ in results) for one, results in runs}
@@ -94,22 +116,32 @@ def measure(job: Job, data: Path) -> Result:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("filters", nargs="*", default=[""], help="run the jobs whose `group/label` contains one")
+    parser.add_argument("filters", nargs="*", default=[""], help="regular expressions for the jobs' `group/label`")
+    parser.add_argument("--peers", nargs="*", choices=PROBES, default=list(PROBES), help="run only these peers")
+    parser.add_argument("--rounds", type=int, default=5, help="the most runs of a command")
+    parser.add_argument("--patience", type=float, default=8, help="the seconds after which it is not repeated")
     parser.add_argument("--lauter", type=Path, default=ROOT / "target/release/lauter")
     parser.add_argument("--data", type=Path, default=ROOT / "target/benchmark")
     parser.add_argument("--chart", type=Path, help="draw the main jobs in this SVG file")
     args = parser.parse_args()
+    if args.rounds < 1 or args.patience <= 0:
+        parser.error("--rounds and --patience must be positive")
+    labels = [f"{group}/{job.label}" for group, jobs in GROUPS.items() for job in jobs]
+    for text in args.filters:
+        if not any(re.search(text, label) for label in labels):
+            parser.error("\n".join([f"`{text}` matches none of the jobs:", *labels]))
+    effort = Effort(args.peers, args.rounds, args.patience)
     os.environ["PATH"] = f"{args.lauter.resolve().parent}{os.pathsep}{os.environ['PATH']}"
     os.environ["N"] = str(len(os.sched_getaffinity(0)))
     panels = {}
     for group, jobs in GROUPS.items():
-        jobs = [job for job in jobs if any(text in f"{group}/{job.label}" for text in args.filters)]
+        jobs = [job for job in jobs if any(re.search(text, f"{group}/{job.label}") for text in args.filters)]
         if jobs:
             print(f"\n| {group} | lauter | Memory | Peers (lauter's time over theirs) |\n|---|---|---|---|")
         for job in jobs:
-            result = measure(job, args.data.resolve())
+            result = measure(job, args.data.resolve(), effort)
             print(result.row(), flush=True)
-            if "sourmash" in result.peers and group != "shapes":
+            if f"{group}/{job.label}" in CHARTED:
                 panels[f"{group}: {job.label}"] = {"lauter": result.seconds} | result.peers
     if args.chart:
         args.chart.write_text(bars(panels))

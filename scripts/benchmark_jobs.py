@@ -1,8 +1,11 @@
 """What the benchmark times. Commands run in their workload's folder, where $N is the number of cores."""
 
+import shlex
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 import workloads
 
@@ -16,6 +19,17 @@ WORKLOADS: dict[str, Callable[[], None]] = {
     "strains": partial(workloads.sketches, 3682, 3682),
     "unrelated": partial(workloads.sketches, 10_000, 3),
 }
+PYTHON = shlex.quote(sys.executable)
+SYLPH = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('sylph_command.py')))}"
+# For each peer, a command that succeeds if it is installed.
+PROBES = {
+    "igzip": "command -v igzip",
+    "Mash": "command -v mash",
+    "sourmash": "command -v sourmash",
+    "branchwater": "sourmash scripts singlesketch -h",
+    "pysylph": f"{PYTHON} -c 'import dnaio, pysylph'",
+    "sketch and gather": "command -v lauter",
+}
 
 
 @dataclass
@@ -24,6 +38,8 @@ class Peer:
     command: str
     # A slow peer gets a part of the input, and its time is multiplied by this.
     factor: float = 1
+    # Inputs of its own, each with the command that writes it to `out`. They are made once, and that is not timed.
+    needs: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -54,6 +70,14 @@ def branchwater(arguments: str, factor: float = 1) -> Peer:
     return Peer("branchwater", f"sourmash scripts {arguments}", factor)
 
 
+def pysylph(arguments: str) -> Peer:
+    return Peer("pysylph", f"{SYLPH} {arguments} -o out")
+
+
+def in_turn(*commands: str) -> str:
+    return f"sh -c {shlex.quote(' && '.join(commands))}"
+
+
 def reads(label: str, source: str, *peers: Peer, params: str = "k=31,abund", setting: str = "") -> Job:
     return Job(label, "reads", f"env {setting} lauter {sketch(params, source)}", list(peers))
 
@@ -66,12 +90,24 @@ def beside_sourmash(label: str, workload: str, arguments: str, *peers: Peer) -> 
     return Job(label, workload, f"lauter {arguments}", [sourmash(arguments), *peers])
 
 
-def gathers(label: str, workload: str) -> list[Job]:
-    floor = [igzip("members.gz")]
+FASTGATHER = branchwater("fastgather sample.sig db.zip -c $N -o out.csv")
+ROCKSDB = branchwater("index db.zip -c $N -o out")
+FROM_ROCKSDB = Peer(
+    "branchwater",
+    "sourmash scripts fastmultigather sample.sig db.rocksdb -c $N -o out.csv",
+    needs={"db.rocksdb": ROCKSDB.command},
+)
+
+
+def gathers(label: str, workload: str, *peers: Peer, rocksdb: bool = False) -> list[Job]:
+    """`peers` gather from the zip. branchwater's index takes too long to build for any but the smallest database."""
+    floor = igzip("members.gz")
+    build, query = ([ROCKSDB], [FROM_ROCKSDB]) if rocksdb else ([], [])
+    gather = "lauter gather sample.sig {} -o out.csv"
     return [
-        Job(f"{label}: gather from the zip", workload, "lauter gather sample.sig db.zip -o out.csv", floor),
-        Job(f"{label}: build the index", workload, "lauter index out.lauter db.zip", floor),
-        Job(f"{label}: gather from the index", workload, "lauter gather sample.sig db.lauter -o out.csv", floor),
+        Job(f"{label}: gather from the zip", workload, gather.format("db.zip"), [floor, FASTGATHER, *peers]),
+        Job(f"{label}: build the index", workload, "lauter index out.lauter db.zip", [floor, *build]),
+        Job(f"{label}: gather from the index", workload, gather.format("db.lauter"), [floor, *query]),
     ]
 
 
@@ -84,16 +120,37 @@ def all_pairs(label: str, workload: str, count: int) -> Job:
         branchwater("pairwise 1000.zip -k 31 -s 4 -c $N -o out.csv", factor(1000)),
         Peer("Mash", "mash triangle -p $N 1000.msh", factor(1000)),
     ]
-    return Job(label, workload, "lauter compare all.zip -o out", peers)
+    return Job(label, workload, f"lauter compare {'1000' if count == 1000 else 'all'}.zip -o out", peers)
 
 
 GZIP = "reads.fq.gz"
 SINGLESKETCH = branchwater(f"singlesketch -p k=31,abund {GZIP} -o out.sig")
-STEPS = f"lauter {sketch('k=31,abund', GZIP)} && lauter gather out.sig db.lauter -o out.csv"
+STEPS = in_turn(f"lauter {sketch('k=31,abund', GZIP)}", "lauter gather out.sig db.lauter -o out.csv")
+MANYSKETCH = Peer(
+    "branchwater",
+    "sourmash scripts manysketch genomes.csv -p dna,k=31 -c $N -o out.zip",
+    needs={"genomes.csv": "{ echo name,genome_filename,protein_filename; ls genome*.gz | sed 's/.*/&,&,/'; } > out"},
+)
+PROFILERS = [
+    Peer("branchwater", in_turn(SINGLESKETCH.command, "sourmash scripts fastgather out.sig own.zip -c $N -o out.csv")),
+    Peer(
+        "pysylph",
+        pysylph(f"profile {GZIP} own.syldb").command,
+        needs={"own.syldb": pysylph("genomes genome*.gz").command},
+    ),
+]
 
 GROUPS = {
     "sketch": [
-        reads("gzip FASTQ", GZIP, igzip(GZIP), sourmash(sketch("k=31,abund", GZIP)), SINGLESKETCH, mash_sketch(GZIP)),
+        reads(
+            "gzip FASTQ",
+            GZIP,
+            igzip(GZIP),
+            sourmash(sketch("k=31,abund", GZIP)),
+            SINGLESKETCH,
+            pysylph(f"reads {GZIP}"),
+            mash_sketch(GZIP),
+        ),
         reads("gzip FASTQ, binned qualities", "binned.fq.gz", igzip("binned.fq.gz")),
         reads("BGZF", "bgzf.fq.gz", igzip("bgzf.fq.gz")),
         reads("k=21, 31 and 51", GZIP, igzip(GZIP), params="k=21,k=31,k=51,abund"),
@@ -103,12 +160,20 @@ GROUPS = {
         reads("one thread", GZIP, igzip(GZIP), setting="LAUTER_THREADS=1"),
         reads("parallel inflate, forced", GZIP, igzip(GZIP), setting="LAUTER_INFLATE=parallel"),
         reads("uncompressed FASTQ", "reads.fq", mash_sketch("reads.fq")),
-        Job("20 genomes to a zip", "reads", "lauter sketch dna genome*.gz -o out.zip", [mash_sketch("genome*.gz")]),
         Job(
-            "profile, with 10,000 genomes",
+            "20 genomes to a zip",
+            "reads",
+            "lauter sketch dna genome*.gz -o out.zip",
+            [MANYSKETCH, pysylph("genomes genome*.gz"), mash_sketch("genome*.gz")],
+        ),
+    ],
+    "profile": [
+        Job("reads against 20 genomes", "reads", f"lauter profile {GZIP} -d own.zip -o out", PROFILERS),
+        Job(
+            "reads against 10,000 genomes",
             "reads",
             f"lauter profile {GZIP} -d db.lauter -o out",
-            [Peer("sketch and gather", f"sh -c '{STEPS}'")],
+            [Peer("sketch and gather", STEPS)],
         ),
     ],
     "shapes": [
@@ -125,18 +190,21 @@ GROUPS = {
         beside_sourmash("translate, 20 Mbp", "shapes", sketch("k=10", "coding.fa", "translate")),
     ],
     "gather": [
-        beside_sourmash(
-            "1,000 genomes: gather from the zip",
-            "db-1k",
-            "gather sample.sig db.zip -o out.csv",
-            branchwater("fastgather sample.sig db.zip -c $N -o out.csv"),
-        ),
+        *gathers("1,000 genomes", "db-1k", sourmash("gather sample.sig db.zip -o out.csv"), rocksdb=True),
         *gathers("10,000 genomes", "db-10k"),
         *gathers("100,000 genomes", "db-100k"),
         *gathers("complex sample", "db-complex"),
     ],
     "compare": [
+        all_pairs("1,000 strains of one species", "strains", 1000),
         all_pairs("3,682 strains of one species", "strains", 3682),
         all_pairs("10,000 mostly unrelated sketches", "unrelated", 10_000),
     ],
+}
+# The jobs that the chart shows.
+CHARTED = {
+    "sketch/gzip FASTQ",
+    "profile/reads against 20 genomes",
+    "gather/1,000 genomes: gather from the zip",
+    "compare/1,000 strains of one species",
 }
