@@ -8,6 +8,7 @@ mod gather;
 mod hints;
 mod index;
 mod info;
+mod manner;
 mod manual;
 mod mash;
 mod multigather;
