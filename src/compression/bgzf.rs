@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use super::gzip::{GzipReader, TRAILER, is_padding};
 use super::inflate::OUTPUT_SLACK;
 use crate::error::Damage;
-use crate::stream::{Stream, read_fully};
+use crate::stream::{Positioned, SharedBytes, Stream, read_fully};
 
 // The layout is in the SAM specification, section 4.1.
 const HEADER: usize = 18;
@@ -29,9 +29,21 @@ fn text_length(bytes: &[u8]) -> Option<usize> {
     (block_size(bytes)? == bytes.len() && length <= MOST_TEXT_IN_BLOCK).then_some(length)
 }
 
+/// The size of the block at `offset` of a file and the length of its text, if a whole one is there.
+fn block_at(file: &SharedBytes, offset: u64) -> Option<(usize, usize)> {
+    let mut header = [0; HEADER];
+    file.read_exact_at(&mut header, offset).ok()?;
+    let size = block_size(&header)?;
+    let mut length = [0; 4];
+    file.read_exact_at(&mut length, offset + (size - 4) as u64)
+        .ok()?;
+    let length = u32::from_le_bytes(length) as usize;
+    (length <= MOST_TEXT_IN_BLOCK).then_some((size, length))
+}
+
 /// Whole blocks, still compressed.
 pub(crate) struct Blocks {
-    bytes: Vec<u8>,
+    bytes: Stream,
     /// Where in the file they start.
     offset: u64,
     /// The size that they claim to inflate to.
@@ -39,13 +51,10 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    pub fn inflate(&self, out: &mut Vec<u8>) -> io::Result<()> {
+    pub fn inflate(self, out: &mut Vec<u8>) -> io::Result<()> {
         // The reader sees the end, and so checks the last block, only if room is left over.
         out.resize(self.inflated + 2 * OUTPUT_SLACK, 0);
-        let count = read_fully(
-            &mut GzipReader::at_offset(&self.bytes[..], self.offset),
-            out,
-        )?;
+        let count = read_fully(&mut GzipReader::at_offset(self.bytes, self.offset), out)?;
         out.truncate(count);
         if count == self.inflated {
             return Ok(());
@@ -61,6 +70,8 @@ impl Blocks {
 /// Cuts a file into runs of blocks, for as long as it is BGZF.
 pub(crate) struct Splitter {
     source: Stream,
+    /// While there is this, blocks are only measured, and are read by whoever inflates them.
+    file: Option<SharedBytes>,
     /// Where in the file the next block starts.
     offset: u64,
     /// Bytes that were read but do not form a block.
@@ -72,14 +83,60 @@ impl Splitter {
     pub fn new(source: Stream) -> Self {
         Self {
             source,
+            file: None,
             offset: 0,
             leftover: None,
             last_block_empty: false,
         }
     }
 
+    pub fn of_file(file: SharedBytes) -> Self {
+        Self {
+            file: Some(file),
+            ..Self::new(Box::new(io::empty()))
+        }
+    }
+
+    /// How far a regular file has been measured.
+    pub fn place(&self) -> Option<u64> {
+        self.file.is_some().then_some(self.offset)
+    }
+
     /// Blocks that inflate to about `size` bytes, or `None` when no block follows.
     pub fn next(&mut self, size: usize) -> io::Result<Option<Blocks>> {
+        match self.measure(size) {
+            Some(blocks) => Ok(Some(blocks)),
+            None => self.read(size),
+        }
+    }
+
+    /// At the first thing that is no whole block, the file is left to [`Self::read`].
+    fn measure(&mut self, size: usize) -> Option<Blocks> {
+        let file = self.file.take()?;
+        let start = self.offset;
+        let mut inflated = 0;
+        while inflated < size
+            && self.offset - start < size as u64
+            && let Some((block_size, length)) = block_at(&file, self.offset)
+        {
+            self.offset += block_size as u64;
+            inflated += length;
+            self.last_block_empty = length == 0;
+        }
+        let bytes = Positioned::new(&file, start);
+        if self.offset == start {
+            self.source = Box::new(bytes);
+            return None;
+        }
+        self.file = Some(file);
+        Some(Blocks {
+            bytes: Box::new(bytes.take(self.offset - start)),
+            offset: start,
+            inflated,
+        })
+    }
+
+    fn read(&mut self, size: usize) -> io::Result<Option<Blocks>> {
         let mut bytes = Vec::with_capacity(size / 2);
         let mut inflated = 0;
         while self.leftover.is_none() && inflated < size && bytes.len() < size {
@@ -98,8 +155,8 @@ impl Splitter {
         }
         let offset = self.offset;
         self.offset += bytes.len() as u64;
-        Ok((!bytes.is_empty()).then_some(Blocks {
-            bytes,
+        Ok((!bytes.is_empty()).then(|| Blocks {
+            bytes: Box::new(Cursor::new(bytes)),
             offset,
             inflated,
         }))

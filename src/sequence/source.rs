@@ -46,7 +46,10 @@ impl Reader {
 
         let (first_block, raw) = stream::peek(raw, bgzf::block_size(&head).unwrap_or(0))?;
         if !first_block.is_empty() && needs_no_decoding(&first_block[..]) {
-            return Ok(Self::Bgzf(Splitter::new(Box::new(raw))));
+            return Ok(Self::Bgzf(match large_size {
+                Some(_) => Splitter::of_file(shared(path)?),
+                None => Splitter::new(Box::new(raw)),
+            }));
         }
 
         if let Some(size) = large_size
@@ -65,7 +68,8 @@ impl Reader {
         match self {
             Self::Gzip(reader) => Some(reader.place()),
             Self::Stored(stored) => Some(stored.unread.start),
-            Self::Text(_) | Self::Bgzf(_) => None,
+            Self::Bgzf(splitter) => splitter.place(),
+            Self::Text(_) => None,
         }
     }
 }

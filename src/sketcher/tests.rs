@@ -176,7 +176,11 @@ fn sketches_of_many_runs_equal_the_oracle() {
 #[test]
 fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
     let (reads, params) = ([reads(1, 3), reads(2, 3)], PARAMS[0].parse().unwrap());
-    let sketcher = Sketcher::new().threads(2);
+    // The longer cuts are more than a chunk, and so are read by position.
+    let sketcher = Sketcher {
+        chunk_size: 300,
+        ..Sketcher::new().threads(2)
+    };
     for (first, second) in compressed(&fastq(&reads[0]))
         .into_iter()
         .zip(compressed(&fastq(&reads[1])))
