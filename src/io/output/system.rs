@@ -1,6 +1,6 @@
 //! What the standard library does not ask of the operating system: a file's identity, leave to write
-//! it, the outcome of closing it, and one sync for many files.
-#![allow(unsafe_code, reason = "three calls into the C library")]
+//! it, the outcome of closing it, an early start to syncing it, and one sync for many files.
+#![allow(unsafe_code, reason = "a few calls into the C library")]
 
 use std::fs::File;
 use std::io;
@@ -100,6 +100,18 @@ pub(super) fn close(file: File) -> io::Result<()> {
 pub(super) fn close(_: File) -> io::Result<()> {
     Ok(())
 }
+
+/// Asks that what was written so far go to the disk, and does not wait for that. It is only advice:
+/// [`sync`] reports any failure.
+#[cfg(target_os = "linux")]
+pub(super) fn start_syncing(file: &File) {
+    let descriptor = std::os::fd::AsRawFd::as_raw_fd(file);
+    // SAFETY: the descriptor stays open during the call. A length of zero means the whole file.
+    unsafe { libc::sync_file_range(descriptor, 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn start_syncing(_: &File) {}
 
 /// Waits until the bytes of a closed file are on the disk.
 pub(super) fn sync(path: &Path) -> io::Result<()> {

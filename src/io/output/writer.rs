@@ -109,6 +109,13 @@ impl Output {
         }
     }
 
+    /// Lets the disk work on a large file while the rest is made, so that committing waits less.
+    pub fn start_syncing(&self) {
+        if let Sink::File(file, _) = self.sink.get_ref() {
+            system::start_syncing(file);
+        }
+    }
+
     /// Fills in a header, as the last write.
     pub fn overwrite_start(&mut self, header: &[u8]) -> io::Result<()> {
         self.sink.flush()?;
