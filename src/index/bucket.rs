@@ -6,14 +6,16 @@
 use super::bits::{mask, pack, read_varint, write_varint};
 use super::elias_fano::{List, Shape};
 use super::holders;
+use super::radix::Posting;
 
-/// Collects the postings of a bucket, which must arrive in order. Its buffers serve every bucket.
+/// Encodes buckets. Its buffers serve one after another.
 pub(super) struct BucketWriter {
     /// The number of low bits of a hash that are its key within the bucket.
     shift: u32,
     id_bits: u32,
     keys: Vec<u64>,
-    /// The sketches that hold the last key. They become cells when the next key arrives.
+    /// Where the postings of each key end.
+    ends: Vec<usize>,
     ids: Vec<u32>,
     extras: Vec<u64>,
     cells: Vec<u64>,
@@ -25,36 +27,17 @@ impl BucketWriter {
             shift,
             id_bits,
             keys: Vec::new(),
+            ends: Vec::new(),
             ids: Vec::new(),
             extras: Vec::new(),
             cells: Vec::new(),
         }
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, hash: u64, id: u32) {
-        let key = hash & mask(self.shift);
-        if self.keys.last() != Some(&key) {
-            self.end_key();
-            self.keys.push(key);
-        }
-        self.ids.push(id);
-    }
-
-    fn end_key(&mut self) {
-        if self.ids.is_empty() {
-            return;
-        }
-        holders::encode(&self.ids, self.id_bits, &mut self.cells);
-        self.ids.clear();
-        // Most hashes have one holder, so counting only the cells beyond that keeps this list small.
-        self.extras
-            .push((self.cells.len() - self.keys.len()) as u64);
-    }
-
-    /// Appends the bucket, and starts the next one. An empty bucket has no bytes.
-    pub fn flush(&mut self, out: &mut Vec<u8>) {
-        self.end_key();
+    /// Appends the bucket of these postings, which are in order. An empty bucket has no bytes.
+    pub fn encode(&mut self, postings: &[Posting], out: &mut Vec<u8>) {
+        self.find_keys(postings);
+        self.list_holders(postings);
         let Some(&extra) = self.extras.last() else {
             return;
         };
@@ -63,9 +46,49 @@ impl BucketWriter {
         write_varint(extra, out);
         Shape::new(count, mask(self.shift)).encode(&self.keys, out);
         Shape::new(count, extra).encode(&self.extras, out);
-        pack(self.cells.drain(..), self.id_bits, out);
-        self.keys.clear();
+        pack(self.cells.iter().copied(), self.id_bits, out);
+    }
+
+    /// Sets `keys` and `ends`.
+    fn find_keys(&mut self, postings: &[Posting]) {
+        self.keys.resize(postings.len(), 0);
+        self.ends.resize(postings.len(), 0);
+        let low_bits = mask(self.shift);
+        let mut count = 0;
+        let mut previous = None;
+        for (position, &Posting { hash, .. }) in postings.iter().enumerate() {
+            // Whether a hash repeats cannot be predicted, so a repeat overwrites, without a branch.
+            count += usize::from(previous != Some(hash));
+            self.keys[count - 1] = hash & low_bits;
+            self.ends[count - 1] = position + 1;
+            previous = Some(hash);
+        }
+        self.keys.truncate(count);
+        self.ends.truncate(count);
+    }
+
+    /// Sets `cells` and `extras`.
+    fn list_holders(&mut self, postings: &[Posting]) {
+        self.cells.clear();
         self.extras.clear();
+        let as_cell = |posting: &Posting| u64::from(posting.id);
+        // Most keys have few holders. Those wait, to be copied for many keys at once.
+        let mut waiting = 0..0;
+        for (number, &end) in self.ends.iter().enumerate() {
+            let of_key = &postings[waiting.end..end];
+            if of_key.len() > holders::ALWAYS_PLAIN {
+                self.cells.extend(postings[waiting].iter().map(as_cell));
+                self.ids.clear();
+                self.ids.extend(of_key.iter().map(|posting| posting.id));
+                holders::encode(&self.ids, self.id_bits, &mut self.cells);
+                waiting = end..end;
+            }
+            waiting.end = end;
+            // Counting only the cells beyond one for each key keeps this list small.
+            let cells = self.cells.len() + waiting.len();
+            self.extras.push((cells - (number + 1)) as u64);
+        }
+        self.cells.extend(postings[waiting].iter().map(as_cell));
     }
 }
 

@@ -10,6 +10,8 @@ use super::bits::{ONE_LOAD, mask, read};
 
 /// The cells that come before a bitmap: the marker, the first id and the length.
 const BITMAP_HEADER: usize = 3;
+/// No bitmap is smaller than this many ids, so [`encode`] leaves them as they are.
+pub(super) const ALWAYS_PLAIN: usize = BITMAP_HEADER + 1;
 
 /// Appends the cells for ascending `ids`.
 pub(super) fn encode(ids: &[u32], width: u32, cells: &mut Vec<u64>) {

@@ -7,9 +7,14 @@ pub(crate) mod build;
 mod elias_fano;
 mod format;
 mod holders;
+mod jobs;
 pub(crate) mod mapped;
 mod postings;
+mod radix;
+mod run;
+mod sections;
 mod sorter;
+mod table;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};

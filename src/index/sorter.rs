@@ -1,209 +1,234 @@
-//! Sorts more postings than fit in memory: full buffers are sorted and spilled, then merged.
+//! Turns the hashes of sketches into postings in the order of their hashes, on any number of cores
+//! and with more postings than fit in memory.
+//!
+//! While sketches arrive, other threads turn each batch of them into a [`Run`], in which the
+//! postings of any range of hashes lie together. Afterwards a range is collected from all the runs
+//! and sorted, without regard to any other range. Nothing has to be merged.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
+use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
+use std::io;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use rayon::prelude::*;
+use super::bits::width_of;
+use super::jobs::Jobs;
+use super::radix::{self, Posting};
+use super::run::{Member, Run, Spill};
 
-/// A sketch's kind, one of its hashes and its id, packed so that they sort in that order.
+/// The batches that are being filled or turned into runs. Making a run is many times faster than
+/// reading its sketches, so a few keep up with many readers.
+const BATCHES_AT_ONCE: usize = 4;
+/// A batch holds a posting first as a hash, and for a moment in its run too.
+const BYTES_IN_BATCH: usize = size_of::<u64>() + Run::BYTES_PER_POSTING;
+/// Larger runs have more groups than the cache can write to at once.
+const MOST_IN_BATCH: usize = 4 << 20;
+/// What a sketch in a batch costs beyond its hashes, in postings.
+const OVERHEAD: usize = 4;
+
+/// The sketches whose postings are sorted together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Posting(u128);
+pub(super) struct Kind {
+    /// A position in the index's list of kinds.
+    pub number: usize,
+    pub max_hash: u64,
+}
 
-impl Posting {
-    const BYTES: usize = size_of::<Self>();
+/// Sketches that came one after another.
+#[derive(Default)]
+struct Batch {
+    members: BTreeMap<Kind, Vec<Member>>,
+    /// In postings.
+    size: usize,
+}
 
-    pub fn new(kind: u32, hash: u64, id: u32) -> Self {
-        Self(u128::from(kind) << 96 | u128::from(hash) << 32 | u128::from(id))
-    }
-
-    pub fn kind(self) -> usize {
-        (self.0 >> 96) as usize
-    }
-
-    pub fn hash(self) -> u64 {
-        (self.0 >> 32) as u64
-    }
-
-    pub fn id(self) -> u32 {
-        self.0 as u32
+impl Batch {
+    /// A run for each kind. They go to `spill` if that is given.
+    fn into_runs(self, spill: Option<&Spill>) -> io::Result<Vec<(Kind, Run)>> {
+        let mut runs = Vec::new();
+        for (kind, members) in self.members {
+            let mut run = Run::new(members, kind.max_hash);
+            if let Some(spill) = spill {
+                run.move_to(spill)?;
+            }
+            runs.push((kind, run));
+        }
+        Ok(runs)
     }
 }
 
 pub(super) struct Sorter {
-    buffer: Vec<Posting>,
-    capacity: usize,
-    spill: File,
-    /// The byte ranges of the sorted runs in `spill`.
-    runs: Vec<Range<u64>>,
+    batch: Batch,
+    /// Half is for the batches, and half keeps the first runs off the disk.
+    pub memory: usize,
+    /// The size of all earlier batches.
+    earlier: usize,
+    spill: Arc<Spill>,
+    unfinished: Jobs<io::Result<Vec<(Kind, Run)>>>,
+    /// In the order of their sketches.
+    runs: BTreeMap<Kind, Vec<Run>>,
 }
 
 impl Sorter {
-    /// Holds at most `memory` bytes of postings at a time.
-    pub fn new(memory: usize, spill: File) -> Self {
-        Self {
-            buffer: Vec::new(),
-            capacity: (memory / Posting::BYTES).max(1),
-            spill,
-            runs: Vec::new(),
-        }
+    pub fn new(memory: usize, spill: File) -> io::Result<Self> {
+        Ok(Self {
+            batch: Batch::default(),
+            memory,
+            earlier: 0,
+            spill: Arc::new(Spill::new(spill)?),
+            unfinished: Jobs::new(),
+            runs: BTreeMap::new(),
+        })
     }
 
-    pub fn extend(&mut self, postings: impl Iterator<Item = Posting>) -> io::Result<()> {
-        for posting in postings {
-            if self.buffer.len() == self.capacity {
-                self.spill_run()?;
-            } else if self.buffer.len() == self.buffer.capacity() {
-                self.buffer.reserve_exact(
-                    self.buffer
-                        .len()
-                        .max(1024)
-                        .min(self.capacity - self.buffer.len()),
-                );
-            }
-            self.buffer.push(posting);
+    /// Takes the hashes of a sketch. Its id must be above all earlier ones.
+    pub fn add(&mut self, kind: Kind, id: u32, hashes: Vec<u64>) -> io::Result<()> {
+        self.batch.size += hashes.len() + OVERHEAD;
+        let members = self.batch.members.entry(kind).or_default();
+        members.push(Member { id, hashes });
+        let room = self.memory / 2 / BATCHES_AT_ONCE / BYTES_IN_BATCH;
+        if self.batch.size >= room.min(MOST_IN_BATCH) {
+            self.end_batch();
+            self.collect_runs(BATCHES_AT_ONCE - 1)?;
         }
         Ok(())
     }
 
-    fn spill_run(&mut self) -> io::Result<()> {
-        self.buffer.par_sort_unstable();
-        let start = self.runs.last().map_or(0, |run| run.end);
-        self.runs
-            .push(start..start + (self.buffer.len() * Posting::BYTES) as u64);
-        let mut writer = BufWriter::with_capacity(1 << 20, &self.spill);
-        self.buffer
-            .drain(..)
-            .try_for_each(|posting| writer.write_all(&posting.0.to_le_bytes()))?;
-        writer.flush()
+    fn end_batch(&mut self) {
+        let batch = std::mem::take(&mut self.batch);
+        self.earlier += batch.size;
+        let fits = self.earlier * Run::BYTES_PER_POSTING <= self.memory / 2;
+        let spill = (!fits).then(|| Arc::clone(&self.spill));
+        self.unfinished
+            .push(move || batch.into_runs(spill.as_deref()));
     }
 
-    pub fn finish(mut self) -> io::Result<Sorted> {
-        let mut runs = Vec::new();
-        if self.runs.is_empty() {
-            self.buffer.par_sort_unstable();
-            runs.push(Run {
-                ready: self.buffer.into_iter(),
-                on_disk: 0..0,
-            });
-        } else {
-            self.spill_run()?;
-            runs.extend(self.runs.into_iter().map(|on_disk| Run {
-                ready: Vec::new().into_iter(),
-                on_disk,
-            }));
+    /// Waits for runs until at most `most_left` batches are unfinished.
+    fn collect_runs(&mut self, most_left: usize) -> io::Result<()> {
+        while self.unfinished.len() > most_left
+            && let Some(runs) = self.unfinished.pop()
+        {
+            for (kind, run) in runs? {
+                self.runs.entry(kind).or_default().push(run);
+            }
         }
-        let batch = (self.capacity / (2 * runs.len())).clamp(1, 1 << 14);
-        let mut heads = BinaryHeap::new();
-        for (number, run) in runs.iter_mut().enumerate() {
-            heads.extend(
-                run.next(&self.spill, batch)?
-                    .map(|posting| Reverse((posting, number))),
-            );
-        }
-        Ok(Sorted {
-            spill: self.spill,
+        Ok(())
+    }
+
+    /// The postings of each kind, in the order of the kinds' numbers.
+    pub fn finish(mut self) -> io::Result<Vec<Runs>> {
+        self.end_batch();
+        self.collect_runs(0)?;
+        let of_kind = |(kind, runs)| Runs {
+            kind,
             runs,
-            batch,
-            heads,
-        })
-    }
-}
-
-struct Run {
-    ready: std::vec::IntoIter<Posting>,
-    on_disk: Range<u64>,
-}
-
-impl Run {
-    #[inline]
-    fn next(&mut self, mut spill: &File, batch: usize) -> io::Result<Option<Posting>> {
-        if self.ready.as_slice().is_empty() && !self.on_disk.is_empty() {
-            let mut bytes = vec![
-                0;
-                (self.on_disk.end - self.on_disk.start).min((batch * Posting::BYTES) as u64)
-                    as usize
-            ];
-            spill.seek(SeekFrom::Start(self.on_disk.start))?;
-            spill.read_exact(&mut bytes)?;
-            self.on_disk.start += bytes.len() as u64;
-            let postings = bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| Posting(u128::from_le_bytes(bytes)));
-            self.ready = postings.collect::<Vec<_>>().into_iter();
-        }
-        Ok(self.ready.next())
-    }
-}
-
-/// The postings in ascending order.
-pub(super) struct Sorted {
-    spill: File,
-    runs: Vec<Run>,
-    /// How many postings are read from a run at a time.
-    batch: usize,
-    heads: BinaryHeap<Reverse<(Posting, usize)>>,
-}
-
-impl Sorted {
-    /// The next posting, if `wanted` accepts it.
-    #[inline]
-    pub fn next_if(&mut self, wanted: impl Fn(Posting) -> bool) -> io::Result<Option<Posting>> {
-        let Some(mut head) = self.heads.peek_mut().filter(|head| wanted(head.0.0)) else {
-            return Ok(None);
+            spill: Arc::clone(&self.spill),
         };
-        let Reverse((posting, run)) = *head;
-        match self.runs[run].next(&self.spill, self.batch)? {
-            Some(next) => head.0.0 = next,
-            None => drop(PeekMut::pop(head)),
-        }
-        Ok(Some(posting))
+        Ok(self.runs.into_iter().map(of_kind).collect())
     }
 }
 
-#[cfg(test)]
-impl Sorter {
-    pub fn bytes_on_disk(&self) -> u64 {
-        self.spill.metadata().unwrap().len()
+/// All postings of one kind, from which any thread can take a range of hashes.
+pub(super) struct Runs {
+    pub kind: Kind,
+    runs: Vec<Run>,
+    spill: Arc<Spill>,
+}
+
+impl Runs {
+    /// A range that is narrower than 2 to this power costs as much to read as one that is not.
+    pub fn finest_shift(&self) -> u32 {
+        self.runs.iter().map(Run::shift).min().unwrap_or(0)
+    }
+
+    /// About how many postings are among `hashes`.
+    pub fn estimate(&self, hashes: &RangeInclusive<u64>) -> usize {
+        self.runs.iter().map(|run| run.estimate(hashes)).sum()
+    }
+
+    /// The postings among `hashes`, by hash and then by id.
+    pub fn sorted(&self, hashes: &RangeInclusive<u64>) -> io::Result<Vec<Posting>> {
+        // The margin saves doubling the list when the estimate is a little low.
+        let expected = self.estimate(hashes);
+        let mut postings = Vec::with_capacity(expected + expected / 16);
+        let mut buffer = Vec::new();
+        for run in &self.runs {
+            run.read(hashes, &self.spill, &mut buffer, &mut postings)?;
+        }
+        // The ids of each hash ascend already, since the runs are in order.
+        radix::sort(&mut postings, width_of(hashes.start() ^ hashes.end()));
+        Ok(postings)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
+
+    const KINDS: [Kind; 3] = [
+        Kind {
+            number: 0,
+            max_hash: u64::MAX,
+        },
+        Kind {
+            number: 1,
+            max_hash: u64::MAX / 1000,
+        },
+        Kind {
+            number: 2,
+            max_hash: 40,
+        },
+    ];
+
+    /// Sketches of all kinds in turn. They share hashes, among them the least and the greatest.
+    fn sketches() -> Vec<(Kind, Vec<u64>)> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let sketch = |id: usize| {
+            let kind = KINDS[id % KINDS.len()];
+            let mut hashes = BTreeSet::new();
+            for _ in 0..rng.usize(..50) {
+                let shared = rng.u64(..20);
+                hashes.extend([shared, kind.max_hash - shared, rng.u64(..=kind.max_hash)]);
+            }
+            (kind, Vec::from_iter(hashes))
+        };
+        (0..900).map(sketch).collect()
+    }
+
+    /// What [`Runs::sorted`] should give for all hashes of a kind.
+    fn naively_sorted(wanted: Kind) -> Vec<Posting> {
+        let mut postings = Vec::new();
+        for (id, (kind, hashes)) in (0..).zip(sketches()) {
+            if kind == wanted {
+                postings.extend(hashes.into_iter().map(|hash| Posting { hash, id }));
+            }
+        }
+        postings.sort_by_key(|posting| (posting.hash, posting.id));
+        postings
+    }
 
     #[test]
     fn postings_come_back_in_order_however_many_fit_in_memory() {
-        const COUNT: u32 = 1000;
-        let mut rng = fastrand::Rng::with_seed(1);
-        // Few distinct hashes, so that the ids have to break ties.
-        let given = Vec::from_iter(
-            (0..COUNT).map(|id| (rng.u32(..3), u64::MAX - rng.u64(..50), COUNT - id)),
-        );
-        let mut expected = given.clone();
-        expected.sort();
+        let postings: usize = sketches().iter().map(|(_, hashes)| hashes.len()).sum();
+        let all = 8 * postings as u64;
+        for (memory, on_disk) in [(0, all..=all), (200_000, 1..=all - 1), (1 << 30, 0..=0)] {
+            let spill = tempfile::tempfile().unwrap();
+            let mut sorter = Sorter::new(memory, spill.try_clone().unwrap()).unwrap();
+            for (id, (kind, hashes)) in (0..).zip(sketches()) {
+                sorter.add(kind, id, hashes).unwrap();
+            }
+            let of_kinds = sorter.finish().unwrap();
+            assert!(on_disk.contains(&spill.metadata().unwrap().len()));
+            assert_eq!(of_kinds.len(), KINDS.len());
 
-        for (room, spilled) in [(1, 999), (7, 994), (500, 500), (999, 999), (1000, 0)] {
-            let mut sorter = Sorter::new(room * Posting::BYTES, tempfile::tempfile().unwrap());
-            sorter
-                .extend(
-                    given
-                        .iter()
-                        .map(|&(kind, hash, id)| Posting::new(kind, hash, id)),
-                )
-                .unwrap();
-            assert_eq!(sorter.bytes_on_disk(), spilled * 16, "room for {room}");
-
-            let mut sorted = sorter.finish().unwrap();
-            let postings = std::iter::from_fn(|| sorted.next_if(|_| true).unwrap());
-            let found =
-                postings.map(|posting| (posting.kind() as u32, posting.hash(), posting.id()));
-            assert!(found.eq(expected.iter().copied()), "room for {room}");
+            for (runs, kind) in of_kinds.iter().zip(KINDS) {
+                let third = kind.max_hash / 3;
+                let ranges = [0..=7, 8..=third, third + 1..=kind.max_hash];
+                let found = ranges.map(|range| runs.sorted(&range).unwrap()).concat();
+                assert!(found == naively_sorted(kind), "{memory} bytes");
+            }
         }
     }
 }

@@ -111,6 +111,13 @@ impl Writer {
         }
     }
 
+    /// Changes the memory to build in, if the container is an index.
+    pub fn set_memory(&mut self, bytes: usize) {
+        if let Sink::Index(builder) = &mut self.sink {
+            builder.set_memory(bytes);
+        }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -142,7 +149,7 @@ impl Writer {
                 (Sink::Sqlite(database), Item::Plain(signature)) => {
                     database.add(&self.path, &signature)?
                 }
-                (Sink::Index(builder), Item::Entry(entry)) => builder.add(&entry)?,
+                (Sink::Index(builder), Item::Entry(entry)) => builder.add(entry)?,
                 _ => unreachable!("signatures are encoded in the writer's own format"),
             }
             self.items += 1;
