@@ -3,6 +3,7 @@
 mod handle;
 mod json;
 pub(super) mod lca;
+mod listing;
 mod native;
 pub(super) mod sbt;
 #[cfg(feature = "sqlite")]
@@ -45,6 +46,11 @@ pub(super) trait Container: Send + Sync {
     /// The name of a part within an archive.
     fn member(&self, _part: usize) -> String {
         String::new()
+    }
+
+    /// About how much memory the list of parts takes, if that grows with their number.
+    fn bytes_in_memory(&self) -> usize {
+        0
     }
 
     /// The inverted index, which finds overlaps without a scan.

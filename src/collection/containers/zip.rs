@@ -1,16 +1,17 @@
 //! Zip archives: sourmash's collections, with or without a manifest, and zipped SBTs.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rawzip::{CompressionMethod, FileReader, ZipArchive, ZipArchiveEntryWayfinder};
+use rayon::prelude::*;
 
 use super::handle::Handle;
 use super::json::{Listed, read_bounded};
-use super::{Container, Each, Kind, MANIFEST_MEMBER, by_location, sbt};
+use super::listing::{Manifest, Rows, Texts};
+use super::{Container, Each, Kind, MANIFEST_MEMBER, sbt};
 use crate::error::{InFile, bad_data};
 use crate::io::names::has_signature_name;
 use crate::io::text;
@@ -26,6 +27,7 @@ struct Entry {
     method: CompressionMethod,
     crc32: u32,
     is_encrypted: bool,
+    is_folder: bool,
 }
 
 impl Entry {
@@ -57,19 +59,35 @@ impl Entry {
     }
 }
 
-/// A name under which signatures are stored. Each is one part of the container.
-struct Member {
-    name: String,
-    /// Several if the archive repeats the name, and none if only the manifest has it.
-    entries: Vec<Entry>,
-    records: Option<Vec<Record>>,
+/// The names under which signatures are stored. Each is one part of the container. It has several
+/// entries if the archive repeats the name, and none if only the manifest has it.
+enum Members {
+    Named(Texts),
+    Listed(Box<Manifest>),
+}
+
+impl Members {
+    fn name(&self, part: usize) -> &str {
+        match self {
+            Self::Named(names) => names.get(part),
+            Self::Listed(manifest) => manifest.location(part),
+        }
+    }
+
+    fn records(&self, part: usize) -> Option<Vec<Record>> {
+        match self {
+            Self::Named(_) => None,
+            Self::Listed(manifest) => Some(manifest.records(part)),
+        }
+    }
 }
 
 pub(in crate::collection) struct Zip {
     path: PathBuf,
     archive: Handle<Archive>,
     kind: Kind,
-    members: Vec<Member>,
+    directory: Directory,
+    members: Members,
 }
 
 /// Checks the CRC of a member when its end is read.
@@ -106,110 +124,117 @@ fn open_archive(path: &Path, disk: &Path) -> Result<Archive> {
 }
 
 /// The entries of an archive, by name.
-struct Directory<'a> {
-    /// Names the archive in messages.
-    path: &'a Path,
-    archive: &'a Archive,
-    /// Each name once, in the archive's order, without those of folders.
-    names: Vec<String>,
-    entries: HashMap<String, Vec<Entry>>,
+struct Directory {
+    /// In the archive's order, as are `entries`.
+    names: Texts,
+    entries: Vec<Entry>,
+    /// The positions in those, sorted by name and then by position.
+    by_name: Vec<usize>,
 }
 
-impl<'a> Directory<'a> {
-    fn read(path: &'a Path, archive: &'a Archive) -> Result<Self> {
-        let mut names = Vec::new();
-        let mut entries = HashMap::<String, Vec<Entry>>::new();
-        let mut count = 0;
+impl Directory {
+    /// `path` names the archive in messages.
+    fn read(path: &Path, archive: &Archive) -> Result<Self> {
+        let mut names = Texts::default();
+        let mut entries = Vec::new();
         // An entry's name, extra field and comment may each take 64 KiB.
         let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
         let mut headers = archive.entries(&mut buffer);
         while let Some(header) = headers.next_entry().map_err(|error| damaged(path, error))? {
-            count += 1;
-            let name = text::from_bytes(header.file_path().as_bytes());
-            let same_name = entries.entry(name.clone()).or_default();
-            if same_name.is_empty() && !header.is_dir() {
-                names.push(name);
-            }
-            same_name.push(Entry {
+            names.push(&text::from_bytes(header.file_path().as_bytes()));
+            entries.push(Entry {
                 place: header.wayfinder(),
                 method: header.compression_method(),
                 crc32: header.crc32(),
                 is_encrypted: header.flags().is_encrypted(),
+                is_folder: header.is_dir(),
             });
         }
-        if count < archive.entries_hint() {
+        let count = entries.len();
+        if (count as u64) < archive.entries_hint() {
             let cause = format!("it lists {count} of its {} members", archive.entries_hint());
             return Err(damaged(path, cause));
         }
+        let mut by_name = Vec::from_iter(0..count);
+        by_name.par_sort_by_key(|&position| names.get(position));
         Ok(Self {
-            path,
-            archive,
             names,
             entries,
+            by_name,
         })
     }
 
+    /// Where the entries with this name are, in the archive's order.
+    fn positions(&self, name: &str) -> &[usize] {
+        let is_before = |&position: &usize| self.names.get(position) < name;
+        let rest = &self.by_name[self.by_name.partition_point(is_before)..];
+        let has_name = |&&position: &&usize| self.names.get(position) == name;
+        &rest[..rest.iter().take_while(has_name).count()]
+    }
+
+    /// Each `wanted` name once, in the archive's order, without those of folders.
+    fn files(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = &str> {
+        let is_new_file = |position: usize, name: &str| {
+            !self.entries[position].is_folder && self.positions(name)[0] == position
+        };
+        let names = self.names.iter().enumerate();
+        names
+            .filter(move |&(position, name)| wanted(name) && is_new_file(position, name))
+            .map(|(_, name)| name)
+    }
+
     /// The bytes of the latest entry with this name, if there is one.
-    fn read_whole(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let Some(latest) = self.entries.get(name).and_then(|entries| entries.last()) else {
+    fn read_whole(&self, path: &Path, archive: &Archive, name: &str) -> Result<Option<Vec<u8>>> {
+        let Some(&latest) = self.positions(name).last() else {
             return Ok(None);
         };
-        match latest
-            .read_whole(self.archive)
-            .in_file(&self.path.join(name))
-        {
+        let bytes = self.entries[latest].read_whole(archive);
+        match bytes.in_file(&path.join(name)) {
             Ok(bytes) => Ok(Some(bytes)),
-            Err(error) => Err(error.in_member(self.path, name)),
+            Err(error) => Err(error.in_member(path, name)),
         }
     }
 
     /// The name of the tree, if the archive is an SBT. macOS adds look-alikes that hold metadata.
-    fn tree(&self) -> Option<String> {
-        let is_tree = |name: &&String| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX");
-        self.names.iter().find(is_tree).cloned()
+    fn tree(&self) -> Option<&str> {
+        self.files(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"))
+            .next()
     }
 
-    fn take_member(&mut self, name: String, records: Option<Vec<Record>>) -> Member {
-        let entries = self.entries.remove(&name).unwrap_or_default();
-        Member {
-            name,
-            entries,
-            records,
-        }
+    fn bytes_in_memory(&self) -> usize {
+        self.names.bytes_in_memory()
+            + size_of_val(&self.entries[..])
+            + size_of_val(&self.by_name[..])
     }
+}
 
-    fn leaves_of(mut self, tree: &str) -> Result<Vec<Member>> {
-        let json = self.read_whole(tree)?.unwrap_or_default();
-        let leaves = sbt::leaves(&json)
-            .in_file(&self.path.join(tree))
-            .map_err(|error| error.in_member(self.path, tree))?;
-        let folder = tree.rfind('/').map_or("", |slash| &tree[..=slash]);
-        let member = |leaf| self.take_member(format!("{folder}{leaf}"), None);
-        Ok(leaves.into_iter().map(member).collect())
-    }
+/// The leaves of the SBT `json`, which is the member `tree` of the archive at `path`.
+fn leaves_of(path: &Path, tree: &str, json: &[u8]) -> Result<Members> {
+    let leaves = sbt::leaves(json)
+        .in_file(&path.join(tree))
+        .map_err(|error| error.in_member(path, tree))?;
+    let folder = tree.rfind('/').map_or("", |slash| &tree[..=slash]);
+    let names = leaves.into_iter().map(|leaf| format!("{folder}{leaf}"));
+    Ok(Members::Named(names.collect()))
+}
 
-    fn listed_in(mut self, manifest: Vec<u8>) -> Result<Vec<Member>> {
-        let text =
-            String::from_utf8(manifest).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
-        let records = manifest::parse_csv(&self.path.join(MANIFEST_MEMBER), text)
-            .map_err(|error| error.in_member(self.path, MANIFEST_MEMBER))?;
-        let member = |rows: Vec<Record>| self.take_member(rows[0].location.clone(), Some(rows));
-        Ok(by_location(records).into_iter().map(member).collect())
-    }
+fn listed_in(path: &Path, manifest: Vec<u8>) -> Result<Members> {
+    let text =
+        String::from_utf8(manifest).unwrap_or_else(|error| text::from_bytes(error.as_bytes()));
+    let mut rows = Rows::default();
+    manifest::for_each_row(&path.join(MANIFEST_MEMBER), text, |row| rows.push(&row))
+        .map_err(|error| error.in_member(path, MANIFEST_MEMBER))?;
+    Ok(Members::Listed(Manifest::new(rows).into()))
+}
 
-    /// The members that are named like signatures, or with `all` every one.
-    fn by_name(mut self, all: bool) -> Result<Vec<Member>> {
-        let mut names = std::mem::take(&mut self.names);
-        names.retain(|name| all || has_signature_name(Path::new(name)));
-        if names.is_empty() {
-            let cause = "the zip archive has no manifest and no .sig or .sig.gz members";
-            return Err(Error::malformed(self.path, cause));
-        }
-        Ok(names
-            .into_iter()
-            .map(|name| self.take_member(name, None))
-            .collect())
+/// The members that are named like signatures, or with `all` every one.
+fn by_name(path: &Path, directory: &Directory, all: bool) -> Result<Members> {
+    let names = Texts::from_iter(directory.files(|name| all || has_signature_name(name.as_ref())));
+    if names.len() == 0 {
+        let cause = "the zip archive has no manifest and no .sig or .sig.gz members";
+        return Err(Error::malformed(path, cause));
     }
+    Ok(Members::Named(names))
 }
 
 impl Zip {
@@ -218,34 +243,40 @@ impl Zip {
     pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
         let archive = open_archive(path, disk)?;
         let directory = Directory::read(path, &archive)?;
+        let read_whole = |name| directory.read_whole(path, &archive, name);
         let (kind, members) = if let Some(tree) = directory.tree() {
-            (Kind::SbtZip, directory.leaves_of(&tree)?)
-        } else if let Some(manifest) = directory.read_whole(MANIFEST_MEMBER)? {
-            (Kind::Zip, directory.listed_in(manifest)?)
+            let json = read_whole(tree)?.unwrap_or_default();
+            (Kind::SbtZip, leaves_of(path, tree, &json)?)
+        } else if let Some(manifest) = read_whole(MANIFEST_MEMBER)? {
+            (Kind::Zip, listed_in(path, manifest)?)
         } else {
-            (Kind::Zip, directory.by_name(all)?)
+            (Kind::Zip, by_name(path, &directory, all)?)
         };
         Ok(Self {
             path: path.into(),
             archive: Handle::new(path, disk, archive)?,
             kind,
+            directory,
             members,
         })
     }
 
-    fn read_member(&self, member: &Member, each: Each) -> Result<()> {
-        let Member {
-            name,
-            entries,
-            records,
-        } = member;
-        if entries.is_empty() {
+    fn entries(&self, part: usize) -> impl ExactSizeIterator<Item = Entry> {
+        let positions = self.directory.positions(self.members.name(part));
+        positions.iter().map(|&at| self.directory.entries[at])
+    }
+
+    fn read_member(&self, part: usize, each: Each) -> Result<()> {
+        let name = self.members.name(part);
+        let entries = self.entries(part);
+        if entries.len() == 0 {
             return Err(Error::malformed(
                 &self.path,
                 format_args!("the member `{name}` is listed, but is not in the archive"),
             ));
         }
         let path = self.path.join(name.trim_start_matches('/'));
+        let records = self.members.records(part);
         let mut listed = Listed::new(&path, records.as_deref());
         let read_entries = |archive: &Archive| {
             for entry in entries {
@@ -269,29 +300,37 @@ impl Container for Zip {
     }
 
     fn parts(&self) -> usize {
-        self.members.len()
+        match &self.members {
+            Members::Named(names) => names.len(),
+            Members::Listed(manifest) => manifest.groups(),
+        }
     }
 
     fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
-        Ok(self.members[part].records.as_deref().map(Cow::Borrowed))
+        Ok(self.members.records(part).map(Cow::Owned))
     }
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
-        let member = &self.members[part];
-        self.read_member(member, each)
-            .map_err(|error| error.in_member(&self.path, &member.name))
+        self.read_member(part, each)
+            .map_err(|error| error.in_member(&self.path, self.members.name(part)))
     }
 
     fn stored_size(&self, part: usize) -> u64 {
         // A damaged directory can claim any size, so the sum is kept from overflowing.
-        self.members[part]
-            .entries
-            .iter()
+        self.entries(part)
             .map(|entry| entry.place.compressed_size_hint().min(1 << 40))
             .sum()
     }
 
     fn member(&self, part: usize) -> String {
-        self.members[part].name.clone()
+        self.members.name(part).into()
+    }
+
+    fn bytes_in_memory(&self) -> usize {
+        let members = match &self.members {
+            Members::Named(names) => names.bytes_in_memory(),
+            Members::Listed(manifest) => manifest.bytes_in_memory(),
+        };
+        self.directory.bytes_in_memory() + members
     }
 }

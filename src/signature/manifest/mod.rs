@@ -84,6 +84,13 @@ pub(crate) fn is_csv(head: &[u8]) -> bool {
 }
 
 pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    for_each_row(path, text, |record| records.push(record))?;
+    Ok(records)
+}
+
+/// Hands over the rows of a CSV manifest in order.
+pub(crate) fn for_each_row(path: &Path, text: String, mut each: impl FnMut(Record)) -> Result<()> {
     if let Some(version) = text
         .strip_prefix(VERSION_PREFIX)
         .filter(|version| !version.starts_with("1."))
@@ -96,7 +103,10 @@ pub(crate) fn parse_csv(path: &Path, text: String) -> Result<Vec<Record>> {
     }
     let table = Table::parse(path, text, &["internal_location"])?.exact();
     let columns = Columns::find(&table)?;
-    table.rows().map(|row| columns.record(&row?)).collect()
+    for row in table.rows() {
+        each(columns.record(&row?)?);
+    }
+    Ok(())
 }
 
 /// Where a CSV manifest has each field of a [`Record`].
