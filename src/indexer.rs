@@ -60,8 +60,8 @@ impl IndexBuilder {
 
     /// Starts an index, to be built in about this many bytes of memory, but no less than 64 MiB.
     ///
-    /// The limit does not change the result. A build that does not fit it needs 16 more bytes for
-    /// each hash on the disk beside `path` while it runs.
+    /// The limit does not change the result. A build that does not fit it needs up to 8 more bytes
+    /// for each hash on the disk beside `path` while it runs.
     pub fn with_memory(path: impl AsRef<Path>, bytes: usize) -> Result<Self> {
         let plan = Plan::new();
         let destination = plan.file(path.as_ref())?;
@@ -86,7 +86,7 @@ impl IndexBuilder {
         self.plan.reads(collection.files())?;
         self.inherit_taxonomy(collection)?;
         let mut all = Subset::all(collection);
-        all.memory = reading_memory(self.memory);
+        all.memory = self.make_room_for(collection);
         copy::changed(&all, &Change::Nothing, IfNone::Accept, &mut self.writer)?;
         Ok(self)
     }
@@ -118,6 +118,22 @@ impl IndexBuilder {
             taxonomy: Taxonomy::new(Scheme::Standard, Identifiers::Full),
             has_taxonomy: false,
         })
+    }
+
+    /// Fits the build in the memory that the open `collection` leaves, and says how much of that is
+    /// for the signatures in flight.
+    pub(crate) fn make_room_for(&mut self, collection: &Collection) -> usize {
+        let listing = collection.bytes_in_memory();
+        if listing > self.memory {
+            log::warn!(
+                "the list of the input's sketches takes {} MiB, so the build exceeds its {} MiB of memory",
+                listing >> 20,
+                self.memory >> 20
+            );
+        }
+        let memory = memory_beside(listing, self.memory);
+        self.writer.set_memory(memory);
+        reading_memory(memory)
     }
 
     /// Adds the lineages that the indexes in `collection` hold.
@@ -176,6 +192,12 @@ pub(crate) const LEAST_MEMORY: usize = 64 << 20;
 /// quarter is room for the lineages and the input's manifests.
 pub(crate) fn reading_memory(memory: usize) -> usize {
     memory / 4
+}
+
+/// The memory to build in, out of `total`. If `listing` outgrows its quarter, the other three shrink.
+fn memory_beside(listing: usize, total: usize) -> usize {
+    let quarter = (total.saturating_sub(listing) / 3).min(total / 4);
+    (4 * quarter).max(LEAST_MEMORY)
 }
 
 /// Any name will do for an index, except one that asks for another container.
@@ -240,6 +262,15 @@ mod tests {
             "{error}"
         );
         assert!(std::fs::read(&path).unwrap() == bytes);
+    }
+
+    #[test]
+    fn a_long_list_of_sketches_leaves_less_memory_for_the_build() {
+        let left = |listing: usize| memory_beside(listing << 20, 1000 << 20) >> 20;
+        assert_eq!(
+            [0, 250, 400, 990, 5000].map(left),
+            [1000, 1000, 800, 64, 64]
+        );
     }
 
     #[test]

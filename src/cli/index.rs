@@ -17,7 +17,7 @@ use crate::{Collection, IndexBuilder, Sampling, Scaled};
 /// .sig, .sig.gz, .sqldb or /, that container is written instead, for sourmash.
 ///
 /// An index takes about as much disk as a zip of its sketches. A build that does not fit --memory needs
-/// 16 more bytes for each hash beside OUTPUT while it runs, or 6.4 GB for 100,000 genomes of 4,000 hashes.
+/// up to 8 more bytes for each hash beside OUTPUT while it runs, or 3 GB for 100,000 genomes of 4,000 hashes.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
@@ -96,7 +96,9 @@ impl Args {
 
         let mut writer = match &target {
             Target::File(file) if indexer::names_index(&self.output) => {
-                self.builder(&plan, file, &inputs.collection)?.into_writer()
+                let mut builder = self.builder(&plan, file, &inputs.collection)?;
+                subset.memory = builder.make_room_for(&inputs.collection);
+                builder.into_writer()
             }
             _ => Writer::create(&target)?,
         };

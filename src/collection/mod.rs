@@ -150,6 +150,17 @@ impl Collection {
         files
     }
 
+    /// About how much memory the open collection takes: its paths, and the manifests of its zips.
+    pub(crate) fn bytes_in_memory(&self) -> usize {
+        // A path is held as an argument, by its source, and twice by a container.
+        const COPIES_OF_PATH: usize = 4;
+        let of_source = |source: &Source| {
+            let path = size_of::<PathBuf>() + source.path.as_os_str().len();
+            size_of::<Source>() + COPIES_OF_PATH * path + source.container.bytes_in_memory()
+        };
+        self.sources.iter().map(of_source).sum()
+    }
+
     pub(crate) fn sources(&self) -> &[Source] {
         &self.sources
     }
