@@ -22,6 +22,10 @@ from chart import bars
 from public_data import ROOT
 
 
+class CommandError(Exception):
+    pass
+
+
 @dataclass
 class Effort:
     peers: list[str]
@@ -69,7 +73,7 @@ def remove_outputs(folder: Path) -> None:
 def run(command: str, folder: Path) -> None:
     done = subprocess.run(["bash", "-c", command], cwd=folder, capture_output=True)
     if done.returncode:
-        sys.exit(f"`{command}` failed in {folder}:\n{done.stderr.decode()}")
+        raise CommandError(f"`{command}` failed in {folder}:\n{done.stderr.decode()}")
 
 
 def equip(peer: Peer, folder: Path) -> None:
@@ -133,18 +137,25 @@ def main() -> None:
     effort = Effort(args.peers, args.rounds, args.patience)
     os.environ["PATH"] = f"{args.lauter.resolve().parent}{os.pathsep}{os.environ['PATH']}"
     os.environ["N"] = str(len(os.sched_getaffinity(0)))
-    panels = {}
+    panels, failures = {}, 0
     for group, jobs in GROUPS.items():
         jobs = [job for job in jobs if any(re.search(text, f"{group}/{job.label}") for text in args.filters)]
         if jobs:
             print(f"\n| {group} | lauter | Memory | Peers (lauter's time over theirs) |\n|---|---|---|---|")
         for job in jobs:
-            result = measure(job, args.data.resolve(), effort)
+            try:
+                result = measure(job, args.data.resolve(), effort)
+            except CommandError as error:
+                print(error, file=sys.stderr)
+                failures += 1
+                continue
             print(result.row(), flush=True)
             if f"{group}/{job.label}" in CHARTED:
                 panels[f"{group}: {job.label}"] = {"lauter": result.seconds} | result.peers
     if args.chart:
         args.chart.write_text(bars(panels))
+    if failures:
+        sys.exit(f"{failures} of the jobs failed")
 
 
 if __name__ == "__main__":
