@@ -1,5 +1,6 @@
 //! Signatures: named sketches, in sourmash's JSON, and the manifests that list them.
 
+mod decimal;
 pub(crate) mod json;
 pub(crate) mod manifest;
 mod scanner;

@@ -1,11 +1,11 @@
 //! Cuts a stream of signature JSON into its records, and lifts out their lists of numbers.
 //!
-//! Nearly every byte of a signature is in `mins` or `abundances`. Those are parsed here, eight
-//! digits at a time, and replaced by their index in [`RawRecord::lists`]. What remains is small,
-//! and serde_json judges it.
+//! Nearly every byte of a signature is in `mins` or `abundances`. Those are parsed here, and
+//! replaced by their index in [`RawRecord::lists`]. What remains is small, and serde_json judges it.
 
 use std::io::{self, Read};
 
+use super::decimal;
 use crate::error::{Damage, bad_data};
 use crate::hint::Hint;
 use crate::io::format::Format;
@@ -206,20 +206,13 @@ impl<R: Read> Scanner<R> {
         let mut more = self.token()? != Some(b']');
         while more {
             // The usual form: digits and a comma, well inside the buffer.
-            let mut position = self.position;
-            while let Some(text) = self.buffer[position..self.filled].first_chunk()
-                && let Some((number, length)) = leading_number(text)
-                && text[length] == b','
-            {
-                numbers.push(number);
-                position += length + 1;
-            }
-            self.position = position;
+            let text = &self.buffer[..self.filled];
+            self.position = decimal::append_list(text, self.position, &mut numbers);
             // The rest: the last number, one with white space around it, or one at the buffer's end.
             self.token()?;
             let parsed = self.buffer[self.position..]
                 .first_chunk()
-                .and_then(leading_number);
+                .and_then(decimal::leading_number);
             let (number, length) =
                 parsed.ok_or_else(|| self.unexpected("a whole number below 2^64"))?;
             numbers.push(number);
@@ -247,33 +240,6 @@ fn names_a_list(outline: &[u8]) -> bool {
         .strip_suffix(b":")
         .map(<[u8]>::trim_ascii_end);
     key.is_some_and(|key| key.ends_with(b"\"mins\"") || key.ends_with(b"\"abundances\""))
-}
-
-/// The number that `text` starts with, and its length.
-///
-/// Hashes are sorted, so each is nearly always as long as the last and these branches predict well.
-#[inline(always)]
-fn leading_number(text: &[u8; 24]) -> Option<(u64, usize)> {
-    let mut value = 0u64;
-    let mut length = 0;
-    // Sixteen digits cannot overflow, so two words need no check for that.
-    for &word in &text.as_chunks::<8>().0[..2] {
-        let digits = u64::from_le_bytes(word) ^ u64::from_ne_bytes([b'0'; 8]);
-        // A digit is now a byte from 0 to 9: neither it nor it plus 6 reaches 16.
-        if (digits | digits.wrapping_add(0x0606_0606_0606_0606)) & 0xf0f0_f0f0_f0f0_f0f0 != 0 {
-            break;
-        }
-        // Each multiplication adds neighbours: digits to pairs, to fours, to eight.
-        let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-        let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-        value = value * 100_000_000 + (fours.wrapping_mul(10_000 << 32 | 1) >> 32);
-        length += 8;
-    }
-    while let digit @ b'0'..=b'9' = *text.get(length)? {
-        value = value.checked_mul(10)?.checked_add((digit - b'0').into())?;
-        length += 1;
-    }
-    (length > 0).then_some((value, length))
 }
 
 #[cfg(test)]
