@@ -1,11 +1,15 @@
 //! Finds hashes in a sketch in constant time. Hashes are uniform, so their top bits index a table.
 
+use rayon::prelude::*;
+
 use crate::cpu::{self, prefetch};
 
 /// How many hashes ahead the table is prefetched.
 const AHEAD: usize = 32;
 /// The bits of a hash, below those that choose its slot, that choose one of the 32 in [`Slot::occupied`].
 const BITS_IN_SLOT: u32 = 5;
+/// A larger table is filled by several threads.
+const SLOTS_PER_TASK: usize = 1 << 15;
 /// Stands for no position. An `Option` would bring a branch into the loop.
 const ABSENT: u32 = u32::MAX;
 
@@ -38,11 +42,11 @@ impl Lookup {
         let slot_bits = (hashes.len() / 2).max(2).ilog2();
         let shift = hash_bits.saturating_sub(slot_bits).max(BITS_IN_SLOT);
         let mut slots = vec![Slot::default(); (largest >> shift) as usize + 1];
-        // Backwards, so that the start that stays is that of a slot's first hash.
-        for (position, &hash) in hashes.iter().enumerate().rev() {
-            let slot = &mut slots[(hash >> shift) as usize];
-            slot.start = position as u32;
-            slot.occupied |= bit_in_slot(hash, shift);
+        if slots.len() <= SLOTS_PER_TASK {
+            fill_slots(&mut slots, 0, hashes, shift);
+        } else {
+            let tasks = slots.par_chunks_mut(SLOTS_PER_TASK).enumerate();
+            tasks.for_each(|(task, slots)| fill_slots(slots, task * SLOTS_PER_TASK, hashes, shift));
         }
         Self { slots, shift }
     }
@@ -113,6 +117,18 @@ impl Lookup {
     }
 }
 
+/// Enters those of `hashes` that belong in `slots`, which are the table's from number `first` on.
+fn fill_slots(slots: &mut [Slot], first: usize, hashes: &[u64], shift: u32) {
+    let before = |slot: usize| hashes.partition_point(|&hash| ((hash >> shift) as usize) < slot);
+    // Backwards, so that the start that stays is that of a slot's first hash.
+    for position in (before(first)..before(first + slots.len())).rev() {
+        let hash = hashes[position];
+        let slot = &mut slots[(hash >> shift) as usize - first];
+        slot.start = position as u32;
+        slot.occupied |= bit_in_slot(hash, shift);
+    }
+}
+
 /// The bit of [`Slot::occupied`] that stands for `hash`.
 #[inline(always)]
 fn bit_in_slot(hash: u64, shift: u32) -> u32 {
@@ -143,6 +159,7 @@ mod tests {
             (50, 100),
             (3000, 1 << 20),
             (3000, u64::MAX),
+            (8 * SLOTS_PER_TASK, u64::MAX / 1000),
         ] {
             let mut hashes: Vec<_> = (0..count).map(|_| rng.u64(..=limit)).collect();
             hashes.sort_unstable();
