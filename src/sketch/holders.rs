@@ -9,6 +9,8 @@ use crate::cpu::prefetch;
 const BLOCKS: usize = 32;
 /// Counting is shared among threads only if there are this many holders to count.
 const WORTH_SHARING: usize = 1 << 15;
+/// How many consecutive positions a thread counts in one go.
+const POSITIONS_AT_ONCE: usize = 1 << 12;
 /// Each counting thread needs a counter for every sketch, so there are not many.
 const COUNTING_THREADS: usize = 8;
 
@@ -43,20 +45,47 @@ impl Counters {
     }
 
     pub fn count(&mut self, lists: &impl Inverted, positions: &[u32]) {
-        let threads = rayon::current_num_threads().min(COUNTING_THREADS);
-        let is_little =
-            || positions.len() < WORTH_SHARING && lists.total(positions) < WORTH_SHARING;
-        if threads == 1 || is_little() {
+        let threads = counting_threads();
+        if threads == 1 || is_little(lists, positions) {
             return lists.count(positions, &mut self.0[0]);
         }
-        let sketches = self.0[0].len();
-        self.0
-            .resize_with(threads.max(self.0.len()), || vec![0; sketches]);
         let parts = positions.par_chunks(positions.len().div_ceil(threads));
         parts
-            .zip(&mut self.0)
+            .zip(self.copies(threads))
             .for_each(|(part, copy)| lists.count(part, copy));
     }
+
+    /// Counts every position below `end`, without a list of them all.
+    pub fn count_all(&mut self, lists: &impl Inverted, end: usize) {
+        let threads = counting_threads().min(1 + end / POSITIONS_AT_ONCE);
+        let copies = self.copies(threads).par_iter_mut().enumerate();
+        copies.for_each(|(thread, copy)| {
+            let starts = (0..end).step_by(POSITIONS_AT_ONCE);
+            for start in starts.skip(thread).step_by(threads) {
+                let batch = start as u32..end.min(start + POSITIONS_AT_ONCE) as u32;
+                lists.count(&Vec::from_iter(batch), copy);
+            }
+        });
+    }
+
+    fn copies(&mut self, count: usize) -> &mut [Vec<u32>] {
+        let sketches = self.0[0].len();
+        self.0
+            .resize_with(count.max(self.0.len()), || vec![0; sketches]);
+        &mut self.0[..count]
+    }
+}
+
+fn counting_threads() -> usize {
+    rayon::current_num_threads().min(COUNTING_THREADS)
+}
+
+/// Whether one thread had better count these positions. Looking at each would cost a cache miss,
+/// and so nearly as much as counting it. A sample is enough, since the counts do not depend on it.
+fn is_little(lists: &impl Inverted, positions: &[u32]) -> bool {
+    const ONE_IN: usize = 32;
+    let sample: Vec<_> = positions.iter().copied().step_by(ONE_IN).collect();
+    sample.len().max(lists.total(&sample)) * ONE_IN < WORTH_SHARING
 }
 
 /// Inverted lists in memory.

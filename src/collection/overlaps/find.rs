@@ -153,7 +153,7 @@ impl Collection {
             let query = &*overlaps.query;
             let postings = index.postings(query)?;
             let mut counters = Counters::new(index.len());
-            counters.count(&postings, &Vec::from_iter(0..query.len() as u32));
+            counters.count_all(&postings, query.len());
 
             // No sketch can do with fewer, so the records of the rest need not be read.
             let coarsest = coarsest_scaled(index, overlaps.scaled());
