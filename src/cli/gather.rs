@@ -123,7 +123,10 @@ impl Args {
             }
             terminal::show(&plan, files.csv.as_ref(), |out| {
                 report::table(out, query, &found, gather.limit, terminal::width())
-            })
+            })?;
+            // The process ends here, and the system takes memory back faster than it can be freed.
+            std::mem::forget(overlaps);
+            Ok(())
         })
     }
 

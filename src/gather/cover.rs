@@ -52,8 +52,8 @@ pub(super) struct Cover<'a> {
     order: Vec<usize>,
     heap: BinaryHeap<Contender>,
     remaining: Remaining,
-    /// For each position of the query, whether it has been claimed.
-    taken: Vec<bool>,
+    /// A bit for each position of the query, set once it is claimed. As bits they stay in the cache.
+    taken: Vec<u64>,
 }
 
 impl<'a> Cover<'a> {
@@ -71,7 +71,7 @@ impl<'a> Cover<'a> {
             heap: contenders.collect(),
             order,
             remaining: overlaps.remaining(),
-            taken: vec![false; overlaps.query.len()],
+            taken: vec![0; overlaps.query.len().div_ceil(64)],
         }
     }
 
@@ -125,11 +125,20 @@ impl<'a> Cover<'a> {
     fn claim(&mut self, winner: Contender) -> Result<Vec<u32>> {
         let hit = &self.overlaps.hits[self.hit_of(winner)];
         let mut claimed = self.overlaps.positions(hit)?.into_owned();
-        claimed.retain(|&position| !std::mem::replace(&mut self.taken[position as usize], true));
+        claimed.retain(|&position| self.take(position));
         self.overlaps
             .check_count(hit, claimed.len(), winner.count)?;
         self.overlaps.claim(&claimed, &mut self.remaining);
         Ok(claimed)
+    }
+
+    /// Marks a position as claimed, and returns whether it was still free.
+    fn take(&mut self, position: u32) -> bool {
+        let word = &mut self.taken[position as usize / 64];
+        let bit = 1 << (position % 64);
+        let was_free = *word & bit == 0;
+        *word |= bit;
+        was_free
     }
 
     /// Once the winner has claimed its hashes, what a loser has lost is what the two shared.
