@@ -9,6 +9,7 @@ use std::io::{self, Read};
 use crate::error::bad_data;
 use crate::stream::peek;
 use gzip::GzipReader;
+pub(crate) use inflate::whole::WholeInflater;
 
 /// Enough bytes for [`Compression::sniff`]. xz's magic number is the longest.
 const LONGEST_MAGIC: usize = 6;

@@ -6,8 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Container, Each, Kind};
-use crate::compression;
+use super::{Container, Each, Kind, inflated};
 use crate::error::{InFile, bad_data};
 use crate::io::input;
 use crate::signature::manifest::ident;
@@ -70,7 +69,11 @@ impl<'a> Listed<'a> {
 
     /// Hands over the listed signatures in `source`, which takes `stored` bytes on disk.
     pub fn read(&mut self, source: impl Read + Send, stored: u64, each: Each) -> Result<()> {
-        let text = compression::decompressed(source).in_file(self.path)?;
+        inflated::with_text(source, stored, |text| self.read_text(text, stored, each))
+            .in_file(self.path)?
+    }
+
+    fn read_text(&mut self, text: impl Read + Send, stored: u64, each: Each) -> Result<()> {
         let mut reader = json::Reader::new(text).in_file(self.path)?;
         reader.limit_records(most_text(stored));
         while let Some(signature) = reader.next().in_file(self.path)? {

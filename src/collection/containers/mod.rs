@@ -1,6 +1,7 @@
 //! The kinds of file that hold signatures. Each is a list of parts that can be read independently.
 
 mod handle;
+mod inflated;
 mod json;
 pub(super) mod lca;
 mod listing;

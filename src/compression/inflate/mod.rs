@@ -8,6 +8,7 @@ mod codes;
 mod header;
 mod search;
 mod symbols;
+pub(super) mod whole;
 
 use codes::Codes;
 pub(super) use search::find_block;
