@@ -170,7 +170,7 @@ impl Args {
 }
 
 /// Refuses a name that promises another kind of picture.
-pub(super) fn require_svg(path: &Path) -> Outcome {
+fn require_svg(path: &Path) -> Outcome {
     let other_kinds = [".png", ".pdf", ".jpg", ".jpeg"];
     if other_kinds.iter().any(|suffix| has_suffix(path, suffix)) {
         return usage(format!(

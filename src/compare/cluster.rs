@@ -1,4 +1,8 @@
-//! A whole matrix in memory, and its clustering by average linkage.
+//! A whole matrix in memory, and its clustering into a tree.
+
+use rayon::prelude::*;
+
+use crate::stats::share;
 
 /// A square matrix with a label for each row.
 pub(crate) struct Matrix {
@@ -20,7 +24,17 @@ pub(crate) struct Join {
     pub height: f64,
 }
 
+/// How far apart two clusters are.
+#[derive(Clone, Copy)]
+pub(crate) enum Linkage {
+    /// The mean of the distances that the matrix gives for their members.
+    Average,
+    /// As in sourmash: each row is a point, and the Euclidean distance of the nearest two counts.
+    NearestRows,
+}
+
 pub(crate) struct Tree {
+    pub linkage: Linkage,
     pub joins: Vec<Join>,
     /// The rows, in an order in which branches do not cross.
     pub order: Vec<usize>,
@@ -68,10 +82,30 @@ impl Matrix {
         }
     }
 
-    /// The matrix must have a row.
+    /// Whether every value is from 0 to 1.
+    pub fn holds_fractions(&self) -> bool {
+        self.values.iter().all(|value| (0.0..=1.0).contains(value))
+    }
+
+    /// Shifts and scales the values to run from 0 to 1. If all are the same, they become 0.
+    pub fn rescale(&mut self) {
+        let Span { low, high } = self.range();
+        for value in &mut self.values {
+            *value = share(*value - low, high - low);
+        }
+    }
+
+    /// Clusters by average linkage. The matrix must have a row.
     pub fn cluster(&self) -> Tree {
-        let mut distances = self.distances_above_diagonal();
-        let dendrogram = kodama::linkage(&mut distances, self.len(), kodama::Method::Average);
+        self.cluster_by(Linkage::Average)
+    }
+
+    pub fn cluster_by(&self, linkage: Linkage) -> Tree {
+        let (mut distances, method) = match linkage {
+            Linkage::Average => (self.distances_above_diagonal(), kodama::Method::Average),
+            Linkage::NearestRows => (self.distances_of_rows(), kodama::Method::Single),
+        };
+        let dendrogram = kodama::linkage(&mut distances, self.len(), method);
         let steps = dendrogram.steps().iter();
         let joins: Vec<_> = steps
             .map(|step| Join {
@@ -80,7 +114,25 @@ impl Matrix {
             })
             .collect();
         let order = leaves_in_order(&joins);
-        Tree { joins, order }
+        Tree {
+            linkage,
+            joins,
+            order,
+        }
+    }
+
+    /// The Euclidean distance of each row from each later one.
+    fn distances_of_rows(&self) -> Vec<f64> {
+        let rows: &[_] = &Vec::from_iter(self.rows());
+        let from_later = |row: usize| {
+            rows[row + 1..]
+                .iter()
+                .map(move |later| euclidean(rows[row], later))
+        };
+        (0..rows.len())
+            .into_par_iter()
+            .flat_map_iter(from_later)
+            .collect()
     }
 
     /// Row after row. Where the two directions of a pair differ, their mean counts.
@@ -95,6 +147,11 @@ impl Matrix {
         }
         distances
     }
+}
+
+fn euclidean(a: &[f64], b: &[f64]) -> f64 {
+    let squares = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b));
+    squares.sum::<f64>().sqrt()
 }
 
 /// The rows, as a depth-first walk from the last join meets them.

@@ -8,6 +8,8 @@ mod intersections;
 mod members;
 mod rows;
 pub(crate) mod saved;
+#[cfg(feature = "cli")]
+pub(crate) mod subsample;
 #[cfg(test)]
 mod tests;
 

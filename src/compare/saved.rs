@@ -11,6 +11,8 @@ use crate::{Error, Result};
 
 /// More than a matrix of [`Matrix::MOST_ROWS`] takes in either form.
 const MOST_BYTES: u64 = 128 << 20;
+/// The same for a matrix that is to be subsampled: 16,000 rows in NumPy's format.
+const MOST_BYTES_TO_SUBSAMPLE: u64 = 2 << 30;
 /// Far above any distance, and low enough that sums of values stay finite.
 const LARGEST_VALUE: f64 = 1e12;
 
@@ -28,21 +30,32 @@ pub(crate) enum Labels<'a> {
     HeaderOrNumbers,
     /// The numbers from 1 on.
     Numbers,
+    /// Every label is empty.
+    Blank,
     /// A file with a label on each line.
     List(&'a Path),
     /// A table with the columns `sort_order` and `label`.
     Table(&'a Path),
 }
 
-pub(crate) fn read(path: &Path, labels: Labels) -> Result<Matrix> {
-    let grid = Grid::read(path)?;
-    grid.check(path)?;
+/// What a matrix may hold beyond the usual, because the caller deals with it.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowed {
+    /// More rows than [`Matrix::MOST_ROWS`].
+    pub many_rows: bool,
+    pub negative_values: bool,
+}
+
+pub(crate) fn read(path: &Path, labels: Labels, allowed: Allowed) -> Result<Matrix> {
+    let grid = Grid::read(path, allowed)?;
+    grid.check(path, allowed)?;
     let size = grid.size;
     let labels = match (labels, grid.header) {
         (Labels::Saved | Labels::HeaderOrNumbers, Some(header)) => header,
         (Labels::Numbers | Labels::HeaderOrNumbers, _) => {
             (1..=size).map(|row| row.to_string()).collect()
         }
+        (Labels::Blank, _) => vec![String::new(); size],
         (Labels::Saved, None) => read_list(&label_list_path(path), size)?,
         (Labels::List(list), _) => read_list(list, size)?,
         (Labels::Table(table), _) => read_table(table, size)?,
@@ -63,12 +76,21 @@ struct Grid {
 }
 
 impl Grid {
-    fn read(path: &Path) -> Result<Self> {
+    fn read(path: &Path, allowed: Allowed) -> Result<Self> {
+        let most_bytes = if allowed.many_rows {
+            MOST_BYTES_TO_SUBSAMPLE
+        } else {
+            MOST_BYTES
+        };
         let mut bytes = Vec::new();
-        let mut file = input::open(path)?.take(MOST_BYTES);
+        let mut file = input::open(path)?.take(most_bytes);
         file.read_to_end(&mut bytes).in_file(path)?;
-        if bytes.len() as u64 == MOST_BYTES {
-            return Err(too_large(path));
+        if bytes.len() as u64 == most_bytes {
+            return Err(if allowed.many_rows {
+                Error::malformed(path, "a matrix to subsample may take 2 GiB")
+            } else {
+                too_large(path)
+            });
         }
         if bytes.starts_with(npy::MAGIC) {
             let (size, values) = npy::parse(&bytes).in_file(path)?;
@@ -87,9 +109,9 @@ impl Grid {
         })
     }
 
-    fn check(&self, path: &Path) -> Result<()> {
+    fn check(&self, path: &Path, allowed: Allowed) -> Result<()> {
         let size = self.size;
-        if size > Matrix::MOST_ROWS {
+        if size > Matrix::MOST_ROWS && !allowed.many_rows {
             return Err(too_large(path));
         }
         if size == 0 || self.values.len() != size * size {
@@ -97,8 +119,13 @@ impl Grid {
             let cause = format!("{rows} rows of {size} columns are not a square matrix");
             return Err(Error::malformed(path, cause));
         }
+        let least = if allowed.negative_values {
+            -LARGEST_VALUE
+        } else {
+            0.0
+        };
         for (at, value) in self.values.iter().enumerate() {
-            if !(0.0..=LARGEST_VALUE).contains(value) {
+            if !(least..=LARGEST_VALUE).contains(value) {
                 let row = at / size + 1;
                 let column = at % size + 1;
                 let cause = format!(

@@ -4,9 +4,9 @@
 mod cami;
 pub(crate) mod compare;
 pub(crate) mod gather;
-pub(crate) mod heatmap;
 pub(crate) mod html;
 pub(crate) mod mash;
+pub(crate) mod picture;
 pub(crate) mod profile;
 pub(crate) mod search;
 pub(crate) mod signatures;

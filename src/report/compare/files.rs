@@ -8,7 +8,7 @@ use crate::compare::{Comparison, Measure, Row};
 use crate::hint::Hint;
 use crate::io::npy;
 use crate::io::output::{Destination, Output, Pending};
-use crate::report::heatmap;
+use crate::report::picture::heatmap;
 use crate::{Error, Result};
 
 /// A dense matrix of this many sketches takes 20 GB.

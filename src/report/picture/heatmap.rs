@@ -3,9 +3,10 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use super::clipped;
+use super::layout::{LABEL_GAP, LEAF_GAP, LONGEST_LABEL, Layout};
+use super::{Canvas, dendrogram, escaped};
 use crate::compare::cluster::{Matrix, Span, Tree};
-use crate::stats::share;
+use crate::report::clipped;
 
 /// Cells are grouped by shade, one path each, which keeps large maps small.
 const SHADES: usize = 64;
@@ -20,21 +21,6 @@ const RAMP: [[f64; 3]; 5] = [
 /// Shades darker than this get white numbers.
 const DARKEST_UNDER_BLACK: usize = SHADES * 3 / 5;
 
-// Lengths are in pixels.
-const MARGIN: f64 = 16.0;
-/// The side of the map, if that leaves its cells within [`SMALLEST_CELL`] and [`LARGEST_CELL`].
-const USUAL_SIDE: f64 = 720.0;
-/// A smaller row has no room for a readable label.
-const SMALLEST_CELL: f64 = 10.0;
-const LARGEST_CELL: f64 = 64.0;
-/// Between the leaves of the dendrogram and the map.
-const LEAF_GAP: f64 = 4.0;
-/// Between the map and its labels.
-const LABEL_GAP: f64 = 6.0;
-
-/// SVG cannot measure text, so this is a generous width for a letter, as a share of the font size.
-const LETTER_WIDTH: f64 = 0.62;
-const LONGEST_LABEL: usize = 48;
 /// In a larger map, the cells are too narrow for their values.
 const MOST_ROWS_WITH_NUMBERS: usize = 16;
 
@@ -48,76 +34,31 @@ pub(crate) fn svg(
 ) -> io::Result<()> {
     let picture = Picture {
         matrix: matrix.reordered(&tree.order),
-        tree,
         scale,
         distances: matrix.holds_distances(),
         layout: Layout::new(&matrix.labels),
     };
-    picture.start(&mut out)?;
+    let Picture { matrix, layout, .. } = &picture;
+    picture.canvas().open(&mut out)?;
     picture.legend(&mut out, title)?;
-    picture.dendrogram(&mut out)?;
+    dendrogram::branches(&mut out, tree, layout)?;
     picture.cells(&mut out)?;
     picture.numbers(&mut out)?;
-    picture.labels(&mut out)?;
-    writeln!(out, "</g></svg>")
-}
-
-/// The sizes of a picture's parts. The legend is above the map and the dendrogram to its left.
-/// Labels are to its right and below it.
-struct Layout {
-    cell: f64,
-    /// The side of the map.
-    side: f64,
-    label_font: f64,
-    /// The font size of all text around the map, which grows with it.
-    caption_font: f64,
-    labels_width: f64,
-    dendrogram_width: f64,
-}
-
-impl Layout {
-    fn new(labels: &[String]) -> Self {
-        let rows = labels.len() as f64;
-        let cell = (USUAL_SIDE / rows)
-            .clamp(SMALLEST_CELL, LARGEST_CELL)
-            .floor();
-        let side = cell * rows;
-        let label_font = (0.85 * cell).min(14.0);
-        let letters = labels.iter().map(|label| label.chars().count());
-        let longest = letters.max().unwrap_or(0).min(LONGEST_LABEL);
-        Self {
-            cell,
-            side,
-            label_font,
-            caption_font: (side / 70.0).max(13.0).round(),
-            labels_width: LETTER_WIDTH * label_font * longest as f64 + 8.0,
-            dendrogram_width: (side / 5.0).max(120.0).round(),
-        }
-    }
-
-    /// The middle of a row or column.
-    fn middle(&self, place: usize) -> f64 {
-        (place as f64 + 0.5) * self.cell
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Point {
-    x: f64,
-    y: f64,
+    layout.row_labels(&mut out, &matrix.labels, layout.side)?;
+    picture.column_labels(&mut out)?;
+    Canvas::close(&mut out)
 }
 
 /// Its parts are drawn with the origin at the top left corner of the map.
-struct Picture<'a> {
+struct Picture {
     /// In the order of the tree.
     matrix: Matrix,
-    tree: &'a Tree,
     scale: Span,
     distances: bool,
     layout: Layout,
 }
 
-impl Picture<'_> {
+impl Picture {
     /// The darker, the more alike. If all values are the same, they are taken to be alike.
     fn shade(&self, value: f64) -> usize {
         let Span { low, high } = self.scale;
@@ -129,23 +70,17 @@ impl Picture<'_> {
         (likeness * (SHADES - 1) as f64).round() as usize
     }
 
-    fn start(&self, out: &mut impl Write) -> io::Result<()> {
+    fn canvas(&self) -> Canvas {
         let layout = &self.layout;
         let legend_width = 22.0 * layout.caption_font;
-        let legend_height = 5.0 * layout.caption_font;
-        let left = MARGIN + layout.dendrogram_width + LEAF_GAP;
-        let top = MARGIN + legend_height;
-        let width = left + (layout.side + layout.labels_width).max(legend_width) + MARGIN;
-        let height = top + layout.side + layout.labels_width + MARGIN;
-        let font = layout.label_font;
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" font-family="Helvetica, Arial, sans-serif" font-size="{font}">"#
-        )?;
-        writeln!(
-            out,
-            r#"<rect width="100%" height="100%" fill="white"/><g transform="translate({left} {top})">"#
-        )
+        let with_labels = layout.side + layout.labels_width;
+        Canvas {
+            left: layout.dendrogram_width + LEAF_GAP,
+            above: 5.0 * layout.caption_font,
+            right: with_labels.max(legend_width),
+            below: with_labels.max(layout.side + dendrogram::axis_height(layout)),
+            font: layout.label_font,
+        }
     }
 
     /// The title, a bar of all shades, and the values at its ends and its middle.
@@ -178,60 +113,6 @@ impl Picture<'_> {
             )?;
         }
         writeln!(out, "</g>")
-    }
-
-    /// One path: a bracket for each join, and an axis below them.
-    fn dendrogram(&self, out: &mut impl Write) -> io::Result<()> {
-        let Tree { joins, order } = self.tree;
-        let layout = &self.layout;
-        let em = layout.caption_font;
-        let tallest = joins.iter().map(|join| join.height).fold(0.0, f64::max);
-        let leaves_x = -LEAF_GAP;
-
-        // Where the branch of each cluster starts: first the rows, and then the joins.
-        let mut points = vec![
-            Point {
-                x: leaves_x,
-                y: 0.0
-            };
-            order.len()
-        ];
-        for (place, &row) in order.iter().enumerate() {
-            points[row].y = layout.middle(place);
-        }
-        let stroke = em / 12.0;
-        write!(
-            out,
-            r##"<path fill="none" stroke="#333" stroke-width="{stroke:.1}" d=""##
-        )?;
-        for join in joins {
-            let [a, b] = join.parts.map(|part| points[part]);
-            let x = leaves_x - layout.dendrogram_width * share(join.height.max(0.0), tallest);
-            write!(out, "M{:.1} {:.1}H{x:.1}V{:.1}H{:.1}", a.x, a.y, b.y, b.x)?;
-            points.push(Point {
-                x,
-                y: a.y.midpoint(b.y),
-            });
-        }
-
-        let root_x = leaves_x - layout.dendrogram_width;
-        let axis_y = layout.side + 0.5 * em;
-        let tick_y = axis_y + 0.3 * em;
-        writeln!(
-            out,
-            r#"M{root_x} {tick_y}V{axis_y}H{leaves_x}V{tick_y}"/><g font-size="{:.0}">"#,
-            0.85 * em
-        )?;
-        let values_y = axis_y + 1.2 * em;
-        writeln!(
-            out,
-            r#"<text x="{root_x}" y="{values_y:.1}">{tallest:.3}</text><text x="{leaves_x}" y="{values_y:.1}" text-anchor="end">0</text>"#
-        )?;
-        let name_y = axis_y + 2.3 * em;
-        writeln!(
-            out,
-            r#"<text x="{root_x}" y="{name_y:.1}">mean distance</text></g>"#
-        )
     }
 
     /// In units of cells, a run of one shade in a row is a line of width 1.
@@ -277,35 +158,21 @@ impl Picture<'_> {
         writeln!(out, "</g>")
     }
 
-    /// A row's label has its whole text as a tooltip.
-    fn labels(&self, out: &mut impl Write) -> io::Result<()> {
+    /// The labels of the columns, which read downwards.
+    fn column_labels(&self, out: &mut impl Write) -> io::Result<()> {
         let edge = self.layout.side + LABEL_GAP;
         for (place, label) in self.matrix.labels.iter().enumerate() {
-            if label.is_empty() {
-                continue;
+            if !label.is_empty() {
+                let short = escaped(&clipped(label, LONGEST_LABEL));
+                let middle = self.layout.middle(place);
+                writeln!(
+                    out,
+                    r#"<text transform="translate({middle} {edge}) rotate(90)" dy=".35em">{short}</text>"#
+                )?;
             }
-            let short = escaped(&clipped(label, LONGEST_LABEL));
-            let whole = escaped(&clipped(label, usize::MAX));
-            let middle = self.layout.middle(place);
-            writeln!(
-                out,
-                r#"<text x="{edge}" y="{middle}" dy=".35em">{short}<title>{whole}</title></text>"#
-            )?;
-            writeln!(
-                out,
-                r#"<text transform="translate({middle} {edge}) rotate(90)" dy=".35em">{short}</text>"#
-            )?;
         }
         Ok(())
     }
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        // XML forbids these two even as references.
-        .replace(['\u{fffe}', '\u{ffff}'], "?")
 }
 
 /// A blend of the two nearest colours of [`RAMP`].
