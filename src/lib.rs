@@ -70,6 +70,7 @@ mod index;
 mod indexer;
 mod ingest;
 mod io;
+mod kmers;
 mod mash;
 mod profile;
 mod report;

@@ -14,7 +14,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Files and outputs
         Hint::ReplaceMashSketch => {
             "for profile or gather, sketch the sequences again with `lauter sketch`; for dist, \
-             convert each sketch with `mash info -d X.msh > X.json` and `sourmash sig import X.json`"
+             convert each sketch with `mash info -d X.msh > X.json` and `lauter sig import X.json`"
         }
         Hint::SketchSequences => "make a signature with `lauter sketch`",
         Hint::SketchFolder => "make them from its FASTA files with `lauter sketch`",

@@ -194,9 +194,7 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
         "scripts" => {
             "in place of the branchwater plugin, use `lauter sketch`, `gather`, `multigather` or `compare --pairs`"
         }
-        "import_csv" | "import" | "ingest" | "export" | "kmers" => {
-            "run it in sourmash, which shares lauter's signature files"
-        }
+        "import_csv" => "use `lauter sig import --csv`",
         _ => return error,
     };
     clap::Error::raw(

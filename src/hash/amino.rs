@@ -116,6 +116,17 @@ pub(super) fn recode(residues: &[u8], molecule: Molecule, out: &mut Vec<u8>) {
     out.extend(residues.iter().map(|&residue| table[usize::from(residue)]));
 }
 
+/// Translates `bases` from the first on, along this strand only.
+pub(super) fn translate_frame(bases: &[u8], molecule: Molecule, out: &mut Vec<u8>) {
+    let digits = &*DIGITS;
+    let codons = &Tables::of(molecule).codons;
+    out.clear();
+    for triplet in bases.as_chunks::<3>().0 {
+        let [a, b, c] = triplet.map(|base| usize::from(digits[usize::from(base)]));
+        out.push(codons[a << 6 | b << 3 | c][0]);
+    }
+}
+
 /// Calls `each` with the translation of `bases` in each of the six frames.
 pub(super) fn translate(
     bases: &[u8],

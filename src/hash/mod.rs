@@ -6,6 +6,7 @@ mod amino;
 mod kernel;
 #[cfg(test)]
 pub(crate) mod naive;
+mod places;
 mod skipmers;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ pub use alphabet::Molecule;
 pub(crate) use alphabet::{complement, is_base};
 use kernel::{Job, Scratch};
 pub(crate) use kernel::{Kernel, Scan};
+pub(crate) use places::Placed;
 
 /// Ends each record in a run of sequences. No k-mer spans it.
 pub(crate) const SEPARATOR: u8 = b'\n';

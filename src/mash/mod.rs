@@ -1,6 +1,7 @@
 //! The distance and the containment screen of Mash (Ondov and others, 2016 and 2019).
 
 mod distance;
+pub(crate) mod dump;
 mod genomes;
 mod screen;
 

@@ -5,6 +5,7 @@ mod cami;
 pub(crate) mod compare;
 pub(crate) mod gather;
 pub(crate) mod html;
+pub(crate) mod kmers;
 pub(crate) mod mash;
 pub(crate) mod picture;
 pub(crate) mod profile;

@@ -8,6 +8,7 @@ mod reads;
 mod source;
 #[cfg(test)]
 mod tests;
+pub(crate) mod whole;
 
 use std::path::Path;
 

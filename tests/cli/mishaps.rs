@@ -108,6 +108,7 @@ const RUNS: &[Run] = &[
     file("compare", "IN one.sig --plot OUT", "one.sig"),
     file("plot", "IN -o OUT", "matrix.csv"),
     file("plot", "IN -o /dev/null --csv OUT", "matrix.csv"),
+    derived("plot", "IN --output-dir o", "matrix.csv", "o/in.hist.png"),
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig"),
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig.evidence"),
     derived("profile", "IN -d one.sig -o o", GENOME, "o/in.sig.json"),
@@ -174,6 +175,18 @@ const RUNS: &[Run] = &[
     file("sig flatten", "IN -o OUT", "one.sig"),
     file("sig inflate", "IN one.sig -o OUT", "one.sig"),
     file("sig filter", "IN -o OUT", "one.sig"),
+    file(
+        "sig kmers",
+        "--signatures IN --sequences testdata/viruses/dwv.fa.gz --save-kmers OUT",
+        "one.sig",
+    ),
+    file(
+        "sig kmers",
+        "--signatures one.sig --sequences IN --save-sequences OUT",
+        GENOME,
+    ),
+    file("sig import", "IN -o OUT", "mash.json"),
+    file("sig export", "IN -o OUT", "one.sig"),
     derived("man", "-o o", "", "o/lauter-gather.1"),
 ];
 
@@ -247,6 +260,7 @@ fn workspace() -> Shell {
     shell.run(&format!(
         "lauter sketch dna -p scaled=100,abund {GENOME} --name dwv -o one.sig
          lauter index one.lauter one.sig
+         lauter sig export one.sig -o mash.json
          lauter sig collect one.sig -F csv -o manifest.csv
          lauter compare one.sig one.sig --csv matrix.csv"
     ));

@@ -19,6 +19,7 @@ pub const MAKE_FILES: &str = r"
     lauter compare db.zip -o matrix --csv matrix.csv --labels-to labels.csv
     lauter sig collect db.zip -F csv -o manifest.csv
     lauter profile a.fa -d db.lauter -o profiled; cp profiled/a.result.json .
+    lauter sig export flat.sig -o mash.json
     echo db.zip > list
     printf 'ident,name,lin\nNC_004830,one,0;1\nHM067437,two,0\n' > lins.csv
     printf 'name,genome_filename,protein_filename\na,a.fa,proteins.faa\n' > genomes.csv
@@ -50,6 +51,9 @@ pub fn working_arguments(command: &str) -> &'static str {
         "sig rename" => "sample.sig name",
         "sig downsample" => "sample.sig --scaled 20",
         "sig filter" | "sig flatten" => "sample.sig",
+        "sig kmers" => "--signatures flat.sig --sequences a.fa --save-kmers out.csv",
+        "sig import" => "mash.json",
+        "sig export" => "flat.sig",
         "completions" => "bash",
         "info" | "man" => "",
         _ => "db.zip",

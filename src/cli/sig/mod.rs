@@ -3,6 +3,8 @@
 mod combine;
 mod describe;
 mod edit;
+mod exchange;
+mod kmers;
 mod manifests;
 mod pick;
 
@@ -40,6 +42,10 @@ pub(super) enum Command {
     Flatten(edit::Flatten),
     Inflate(edit::Inflate),
     Filter(edit::Filter),
+    Kmers(kmers::Kmers),
+    #[command(visible_alias = "ingest")]
+    Import(exchange::Import),
+    Export(exchange::Export),
 }
 
 impl Command {
@@ -63,6 +69,9 @@ impl Command {
             Self::Flatten(args) => args.run(),
             Self::Inflate(args) => args.run(),
             Self::Filter(args) => args.run(),
+            Self::Kmers(args) => args.run(),
+            Self::Import(args) => args.run(),
+            Self::Export(args) => args.run(),
         }
     }
 }
