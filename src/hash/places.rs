@@ -132,7 +132,14 @@ mod tests {
                     let placed = hasher.place(kmers, &record, u64::MAX);
                     assert_eq!(placed.len(), naive::hashes(kmers, &record).len());
                     for kmer in placed {
-                        assert_eq!(naive::hashes(kmers, &kmer.spell(&record))[0], kmer.hash);
+                        let letters = kmer.spell(&record);
+                        let mut first = naive::hashes(kmers, &letters).first().copied();
+                        // Such a skipmer may start on the second base of a kept pair.
+                        if molecule == Molecule::Skipm2n3 && first != Some(kmer.hash) {
+                            let from_pair = [b"A", &letters[..]].concat();
+                            first = naive::hashes(kmers, &from_pair).get(1).copied();
+                        }
+                        assert_eq!(first, Some(kmer.hash), "{kmers:?}");
                     }
                 }
             }

@@ -1,0 +1,1 @@
+[{"class":"sourmash_signature","email":"","hash_function":"0.murmur64","filename":"exported.json","license":"CC0","signatures":[{"num":5,"ksize":21,"seed":42,"max_hash":0,"mins":[879228748388835,3527308074566625,4186051512922631,5291621211857924,6979509631220253],"md5sum":"44359454ed083069fb8201f803897607","molecule":"DNA"}],"version":0.4}]
