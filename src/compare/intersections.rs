@@ -44,12 +44,7 @@ impl Intersections {
             None => (sketches.len() / DENSE).max(2),
         };
         let SharedHashes { rare, frequent } = SharedHashes::of(sketches, frequent_from);
-        if u32::try_from(rare.len() + frequent.len()).is_err() {
-            return Err(Error::invalid(format_args!(
-                "the sketches share more than 2^32 hashes{}",
-                Hint::LargerScaled
-            )));
-        }
+        check_numbered(rare.len() + frequent.len())?;
         let bits = positions_in(&frequent, sketches)
             .into_par_iter()
             .map(|positions| as_bits(&positions, frequent.len()))
@@ -80,11 +75,17 @@ impl Intersections {
         }
     }
 
-    /// Sets `shared` to the number of frequent hashes in both sketches.
-    fn count_frequent(&self, row: usize, first: usize, shared: &mut [u32]) {
+    /// The lists of all rare hashes, and the positions of those that the sketch `row` holds.
+    pub fn rare_of(&self, row: usize) -> (&Holders, &[u32]) {
+        (&self.holders, &self.positions[row])
+    }
+
+    /// Sets `shared` to the number of frequent hashes in both sketches, from the sketch `first` on.
+    /// If the sketch `row` has none, it does nothing and returns false.
+    pub fn count_frequent(&self, row: usize, first: usize, shared: &mut [u32]) -> bool {
         let own = &self.bits[row];
         if own.iter().all(|&word| word == 0) {
-            return;
+            return false;
         }
         cpu::with_bit_instructions(
             #[inline(always)]
@@ -97,6 +98,7 @@ impl Intersections {
                 }
             },
         );
+        true
     }
 
     fn add_weights(&self, row: usize, weights: &Weights, sums: &mut [f64]) {
@@ -207,8 +209,27 @@ impl SharedHashes {
     }
 }
 
+/// Every hash that one of the sketches holds, in ascending order.
+pub(super) fn distinct_hashes(sketches: &[Sketch]) -> Result<Vec<u64>> {
+    // If one holder makes a hash frequent, all are.
+    let hashes = SharedHashes::of(sketches, 1).frequent;
+    check_numbered(hashes.len())?;
+    Ok(hashes)
+}
+
+/// Fails if there are more `hashes` than 32-bit positions.
+fn check_numbered(hashes: usize) -> Result<()> {
+    match u32::try_from(hashes) {
+        Ok(_) => Ok(()),
+        Err(_) => Err(Error::invalid(format_args!(
+            "the sketches have more than 2^32 hashes to compare{}",
+            Hint::LargerScaled
+        ))),
+    }
+}
+
 /// For each sketch, the positions in `dictionary` of the hashes that it holds.
-fn positions_in(dictionary: &[u64], sketches: &[Sketch]) -> Vec<Vec<u32>> {
+pub(super) fn positions_in(dictionary: &[u64], sketches: &[Sketch]) -> Vec<Vec<u32>> {
     let lookup = Lookup::new(dictionary);
     sketches
         .par_iter()

@@ -2,10 +2,12 @@
 //!
 //! [`Members`] collects the sketches, a [`Comparison`] gives their matrix a row at a time, and
 //! `cluster` orders a whole matrix for a picture. `saved` reads a matrix back from its files.
+//! `overlapping` finds only the pairs that share a hash, for sets whose matrix would be too large.
 
 pub(crate) mod cluster;
 mod intersections;
 mod members;
+pub(crate) mod overlapping;
 mod rows;
 pub(crate) mod saved;
 #[cfg(feature = "cli")]
