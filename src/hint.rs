@@ -12,6 +12,7 @@ pub(crate) enum Hint {
     SkipMissingFiles,
     ReplaceSignatures,
     ShareOneOutput,
+    ShareFiles,
     SketchByTranslation,
     SketchAsProtein,
     ReadUAsT,

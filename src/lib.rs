@@ -50,6 +50,7 @@
     allow(clippy::disallowed_methods, reason = "tests write their own inputs")
 )]
 
+mod branchwater;
 /// The `lauter` command. It is no part of the library's API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

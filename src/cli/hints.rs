@@ -7,6 +7,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         // Sketching
         Hint::SkipMissingFiles => "--ignore-missing skips it",
         Hint::ReplaceSignatures => "--force replaces it",
+        Hint::ShareFiles => "--force allows that",
         Hint::ShareOneOutput => "use -o",
         Hint::SketchByTranslation => "use `lauter sketch translate`",
         Hint::SketchAsProtein => "use `lauter sketch protein`",
@@ -20,7 +21,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::SketchFolder => "make them from its FASTA files with `lauter sketch`",
         Hint::SketchUnreadGenomes => "to use those, run `lauter sketch`",
         Hint::IndexConvertedZip => "then run `lauter index db.lauter db.zip`",
-        Hint::SkippedByForce => "the run goes on because of --force",
+        Hint::SkippedByForce => "the run goes on without it",
 
         // Collections and signatures
         Hint::Flatten => "add --flatten",

@@ -1,0 +1,9 @@
+//! The commands of sourmash's branchwater plugin, translated onto the library.
+//!
+//! The sketching, searching and gathering are the library's. What is here is where the plugin has
+//! conventions of its own: how it selects sketches, its columns, and the formulas in them.
+
+pub(crate) mod params;
+pub(crate) mod sheet;
+pub(crate) mod sketch;
+mod wildcards;
