@@ -3,7 +3,12 @@
 //! The sketching, searching and gathering are the library's. What is here is where the plugin has
 //! conventions of its own: how it selects sketches, its columns, and the formulas in them.
 
+mod input;
 pub(crate) mod params;
+mod shares;
 pub(crate) mod sheet;
 pub(crate) mod sketch;
+mod table;
 mod wildcards;
+
+pub(crate) use input::{Input, Wanted};

@@ -169,6 +169,11 @@ impl Collection {
         &self.sources[locator.source]
     }
 
+    /// The member of an archive that holds a sketch. It is empty for other containers.
+    pub(crate) fn member(&self, locator: Locator) -> String {
+        self.source(locator).container.member(locator.part)
+    }
+
     /// The native indexes among the sources.
     pub(crate) fn indexes(&self) -> impl Iterator<Item = (&Path, &Index)> {
         self.sources

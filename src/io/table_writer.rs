@@ -137,6 +137,8 @@ pub(crate) enum Style {
     Csv,
     /// The same with tabs.
     Tsv,
+    /// The same with commas and LF, as sourmash's branchwater plugin writes it.
+    CsvWithLf,
     /// lauter's own tables: tabs, LF, no quoting, and [`inert`] text.
     OwnTsv,
     /// lauter's own tables with commas: LF, quotes where needed, and [`inert`] text.
@@ -156,7 +158,9 @@ impl<W: Write> TableWriter<W> {
         let (delimiter, terminator, quotes) = match style {
             Style::Csv => (b',', Terminator::CRLF, QuoteStyle::Necessary),
             Style::Tsv => (b'\t', Terminator::CRLF, QuoteStyle::Necessary),
-            Style::OwnCsv => (b',', Terminator::Any(b'\n'), QuoteStyle::Necessary),
+            Style::OwnCsv | Style::CsvWithLf => {
+                (b',', Terminator::Any(b'\n'), QuoteStyle::Necessary)
+            }
             Style::OwnTsv | Style::Lines => (b'\t', Terminator::Any(b'\n'), QuoteStyle::Never),
         };
         let mut builder = csv::WriterBuilder::new();
@@ -189,7 +193,7 @@ impl<W: Write> TableWriter<W> {
         let style = self.style;
         let fields = cells.into_iter().map(|cell| match (cell.into(), style) {
             (Cell::Plain(text), _) => text,
-            (Cell::Text(text), Style::Csv | Style::Tsv) => text.into_owned(),
+            (Cell::Text(text), Style::Csv | Style::Tsv | Style::CsvWithLf) => text.into_owned(),
             (Cell::Text(text), Style::OwnTsv | Style::OwnCsv) => inert(&text),
             (Cell::Text(text), Style::Lines) => printable(&text),
         });
