@@ -5,9 +5,12 @@
 
 pub(crate) mod gather;
 mod input;
+pub(crate) mod manysearch;
 pub(crate) mod params;
 mod shares;
 pub(crate) mod sheet;
+mod significance;
+pub(crate) mod similarities;
 pub(crate) mod sketch;
 mod table;
 mod wildcards;
