@@ -3,6 +3,7 @@
 //! The sketching, searching and gathering are the library's. What is here is where the plugin has
 //! conventions of its own: how it selects sketches, its columns, and the formulas in them.
 
+pub(crate) mod cluster;
 pub(crate) mod gather;
 mod input;
 pub(crate) mod manysearch;
