@@ -18,6 +18,7 @@ mod profile;
 mod progress;
 mod query;
 mod report;
+mod scripts;
 mod search;
 mod sig;
 #[cfg(unix)]
@@ -86,6 +87,8 @@ enum Command {
     Info(info::Args),
     Completions(manual::Completions),
     Man(manual::Man),
+    #[command(hide = true, alias = "ext")]
+    Scripts(scripts::Args),
 }
 
 const FAILURE_STATUS: u8 = 1;
@@ -137,6 +140,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Compare(args) => args.processes,
         Command::Dist(args) => args.options.processes,
         Command::Screen(args) => args.options.processes,
+        Command::Scripts(args) => args.threads(),
         _ => None,
     };
     use_threads(processes.or(cli.threads))?;
@@ -159,6 +163,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Info(args) => args.run(),
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(),
+        Command::Scripts(args) => args.run(),
     }
 }
 
@@ -190,9 +195,6 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
         "categorize" | "watch" => "use `lauter search --best-only` or `lauter screen`",
         "sbt_combine" | "migrate" | "storage" => {
             "use `lauter index`, which reads every kind of database"
-        }
-        "scripts" => {
-            "in place of the branchwater plugin, use `lauter sketch`, `gather`, `multigather` or `compare --pairs`"
         }
         "import_csv" => "use `lauter sig import --csv`",
         _ => return error,
