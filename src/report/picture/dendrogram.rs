@@ -53,7 +53,8 @@ pub(super) fn branches(out: &mut impl Write, tree: &Tree, layout: &Layout) -> io
     for (place, &row) in order.iter().enumerate() {
         points[row].y = layout.middle(place);
     }
-    let stroke = em / 12.0;
+    // Thicker lines would merge in a large tree.
+    let stroke = (em / 12.0).min(layout.cell / 4.0);
     write!(
         out,
         r##"<path fill="none" stroke="#333" stroke-width="{stroke:.1}" d=""##
