@@ -23,6 +23,8 @@ pub(crate) struct Table {
     preamble: usize,
     /// Whether the spaces around cells are kept.
     exact: bool,
+    /// Whether a row may have more cells than the header.
+    allows_surplus: bool,
 }
 
 impl Table {
@@ -59,6 +61,7 @@ impl Table {
             header: header.cells.iter().map(|cell| cell.trim().into()).collect(),
             preamble: header.rows_before + 1,
             exact: false,
+            allows_surplus: false,
         }
     }
 
@@ -87,6 +90,14 @@ impl Table {
     pub fn exact(self) -> Self {
         Self {
             exact: true,
+            ..self
+        }
+    }
+
+    /// Lets rows with too many cells through. The caller reports their [surplus](Row::has_surplus).
+    pub fn allowing_surplus(self) -> Self {
+        Self {
+            allows_surplus: true,
             ..self
         }
     }

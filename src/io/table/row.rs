@@ -97,16 +97,25 @@ impl Row<'_> {
         !cells().all(str::is_empty) && !repeats_header
     }
 
+    /// Whether the row holds something beyond the header's last column.
+    pub fn has_surplus(&self) -> bool {
+        let mut beyond_header = self.cells.iter().skip(self.table.header.len());
+        beyond_header.any(|cell| !cell.trim().is_empty())
+    }
+
+    pub fn surplus_error(&self) -> Error {
+        let width = self.table.header.len();
+        let delimiter = char::from(self.table.delimiter);
+        self.error(format_args!(
+            "{} cells, but the header has {width}; put quotes around cells that contain {delimiter:?}",
+            self.cells.len()
+        ))
+    }
+
     /// Refuses what a missing or a stray quote makes of a row.
     pub(super) fn check_shape(&self) -> Result<()> {
-        let width = self.table.header.len();
-        let mut beyond_header = self.cells.iter().skip(width);
-        if beyond_header.any(|cell| !cell.trim().is_empty()) {
-            let delimiter = char::from(self.table.delimiter);
-            return Err(self.error(format_args!(
-                "{} cells, but the header has {width}; put quotes around cells that contain {delimiter:?}",
-                self.cells.len()
-            )));
+        if self.has_surplus() && !self.table.allows_surplus {
+            return Err(self.surplus_error());
         }
         if self.has_unclosed_quote() {
             return Err(self.error("a quote is never closed"));
