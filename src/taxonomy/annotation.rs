@@ -54,6 +54,12 @@ impl<'a> Annotation<'a> {
         })
     }
 
+    /// Whether there are rows, and none has a lineage.
+    pub fn is_fruitless(&self) -> bool {
+        let mut names = self.rows.iter().map(|row| row.text(self.name_column));
+        !self.rows.is_empty() && names.all(|name| self.taxonomy.lineage(name).is_none())
+    }
+
     pub fn row_count(&self) -> usize {
         self.rows.len()
     }

@@ -206,10 +206,9 @@ impl Taxonomy {
             },
         };
         for rank in ranks.rev() {
-            let Some(largest) = summary.ranks[rank]
-                .iter()
-                .find(|taxon| criteria.considers(taxon))
-            else {
+            // As in sourmash, a lingroup does not count where a taxon outside the groups is larger.
+            let largest = summary.ranks[rank].first();
+            let Some(largest) = largest.filter(|taxon| criteria.considers(taxon)) else {
                 continue;
             };
             classification = Classification {

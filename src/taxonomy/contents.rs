@@ -1,11 +1,11 @@
 //! What a taxonomy holds: the genomes of some taxa, and the number of genomes in each taxon.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use regex::Regex;
 
-use super::{Lineage, Taxonomy};
+use super::{Habits, Lineage, Taxonomy};
 
 /// Picks lineages by their names.
 pub(crate) struct Pattern {
@@ -33,6 +33,13 @@ pub(crate) struct Census<'a> {
     pub genomes: usize,
     /// Largest first.
     pub taxa: Vec<Counted<'a>>,
+    /// The ranks that have taxa, in the order in which to show them.
+    pub overview: Vec<RankSize>,
+}
+
+pub(crate) struct RankSize {
+    pub rank: usize,
+    pub taxa: usize,
 }
 
 pub(crate) struct Counted<'a> {
@@ -58,15 +65,17 @@ impl Taxonomy {
 
     pub(crate) fn census(&self) -> Census<'_> {
         let ranks = self.ranks();
-        let genomes = self.genomes();
+        let genomes = self.genomes_from_last_file();
         let mut taxa = Vec::new();
         let mut positions = HashMap::new();
         for (_, lineage) in &genomes {
             // sourmash lists taxa of one size as it meets them, walking each lineage upwards.
-            for names in (0..ranks.len())
-                .rev()
-                .filter_map(|rank| lineage.names_to(rank))
-            {
+            for rank in (0..lineage.names().len()).rev() {
+                // It also counts a gap in a lineage as a taxon.
+                if lineage.name_at(rank).is_empty() && self.habits == Habits::Own {
+                    continue;
+                }
+                let names = &lineage.names()[..=rank];
                 let position = *positions.entry(names).or_insert(taxa.len());
                 if position == taxa.len() {
                     taxa.push(Counted { names, genomes: 0 });
@@ -75,10 +84,40 @@ impl Taxonomy {
             }
         }
         taxa.sort_by_key(|taxon| Reverse(taxon.genomes));
+        let mut overview = match self.habits {
+            Habits::Own => rank_sizes(taxa.iter().map(Counted::rank)),
+            Habits::Sourmash => rank_sizes(ranks_of_new_names(&genomes)),
+        };
+        overview.sort_by_key(|size| match self.habits {
+            Habits::Own => size.rank,
+            Habits::Sourmash => size.taxa,
+        });
         Census {
             ranks,
             genomes: genomes.len(),
             taxa,
+            overview,
         }
     }
+}
+
+/// How often each rank occurs, in the order of first occurrence.
+fn rank_sizes(ranks: impl Iterator<Item = usize>) -> Vec<RankSize> {
+    let mut sizes = Vec::<RankSize>::new();
+    for rank in ranks {
+        match sizes.iter_mut().find(|size| size.rank == rank) {
+            Some(size) => size.taxa += 1,
+            None => sizes.push(RankSize { rank, taxa: 1 }),
+        }
+    }
+    sizes
+}
+
+/// sourmash counts each name once, at the rank where it first meets it.
+fn ranks_of_new_names(genomes: &[(&str, &Lineage)]) -> impl Iterator<Item = usize> {
+    let mut seen = HashSet::new();
+    let names = genomes
+        .iter()
+        .flat_map(|(_, lineage)| lineage.names().iter().enumerate());
+    names.filter_map(move |(rank, name)| seen.insert(name).then_some(rank))
 }

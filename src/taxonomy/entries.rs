@@ -13,7 +13,9 @@ pub(super) struct Genome {
     /// What the file has after the identifier in the same word, such as `.2`.
     version: Box<str>,
     /// The number of the file that gave the lineage.
-    file: usize,
+    pub file: usize,
+    /// The number of the row that did, counted through all files.
+    pub row: usize,
     /// How many genomes were listed before this one first was.
     pub order: usize,
 }
@@ -92,10 +94,12 @@ impl Taxonomy {
 
     /// Returns the lineage that stays instead, if this file has given the identifier another.
     fn put(&mut self, identifier: &str, version: &str, lineage: usize) -> Option<usize> {
+        self.rows += 1;
         let new = Genome {
             lineage,
             version: version.into(),
             file: self.files,
+            row: self.rows,
             order: self.genomes.len(),
         };
         let Some(earlier) = self.genomes.get_mut(identifier) else {

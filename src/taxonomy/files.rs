@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Conflicts, Lineage, Rank, SPECIES, Scheme, Taxonomy};
 use crate::compression::gzip;
-use crate::error::InFile;
+use crate::error::{InFile, tolerate};
 use crate::hint::Hint;
 use crate::index::Index;
 use crate::io::format::Format;
@@ -34,10 +34,14 @@ impl Storage {
 }
 
 impl Taxonomy {
-    /// Adds files. Later ones override earlier ones.
+    /// Adds files. Later ones override earlier ones. With `force`, one that cannot be read is skipped.
     pub(crate) fn with_files(mut self, paths: &[PathBuf], force: bool) -> Result<Self> {
         for path in paths {
-            self.read(path, force)?;
+            // A file that fails halfway must leave none of its rows behind.
+            let before = force.then(|| self.clone());
+            if tolerate(force, self.read(path, force))?.is_none() {
+                self = before.unwrap_or(self);
+            }
         }
         Ok(self)
     }
@@ -114,7 +118,12 @@ impl Taxonomy {
         }
         let mut pending = Pending::default();
         pending.write(destination, |out| {
-            write_csv(out, "identifiers", &self.ranks(), self.genomes())
+            write_csv(
+                out,
+                "identifiers",
+                &self.ranks(),
+                self.genomes_from_last_file(),
+            )
         })?;
         Ok(pending)
     }
@@ -151,6 +160,21 @@ pub(crate) fn write_csv<'a>(
     let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
     for (ident, lineage) in genomes {
         let names = (0..ranks.len()).map(|rank| lineage.name_at(rank));
+        table.row([ident].into_iter().chain(names))?;
+    }
+    table.finish().map(drop)
+}
+
+/// Writes a table as `sourmash tax grep` does: each row is as long as its lineage, whatever the header.
+pub(crate) fn write_ragged_csv<'a>(
+    sink: impl Write,
+    ranks: &[String],
+    genomes: impl IntoIterator<Item = (&'a str, &'a Lineage)>,
+) -> io::Result<()> {
+    let header = format!("ident {}", ranks.join(" "));
+    let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
+    for (ident, lineage) in genomes {
+        let names = lineage.names().iter().map(String::as_str);
         table.row([ident].into_iter().chain(names))?;
     }
     table.finish().map(drop)

@@ -1,5 +1,6 @@
 //! Named groups of Life Identification Numbers, such as the phylotypes of a species.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Lineage;
@@ -14,12 +15,12 @@ pub(crate) struct Lingroup {
 }
 
 impl Lingroup {
-    /// Reads a table with the columns `name` and `lin`.
+    /// Reads a table with the columns `name` and `lin`. Of two names for one LIN, the later counts.
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
         let table = Table::open(path, &["lin"])?;
         let name_column = table.require(&["name"])?;
         let lin_column = table.require(&["lin"])?;
-        let mut groups = Vec::new();
+        let mut names = BTreeMap::new();
         for row in table.rows() {
             let row = row?;
             let name = row.text(name_column).to_owned();
@@ -27,14 +28,17 @@ impl Lingroup {
             if lin.rank().is_none() {
                 return Err(row.error(format_args!("the LIN of the group `{name}` is empty")));
             }
-            groups.push(Self { name, lin });
+            names.insert(lin, name);
         }
-        if groups.is_empty() {
+        if names.is_empty() {
             return Err(Error::malformed(
                 path,
                 "there are no groups under the header",
             ));
         }
-        Ok(groups)
+        Ok(names
+            .into_iter()
+            .map(|(lin, name)| Self { name, lin })
+            .collect())
     }
 }

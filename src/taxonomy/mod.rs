@@ -9,6 +9,7 @@ pub(crate) mod classification;
 pub(crate) mod contents;
 mod entries;
 pub(crate) mod files;
+mod habits;
 mod identifiers;
 mod lineage;
 mod lingroup;
@@ -25,6 +26,7 @@ mod table;
 pub(crate) mod tests;
 pub(crate) mod tree;
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -32,6 +34,7 @@ use crate::gather::Gathered;
 use crate::{Error, Result};
 pub use classification::{Classification, Criteria};
 use entries::{Conflicts, Genome};
+pub(crate) use habits::Habits;
 pub(crate) use identifiers::Identifiers;
 pub use lineage::Lineage;
 pub(crate) use lingroup::Lingroup;
@@ -56,6 +59,7 @@ pub use summary::Taxon;
 pub struct Taxonomy {
     pub(crate) scheme: Scheme,
     pub(crate) identifiers: Identifiers,
+    pub(crate) habits: Habits,
     /// Each distinct lineage once, since thousands of genomes may share one.
     lineages: Vec<Lineage>,
     /// The position of each in that list.
@@ -68,6 +72,8 @@ pub struct Taxonomy {
     depth: usize,
     /// How many files have been read.
     files: usize,
+    /// How many rows have given a genome its lineage, or tried to.
+    rows: usize,
     /// How many pairs of look-alike taxa have been warned of.
     lookalikes: usize,
 }
@@ -149,8 +155,17 @@ impl Taxonomy {
 
     /// Every identifier and its lineage, in the order in which they were listed.
     pub(crate) fn genomes(&self) -> Vec<(&str, &Lineage)> {
+        self.genomes_by(|genome| genome.order)
+    }
+
+    /// The same in sourmash's order: those of the last file come first.
+    pub(crate) fn genomes_from_last_file(&self) -> Vec<(&str, &Lineage)> {
+        self.genomes_by(|genome| (Reverse(genome.file), genome.row))
+    }
+
+    fn genomes_by<K: Ord>(&self, key: impl Fn(&Genome) -> K) -> Vec<(&str, &Lineage)> {
         let mut genomes: Vec<_> = self.genomes.iter().collect();
-        genomes.sort_unstable_by_key(|(_, genome)| genome.order);
+        genomes.sort_unstable_by_key(|(_, genome)| key(genome));
         genomes
             .into_iter()
             .map(|(ident, genome)| (ident.as_str(), &self.lineages[genome.lineage]))

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::Habits;
 use crate::error::{shown, tolerate};
 use crate::gather::Gathered;
 use crate::hint::Hint;
@@ -59,13 +60,19 @@ impl From<&Gathered> for SampleResult {
 
 /// Reads the samples in gather CSVs from lauter, sourmash or branchwater.
 ///
-/// With `force`, a file is skipped if it cannot be read, or repeats the name of an earlier sample.
-pub(crate) fn read_all(paths: &[PathBuf], force: bool) -> Result<Vec<SampleResult>> {
+/// With `force`, a file is skipped if it is empty, cannot be read, or repeats the name of an earlier
+/// sample. sourmash does not force its way past such a name.
+pub(crate) fn read_all(
+    paths: &[PathBuf],
+    force: bool,
+    habits: Habits,
+) -> Result<Vec<SampleResult>> {
     let mut samples = Vec::new();
     let mut file_of_sample = HashMap::new();
     for path in paths {
-        let outcome = read(path).and_then(|new| require_new_names(new, path, &file_of_sample));
-        for sample in tolerate(force, outcome)?.unwrap_or_default() {
+        let new = tolerate(force, read(path, force, habits))?.unwrap_or_default();
+        let new = require_new_names(new, path, &file_of_sample);
+        for sample in tolerate(force && habits == Habits::Own, new)?.unwrap_or_default() {
             file_of_sample.insert(sample.name.clone(), path.as_path());
             samples.push(sample);
         }
@@ -93,10 +100,13 @@ fn require_new_names(
     Ok(samples)
 }
 
-/// A file without rows is one sample without matches.
-fn read(path: &Path) -> Result<Vec<SampleResult>> {
+/// A file without rows is one sample without matches, and in sourmash an error.
+fn read(path: &Path, force: bool, habits: Habits) -> Result<Vec<SampleResult>> {
     let text = text::read(path)?;
     if text.trim().is_empty() {
+        if force || habits == Habits::Sourmash {
+            return Err(Error::malformed(path, "the file is empty"));
+        }
         log::warn!(
             "{}: the file is empty, so the sample is shown as all unclassified. sourmash can write such a file \
              when nothing matches, but a job that was killed leaves one too; check that gather finished",
@@ -106,6 +116,12 @@ fn read(path: &Path) -> Result<Vec<SampleResult>> {
     }
     let samples = parse(&Table::parse(path, text, &["f_unique_to_query"])?)?;
     if samples.is_empty() {
+        if habits == Habits::Sourmash {
+            return Err(Error::malformed(
+                path,
+                "there are no matches under the header",
+            ));
+        }
         log::warn!(
             "{}: there are no matches, so the sample is all unclassified",
             shown(path)

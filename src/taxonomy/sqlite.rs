@@ -61,7 +61,7 @@ impl Taxonomy {
     fn write_rows(&self, database: &Connection) -> rusqlite::Result<()> {
         let mut insert =
             database.prepare("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)")?;
-        for (ident, lineage) in self.genomes() {
+        for (ident, lineage) in self.genomes_from_last_file() {
             let names = (0..Rank::STANDARD.len()).map(|rank| lineage.name_at(rank));
             insert.execute(rusqlite::params_from_iter([ident].into_iter().chain(names)))?;
         }

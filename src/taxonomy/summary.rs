@@ -70,6 +70,7 @@ pub(crate) struct Summary<'a> {
 
 /// Sorts the taxa of one rank, and adds what they leave of the sample.
 fn complete_rank(taxa: &mut Vec<Taxon>, sample: &SampleResult) {
+    taxa.retain(|taxon| taxon.fraction > 0.0);
     taxa.sort_by(|a, b| b.fraction.total_cmp(&a.fraction));
     for taxon in taxa.iter_mut() {
         // Rounding can take a sum just over 1.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::identifiers::without_gtdb_prefix;
 use super::placement::{self, Placement};
-use super::{Conflicts, Lineage, Rank, Scheme, Taxonomy};
+use super::{Conflicts, Habits, Identifiers, Lineage, Rank, Scheme, Taxonomy};
 use crate::hint::Hint;
 use crate::io::table::{Row, Table};
 use crate::{Error, Result};
@@ -154,7 +154,7 @@ impl Taxonomy {
             &["lineage", "classification", "taxonomy"],
         ]
         .concat();
-        let table = Table::parse(path, with_header(text), &keys)?;
+        let table = Table::parse(path, with_header(text), &keys)?.allowing_surplus();
         let ident = table
             .require(&IDENT_COLUMNS)
             .or_else(|missing| table.column(&OTHER_IDENT_COLUMNS).ok_or(missing))?;
@@ -163,17 +163,32 @@ impl Taxonomy {
         let mut rows = table.rows().peekable();
         // An index may store an empty table.
         if rows.peek().is_none() && conflicts != Conflicts::Warn {
-            return Err(Error::malformed(
-                path,
-                "there are no lineages under the header",
-            ));
+            let error = Error::malformed(path, "there are no lineages under the header");
+            if self.habits == Habits::Own {
+                return Err(error);
+            }
+            log::warn!("{error}");
+            return Ok(());
         }
+        // sourmash reads the names in the output of `tax annotate` in only one way.
+        let cuts_names = self.habits == Habits::Sourmash && table.column(&IDENT_COLUMNS).is_none();
+        let mut has_warned_of_surplus = false;
         let mut has_names = false;
         for row in rows {
             let row = row?;
+            if row.has_surplus() && !has_warned_of_surplus {
+                has_warned_of_surplus = true;
+                log::warn!(
+                    "{}. Surplus cells are ignored, here and in later rows",
+                    row.surplus_error()
+                );
+            }
             let lineage = layout.lineage(&row, row.optional(taxpath), self.scheme)?;
             has_names |= lineage.rank().is_some();
-            let name = without_gtdb_prefix(row.text(ident));
+            let mut name = without_gtdb_prefix(row.text(ident));
+            if cuts_names {
+                name = Identifiers::Unversioned.of(name);
+            }
             if name.is_empty() {
                 return Err(row.error("the identifier is empty"));
             }

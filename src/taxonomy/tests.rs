@@ -169,9 +169,9 @@ fn a_sample_that_is_in_two_gather_files_is_refused_or_else_skipped() {
     for path in &paths {
         std::fs::write(path, text).unwrap();
     }
-    let error = results::read_all(&paths, false).unwrap_err();
+    let error = results::read_all(&paths, false, Habits::Own).unwrap_err();
     assert!(error.to_string().contains("the sample `gut` is also in"));
-    let samples = results::read_all(&paths, true).unwrap();
+    let samples = results::read_all(&paths, true, Habits::Own).unwrap();
     assert_eq!(samples.len(), 1);
     assert_eq!(samples[0].bp, 16_000);
 }

@@ -23,3 +23,4 @@ mod shell;
 mod sketch;
 mod small_runs;
 mod tables;
+mod tax;

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use super::Sources;
-use crate::Result;
 use crate::cli::Outcome;
+use crate::cli::manner::is_sourmash;
 use crate::error::tolerate;
 use crate::io::output::{Pending, Plan};
 use crate::taxonomy::annotation::{self, Annotation};
+use crate::{Error, Result};
 
 /// Copy gather or prefetch results with a lineage column added
 ///
@@ -31,7 +32,7 @@ impl Args {
             .iter()
             .map(|input| plan.file(&annotation::output_path(input, &self.output_dir)))
             .collect::<Result<Vec<_>>>()?;
-        let taxonomy = sources.reading.load(&sources.taxonomy)?;
+        let taxonomy = sources.taxonomy()?;
 
         let mut pending = Pending::default();
         for (input, output) in inputs.iter().zip(&outputs) {
@@ -39,6 +40,9 @@ impl Args {
                 continue;
             };
             let annotation = Annotation::new(&table, &taxonomy, sources.on_missing())?;
+            if is_sourmash() && annotation.is_fruitless() && !sources.reading.force {
+                return Err(Error::malformed(input, "no row has a lineage in the taxonomy").into());
+            }
             pending.write(output, |out| annotation.write(out))?;
             let rows = annotation.row_count();
             log::info!("annotated {rows} rows in {}", output.path().display());

@@ -6,10 +6,12 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::{Reports, Sources, write_all};
+use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, args, usage};
 use crate::io::output::Plan;
 use crate::report::tax::genome::{Format, Report};
-use crate::{Criteria, Taxonomy};
+use crate::taxonomy::results::SampleResult;
+use crate::{Criteria, Error, Taxonomy};
 
 /// Classify genomes from their gather results
 ///
@@ -20,7 +22,7 @@ use crate::{Criteria, Taxonomy};
 )]
 pub(in crate::cli) struct Args {
     /// The formats to write [default: csv_summary]
-    #[arg(short = 'F', long, num_args = 1.., value_name = "FORMAT")]
+    #[arg(short = 'F', long, num_args = 0.., value_name = "FORMAT")]
     output_format: Vec<Format>,
     /// The share of a genome that a taxon must hold
     #[arg(long, value_name = "FRACTION", default_value = "0.1", value_parser = args::fraction)]
@@ -56,10 +58,25 @@ impl Args {
         let outputs = self
             .reports
             .declare(&plan, formats.iter().map(|format| format.suffix()))?;
-        let (genomes, taxonomy) = self.sources.load(&plan)?;
+        let (mut genomes, taxonomy) = self.sources.load(&plan)?;
         let criteria = self.criteria(&taxonomy)?;
+        let all = genomes.len();
+        if is_sourmash() {
+            drop_unclassifiable(&mut genomes, &taxonomy, self.reports.rank(&taxonomy)?);
+            if genomes.is_empty() {
+                return Err(Error::invalid("no genome could be classified").into());
+            }
+        }
         let report = Report::new(&genomes, &taxonomy, &criteria, self.reports.precision())?;
-        write_all(&formats, &outputs, |format, out| report.write(format, out))
+        write_all(&formats, &outputs, |format, out| report.write(format, out))?;
+        if genomes.len() < all && !self.sources.reading.force {
+            let cause = format!(
+                "only {} of {all} genomes could be classified; --force allows that",
+                genomes.len()
+            );
+            return Err(Error::invalid(cause).into());
+        }
+        Ok(())
     }
 
     /// Each format once, in the order of writing.
@@ -90,4 +107,14 @@ impl Args {
         }
         Ok(criteria)
     }
+}
+
+/// sourmash has no row for a genome without a taxon, where ours says `nomatch`.
+fn drop_unclassifiable(genomes: &mut Vec<SampleResult>, taxonomy: &Taxonomy, rank: Option<usize>) {
+    genomes.retain(|genome| {
+        let outcome = taxonomy.require_classified(genome, rank);
+        outcome
+            .inspect_err(|error| log::warn!("{error}, so it is left out"))
+            .is_ok()
+    });
 }

@@ -6,9 +6,10 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::{Reports, Sources, write_all};
+use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, usage};
 use crate::io::input;
-use crate::io::output::Plan;
+use crate::io::output::{Destination, Plan};
 use crate::report::tax::metagenome::{Format, Report, Settings, Weighting};
 
 /// Sum the gather results of metagenomes by taxon
@@ -19,7 +20,7 @@ use crate::report::tax::metagenome::{Format, Report, Settings, Weighting};
 )]
 pub(in crate::cli) struct Args {
     /// The formats to write [default: csv_summary]
-    #[arg(short = 'F', long, num_args = 1.., value_name = "FORMAT")]
+    #[arg(short = 'F', long, num_args = 0.., value_name = "FORMAT")]
     output_format: Vec<Format>,
     /// Weight every format by abundance
     #[arg(long, overrides_with = "no_abundances")]
@@ -61,13 +62,16 @@ impl ValueEnum for Format {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let formats = self.formats()?;
+        let mut formats = self.formats()?;
         let plan = Plan::new();
-        let outputs = self
+        let mut outputs = self
             .reports
             .declare(&plan, formats.iter().map(|format| format.suffix()))?;
         let (samples, taxonomy) = self.sources.load(&plan)?;
         let rank = self.reports.rank(&taxonomy)?;
+        if samples.len() > 1 {
+            skip_formats_for_one_sample(&mut formats, &mut outputs);
+        }
         for format in &formats {
             if let Some(objection) = format.objection(samples.len(), taxonomy.scheme) {
                 return usage(objection);
@@ -80,6 +84,11 @@ impl Args {
             lingroups: self.reports.lingroups()?,
         };
         let mut report = Report::new(&samples, &taxonomy, settings);
+        if is_sourmash() {
+            for &format in &formats {
+                report.check_as_sourmash(format, &taxonomy)?;
+            }
+        }
         if formats.contains(&Format::Bioboxes) {
             report.require_taxids()?;
         }
@@ -109,9 +118,7 @@ impl Args {
         if formats.contains(&Format::Lingroup) && lingroup.is_none() {
             return usage("the lingroup format needs --lins and --lingroup FILE");
         }
-        let needs_rank =
-            formats.contains(&Format::Krona) || formats.contains(&Format::LineageSummary);
-        if needs_rank && rank.is_none() {
+        if formats.iter().any(|format| format.needs_rank()) && rank.is_none() {
             return usage("the krona and lineage_summary formats need --rank");
         }
         Ok(formats.into_iter().collect())
@@ -125,5 +132,19 @@ impl Args {
         } else {
             Weighting::ByFormat
         }
+    }
+}
+
+/// Drops those formats and their outputs, unless nothing would be left to write.
+fn skip_formats_for_one_sample(formats: &mut Vec<Format>, outputs: &mut Vec<Destination>) {
+    if formats.iter().all(|format| format.holds_one_sample()) {
+        return;
+    }
+    while let Some(position) = formats.iter().position(|format| format.holds_one_sample()) {
+        formats.remove(position);
+        log::warn!(
+            "{} is not written, since its format holds one sample and there are several",
+            outputs.remove(position).path().display()
+        );
     }
 }

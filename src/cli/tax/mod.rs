@@ -9,13 +9,14 @@ use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 
+use super::manner::is_sourmash;
 use super::{Outcome, args, usage};
 use crate::io::input;
 use crate::io::output::{Destination, Output, Pending, Plan, is_stream};
 use crate::report::tax::Precision;
 use crate::taxonomy::results::{self, SampleResult};
-use crate::taxonomy::{Identifiers, Lingroup, OnMissing, Scheme};
-use crate::{Result, Taxonomy};
+use crate::taxonomy::{Habits, Identifiers, Lingroup, OnMissing, Scheme};
+use crate::{Error, Result, Taxonomy};
 
 /// Add lineages to gather results, and sum them by rank
 #[derive(clap::Subcommand)]
@@ -59,7 +60,7 @@ pub(super) struct Reading {
     /// The lineages have the ICTV's ranks
     #[arg(long, alias = "ictv-taxonomy")]
     ictv: bool,
-    /// Keep the first of conflicting entries, and skip unreadable gather files
+    /// Keep the first of conflicting entries, and skip files that are empty or unreadable
     #[arg(short, long)]
     force: bool,
 }
@@ -76,15 +77,39 @@ impl Reading {
             (_, true) => Identifiers::Versioned,
             _ => Identifiers::Unversioned,
         };
-        Taxonomy::new(scheme, identifiers).with_files(paths, self.force)
+        load_taxonomy(Taxonomy::new(scheme, identifiers), paths, self.force)
     }
+}
+
+fn habits() -> Habits {
+    if is_sourmash() {
+        Habits::Sourmash
+    } else {
+        Habits::Own
+    }
+}
+
+/// Adds files to an `empty` taxonomy. As in sourmash, it may stay empty under that name.
+fn load_taxonomy(empty: Taxonomy, paths: &[PathBuf], force: bool) -> Result<Taxonomy> {
+    let taxonomy = empty.with_habits(habits()).with_files(paths, force)?;
+    if force && !is_sourmash() {
+        require_lineages(&taxonomy)?;
+    }
+    Ok(taxonomy)
+}
+
+fn require_lineages(taxonomy: &Taxonomy) -> Result<()> {
+    if taxonomy.is_empty() {
+        return Err(Error::invalid("none of the taxonomies has a lineage"));
+    }
+    Ok(())
 }
 
 /// Gather results and a taxonomy.
 #[derive(clap::Args)]
 struct Sources {
     /// CSV files from gather
-    #[arg(short, long, num_args = 1.., value_name = "FILE", required_unless_present = "from_file")]
+    #[arg(short, long, num_args = 0.., value_name = "FILE", required_unless_present = "from_file")]
     gather_csv: Vec<PathBuf>,
     /// Also read the gather files listed here, one on each line
     #[arg(long, value_name = "FILE")]
@@ -104,15 +129,26 @@ impl Sources {
     fn gather_files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
         let mut files = args::with_listed(&self.gather_csv, self.from_file.as_ref(), plan)?;
         plan.reads(&self.taxonomy)?;
+        if files.is_empty() {
+            return usage("name a gather file with -g or --from-file");
+        }
         let mut seen = HashSet::new();
         files.retain(|file| seen.insert(file.clone()));
         Ok(files)
     }
 
+    fn taxonomy(&self) -> Result<Taxonomy> {
+        let taxonomy = self.reading.load(&self.taxonomy)?;
+        if is_sourmash() {
+            require_lineages(&taxonomy)?;
+        }
+        Ok(taxonomy)
+    }
+
     fn load(&self, plan: &Plan) -> Outcome<(Vec<SampleResult>, Taxonomy)> {
         let files = self.gather_files(plan)?;
-        let taxonomy = self.reading.load(&self.taxonomy)?;
-        let samples = results::read_all(&files, self.reading.force)?;
+        let taxonomy = self.taxonomy()?;
+        let samples = results::read_all(&files, self.reading.force, habits())?;
         taxonomy.check_samples(&samples, self.on_missing())?;
         Ok((samples, taxonomy))
     }
@@ -176,7 +212,9 @@ impl Reports {
         suffixes: impl ExactSizeIterator<Item = &'static str>,
     ) -> Outcome<Vec<PathBuf>> {
         if self.output_dir.is_some() && input::is_standard(&self.output_base) {
-            return usage("--output-dir needs -o BASE");
+            log::warn!(
+                "without -o BASE, the report goes to standard output and not into --output-dir"
+            );
         }
         if is_stream(&self.output_base) {
             return match suffixes.len() {
@@ -196,7 +234,13 @@ impl Reports {
 
     fn rank(&self, taxonomy: &Taxonomy) -> Outcome<Option<usize>> {
         let rank = self.rank.as_deref().map(|name| taxonomy.rank(name));
-        rank.transpose().or_else(|error| usage(error.to_string()))
+        let rank = rank.transpose().or_else(|error| usage(error.to_string()))?;
+        if is_sourmash()
+            && let Some(rank) = rank
+        {
+            taxonomy.require_rank(rank)?;
+        }
+        Ok(rank)
     }
 
     fn lingroups(&self) -> Result<Vec<Lingroup>> {

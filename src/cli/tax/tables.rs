@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use regex::RegexBuilder;
 
-use super::Reading;
+use super::{Reading, load_taxonomy};
 use crate::Taxonomy;
+use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, terminal, usage};
 use crate::io::input;
 use crate::io::output::{Pending, Plan};
@@ -29,6 +30,9 @@ pub(in crate::cli) struct Prepare {
     /// Its format
     #[arg(short = 'F', long, default_value = "sql", value_parser = ["csv", "sql"])]
     database_format: String,
+    // sourmash takes this here too, though there are no matches that could lack a lineage.
+    #[arg(long, hide = true)]
+    fail_on_missing_taxonomy: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -82,7 +86,7 @@ pub(in crate::cli) struct Grep {
     /// The file to write
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// Keep the first of conflicting lineages
+    /// Keep the first of conflicting lineages, and skip files that are empty or unreadable
     #[arg(short, long)]
     force: bool,
 }
@@ -96,8 +100,13 @@ impl Grep {
             .case_insensitive(self.ignore_case)
             .build()
             .or_else(|error| usage(error.to_string()))?;
-        let taxonomy = Taxonomy::new(Scheme::Standard, Identifiers::Full)
-            .with_files(&self.taxonomy, self.force)?;
+        let identifiers = if is_sourmash() {
+            Identifiers::Versioned
+        } else {
+            Identifiers::Full
+        };
+        let empty = Taxonomy::new(Scheme::Standard, identifiers);
+        let taxonomy = load_taxonomy(empty, &self.taxonomy, self.force)?;
         let rank = self.rank.as_deref().map(|name| taxonomy.rank(name));
         let genomes = taxonomy.genomes_matching(&Pattern {
             regex,
@@ -113,7 +122,12 @@ impl Grep {
         }
         let mut pending = Pending::default();
         pending.write_if(&output, |out| {
-            files::write_csv(out, "ident", &taxonomy.listed_ranks(), genomes)
+            let ranks = taxonomy.listed_ranks();
+            if is_sourmash() {
+                files::write_ragged_csv(out, &ranks, genomes)
+            } else {
+                files::write_csv(out, "ident", &ranks, genomes)
+            }
         })?;
         Ok(pending.commit()?)
     }

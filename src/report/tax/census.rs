@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 
 use crate::io::table_writer::{Style, cells, write_table};
-use crate::taxonomy::contents::Census;
+use crate::taxonomy::contents::{Census, RankSize};
 
 pub(crate) fn csv(sink: impl Write, census: &Census) -> io::Result<()> {
     let rows = census.taxa.iter().map(|taxon| {
         cells![
             &census.ranks[taxon.rank()],
             taxon.genomes,
-            taxon.names.join(";")
+            taxon.names.join(";").trim_end_matches(';').to_owned()
         ]
     });
     write_table(sink, Style::Csv, "rank lineage_count lineage", rows)
@@ -22,16 +22,9 @@ pub(crate) fn overview(mut out: impl Write, census: &Census) -> io::Result<()> {
         "number of distinct taxonomic lineages: {}",
         census.genomes
     )?;
-    for (rank, name) in census.ranks.iter().enumerate() {
-        let count = census
-            .taxa
-            .iter()
-            .filter(|taxon| taxon.rank() == rank)
-            .count();
-        if count > 0 {
-            let label = format!("{name}:");
-            writeln!(out, "rank {label:<20} {count} distinct taxonomic lineages")?;
-        }
+    for &RankSize { rank, taxa } in &census.overview {
+        let label = format!("{}:", census.ranks[rank]);
+        writeln!(out, "rank {label:<20} {taxa} distinct taxonomic lineages")?;
     }
     Ok(())
 }

@@ -10,8 +10,10 @@ use crate::io::text::printable;
 use crate::report::cami;
 use crate::taxonomy::results::SampleResult;
 use crate::taxonomy::summary::Summary;
-use crate::taxonomy::{Lingroup, SPECIES, Scheme};
+use crate::taxonomy::{Habits, Lingroup, SPECIES, Scheme};
 use crate::{Error, Result, Taxon, Taxonomy};
+
+const NO_ABUNDANCES: &str = "the gather results have no abundances to weight by";
 
 /// In the order in which sourmash writes them, which matters: see [`Report::write`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,11 +41,19 @@ impl Format {
         }
     }
 
+    pub fn holds_one_sample(self) -> bool {
+        matches!(self, Self::Kreport | Self::Lingroup | Self::Bioboxes)
+    }
+
+    /// Whether the format shows one rank, which the user must choose.
+    pub fn needs_rank(self) -> bool {
+        matches!(self, Self::Krona | Self::LineageSummary)
+    }
+
     /// Why the format cannot hold this many samples with ranks of this scheme, if it cannot.
     pub fn objection(self, samples: usize, scheme: Scheme) -> Option<String> {
-        let holds_one_sample = matches!(self, Self::Kreport | Self::Lingroup | Self::Bioboxes);
         let has_standard_ranks = matches!(self, Self::Kreport | Self::Bioboxes);
-        if holds_one_sample && samples > 1 {
+        if self.holds_one_sample() && samples > 1 {
             Some(format!(
                 "the kreport, lingroup and bioboxes formats hold one sample, and there are {samples}"
             ))
@@ -96,9 +106,12 @@ pub(crate) struct Report<'a> {
 impl<'a> Report<'a> {
     /// Sums each of `samples` by taxon.
     pub fn new(samples: &'a [SampleResult], taxonomy: &Taxonomy, settings: Settings) -> Self {
-        if settings.weighting == Weighting::Always && lack_abundances(samples) {
+        if settings.weighting == Weighting::Always
+            && lack_abundances(samples.iter())
+            && taxonomy.habits == Habits::Own
+        {
             let hint = Hint::SketchWithAbundance;
-            log::warn!("the gather results have no abundances to weight by{hint}");
+            log::warn!("{NO_ABUNDANCES}{hint}");
         }
         let summaries = samples.iter().map(|sample| Summary::new(sample, taxonomy));
         Self {
@@ -106,6 +119,26 @@ impl<'a> Report<'a> {
             summaries: summaries.collect(),
             settings,
         }
+    }
+
+    /// Refuses to write `format` where sourmash does.
+    pub fn check_as_sourmash(&self, format: Format, taxonomy: &Taxonomy) -> Result<()> {
+        let samples = || self.summaries.iter().map(|summary| summary.sample);
+        if self.settings.weighting == Weighting::Always && lack_abundances(samples()) {
+            let hint = Hint::SketchWithAbundance;
+            return Err(Error::invalid(format_args!("{NO_ABUNDANCES}{hint}")));
+        }
+        let rank = format.needs_rank().then_some(self.settings.rank);
+        for sample in samples() {
+            taxonomy.require_classified(sample, rank)?;
+            if matches!(format, Format::Kreport | Format::Lingroup) && sample.total_weight == 0 {
+                return Err(Error::invalid(
+                    "the kreport and lingroup formats need gather's column `total_weighted_hashes`, \
+                     which sourmash has written since version 4.5",
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Checks what the bioboxes format needs: a taxid for each taxon.
@@ -334,8 +367,8 @@ impl<'a> Report<'a> {
 }
 
 /// Without abundances, gather gives each match the same share with and without weights.
-fn lack_abundances(samples: &[SampleResult]) -> bool {
-    let mut shares = samples.iter().flat_map(|sample| &sample.shares).peekable();
+fn lack_abundances<'a>(samples: impl Iterator<Item = &'a SampleResult>) -> bool {
+    let mut shares = samples.flat_map(|sample| &sample.shares).peekable();
     shares.peek().is_some() && shares.all(|share| share.fraction == share.weighted)
 }
 
