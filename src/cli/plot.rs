@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::manner::is_sourmash;
-use super::{Outcome, args, terminal, usage};
+use super::{Outcome, terminal, usage};
 use crate::Error;
 use crate::compare::cluster::{Linkage, Matrix, Span};
 use crate::compare::saved::{self, Allowed, Labels};
@@ -43,10 +43,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// The value at the low end of the colours [default: the smallest]
-    #[arg(long, value_name = "VALUE", value_parser = args::not_negative)]
+    #[arg(long, value_name = "VALUE", value_parser = finite, allow_negative_numbers = true)]
     vmin: Option<f64>,
     /// The value at the high end of the colours [default: the largest]
-    #[arg(long, value_name = "VALUE", value_parser = args::not_negative)]
+    #[arg(long, value_name = "VALUE", value_parser = finite, allow_negative_numbers = true)]
     vmax: Option<f64>,
     /// Cluster and draw at most this many rows, picked at random; 0 is all
     #[arg(long, value_name = "N", default_value = "0")]
@@ -248,6 +248,13 @@ impl Args {
         }
         Ok(Span { low, high })
     }
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok();
+    number
+        .filter(|value: &f64| value.is_finite())
+        .ok_or("it must be a number")
 }
 
 /// The format that a file's name promises. Any other name gets SVG.

@@ -16,6 +16,7 @@ mod mishaps;
 mod no_panic;
 mod ordinary_inputs;
 mod peers;
+mod plot;
 mod profile;
 mod read_kinds;
 mod samples;
