@@ -84,6 +84,8 @@ enum Command {
     Screen(mash::screen::Args),
     #[command(subcommand, alias = "signature")]
     Sig(sig::Command),
+    #[command(name = "import_csv", hide = true)]
+    ImportCsv(sig::ImportCsv),
     Info(info::Args),
     Completions(manual::Completions),
     Man(manual::Man),
@@ -160,6 +162,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Dist(args) => args.run(),
         Command::Screen(args) => args.run(),
         Command::Sig(command) => command.run(),
+        Command::ImportCsv(args) => args.run(),
         Command::Info(args) => args.run(),
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(),
@@ -196,7 +199,6 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
         "sbt_combine" | "migrate" | "storage" => {
             "use `lauter index`, which reads every kind of database"
         }
-        "import_csv" => "use `lauter sig import --csv`",
         _ => return error,
     };
     clap::Error::raw(

@@ -169,3 +169,36 @@ fn an_error_does_not_wait_for_a_pipe_that_is_blocked() {
         );
     }
 }
+
+#[test]
+fn mash_sketches_whose_hashes_could_never_match_are_not_imported() {
+    let shell = Shell::new();
+    shell.run("lauter sig export $mock -o mash.json");
+    for (edit, cause) in [
+        ("s/: 64,/: 32,/", "32 bits"),
+        (r#"s/^{/{"canonical": false,/"#, "not canonical"),
+        ("s/]}]}//", "line 2"),
+    ] {
+        shell.run(&format!("sed '{edit}' mash.json > bad.json"));
+        shell.refuses(
+            1,
+            "lauter sig import bad.json -o out.sig",
+            &["bad.json", cause],
+        );
+    }
+}
+
+#[test]
+fn kmers_beside_an_n_are_found_unless_sequences_are_checked() {
+    let shell = Shell::new();
+    shell.write("n.fa", ">one\nacgtcNAAAAC\n");
+    shell.run("lauter sketch dna -p k=5,scaled=1 n.fa -o n.sig");
+    let kmers = "lauter sig kmers --signatures n.sig --sequences n.fa --save-kmers k.csv";
+    shell.refuses(
+        1,
+        &format!("{kmers} --check-sequence"),
+        &["n.fa", "`N` at position 6"],
+    );
+    shell.run(kmers);
+    assert_eq!(shell.column("k.csv", "kmer"), ["ACGTC", "AAAAC"]);
+}

@@ -45,6 +45,27 @@ impl Import {
     }
 }
 
+/// The older name of `sig import --csv`
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lauter import_csv sketches.csv -o sketches.sig")]
+pub(in crate::cli) struct ImportCsv {
+    /// The file to read
+    mash_csvfile: PathBuf,
+    #[command(flatten)]
+    to: OutputArgs,
+}
+
+impl ImportCsv {
+    pub fn run(self) -> Outcome {
+        let import = Import {
+            filenames: vec![self.mash_csvfile],
+            csv: true,
+            to: self.to,
+        };
+        import.run()
+    }
+}
+
 /// Write one sketch in the JSON of `mash info -d`
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lauter sig export genome.sig -k 21 -o genome.msh.json")]

@@ -18,6 +18,7 @@ use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset};
 use crate::edit::{Change, copy};
 use crate::io::output::{Pending, Plan};
+pub(super) use exchange::ImportCsv;
 
 /// Inspect, select, combine and change signatures
 #[derive(clap::Subcommand)]
