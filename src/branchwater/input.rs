@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::collection::{Found, Locator, Selection, describe_kinds, is_rocksdb, query};
+use crate::collection::{Anchor, Found, Locator, Selection, describe_kinds, is_rocksdb};
 use crate::error::shown;
 use crate::io::format::Format;
 use crate::io::output::Plan;
@@ -122,8 +122,12 @@ impl Input {
         } else {
             vec![path.into()]
         };
+        plan.reads(&paths)?;
+        let force = is_plain_text && skip_unreadable;
+        let collection = Collection::open_from(paths, force, Anchor::WorkingFolder)?;
+        plan.reads(collection.files())?;
         Ok(Self {
-            collection: query::open(paths, is_plain_text && skip_unreadable, plan)?,
+            collection,
             path: path.into(),
             json_records: OnceLock::new(),
         })

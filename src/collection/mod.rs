@@ -25,7 +25,7 @@ use crate::io::output::Hidden;
 use crate::signature::{Record, Signature};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
-pub(crate) use open::{MAX_NESTING, absolute, is_rocksdb};
+pub(crate) use open::{Anchor, MAX_NESTING, absolute, is_rocksdb};
 pub(crate) use picklist::{Picklist, PicklistSpec};
 pub(crate) use reader::{Found, Locator};
 pub(crate) use selection::{Pattern, Selection};

@@ -44,13 +44,28 @@ pub(crate) fn is_rocksdb(folder: &Path) -> bool {
     folder.join("CURRENT").is_file() && folder.join("IDENTITY").is_file()
 }
 
+/// Where a relative path in a standalone manifest starts.
+#[derive(Clone, Copy)]
+pub(crate) enum Anchor {
+    /// In the manifest's folder, as for sourmash.
+    Manifest,
+    /// In the working folder if the file is there, as for sourmash's branchwater plugin.
+    WorkingFolder,
+}
+
 impl Collection {
     /// With `force`, every file in a directory or zip is tried, and unreadable ones are skipped.
     pub(crate) fn open_with(arguments: Vec<PathBuf>, force: bool) -> Result<Self> {
+        Self::open_from(arguments, force, Anchor::Manifest)
+    }
+
+    /// Like [`Collection::open_with`], with a choice of where the paths in a manifest start.
+    pub(crate) fn open_from(arguments: Vec<PathBuf>, force: bool, anchor: Anchor) -> Result<Self> {
         let open = |(argument, path): (usize, &PathBuf)| {
             Opener {
                 argument,
                 force,
+                anchor,
                 depth: 0,
             }
             .open_or_skip(path)
@@ -114,6 +129,7 @@ struct Opener {
     /// Which of the collection's arguments this is.
     argument: usize,
     force: bool,
+    anchor: Anchor,
     /// How many lists and manifests lie between the argument and the file in hand.
     depth: usize,
 }
@@ -313,7 +329,11 @@ impl Opener {
     /// The file that all of `records` point to, limited to them.
     fn listed_file(self, manifest: &Path, mut records: Vec<Record>) -> Result<Vec<Source>> {
         let folder = manifest.parent().unwrap_or(Path::new(""));
-        let target = folder.join(&records[0].location);
+        let location = Path::new(&records[0].location);
+        let target = match self.anchor {
+            Anchor::WorkingFolder if location.exists() => location.into(),
+            _ => folder.join(location),
+        };
         if has_signature_name(&target) && !target.is_dir() {
             // The records stand in for the file until it is read, so selecting need not open it.
             for record in &mut records {
