@@ -1,5 +1,6 @@
 //! `fastgather` and `fastmultigather`: the library's gather, in the plugin's columns and files.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -153,14 +154,28 @@ impl Job<'_> {
         Gather::new().threshold_bp(self.threshold_bp - surplus)
     }
 
+    /// Genomes that are coarser than the queries are left out, where sourmash downsamples the query.
     fn overlaps<'q>(&'q self, queries: &'q [Member], scaled: Scaled) -> Result<Vec<Overlaps<'q>>> {
         let request = Request {
-            selection: self.wanted.at(scaled).selection(),
             threshold: self.gather(scaled).threshold,
             allow_unusable: true,
+            ..Request::default()
         };
-        let sketches = Vec::from_iter(queries.iter().map(|query| &query.sketch));
-        self.against.collection.overlaps(&sketches, &request)
+        let sketches = queries.iter().map(|query| Cow::Borrowed(&query.sketch));
+        let database = &self.against.collection;
+        let mut all = database.pairwise_overlaps(sketches.collect(), &request)?;
+        let mut too_coarse = None;
+        for overlaps in &mut all {
+            let skipped = overlaps.hits.extract_if(.., |hit| hit.scaled > scaled);
+            too_coarse = too_coarse.max(skipped.map(|hit| hit.scaled).max());
+        }
+        if let Some(coarsest) = too_coarse {
+            log::warn!(
+                "{}: matches with a scaled of up to {coarsest} are skipped, since the comparison is at {scaled}",
+                shown(self.against.path())
+            );
+        }
+        Ok(all)
     }
 
     /// Gathers one query.
