@@ -1,7 +1,9 @@
 """Runs the cases in tests/cases.txt with sourmash, Mash and Simka, and stores what they write.
 
-Needs `pip install -r scripts/requirements.txt` and Debian's `mash` and `simka`. Arguments are the
-names of cases; without any, the containers in testdata/sourmash are written again as well.
+Needs `pip install -r scripts/requirements.txt` and Debian's `mash` and `simka`. The cases named
+`scripts-*` also need `pip install sourmash_plugin_branchwater==0.9.15`, which compiles RocksDB.
+Arguments are the names of cases; without any, the containers in testdata/sourmash are written
+again as well.
 """
 
 import os

@@ -4,6 +4,9 @@ use regex::Regex;
 
 use crate::shell::Shell;
 
+/// The commands under this one are left out of the main help.
+pub const UNLISTED: &str = "scripts";
+
 /// A command that has no subcommands.
 pub struct Command {
     /// Such as `sig cat`.
@@ -60,7 +63,7 @@ pub fn commands() -> Vec<Command> {
     let entry = Regex::new(r"(?m)^(  -\w|      --).*(\n {7,}.*)*").unwrap();
     let shell = Shell::new();
     let mut commands = Vec::new();
-    let mut unread = vec![String::new()];
+    let mut unread = vec![String::new(), UNLISTED.into()];
     while let Some(name) = unread.pop() {
         let help = shell.run(&format!("lauter {name} -h"));
         if let Some((_, listing)) = help.split_once("\nCommands:\n") {

@@ -20,6 +20,7 @@ mod plot;
 mod profile;
 mod read_kinds;
 mod samples;
+mod scripts;
 mod shell;
 mod sketch;
 mod small_runs;

@@ -187,6 +187,33 @@ const RUNS: &[Run] = &[
     ),
     file("sig import", "IN -o OUT", "mash.json"),
     file("sig export", "IN -o OUT", "one.sig"),
+    file("scripts singlesketch", "IN -o OUT", GENOME),
+    derived(
+        "scripts manysketch",
+        "IN -o o/x.zip",
+        "genomes.csv",
+        "o/x.zip",
+    ),
+    file("scripts fastgather", "IN one.sig -t 0 -o OUT", "one.sig"),
+    file(
+        "scripts fastgather",
+        "one.sig IN -t 0 -o /dev/null --output-prefetch OUT",
+        "list.txt",
+    ),
+    file(
+        "scripts fastmultigather",
+        "IN one.lauter -t 0 -o OUT",
+        "one.sig",
+    ),
+    file("scripts manysearch", "one.sig IN -o OUT", "manifest.csv"),
+    file("scripts multisearch", "IN one.sig -o OUT", "one.sig"),
+    file("scripts pairwise", "IN -o OUT", "$bacteria"),
+    file(
+        "scripts cluster",
+        "IN --similarity-column jaccard -o OUT",
+        "pairs.csv",
+    ),
+    file("scripts index", "IN -o OUT", "one.lauter"),
     derived("man", "-o o", "", "o/lauter-gather.1"),
 ];
 
@@ -200,6 +227,9 @@ const PRINTING: [(&str, &str); 7] = [
     ("info", ""),
     ("completions", "bash"),
 ];
+
+/// The commands whose only result is their exit status.
+const WITHOUT_OUTPUT: [&str; 1] = ["scripts check"];
 
 /// Opens descriptor 7 on a pipe whose reader has gone. If it went at once, `wait` may not find it.
 const CLOSED_PIPE: &str = "exec 7> >(true); wait $! || true";
@@ -223,8 +253,10 @@ impl Run {
 
     /// Indexes and SQLite files are written out of order, so they can be neither streamed nor compressed.
     fn needs_plain_file(&self) -> bool {
-        matches!(self.command, "index" | "sig collect" | "tax prepare")
-            && !self.arguments.contains("-F csv")
+        matches!(
+            self.command,
+            "index" | "scripts index" | "sig collect" | "tax prepare"
+        ) && !self.arguments.contains("-F csv")
     }
 
     /// Makes a fresh `in` and an empty `o`.
@@ -256,6 +288,7 @@ fn workspace() -> Shell {
         format!("name,genome_filename,protein_filename\ndwv,{GENOME},\n"),
     );
     shell.write("genomes.txt", GENOME);
+    shell.write("pairs.csv", "query_name,match_name,jaccard\na,b,1\n");
     shell.write("list.txt", "one.sig\n");
     shell.run(&format!(
         "lauter sketch dna -p scaled=100,abund {GENOME} --name dwv -o one.sig
@@ -314,6 +347,7 @@ fn the_tables_have_every_command() {
     };
     let mut commands = BTreeSet::new();
     let mut to_visit = listed_under("");
+    to_visit.push(crate::help::UNLISTED.into());
     while let Some(command) = to_visit.pop() {
         match listed_under(&command) {
             below if below.is_empty() => drop(commands.insert(command)),
@@ -323,7 +357,8 @@ fn the_tables_have_every_command() {
     let tested = RUNS
         .iter()
         .map(|run| run.command)
-        .chain(PRINTING.map(|(command, _)| command));
+        .chain(PRINTING.map(|(command, _)| command))
+        .chain(WITHOUT_OUTPUT);
     assert_eq!(commands, tested.map(String::from).collect());
 }
 

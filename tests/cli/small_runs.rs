@@ -20,6 +20,7 @@ pub const MAKE_FILES: &str = r"
     lauter sig collect db.zip -F csv -o manifest.csv
     lauter profile a.fa -d db.lauter -o profiled; cp profiled/a.result.json .
     lauter sig export flat.sig -o mash.json
+    lauter scripts pairwise db.zip -k 21 --ani -o pairs.csv
     echo db.zip > list
     printf 'ident,name,lin\nNC_004830,one,0;1\nHM067437,two,0\n' > lins.csv
     printf 'name,genome_filename,protein_filename\na,a.fa,proteins.faa\n' > genomes.csv
@@ -54,6 +55,13 @@ pub fn working_arguments(command: &str) -> &'static str {
         "sig kmers" => "--signatures flat.sig --sequences a.fa --save-kmers out.csv",
         "sig import" => "mash.json",
         "sig export" => "flat.sig",
+        "scripts singlesketch" => "a.fa reads.fq -o out.sig",
+        "scripts manysketch" => "genomes.csv -o out.zip",
+        "scripts fastgather" | "scripts fastmultigather" => "sample.sig db.zip -k 21 -t 0 -o out",
+        "scripts manysearch" | "scripts multisearch" => "db.zip sample.sig -k 21 -o out",
+        "scripts pairwise" | "scripts index" => "db.zip -k 21 -o out",
+        "scripts cluster" => "pairs.csv -t 0.5 -o out",
+        "scripts check" => "db.lauter",
         "completions" => "bash",
         "info" | "man" => "",
         _ => "db.zip",
