@@ -22,6 +22,8 @@ pub(crate) mod sampling;
 mod sketched;
 pub(crate) mod store;
 mod stored_lineage;
+#[allow(dead_code)]
+pub(crate) mod study;
 pub(crate) mod tree;
 pub(crate) mod watcher;
 

@@ -1,0 +1,183 @@
+//! Many samples' profiles in little memory, for the tables and the page across samples.
+//!
+//! A [`Profile`] spells out each genome's name and lineage. A study has each genome and lineage once,
+//! and 32 bytes for each time that a genome is found in a sample.
+
+use std::collections::HashMap;
+
+use super::caveats::{Limit, SampleKind, Sources};
+use super::result::{Genome, Profile};
+use crate::Lineage;
+
+/// A study of up to this many samples also keeps their whole profiles, for the page that shows them all.
+pub(crate) const MOST_KEPT_WHOLE: usize = usize::MAX;
+
+/// Samples, genomes and lineages are each in the order in which they came.
+#[derive(Default)]
+pub(crate) struct Study {
+    pub samples: Vec<Sample>,
+    /// Every genome that some sample has.
+    pub genomes: Vec<Reference>,
+    /// Every lineage of those genomes. An empty one stands for genomes that the taxonomy lacks.
+    pub lineages: Vec<Lineage>,
+    whole: Vec<Profile>,
+    /// Positions in `genomes`. Copies of a genome share an md5, but may differ in name or lineage.
+    genomes_by_md5: HashMap<String, Vec<u32>>,
+    lineage_positions: HashMap<Lineage, u32>,
+}
+
+/// A sample's figures, which mean what those of a [`Profile`] do.
+pub(crate) struct Sample {
+    pub name: String,
+    pub kind: SampleKind,
+    pub reads: u64,
+    pub read_length: Option<f64>,
+    pub error_rate: f64,
+    pub duplicates: f64,
+    /// The share of the sequence that belongs to no genome found.
+    pub unknown: f64,
+    pub sources: Sources,
+    /// Reasons to doubt the figures of the sample, and so of all its genomes.
+    pub limits: Vec<Limit>,
+    /// The genomes that are present, by falling share of cells.
+    pub findings: Box<[Finding]>,
+}
+
+/// A reference genome.
+pub(crate) struct Reference {
+    pub name: String,
+    pub md5: String,
+    /// Its position in [`Study::lineages`].
+    pub lineage: u32,
+}
+
+/// One genome in one sample.
+#[derive(Clone, Copy)]
+pub(crate) struct Finding {
+    /// Its position in [`Study::genomes`].
+    pub genome: u32,
+    /// Its share of the cells of the genomes found, so a sample's add up to 1.
+    pub cells: f64,
+    /// Its share of all sequenced bases, so a sample's add up to 1 less the unknown share.
+    pub sequence: f64,
+    /// How many reads cover a base of it, to six digits.
+    pub coverage: f32,
+    /// Not a number if unknown, since an `Option` would make every finding a quarter larger.
+    ani: f32,
+    /// Whether it is so rare that its coverage may be off by a third or more.
+    pub few_hashes: bool,
+    /// A bit for each [`Limit`].
+    limits: u16,
+}
+
+const _: () = assert!(size_of::<Finding>() == 32 && Limit::ALL.len() <= u16::BITS as usize);
+
+impl Finding {
+    fn of(found: &Genome, genome: u32) -> Self {
+        let limits = found.limits.iter();
+        Self {
+            genome,
+            cells: found.share_of_cells,
+            sequence: found.share_of_sequence,
+            coverage: six_digits(found.coverage),
+            ani: found.ani.map_or(f32::NAN, six_digits),
+            few_hashes: found.few_hashes,
+            limits: limits.fold(0, |bits, &limit| bits | 1 << limit as u16),
+        }
+    }
+
+    /// The identity between organism and reference to six digits, if the sample can tell.
+    pub fn ani(&self) -> Option<f32> {
+        (!self.ani.is_nan()).then_some(self.ani)
+    }
+
+    /// Reasons to doubt its figures, beside those of the whole sample.
+    pub fn limits(&self) -> impl Iterator<Item = Limit> + use<> {
+        let bits = self.limits;
+        let is_set = move |&limit: &Limit| bits & 1 << limit as u16 != 0;
+        Limit::ALL.into_iter().filter(is_set)
+    }
+}
+
+/// Tables print six digits, and an `f32` holds any six. Rounding to them first makes it print as the
+/// `f64` does in the sample's own table.
+fn six_digits(value: f64) -> f32 {
+    let scale = 10f64.powf(5.0 - value.abs().log10().floor());
+    if scale.is_finite() {
+        ((value * scale).round_ties_even() / scale) as f32
+    } else {
+        value as f32
+    }
+}
+
+impl Study {
+    pub fn add(&mut self, profile: &Profile) {
+        let found = profile.genomes.iter();
+        let findings = found
+            .map(|found| Finding::of(found, self.position_of(found)))
+            .collect();
+        self.samples.push(Sample {
+            name: profile.sample.clone(),
+            kind: profile.kind,
+            reads: profile.reads,
+            read_length: profile.read_length,
+            error_rate: profile.error_rate,
+            duplicates: profile.duplicates,
+            unknown: profile.unknown,
+            sources: profile.sources,
+            limits: profile.limits.clone(),
+            findings,
+        });
+        if (..=MOST_KEPT_WHOLE).contains(&self.samples.len()) {
+            self.whole.push(profile.clone());
+        } else {
+            self.whole = Vec::new();
+        }
+    }
+
+    /// The samples' whole profiles, unless there are more than [`MOST_KEPT_WHOLE`].
+    pub fn profiles(&self) -> Option<&[Profile]> {
+        (self.whole.len() == self.samples.len()).then_some(&self.whole)
+    }
+
+    pub fn lineage_of(&self, genome: &Reference) -> &Lineage {
+        &self.lineages[genome.lineage as usize]
+    }
+
+    /// The position of a genome, which is added if it is new.
+    fn position_of(&mut self, found: &Genome) -> u32 {
+        let mut copies = self.genomes_by_md5.get(&found.md5).into_iter().flatten();
+        let known = copies.find(|&&position| {
+            let genome = &self.genomes[position as usize];
+            genome.name == found.name && *self.lineage_of(genome) == found.lineage
+        });
+        known.copied().unwrap_or_else(|| self.add_genome(found))
+    }
+
+    fn add_genome(&mut self, found: &Genome) -> u32 {
+        let entry = self.lineage_positions.entry(found.lineage.clone());
+        let lineage = *entry.or_insert_with(|| {
+            self.lineages.push(found.lineage.clone());
+            self.lineages.len() as u32 - 1
+        });
+        let position = self.genomes.len() as u32;
+        self.genomes.push(Reference {
+            name: found.name.clone(),
+            md5: found.md5.clone(),
+            lineage,
+        });
+        let copies = self.genomes_by_md5.entry(found.md5.clone()).or_default();
+        copies.push(position);
+        position
+    }
+}
+
+impl<'a> FromIterator<&'a Profile> for Study {
+    fn from_iter<I: IntoIterator<Item = &'a Profile>>(profiles: I) -> Self {
+        let mut study = Self::default();
+        for profile in profiles {
+            study.add(profile);
+        }
+        study
+    }
+}
