@@ -12,7 +12,7 @@ use crate::ingest::own_outputs;
 use crate::io::input;
 use crate::io::output::Plan;
 use crate::sequence::is_sequence_file;
-use crate::{Molecule, Params};
+use crate::{Molecule, Params, Sketcher};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {
@@ -23,6 +23,13 @@ pub(in crate::cli) struct Args {
     from_file: Option<PathBuf>,
     #[command(flatten)]
     recipe: Recipe,
+    #[command(flatten)]
+    files: Files,
+}
+
+/// How sequence files become signature files, whatever the parameters.
+#[derive(clap::Args)]
+pub(in crate::cli) struct Files {
     /// Write all signatures here: .sig, .sig.gz, .zip, .sqldb, .lauter or DIR/ [default: INPUT.sig for each input]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -56,32 +63,12 @@ impl Args {
         if protein {
             self.recipe.check_for_protein()?;
         }
-        let plan = Plan::new();
-        let output = Target::declare_if(&plan, &self.output)?;
-        let mut files = self.files(&plan)?;
-        let sketcher = self.recipe.sketcher();
-
-        if let Some(output) = output {
-            let job = Job::new(files, groups, protein, self.unit());
-            let mut writer = args::signature_writer(&output, self.append)?;
-            let count = progress::sketching(&sketcher, job.files(), || {
-                job.write_together(&sketcher, &mut writer)
-            })?;
-            writer.finish()?.commit()?;
-            args::report_written(count, output.path());
-        } else {
-            let folder = self.output_dir.clone().unwrap_or_default();
-            let outputs = own_outputs::declare(&mut files, &folder, self.force, &plan)?;
-            let job = Job::new(files, groups, protein, self.unit());
-            let count = progress::sketching(&sketcher, job.files(), || {
-                job.write_apart(&sketcher, &outputs)
-            })?;
-            match &outputs[..] {
-                [only] => args::report_written(count, only.path()),
-                _ => log::info!("wrote {count} sketches to {} files", outputs.len()),
-            }
-        }
-        Ok(())
+        let inputs = Inputs {
+            named: &self.filenames,
+            list: self.from_file.as_ref(),
+            protein,
+        };
+        self.files.sketch(inputs, groups, &self.recipe.sketcher())
     }
 
     /// The parameters of each `-p`, whose molecules must suit the subcommand.
@@ -100,6 +87,47 @@ impl Args {
         }
         Ok(groups)
     }
+}
+
+/// The sequence files that a command was given.
+#[derive(Clone, Copy)]
+pub(in crate::cli) struct Inputs<'a> {
+    pub named: &'a [PathBuf],
+    /// A file that lists more of them.
+    pub list: Option<&'a PathBuf>,
+    /// Whether they hold amino acids.
+    pub protein: bool,
+}
+
+impl Files {
+    /// The sketches of each of `groups` are stored as one record.
+    pub fn sketch(&self, inputs: Inputs, groups: Vec<Vec<Params>>, sketcher: &Sketcher) -> Outcome {
+        let plan = Plan::new();
+        let output = Target::declare_if(&plan, &self.output)?;
+        let mut files = self.files(inputs, &plan)?;
+
+        if let Some(output) = output {
+            let job = Job::new(files, groups, inputs.protein, self.unit());
+            let mut writer = args::signature_writer(&output, self.append)?;
+            let count = progress::sketching(sketcher, job.files(), || {
+                job.write_together(sketcher, &mut writer)
+            })?;
+            writer.finish()?.commit()?;
+            args::report_written(count, output.path());
+        } else {
+            let folder = self.output_dir.clone().unwrap_or_default();
+            let outputs = own_outputs::declare(&mut files, &folder, self.force, &plan)?;
+            let job = Job::new(files, groups, inputs.protein, self.unit());
+            let count = progress::sketching(sketcher, job.files(), || {
+                job.write_apart(sketcher, &outputs)
+            })?;
+            match &outputs[..] {
+                [only] => args::report_written(count, only.path()),
+                _ => log::info!("wrote {count} sketches to {} files", outputs.len()),
+            }
+        }
+        Ok(())
+    }
 
     fn unit(&self) -> Unit {
         match &self.name {
@@ -111,8 +139,8 @@ impl Args {
     }
 
     /// The inputs, in the order in which they are to be sketched.
-    fn files(&self, plan: &Plan) -> Outcome<Vec<PathBuf>> {
-        let mut files = args::with_listed(&self.filenames, self.from_file.as_ref(), plan)?;
+    fn files(&self, inputs: Inputs, plan: &Plan) -> Outcome<Vec<PathBuf>> {
+        let mut files = args::with_listed(inputs.named, inputs.list, plan)?;
         if let Some(name) = &self.name {
             self.check_name(name, &files)?;
         }

@@ -1,6 +1,6 @@
 //! `lauter sketch`
 
-mod files;
+pub(super) mod files;
 mod fromfile;
 
 use super::{Outcome, usage};
