@@ -46,12 +46,16 @@ impl NewDatabase {
             .execute_batch(setup)
             .and_then(|()| connection.execute_batch(schema))
             .in_file(path)?;
+        let database = Self { connection, output };
         for kind in kinds {
-            connection
-                .execute("INSERT INTO sourmash_internal VALUES (?1, '1.0')", [kind])
-                .in_file(path)?;
+            database.add_kind(kind).in_file(path)?;
         }
-        Ok(Self { connection, output })
+        Ok(database)
+    }
+
+    pub fn add_kind(&self, kind: &str) -> rusqlite::Result<()> {
+        let insert = "INSERT INTO sourmash_internal VALUES (?1, '1.0')";
+        self.connection.execute(insert, [kind]).map(drop)
     }
 
     pub fn finish(self, path: &Path) -> Result<Pending> {

@@ -19,7 +19,7 @@ mod placement;
 mod ranks;
 pub(crate) mod results;
 #[cfg(feature = "sqlite")]
-mod sqlite;
+pub(crate) mod sqlite;
 pub(crate) mod summary;
 mod table;
 #[cfg(test)]

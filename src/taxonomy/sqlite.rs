@@ -11,6 +11,7 @@ use crate::io::output::{Destination, Pending};
 use crate::io::sqlite::{self, NewDatabase};
 use crate::{Error, Result};
 
+pub(crate) const NAME: &str = "sourmash_taxonomy";
 /// `order` is a keyword of SQL.
 const COLUMNS: &str = "ident, superkingdom, phylum, class, order_, family, genus, species, strain";
 const SCHEMA: &str = "CREATE TABLE sourmash_taxonomy (ident TEXT NOT NULL, superkingdom TEXT, phylum TEXT, class TEXT,
@@ -26,45 +27,61 @@ impl Taxonomy {
             ));
         }
         self.files += 1;
-        self.read_rows(&sqlite::open(path)?).in_file(path)
-    }
-
-    fn read_rows(&mut self, database: &Connection) -> rusqlite::Result<()> {
-        // Early versions named the table differently.
-        let table = if sqlite::has_table(database, "taxonomy")? {
-            "taxonomy"
-        } else {
-            "sourmash_taxonomy"
-        };
-        let mut statement = database.prepare(&format!("SELECT {COLUMNS} FROM {table}"))?;
-        let mut rows = statement.query([])?;
-        while let Some(row) = rows.next()? {
-            let mut cells = Vec::new();
-            for column in 0..=Rank::STANDARD.len() {
-                cells.push(row.get::<_, Option<String>>(column)?.unwrap_or_default());
-            }
-            let names: Vec<_> = cells[1..].iter().map(String::as_str).collect();
+        let add = |ident: &str, names: &[String]| {
+            let names: Vec<_> = names.iter().map(String::as_str).collect();
             let lineage =
                 Placement::of_columns(&Rank::STANDARD, &names).into_lineage(Scheme::Standard);
-            self.insert(&cells[0], lineage, Conflicts::KeepFirst);
-        }
-        Ok(())
+            self.insert(ident, lineage, Conflicts::KeepFirst);
+        };
+        for_each_row(&sqlite::open(path)?, add).in_file(path)
     }
 
     pub(super) fn write_sqlite(&self, destination: &Destination) -> Result<Pending> {
-        let database = NewDatabase::create(destination, &["SqliteLineage"], SCHEMA)?;
-        self.write_rows(&database.connection)
-            .in_file(destination.path())?;
+        let database = NewDatabase::create(destination, &[], "")?;
+        let genomes = self.genomes_from_last_file().into_iter();
+        let rows = genomes.map(|(ident, lineage)| (ident, lineage.names()));
+        add_to(&database, rows).in_file(destination.path())?;
         database.finish(destination.path())
     }
+}
 
-    fn write_rows(&self, database: &Connection) -> rusqlite::Result<()> {
-        let mut insert =
-            database.prepare("INSERT INTO sourmash_taxonomy VALUES (?,?,?,?,?,?,?,?,?)")?;
-        for (ident, lineage) in self.genomes_from_last_file() {
-            let names = (0..Rank::STANDARD.len()).map(|rank| lineage.name_at(rank));
-            insert.execute(rusqlite::params_from_iter([ident].into_iter().chain(names)))?;
+/// Hands over each identifier with its name at every standard rank, as they are stored.
+pub(crate) fn for_each_row(
+    database: &Connection,
+    mut each: impl FnMut(&str, &[String]),
+) -> rusqlite::Result<()> {
+    // Early versions named the table differently.
+    let table = if sqlite::has_table(database, "taxonomy")? {
+        "taxonomy"
+    } else {
+        NAME
+    };
+    let mut statement = database.prepare(&format!("SELECT {COLUMNS} FROM {table}"))?;
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        let mut cells = Vec::new();
+        for column in 0..=Rank::STANDARD.len() {
+            cells.push(row.get::<_, Option<String>>(column)?.unwrap_or_default());
         }
-        Ok(())
+        each(&cells[0], &cells[1..]);
     }
+    Ok(())
+}
+
+/// Creates the table, with a row for each identifier and its names from the top.
+pub(crate) fn add_to<'a>(
+    database: &NewDatabase,
+    rows: impl IntoIterator<Item = (&'a str, &'a [String])>,
+) -> rusqlite::Result<()> {
+    database.add_kind("SqliteLineage")?;
+    let connection = &database.connection;
+    connection.execute_batch(SCHEMA)?;
+    let mut insert =
+        connection.prepare(&format!("INSERT INTO {NAME} VALUES (?,?,?,?,?,?,?,?,?)"))?;
+    for (ident, names) in rows {
+        let cells =
+            (0..Rank::STANDARD.len()).map(|rank| names.get(rank).map_or("", String::as_str));
+        insert.execute(rusqlite::params_from_iter([ident].into_iter().chain(cells)))?;
+    }
+    Ok(())
 }

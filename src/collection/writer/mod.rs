@@ -5,7 +5,7 @@ mod format;
 pub(crate) mod in_place;
 pub(crate) mod manifest;
 #[cfg(feature = "sqlite")]
-mod sqlite;
+pub(crate) mod sqlite;
 mod target;
 mod zip;
 

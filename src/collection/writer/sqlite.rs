@@ -15,7 +15,7 @@ const HASHES: &str =
 const INDEXES: &str = "CREATE INDEX sourmash_hashval_idx ON sourmash_hashes (hashval, sketch_id);
     CREATE INDEX sourmash_sketch_idx ON sourmash_hashes (sketch_id);";
 
-pub(super) struct SqliteWriter {
+pub(crate) struct SqliteWriter {
     database: NewDatabase,
     scaled: Option<Scaled>,
 }
@@ -54,6 +54,11 @@ impl SqliteWriter {
             .iter()
             .try_for_each(|hash| insert.execute([hash.cast_signed(), id]).map(drop))
             .in_file(path)
+    }
+
+    /// For a caller that adds tables of its own.
+    pub fn database(&self) -> &NewDatabase {
+        &self.database
     }
 
     pub fn finish(self, path: &Path) -> Result<Pending> {
