@@ -47,6 +47,8 @@ pub(crate) enum Hint {
     KeepFirstLineage,
     NameGenomes,
     ReadLins,
+    LcaColumns,
+    LcaIdentifiers,
 
     // Profiles
     EachRecord,

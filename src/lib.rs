@@ -72,6 +72,7 @@ mod indexer;
 mod ingest;
 mod io;
 mod kmers;
+mod lca;
 mod mash;
 mod profile;
 mod report;

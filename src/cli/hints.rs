@@ -46,6 +46,8 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::KeepFirstLineage => "--force keeps the first",
         Hint::NameGenomes => "sketch genomes with --name-from-first",
         Hint::ReadLins => "for LINs, add --lins",
+        Hint::LcaColumns => "see --start-column and --no-headers, or add --force",
+        Hint::LcaIdentifiers => "--split-identifiers matches names by their first word",
 
         // Profiles
         Hint::EachRecord => "if so, add --each-record",

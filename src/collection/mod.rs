@@ -78,6 +78,18 @@ impl Source {
         }
     }
 
+    /// The lineage of each part, if the file is an LCA database in JSON.
+    pub fn lca_lineages(&self) -> Option<&[containers::lca::NamesByRank]> {
+        self.container.lineages()
+    }
+
+    /// Where the bytes are, if the file is a SQLite database, which may have more tables.
+    #[cfg(feature = "sqlite")]
+    pub fn sqlite_file(&self) -> Option<&Path> {
+        let disk = self.spool.as_ref().map_or(&*self.path, Hidden::path);
+        (self.container.kind() == Kind::Sqlite).then_some(disk)
+    }
+
     /// Whether a sketch in the file is part of the collection.
     fn lists(&self, record: &Record) -> bool {
         self.only.as_ref().is_none_or(|only| only.accepts(record))

@@ -6,6 +6,7 @@ pub(crate) mod compare;
 pub(crate) mod gather;
 pub(crate) mod html;
 pub(crate) mod kmers;
+pub(crate) mod lca;
 pub(crate) mod mash;
 pub(crate) mod picture;
 pub(crate) mod profile;

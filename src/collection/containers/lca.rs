@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::{Container, Each, Kind};
 use crate::hash::Molecule;
@@ -20,6 +21,22 @@ struct Stored {
     hashval_to_idx: HashMap<u64, Vec<u64>>,
     ident_to_idx: HashMap<String, u64>,
     ident_to_name: HashMap<String, String>,
+    #[serde(default)]
+    idx_to_lid: HashMap<u64, u64>,
+    /// Each lineage is a list of `[rank, name]` or `[rank, name, taxid]`.
+    #[serde(default)]
+    lid_to_lineage: HashMap<u64, Value>,
+}
+
+impl Stored {
+    fn lineage(&self, id: u64) -> NamesByRank {
+        let steps = self
+            .idx_to_lid
+            .get(&id)
+            .and_then(|lid| self.lid_to_lineage.get(lid)?.as_array());
+        let pair = |step: &Value| Some((step[0].as_str()?.into(), step[1].as_str()?.into()));
+        steps.into_iter().flatten().filter_map(pair).collect()
+    }
 }
 
 /// Early versions wrote some numbers as text or with a decimal point.
@@ -39,18 +56,25 @@ impl Number {
     }
 }
 
-pub(in crate::collection) struct Lca(Vec<Signature>);
+/// A lineage, which is empty for a sketch that has none.
+pub(crate) type NamesByRank = BTreeMap<String, String>;
+
+pub(in crate::collection) struct Lca {
+    signatures: Vec<Signature>,
+    /// One for each signature.
+    lineages: Vec<NamesByRank>,
+}
 
 /// The database in `json`, or `None` if that is something else.
 pub(in crate::collection) fn parse(path: &Path, json: &[u8]) -> Result<Option<Lca>> {
     if memchr::memmem::find(json, b"\"sourmash_lca\"").is_none() {
         return Ok(None);
     }
-    let signatures = serde_json::from_slice(json)
+    let database = serde_json::from_slice(json)
         .map_err(Error::invalid)
         .and_then(invert);
-    signatures
-        .map(|all| Some(Lca(all)))
+    database
+        .map(Some)
         .map_err(|cause| Error::malformed(path, format_args!("LCA database: {cause}")))
 }
 
@@ -61,7 +85,7 @@ struct Genome<'a> {
 }
 
 /// The signatures in the order of their ids.
-fn invert(stored: Stored) -> Result<Vec<Signature>> {
+fn invert(stored: Stored) -> Result<Lca> {
     let molecule = stored
         .moltype
         .as_deref()
@@ -83,6 +107,7 @@ fn invert(stored: Stored) -> Result<Vec<Signature>> {
             },
         );
     }
+    let lineages = genomes.keys().map(|&id| stored.lineage(id)).collect();
     for (hash, ids) in stored.hashval_to_idx {
         for id in ids {
             let Some(genome) = genomes.get_mut(&id) else {
@@ -100,7 +125,10 @@ fn invert(stored: Stored) -> Result<Vec<Signature>> {
             Sketch::from_stored(params, hashes, None)?,
         ));
     }
-    Ok(signatures)
+    Ok(Lca {
+        signatures,
+        lineages,
+    })
 }
 
 impl Container for Lca {
@@ -109,14 +137,18 @@ impl Container for Lca {
     }
 
     fn parts(&self) -> usize {
-        self.0.len()
+        self.signatures.len()
     }
 
     fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
-        Ok(Some(vec![self.0[part].record()].into()))
+        Ok(Some(vec![self.signatures[part].record()].into()))
     }
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
-        each(self.0[part].clone())
+        each(self.signatures[part].clone())
+    }
+
+    fn lineages(&self) -> Option<&[NamesByRank]> {
+        Some(&self.lineages)
     }
 }

@@ -54,6 +54,11 @@ pub(super) trait Container: Send + Sync {
         0
     }
 
+    /// The lineage of each part, if the container is an LCA database in JSON.
+    fn lineages(&self) -> Option<&[lca::NamesByRank]> {
+        None
+    }
+
     /// The inverted index, which finds overlaps without a scan.
     fn index(&self) -> Option<&Index> {
         None
