@@ -3,11 +3,13 @@
 mod args;
 #[cfg(unix)]
 mod bus_error;
+mod classic;
 mod compare;
 mod gather;
 mod hints;
 mod index;
 mod info;
+mod lca;
 mod manner;
 mod manual;
 mod mash;
@@ -91,6 +93,10 @@ enum Command {
     Man(manual::Man),
     #[command(hide = true, alias = "ext")]
     Scripts(scripts::Args),
+    #[command(hide = true)]
+    Compute(classic::compute::Args),
+    #[command(subcommand, hide = true)]
+    Lca(lca::Command),
 }
 
 const FAILURE_STATUS: u8 = 1;
@@ -167,6 +173,8 @@ fn run(cli: Cli) -> Outcome {
         Command::Completions(args) => args.run(),
         Command::Man(args) => args.run(),
         Command::Scripts(args) => args.run(),
+        Command::Compute(args) => args.run(),
+        Command::Lca(command) => command.run(),
     }
 }
 
@@ -193,8 +201,6 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
         .map(ToString::to_string)
         .unwrap_or_default();
     let advice = match name.as_str() {
-        "compute" => "use `lauter sketch`",
-        "lca" => "use `lauter gather`, which reads LCA databases, and then `lauter tax`",
         "categorize" | "watch" => "use `lauter search --best-only` or `lauter screen`",
         "sbt_combine" | "migrate" | "storage" => {
             "use `lauter index`, which reads every kind of database"

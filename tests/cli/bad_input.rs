@@ -142,8 +142,8 @@ fn likely_mistakes_get_advice() {
         (2, "lauter sketch dna -p scaled=0 a.fa.gz", &["scaled"]),
         (
             2,
-            "lauter lca summarize",
-            &["sourmash command", "lauter gather"],
+            "lauter watch db.zip",
+            &["sourmash command", "lauter screen"],
         ),
     ];
     mistakes
