@@ -33,6 +33,8 @@ impl<'a> Tally<'a> {
 /// How one query's hashes voted.
 pub(crate) struct Votes<'a> {
     pub query: Record,
+    /// Its label at the databases' scaled, which differs only for a sketch that goes by its md5.
+    pub label: String,
     /// The file that the query is in.
     pub location: String,
     /// The query's hashes, whether or not they stand for a taxon.
@@ -51,11 +53,13 @@ impl Databases {
         };
         let vote = |Found { signature, locator }| {
             let source = queries.source(locator);
-            let sketch =
-                query::downsampled(&signature, self.params.sampling, &source.path)?.into_sketch();
+            let coarse = query::downsampled(&signature, self.params.sampling, &source.path)?;
+            let label = coarse.record().label();
+            let sketch = coarse.into_sketch();
             let sketch = if weighted { sketch } else { sketch.flattened() };
             Ok(Votes {
                 query: signature.record(),
+                label,
                 location: source.label(),
                 total: sketch.total_count(),
                 counts: self.count(&sketch),

@@ -31,7 +31,7 @@ pub(crate) fn classifications<'a>(
             false if verdict.says_nothing() => "nomatch",
             false => "found",
         };
-        let mut row = cells![votes.query.label(), status];
+        let mut row = cells![&votes.label, status];
         row.extend(padded(verdict.names).map(Cell::from));
         table.row(row)?;
     }
