@@ -14,10 +14,13 @@ const VERSION_ZIP64: u16 = 45;
 /// The high byte says that modes are Unix's.
 const MADE_BY: u16 = 3 << 8 | VERSION_ZIP64;
 const READ_ONLY_FILE: u32 = 0o100_444 << 16;
+const FOLDER: u32 = 0o040_755 << 16;
 const METHOD_STORED: u16 = 0;
 const METHOD_DEFLATED: u16 = 8;
 const ZIP64_FIELD_ID: u16 = 1;
 const NO_FLAGS: u16 = 0;
+/// Without this flag, readers take a name for code page 437.
+const UTF8_NAME: u16 = 1 << 11;
 const NO_ATTRIBUTES: u16 = 0;
 const NO_COMMENT: u16 = 0;
 /// An archive may span disks. Ours is on one, whose number is 0.
@@ -36,7 +39,7 @@ macro_rules! fields {
 }
 
 pub(crate) struct Member<'a> {
-    /// ASCII.
+    /// That of a folder ends in `/`.
     pub name: &'a str,
     pub stored: &'a [u8],
     pub deflated: bool,
@@ -45,7 +48,17 @@ pub(crate) struct Member<'a> {
     pub crc32: u32,
 }
 
-impl Member<'_> {
+impl<'a> Member<'a> {
+    pub fn uncompressed(name: &'a str, stored: &'a [u8]) -> Self {
+        Self {
+            name,
+            stored,
+            deflated: false,
+            size: stored.len() as u64,
+            crc32: crc32fast::hash(stored),
+        }
+    }
+
     fn stored_size(&self) -> u64 {
         self.stored.len() as u64
     }
@@ -63,13 +76,18 @@ impl Member<'_> {
     /// What the directory says of the member, whose local header is at `offset`.
     fn directory_entry(&self, offset: u64) -> Vec<u8> {
         let extra = zip64_field(&[self.size, self.stored_size(), offset]);
+        let mode = if self.name.ends_with('/') {
+            FOLDER
+        } else {
+            READ_ONLY_FILE
+        };
         let mut entry = fields![DIRECTORY_ENTRY, MADE_BY];
         entry.extend(self.description(&extra));
         entry.extend(fields![
             NO_COMMENT,
             DISK,
             NO_ATTRIBUTES,
-            READ_ONLY_FILE,
+            mode,
             narrow(offset)
         ]);
         entry.extend(self.name.as_bytes());
@@ -89,9 +107,14 @@ impl Member<'_> {
         } else {
             METHOD_STORED
         };
+        let flags = if self.name.is_ascii() {
+            NO_FLAGS
+        } else {
+            UTF8_NAME
+        };
         fields![
             version,
-            NO_FLAGS,
+            flags,
             method,
             MIDNIGHT,
             DATE,

@@ -41,13 +41,7 @@ impl ZipWriter {
         *earlier += 1;
         let location = format!("signatures/{}.sig.gz{suffix}", record.md5);
         // The member is gzipped already, so deflating it again would gain nothing.
-        self.archive.add(Member {
-            name: &location,
-            stored,
-            deflated: false,
-            size: stored.len() as u64,
-            crc32: crc32fast::hash(stored),
-        })?;
+        self.archive.add(Member::uncompressed(&location, stored))?;
         self.manifest.row(&Record { location, ..record })
     }
 
