@@ -1,5 +1,7 @@
 //! Sequence Bloom trees, versions 1 to 6. Only the leaves matter: each is a signature file.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 /// The files of the leaves in the order of their node numbers, relative to the tree's own file.
@@ -28,6 +30,9 @@ pub(in crate::collection) fn leaves(json: &[u8]) -> Result<Vec<String>, String> 
             _ => format!("{}/{name}", folder.trim_end_matches('/')),
         });
     }
+    // Leaves that are the same in all share a file, which sourmash lists once.
+    let mut seen = HashSet::new();
+    files.retain(|file: &String| seen.insert(file.clone()));
     Ok(files)
 }
 
