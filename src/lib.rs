@@ -76,6 +76,7 @@ mod lca;
 mod mash;
 mod profile;
 mod report;
+mod sbt;
 mod search;
 mod sequence;
 mod signature;

@@ -21,7 +21,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::Result;
 use crate::index::Index;
-use crate::io::output::Hidden;
+use crate::io::output::{Hidden, has_suffix};
+use crate::io::text;
 use crate::signature::{Record, Signature};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
@@ -191,6 +192,17 @@ impl Collection {
         self.sources
             .iter()
             .filter_map(|source| Some((source.path.as_path(), source.container.index()?)))
+    }
+
+    /// The JSON that describes the tree, if the first argument is an SBT.
+    pub(crate) fn tree_description(&self) -> Result<Option<Vec<u8>>> {
+        match self.sources.first() {
+            Some(source) if has_suffix(&source.path, ".sbt.json") => {
+                Ok(Some(text::read(&source.path)?.into()))
+            }
+            Some(source) => source.container.tree_description(),
+            None => Ok(None),
+        }
     }
 
     /// The kind of container that the first argument is, as sourmash calls it.

@@ -7,6 +7,8 @@ mod change;
 pub(crate) mod combine;
 pub(crate) mod copy;
 pub(crate) mod listing;
+mod uniform;
 
 pub(crate) use abundances::Abundances;
 pub(crate) use change::Change;
+pub(crate) use uniform::Uniform;

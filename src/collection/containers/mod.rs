@@ -59,6 +59,11 @@ pub(super) trait Container: Send + Sync {
         None
     }
 
+    /// The JSON that describes the tree, if the container is a zipped SBT.
+    fn tree_description(&self) -> Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
     /// The inverted index, which finds overlaps without a scan.
     fn index(&self) -> Option<&Index> {
         None

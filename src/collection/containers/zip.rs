@@ -322,6 +322,15 @@ impl Container for Zip {
             .sum()
     }
 
+    fn tree_description(&self) -> Result<Option<Vec<u8>>> {
+        let Some(tree) = self.directory.tree() else {
+            return Ok(None);
+        };
+        let read = |archive: &Archive| self.directory.read_whole(&self.path, archive, tree);
+        self.archive
+            .with(|disk| open_archive(&self.path, disk), read)
+    }
+
     fn member(&self, part: usize) -> String {
         self.members.name(part).into()
     }

@@ -40,15 +40,20 @@ impl Item {
     }
 
     fn file(group: &[Signature]) -> Self {
-        let mut text = vec![b'['];
-        json::write_record(group, &mut text);
-        text.push(b']');
-        Self::File(group[0].record(), gzip::compress(&text))
+        Self::File(group[0].record(), gzipped_json(group))
     }
 
     fn entry(signature: Signature) -> Self {
         Self::Entry(build::Entry::new(signature))
     }
+}
+
+/// A whole signature file with one record.
+pub(crate) fn gzipped_json(group: &[Signature]) -> Vec<u8> {
+    let mut text = vec![b'['];
+    json::write_record(group, &mut text);
+    text.push(b']');
+    gzip::compress(&text)
 }
 
 impl Format {

@@ -18,7 +18,7 @@ use crate::io::output::{Output, Pending, Plan, is_stream};
 use crate::signature::Signature;
 use crate::{Error, Result};
 use format::Item;
-pub(crate) use format::{Encoded, Format};
+pub(crate) use format::{Encoded, Format, gzipped_json};
 pub(crate) use target::Target;
 
 enum Sink {
@@ -173,7 +173,7 @@ impl Writer {
 }
 
 /// What tells a file from `earlier` ones with the same md5. As in sourmash, the second gets `_0`.
-fn twin_suffix(earlier: u32) -> String {
+pub(crate) fn twin_suffix(earlier: u32) -> String {
     match earlier {
         0 => String::new(),
         _ => format!("_{}", earlier - 1),
