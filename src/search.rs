@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use crate::collection::overlaps::{Hit, Request};
 use crate::collection::{Collection, Found, Locator};
 use crate::hint::Hint;
-use crate::signature::Record;
+use crate::signature::{Record, Signature};
 use crate::sketch::Sketch;
 use crate::stats::ani::Size;
 use crate::stats::metric::{self, Metric};
@@ -102,6 +102,31 @@ impl Search {
         found.retain(|similar| seen.insert(similar.record.md5));
         found.sort_by(|a, b| b.similarity.total_cmp(&a.similarity));
         Ok(found)
+    }
+
+    /// The match that is most similar to `query`, other than a copy of it. Matches are found
+    /// without abundances, but ranked by angular similarity where both sides have them.
+    pub(crate) fn closest_other(
+        &self,
+        query: &Signature,
+        databases: &Collection,
+    ) -> Result<Option<Similar>> {
+        let sketch = query.sketch();
+        let mut found = self.run(&sketch.clone().flattened(), databases)?;
+        found.retain(|similar| similar.record.md5 != query.md5());
+        let is_weighted =
+            |similar: &&mut Similar| sketch.params().abundance && similar.record.params.abundance;
+        for similar in found.iter_mut().filter(is_weighted) {
+            let angular =
+                |other: Found| sketch.similarity(other.signature.sketch(), Metric::Angular);
+            databases.scan_at([similar.locator], angular, |similarity| {
+                similar.similarity = similarity;
+                Ok(())
+            })?;
+        }
+        Ok(found
+            .into_iter()
+            .min_by(|a, b| b.similarity.total_cmp(&a.similarity)))
     }
 
     /// For metrics that need only the number of shared hashes, which an index gives at once.

@@ -6,12 +6,50 @@ use super::{clipped_label, percent};
 use crate::collection::Collection;
 use crate::io::table_writer::{Style, TableWriter, cells};
 use crate::search::Similar;
-use crate::signature::Signature;
+use crate::signature::{Record, Signature};
 
 const COLUMNS: &str = "similarity md5 filename name query_filename query_name query_md5 ani";
 const INTERVAL_COLUMNS: &str = "ani_low ani_high";
 /// The most characters of a name that sourmash prints.
 const NAME_WIDTH: usize = 60;
+
+/// A query of `categorize`, and its best match.
+pub(crate) struct Category {
+    /// The file that the query is in.
+    pub location: String,
+    pub query: Record,
+    pub closest: Option<Similar>,
+}
+
+/// The queries that have a match. sourmash writes no header.
+pub(crate) fn categories_csv(sink: impl Write, rows: &[Category]) -> io::Result<()> {
+    let mut table = TableWriter::new(sink, Style::Csv);
+    for row in rows {
+        if let Some(closest) = &row.closest {
+            table.row(cells![
+                &row.location,
+                row.query.label(),
+                closest.name(),
+                closest.similarity()
+            ])?;
+        }
+    }
+    table.finish().map(drop)
+}
+
+pub(crate) fn categories(mut sink: impl Write, rows: &[Category]) -> io::Result<()> {
+    for Category { query, closest, .. } in rows {
+        let outcome = closest.as_ref().map_or("no match".into(), |closest| {
+            format!(
+                "{} {}",
+                percent(closest.similarity()),
+                clipped_label(&closest.record, NAME_WIDTH)
+            )
+        });
+        writeln!(sink, "{}: {outcome}", clipped_label(query, NAME_WIDTH))?;
+    }
+    Ok(())
+}
 
 /// All matches. With `intervals`, the ends of each ANI's interval follow.
 pub(crate) fn csv(
