@@ -2,19 +2,22 @@
 
 use std::path::PathBuf;
 
-use super::args::{self, Select};
-use super::{Outcome, progress, usage};
-use crate::collection::IfNone;
+use super::args::{self, Select, Selected};
+use super::classic::tree::{self, Tree, TuningFlags};
+use super::{Outcome, manner, progress, usage};
 use crate::collection::writer::{Target, Writer};
-use crate::edit::{Change, copy};
+use crate::collection::{IfNone, Subset};
+use crate::edit::{Change, Uniform, copy};
 use crate::indexer::{self, LEAST_MEMORY};
 use crate::io::output::{Destination, Plan, has_suffix};
-use crate::{Collection, IndexBuilder, Sampling, Scaled};
+use crate::{Collection, IndexBuilder, Sampling, Scaled, sbt};
+
+const TAXONOMY_NEEDS_INDEX: &str = "only a .lauter index can hold a taxonomy";
 
 /// Build an index that gather searches in a blink, or convert one back
 ///
 /// The index holds every sketch exactly, and works wherever a database does. If OUTPUT ends in .zip,
-/// .sig, .sig.gz, .sqldb or /, that container is written instead, for sourmash.
+/// .sbt.zip, .sbt.json, .sig, .sig.gz, .sqldb or /, that container is written instead, for sourmash.
 ///
 /// An index takes about as much disk as a zip of its sketches. A build that does not fit --memory needs
 /// up to 8 more bytes for each hash beside OUTPUT while it runs, or 3 GB for 100,000 genomes of 4,000 hashes.
@@ -23,6 +26,7 @@ use crate::{Collection, IndexBuilder, Sampling, Scaled};
     after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
                         lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter"
 )]
+#[command(mut_arg("debug", |debug| debug.short((!tree::d_takes_number()).then_some('d'))))]
 pub(super) struct Args {
     /// The index to write, or with --verify to check
     output: PathBuf,
@@ -41,17 +45,31 @@ pub(super) struct Args {
     /// Downsample the sketches to this scaled
     #[arg(long, value_name = "N", value_parser = args::scaled)]
     scaled: Option<Scaled>,
+    /// Index as sourmash does: one kind of sketch, without abundances. For rocksdb, lauter's index stands in
+    #[arg(short = 'F', long, value_name = "TYPE", ignore_case = true)]
+    index_type: Option<IndexType>,
     /// Keep the sketches that OUTPUT holds now
     #[arg(long)]
     append: bool,
     /// Check every byte of an existing index
-    #[arg(long, conflicts_with_all = ["signatures", "from_file", "taxonomy", "append", "scaled"])]
+    #[arg(long, conflicts_with_all = ["signatures", "from_file", "taxonomy", "append", "scaled", "index_type"])]
     verify: bool,
     /// Try every file in a directory or zip, and skip unreadable ones with a warning
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
     select: Select,
+    #[command(flatten)]
+    tuning: TuningFlags,
+}
+
+/// sourmash's kinds of index. Each holds sketches of one kind, without their abundances.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum IndexType {
+    #[value(name = "SBT")]
+    Sbt,
+    Zip,
+    Rocksdb,
 }
 
 /// Reads a number of bytes such as `500M`, `8G` or `1.5GiB`. Units are powers of 1024.
@@ -83,19 +101,17 @@ impl Args {
             return Ok(());
         }
         let plan = Plan::new();
+        if self.writes_tree() {
+            return self.write_tree(&plan);
+        }
         let target = self.target(&plan)?;
         plan.reads(&self.taxonomy)?;
-        let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), &plan)?;
-        let inputs = self.select.open(paths, self.force, &plan)?;
+        let inputs = self.inputs(&plan)?;
         let mut subset = inputs.subset();
         subset.memory = indexer::reading_memory(self.memory);
-        let change = match self.scaled {
-            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
-            None => Change::Nothing,
-        };
 
         let mut writer = match &target {
-            Target::File(file) if indexer::names_index(&self.output) => {
+            Target::File(file) if self.writes_own_index() => {
                 let mut builder = self.builder(&plan, file, &inputs.collection)?;
                 subset.memory = builder.make_room_for(&inputs.collection);
                 builder.into_writer()
@@ -105,24 +121,77 @@ impl Args {
         if self.append {
             writer.keep_existing()?;
         }
-        let written =
-            inputs.reading(|| copy::changed(&subset, &change, IfNone::Fail, &mut writer))?;
+        let written = inputs.reading(|| self.copy(&subset, &mut writer))?;
         progress::follow("writing {spinner} {elapsed}", || (0, 0), || writer.finish())?.commit()?;
         args::report_written(written, &self.output);
         Ok(())
     }
 
+    fn inputs(&self, plan: &Plan) -> Outcome<Selected<'_>> {
+        let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), plan)?;
+        self.select.open(paths, self.force, plan)
+    }
+
+    fn writes_tree(&self) -> bool {
+        if let Some(index_type) = self.index_type {
+            return index_type == IndexType::Sbt;
+        }
+        // Nobody who writes these means sourmash's default, whatever the program is called.
+        let wants_ours = has_suffix(&self.output, ".lauter") || !self.taxonomy.is_empty();
+        let wants_tree = manner::is_sourmash() || self.tuning.any();
+        sbt::names_tree(&self.output) || (wants_tree && !wants_ours)
+    }
+
+    fn writes_own_index(&self) -> bool {
+        match self.index_type {
+            Some(index_type) => index_type == IndexType::Rocksdb,
+            None => indexer::names_index(&self.output),
+        }
+    }
+
+    fn write_tree(&self, plan: &Plan) -> Outcome {
+        if !self.taxonomy.is_empty() {
+            return usage(TAXONOMY_NEEDS_INDEX);
+        }
+        let tree = Tree::create(plan, &self.output, self.append)?;
+        let inputs = self.inputs(plan)?;
+        let mut subset = inputs.subset();
+        subset.memory = indexer::reading_memory(self.memory);
+        tree.write(&subset, self.scaled, &self.tuning)
+    }
+
+    fn copy(&self, inputs: &Subset, writer: &mut Writer) -> crate::Result<usize> {
+        if self.index_type.is_some() {
+            let format = writer.format();
+            let encode = |signature| format.encode_one(signature);
+            return Uniform::default()
+                .scan(inputs, self.scaled, encode, |encoded| writer.put(encoded));
+        }
+        let change = match self.scaled {
+            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
+            None => Change::Nothing,
+        };
+        copy::changed(inputs, &change, IfNone::Fail, writer)
+    }
+
     fn target(&self, plan: &Plan) -> Outcome<Target> {
         let path = self.output.as_path();
-        let is_index = indexer::names_index(path);
-        let sourmash_indexes = [".sbt.zip", ".sbt.json", ".rocksdb"];
-        if sourmash_indexes.iter().any(|end| has_suffix(path, end)) {
+        let is_index = self.writes_own_index();
+        if self.tuning.any() {
+            return usage("--n_children, --bf-size and --sparseness apply only to an SBT");
+        }
+        if self.index_type.is_none() && has_suffix(path, ".rocksdb") {
             return usage(
-                "lauter writes neither SBTs nor RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
+                "lauter writes no RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
+            );
+        }
+        if self.index_type == Some(IndexType::Rocksdb) {
+            log::warn!(
+                "lauter writes its own index in place of a RocksDB, and sourmash cannot read that"
             );
         }
         if !is_index && !self.taxonomy.is_empty() {
-            return usage("only a .lauter index can hold a taxonomy");
+            return usage(TAXONOMY_NEEDS_INDEX);
         }
         // `lauter index *.sig` forgot the output, and would lose the first signature.
         let keeps_content = self.append && !is_index;

@@ -97,6 +97,10 @@ enum Command {
     Compute(classic::compute::Args),
     #[command(subcommand, hide = true)]
     Lca(lca::Command),
+    #[command(hide = true)]
+    Categorize(classic::categorize::Args),
+    #[command(name = "sbt_combine", hide = true)]
+    SbtCombine(classic::tree::Combine),
 }
 
 const FAILURE_STATUS: u8 = 1;
@@ -175,6 +179,8 @@ fn run(cli: Cli) -> Outcome {
         Command::Scripts(args) => args.run(),
         Command::Compute(args) => args.run(),
         Command::Lca(command) => command.run(),
+        Command::Categorize(args) => args.run(),
+        Command::SbtCombine(args) => args.run(),
     }
 }
 
@@ -201,10 +207,8 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
         .map(ToString::to_string)
         .unwrap_or_default();
     let advice = match name.as_str() {
-        "categorize" | "watch" => "use `lauter search --best-only` or `lauter screen`",
-        "sbt_combine" | "migrate" | "storage" => {
-            "use `lauter index`, which reads every kind of database"
-        }
+        "watch" => "use `lauter search --best-only` or `lauter screen`",
+        "migrate" | "storage" => "use `lauter index`, which reads every kind of database",
         _ => return error,
     };
     clap::Error::raw(
