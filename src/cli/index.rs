@@ -178,7 +178,7 @@ impl Args {
         let path = self.output.as_path();
         let is_index = self.writes_own_index();
         if self.tuning.any() {
-            return usage("--n_children, --bf-size and --sparseness apply only to an SBT");
+            log::warn!("--n_children, --bf-size and --sparseness take effect only in an SBT");
         }
         if self.index_type.is_none() && has_suffix(path, ".rocksdb") {
             return usage(
