@@ -29,7 +29,8 @@ fn test_passages() -> Vec<String> {
 }
 
 fn gives(passage: &str, command: &str, flag: &Flag) -> bool {
-    let mut words = passage.split(|letter: char| !letter.is_alphanumeric() && letter != '-');
+    let mut words =
+        passage.split(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter));
     // A test may also run a command through a method or a constant of that name.
     let calls = [
         format!("{command} "),

@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, reason = "tests write their own inputs")]
 
 mod bad_input;
+mod classic;
 mod compare;
 mod containers;
 mod flags;

@@ -39,6 +39,7 @@ const fn derived(
 }
 
 const GENOME: &str = "testdata/viruses/dwv.fa.gz";
+const LCA: &str = "testdata/sourmash/viruses.lca.json.gz";
 const RESULT: &str = "testdata/formats/v1.result.json";
 
 const RUNS: &[Run] = &[
@@ -215,15 +216,28 @@ const RUNS: &[Run] = &[
     ),
     file("scripts index", "IN -o OUT", "one.lauter"),
     derived("man", "-o o", "", "o/lauter-gather.1"),
+    file("compute", "IN -o OUT", GENOME),
+    derived("index", "-F SBT o/x IN", "one.sig", "o/x.sbt.zip"),
+    derived(
+        "sbt_combine",
+        "o/x IN",
+        "testdata/sourmash/viruses.sbt.zip",
+        "o/x.sbt.zip",
+    ),
+    file("categorize", "IN $viruses --csv OUT", "$viruses"),
+    file("lca classify", "--db IN --query $viruses -o OUT", LCA),
+    file("lca summarize", "--db IN --query $viruses -o OUT", LCA),
 ];
 
 /// The commands that only print, with arguments that make them do so.
-const PRINTING: [(&str, &str); 7] = [
+const PRINTING: [(&str, &str); 9] = [
     ("dist", "one.sig one.sig"),
     ("screen", "one.sig testdata/viruses/dwv.fa.gz"),
     ("suggest-scaled", "--kmers 1e6"),
     ("sig fileinfo", "one.sig"),
     ("sig overlap", "one.sig one.sig"),
+    ("lca rankinfo", LCA),
+    ("lca compare_csv", "$lineages $lineages --force"),
     ("info", ""),
     ("completions", "bash"),
 ];
@@ -348,12 +362,15 @@ fn the_tables_have_every_command() {
     let mut commands = BTreeSet::new();
     let mut to_visit = listed_under("");
     to_visit.push(crate::help::UNLISTED.into());
+    // These are unlisted too. `lca index` replaces no file, so it is tested in `classic.rs`.
+    to_visit.extend(["compute", "categorize", "sbt_combine", "lca"].map(String::from));
     while let Some(command) = to_visit.pop() {
         match listed_under(&command) {
             below if below.is_empty() => drop(commands.insert(command)),
             below => to_visit.extend(below),
         }
     }
+    assert!(commands.remove("lca index"));
     let tested = RUNS
         .iter()
         .map(|run| run.command)

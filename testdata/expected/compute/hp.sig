@@ -1,0 +1,1 @@
+[{"class":"sourmash_signature","email":"","hash_function":"0.murmur64","filename":"testdata/proteins.faa","license":"CC0","signatures":[{"num":3,"ksize":21,"seed":42,"max_hash":0,"mins":[169740624500331875,208447871966926936,494407044879824563],"md5sum":"2b7bcf939916c8bf567ad5ced4e66277","molecule":"hp"}],"version":0.4}]
