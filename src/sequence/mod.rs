@@ -41,6 +41,28 @@ pub(crate) struct Batch {
     pub first_offset: u64,
     /// With [`Keep::Reads`], the records that the letters belong to.
     pub reads: Vec<Read>,
+    /// With [`Keep::Records`], the records as they stand in the file, and where each ends.
+    pub text: Vec<u8>,
+    pub ends: Vec<RecordEnd>,
+}
+
+/// Where a record ends among the letters of a batch, and in its text.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RecordEnd {
+    /// Just past its separator.
+    pub letters: usize,
+    pub text: usize,
+}
+
+/// The first word of the header of a record that is given as its text.
+pub(crate) fn identifier(record: &[u8]) -> &[u8] {
+    let header = record.get(1..).unwrap_or_default();
+    let start = header
+        .iter()
+        .take_while(|byte| matches!(byte, b' ' | b'\t'))
+        .count();
+    let mut words = header[start..].split(u8::is_ascii_whitespace);
+    words.next().unwrap_or_default()
 }
 
 impl Batch {

@@ -1,3 +1,4 @@
+use super::{Batch, Keep, Parser, RecordEnd};
 use crate::fuzzing::records as parse;
 
 fn at_every_chunk_size(text: &str) -> impl Iterator<Item = Result<Vec<(String, String)>, String>> {
@@ -76,5 +77,53 @@ fn random_reads_parse_as_in_needletail() {
     }
     for size in [1, 7, 333, 4096, text.len()] {
         assert_eq!(parse(&text, size).unwrap(), expected);
+    }
+}
+
+/// The text and the letters of each record, when they are kept whole.
+fn verbatim(text: &str, size: usize) -> Vec<(String, String)> {
+    let new_parser = || Parser::new(0, Keep::Records);
+    let mut parser = new_parser();
+    let mut batches: [Batch; 2] = Default::default();
+    let mut records = Vec::new();
+    let chunks = text.as_bytes().chunks(size).map(|chunk| (chunk, false));
+    for (chunk, last) in chunks.chain([(&[][..], true)]) {
+        let preview = new_parser().preview(chunk, &mut batches[1]);
+        let filled = parser
+            .feed_previewed(chunk, last, preview, &mut batches)
+            .unwrap();
+        for batch in &batches[..filled] {
+            let mut start = RecordEnd::default();
+            for &end in &batch.ends {
+                let string = |bytes: &[u8]| String::from_utf8(bytes.into()).unwrap();
+                let letters = string(&batch.letters[start.letters..end.letters - 1]);
+                records.push((string(&batch.text[start.text..end.text]), letters));
+                start = end;
+            }
+        }
+    }
+    records
+}
+
+#[test]
+fn whole_records_keep_their_bytes_whatever_the_chunk_size() {
+    for line_end in ["\n", "\r\n", "\r"] {
+        let records = [
+            ("@a x\nACGT\n+a x\nIIII\n", "ACGT"),
+            ("@b\nAC\n+\n@I\n", "AC"),
+            ("@c\nGG\n+\nII\n", "GG"),
+            ("@d\nAC\nGT\n+\nII\nII\n", "ACGT"),
+            (">e\nacg\n\nTTT\nA\n", "acgTTTA"),
+            (">f\n", ""),
+            ("@g\nT\n+\nI\n", "T"),
+        ]
+        .map(|(text, letters)| (text.replace('\n', line_end), letters.to_owned()));
+        let whole: String = records.iter().map(|(text, _)| text.as_str()).collect();
+        let untidy = format!("\u{feff}\n{}", whole.trim_end());
+        for text in [whole, untidy] {
+            for size in 1..=text.len() {
+                assert_eq!(verbatim(&text, size), records, "{line_end:?}, {size}");
+            }
+        }
     }
 }

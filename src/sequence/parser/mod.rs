@@ -6,6 +6,7 @@
 
 mod preview;
 mod shortcuts;
+mod verbatim;
 
 use memchr::memchr3;
 
@@ -43,6 +44,8 @@ pub(crate) enum Keep {
     Names,
     /// Lengths and qualities. A read is then never split between batches, unless it is huge.
     Reads,
+    /// The text of each record. A record is then never split between batches.
+    Records,
 }
 
 pub(crate) struct Parser {
@@ -64,7 +67,9 @@ pub(crate) struct Parser {
     spaces: Vec<u8>,
     /// The end of the open record, with which the next batch starts.
     carried: Vec<u8>,
-    /// How many of those letters no batch has had yet.
+    /// With [`Keep::Records`], the text of the unfinished record.
+    carried_text: Vec<u8>,
+    /// How many of the carried letters no batch has had yet.
     held_back: usize,
     /// The current line, counting from 1.
     line: u64,
@@ -85,6 +90,7 @@ impl Parser {
             wraps: false,
             spaces: Vec::new(),
             carried: Vec::new(),
+            carried_text: Vec::new(),
             held_back: 0,
             line: 1,
             summary: Summary::default(),
@@ -120,7 +126,9 @@ impl Parser {
         if last {
             self.end_file(batch)?;
         }
-        if self.open {
+        if self.keep == Keep::Records {
+            self.carry_record_over(batch);
+        } else if self.open {
             self.carry_over(batch);
         }
         self.take_sample(batch);
@@ -137,6 +145,9 @@ impl Parser {
     /// Empties `batch`, and starts it with what the previous one carried over.
     fn start_batch(&mut self, batch: &mut Batch) {
         batch.letters.clear();
+        if self.keep == Keep::Records {
+            return self.resume_record(batch);
+        }
         batch.letters.append(&mut self.carried);
         batch.names.clear();
         batch.reads.clear();
@@ -185,14 +196,19 @@ impl Parser {
             // Files joined with `cat` have byte-order marks in the middle.
             if first.is_ascii_whitespace() || unicode::UTF8_BOM.contains(&first) {
                 self.line += u64::from(first == b'\n');
+                if self.open {
+                    self.keep_text(&text[..1], batch);
+                }
                 return Ok(1);
             }
             if self.start_line(text, batch)? {
+                self.keep_text(&text[..1], batch);
                 return Ok(1);
             }
         }
         let end = memchr3(b'\n', b'\r', 0, text);
         let part = &text[..end.unwrap_or(text.len())];
+        self.keep_text(&text[..end.map_or(text.len(), |end| end + 1)], batch);
         match self.state {
             State::Header => self.extend_header(part)?,
             State::SequenceLine => self.extend_sequence(part, batch)?,
@@ -319,6 +335,9 @@ impl Parser {
                 .push(Read::new(batch.letters.len(), self.length, quality_sum));
         }
         batch.letters.push(SEPARATOR);
+        if self.keep == Keep::Records {
+            verbatim::end_record(batch);
+        }
         self.summary.letters += self.length;
         self.summary.longest = self.summary.longest.max(self.length);
         self.open = false;

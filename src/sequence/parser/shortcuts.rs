@@ -17,6 +17,7 @@ impl Parser {
             self.summary.records += 1;
             self.line += 4;
             self.forget_qualities();
+            self.keep_text(&text[..text.len() - rest.len()], batch);
             self.end_record(batch, || Some(qualities::sum(read.qualities)));
             text = rest;
         }
@@ -32,6 +33,7 @@ impl Parser {
             self.wraps |= self.length > 0;
             self.length += width as u64;
             self.line += 1;
+            self.keep_text(&text[..text.len() - rest.len()], batch);
             text = rest;
         }
         text
