@@ -4,6 +4,7 @@
 //! the [`Counter`] of each sketch. [`samples`] and [`records`] decide which sequences share a sketch,
 //! and [`memory`] does without the pipeline.
 
+mod batches;
 mod checks;
 mod counter;
 pub(crate) mod evidence;
@@ -25,8 +26,10 @@ use crate::io::input;
 use crate::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result, Signature};
+pub(crate) use batches::Batches;
 use counter::Counter;
 use evidence::Evidence;
+pub(crate) use pipeline::Event;
 use pipeline::{Inflate, Pipeline};
 use tally::Tally;
 
@@ -151,7 +154,7 @@ impl Sketched {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sketcher {
-    threads: usize,
+    pub(crate) threads: usize,
     min_abundance: u64,
     /// Refuse a k-mer with a letter other than A, C, G or T instead of skipping it.
     pub(crate) check_sequence: bool,

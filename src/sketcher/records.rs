@@ -109,7 +109,7 @@ impl<T: Send> Work for Records<'_, T> {
             .inspect(&self.samples[file], &self.samples[file].files[0], batch)
     }
 
-    fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<BatchOutput<T>> {
+    fn batch(&self, file: usize, batch: &mut Batch, tally: &mut Tally) -> Option<BatchOutput<T>> {
         let sample = &self.samples[file];
         let mut output = BatchOutput {
             resumed: None,

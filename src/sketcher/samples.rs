@@ -104,7 +104,7 @@ impl<T: Send> Work for Samples<'_, T> {
             .inspect(sample, &sample.files[owner.place], batch)
     }
 
-    fn batch(&self, file: usize, batch: &Batch, tally: &mut Tally) -> Option<T> {
+    fn batch(&self, file: usize, batch: &mut Batch, tally: &mut Tally) -> Option<T> {
         let owner = self.owners[file];
         let sample = &self.samples[owner.sample];
         let progress = &self.progress[owner.sample];

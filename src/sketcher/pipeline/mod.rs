@@ -45,14 +45,14 @@ pub(super) trait Work: Sync {
     fn batch(
         &self,
         file: usize,
-        batch: &Batch,
+        batch: &mut Batch,
         scratch: &mut Self::Scratch,
     ) -> Option<Self::Output>;
     /// Runs once all of a file's batches have succeeded.
     fn end(&self, file: usize, summary: &Summary) -> Option<Self::Output>;
 }
 
-pub(super) enum Event<T> {
+pub(crate) enum Event<T> {
     Output(T),
     /// The last event of each file.
     End(Result<Summary>),

@@ -162,7 +162,7 @@ impl<'a, W: Work> Crew<'a, W> {
             })
         });
 
-        for batch in &batches[..filled.unwrap_or(0)] {
+        for batch in &mut batches[..filled.unwrap_or(0)] {
             let outcome = self.guarded(index, || Ok(self.work.batch(index, batch, scratch)));
             match (outcome, &promise) {
                 (Ok(Some(output)), Some(promise)) => drop(promise.send(output)),
