@@ -97,7 +97,7 @@ impl Profiler {
             .first()
             .map(|file| names::stem(file))
             .unwrap_or_default();
-        let sample = Sample { name, files };
+        let sample = Sample::of_files(name, files);
 
         let sampling = self.sampling.choose(references, false)?;
         let sketched = match sample.signature() {

@@ -1,6 +1,6 @@
 //! The two files of paired reads: their common name, and whether they belong together.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::io::names::stem;
 use crate::io::{input, text};
@@ -59,6 +59,14 @@ pub(super) fn named_as_pair(first: &Path, second: &Path) -> bool {
         && differing.iter().any(is_the_mates)
 }
 
+/// Those of a folder's sorted files that are named as the second mate of the one before.
+pub(super) fn seconds_by_name(files: &[PathBuf]) -> Vec<PathBuf> {
+    let pairs = files
+        .windows(2)
+        .filter(|pair| named_as_pair(&pair[0], &pair[1]));
+    pairs.map(|pair| pair[1].clone()).collect()
+}
+
 /// Names without a mark, such as `forward.fq`, say nothing either way. Nor do equal names in two folders.
 fn names_disagree(first: &Path, second: &Path) -> bool {
     let has_mark = |file| words(file).iter().any(|word| mate(word).is_some());
@@ -96,7 +104,7 @@ fn first_read(file: &Path) -> Option<String> {
 }
 
 /// Mates have the same name, or names that end in `/1` and `/2` or the like.
-fn same_fragment(first: &str, second: &str) -> bool {
+pub(crate) fn same_fragment(first: &str, second: &str) -> bool {
     let ends_in_marks = |separator: char| {
         let marked = first
             .rsplit_once(separator)

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use crate::io::format::Format;
 use crate::io::{input, lookalikes, names};
 use crate::{Error, Result};
+pub(crate) use mates::same_fragment;
 pub(crate) use sheet::read as read_sheet;
 
 /// File systems allow 255 bytes, and the outputs add their extensions to a sample's name.
@@ -21,26 +22,55 @@ pub(crate) struct Sample {
     pub name: String,
     /// A second mate follows its first.
     pub files: Vec<PathBuf>,
+    /// Those of the files that are second mates.
+    #[serde(skip)]
+    pub second_mates: Vec<PathBuf>,
+}
+
+/// A file of reads, and that of their mates if they have any.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane<'a> {
+    pub first: &'a Path,
+    pub second: Option<&'a Path>,
 }
 
 impl Sample {
+    /// Files without mates.
+    pub fn of_files(name: String, files: Vec<PathBuf>) -> Self {
+        Self {
+            name,
+            files,
+            second_mates: Vec::new(),
+        }
+    }
+
+    pub fn lanes(&self) -> Vec<Lane<'_>> {
+        let mut lanes = Vec::<Lane>::new();
+        for file in &self.files {
+            match lanes.last_mut() {
+                Some(lane) if self.second_mates.contains(file) => lane.second = Some(file),
+                _ => lanes.push(Lane {
+                    first: file,
+                    second: None,
+                }),
+            }
+        }
+        lanes
+    }
+
     /// A file, or all the reads in a folder, named after it.
     pub fn of_path(path: &Path) -> Result<Self> {
         if input::is_standard(path) {
-            Ok(Self {
-                name: "stdin".into(),
-                files: vec![path.into()],
-            })
+            Ok(Self::of_files("stdin".into(), vec![path.into()]))
         } else if path.is_dir() {
+            let files = folder::reads_in(path)?;
             Ok(Self {
                 name: folder::name(path),
-                files: folder::reads_in(path)?,
+                second_mates: mates::seconds_by_name(&files),
+                files,
             })
         } else {
-            Ok(Self {
-                name: names::stem(path),
-                files: vec![path.into()],
-            })
+            Ok(Self::of_files(names::stem(path), vec![path.into()]))
         }
     }
 
@@ -58,6 +88,7 @@ impl Sample {
         Self {
             name: mates::shared_name(first, second),
             files: vec![first.into(), second.into()],
+            second_mates: vec![second.into()],
         }
     }
 }
@@ -65,7 +96,7 @@ impl Sample {
 /// Refuses samples whose outputs could not be named, and a file that would count twice.
 pub(crate) fn check(samples: &[Sample]) -> Result<()> {
     let mut first_files = HashMap::new();
-    for Sample { name, files } in samples {
+    for Sample { name, files, .. } in samples {
         let file = files[0].display();
         if let Some(fault) = objection(name) {
             return Err(Error::invalid(format_args!(

@@ -38,21 +38,28 @@ impl Kind {
 struct Listed {
     name: String,
     files: BTreeMap<Kind, Vec<PathBuf>>,
+    second_mates: Vec<PathBuf>,
 }
 
 impl Listed {
     /// A sample for each kind of data. Where there are several, their names say which is which.
     fn into_samples(self) -> Vec<Sample> {
-        let Self { name, files } = self;
+        let Self {
+            name,
+            files,
+            second_mates,
+        } = self;
         if files.len() == 1 {
             return vec![Sample {
                 name,
                 files: files.into_values().flatten().collect(),
+                second_mates,
             }];
         }
         let sample = |(kind, files): (Kind, _)| Sample {
             name: format!("{name}_{}", kind.suffix()),
             files,
+            second_mates: second_mates.clone(),
         };
         let samples: Vec<_> = files.into_iter().map(sample).collect();
         let parts: Vec<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
@@ -82,6 +89,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
             listed.push(Listed {
                 name: name.into(),
                 files: BTreeMap::new(),
+                second_mates: Vec::new(),
             });
         }
         sheet.add_files(&row, &mut listed[place])?;
@@ -156,9 +164,14 @@ impl<'a> Sheet<'a> {
         let reads = match (self.file(row, self.first), self.file(row, self.second)) {
             (Some(first), Some(second)) => {
                 mates::warn_if_unrelated(&first, &second);
+                listed.second_mates.push(second.clone());
                 vec![first, second]
             }
-            (Some(first), None) => files_at(first)?,
+            (Some(first), None) => {
+                let files = files_at(first)?;
+                listed.second_mates.extend(mates::seconds_by_name(&files));
+                files
+            }
             (None, Some(_)) => {
                 return Err(
                     row.error("there is a second mate, but the cell for the first is empty")
