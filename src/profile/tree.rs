@@ -24,19 +24,26 @@ pub(crate) struct Node {
     pub own_reads: u64,
 }
 
+/// What one genome, or one taxon by itself, adds to the tree.
+pub(crate) struct Amount<'a> {
+    pub lineage: &'a Lineage,
+    pub cells: f64,
+    pub sequence: f64,
+    pub reads: u64,
+}
+
 impl Node {
-    fn of(clade: &Clade, profile: &Profile) -> Self {
+    fn of(clade: &Clade, amounts: &[Amount]) -> Self {
         let mut node = Self {
             lineage: clade.lineage.clone(),
             ..Self::default()
         };
-        for genome in clade.genomes.iter().map(|&genome| &profile.genomes[genome]) {
-            let reads = (genome.share_of_sequence * profile.reads as f64) as u64;
-            node.cells += genome.share_of_cells;
-            node.sequence += genome.share_of_sequence;
-            node.reads = node.reads.saturating_add(reads);
-            if genome.lineage.rank() == node.rank() {
-                node.own_reads = node.own_reads.saturating_add(reads);
+        for amount in clade.genomes.iter().map(|&genome| &amounts[genome]) {
+            node.cells += amount.cells;
+            node.sequence += amount.sequence;
+            node.reads = node.reads.saturating_add(amount.reads);
+            if amount.lineage.rank() == node.rank() {
+                node.own_reads = node.own_reads.saturating_add(amount.reads);
             }
         }
         node
@@ -48,12 +55,23 @@ impl Node {
     }
 }
 
-/// The root and every taxon, each before its descendants, and siblings by falling share of sequence.
+/// The [`summed`] genomes of a profile.
 pub(crate) fn nodes(profile: &Profile) -> Vec<Node> {
-    let clades = tree::clades(profile.genomes.iter().map(|genome| &genome.lineage));
+    let amounts = profile.genomes.iter().map(|genome| Amount {
+        lineage: &genome.lineage,
+        cells: genome.share_of_cells,
+        sequence: genome.share_of_sequence,
+        reads: (genome.share_of_sequence * profile.reads as f64) as u64,
+    });
+    summed(&Vec::from_iter(amounts))
+}
+
+/// The root and every taxon, each before its descendants, and siblings by falling share of sequence.
+pub(crate) fn summed(amounts: &[Amount]) -> Vec<Node> {
+    let clades = tree::clades(amounts.iter().map(|amount| amount.lineage));
     let mut nodes: Vec<_> = clades
         .iter()
-        .map(|clade| Node::of(clade, profile))
+        .map(|clade| Node::of(clade, amounts))
         .collect();
     let taxids = taxids(&clades);
     let mut ordered = Vec::with_capacity(nodes.len());

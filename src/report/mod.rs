@@ -7,12 +7,15 @@ pub(crate) mod gather;
 pub(crate) mod html;
 pub(crate) mod kmers;
 pub(crate) mod lca;
+mod kreport;
 pub(crate) mod mash;
 pub(crate) mod picture;
 pub(crate) mod profile;
 pub(crate) mod search;
 pub(crate) mod signatures;
 pub(crate) mod tax;
+
+use kreport::kreport;
 
 use crate::io::text::printable;
 use crate::signature::Record;

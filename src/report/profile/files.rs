@@ -1,6 +1,6 @@
 //! The files of a profile's output folder: those of each sample, and those across samples.
 
-use super::{cami_profile, genomes, kraken, rank_table, samples};
+use super::{cami_profile, genomes, rank_table, samples};
 use crate::Result;
 use crate::io::output::{Destination, Folder, Pending};
 use crate::profile::result::Profile;
@@ -8,6 +8,7 @@ use crate::profile::run::Finished;
 use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::html::{self, Note};
+use crate::report::kreport;
 use crate::taxonomy::Rank;
 
 /// A sample's results.
@@ -48,7 +49,7 @@ impl SampleFiles {
         pending.write(&self.gather, |out| report.gather_csv(out, gathered))?;
         pending.write(&self.genomes, |out| genomes(out, profile))?;
         pending.write(&self.cami, |out| cami_profile(out, profile, &nodes))?;
-        pending.write(&self.kraken, |out| kraken(out, profile, &nodes))?;
+        pending.write(&self.kraken, |out| kreport(out, profile.reads, &nodes))?;
         pending.write(&self.json, |out| Ok(serde_json::to_writer(out, profile)?))?;
         pending.commit()
     }

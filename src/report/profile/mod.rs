@@ -10,7 +10,7 @@ use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
 pub(crate) use files::{SampleFiles, StudyFiles};
-use taxa::{cami_profile, kraken, rank_table};
+use taxa::{cami_profile, rank_table};
 pub(crate) use terminal::summaries;
 
 /// Six significant digits.

@@ -1,16 +1,14 @@
-//! A profile summed by taxon: the CAMI file, the Kraken report and the table of each rank.
+//! A profile summed by taxon: the CAMI file and the table of each rank.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::number;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells, inert};
+use crate::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::io::text::printable;
 use crate::profile::result::Profile;
 use crate::profile::tree::Node;
 use crate::report::cami;
-use crate::report::tax::RANK_CODES;
-use crate::stats::share;
 use crate::taxonomy::{Rank, Scheme};
 
 /// Shares of cells in the Bioboxes profiling format 0.9.1, which CAMI uses.
@@ -52,50 +50,6 @@ fn cami_percentage(share: f64) -> Cell<'static> {
     // The nudge keeps a share such as 0.29, which is stored as a little less, from losing a unit.
     let millionths = (1e8 * share + 1e-6).floor();
     Cell::fixed(millionths / 1e6, 6)
-}
-
-/// Estimated reads in the layout of Kraken's report. The first of `nodes` is the root.
-pub(crate) fn kraken(sink: impl Write, profile: &Profile, nodes: &[Node]) -> io::Result<()> {
-    let percentage = |reads: u64| {
-        let percent = 100.0 * share(reads as f64, profile.reads as f64);
-        Cell::Plain(format!("{percent:6.2}"))
-    };
-    let mut table = TableWriter::new(sink, Style::Lines);
-    let rest = profile.reads.saturating_sub(nodes[0].reads);
-    // Without reads, the rows must still add up to 100.
-    let rest_percentage = if profile.reads == 0 {
-        Cell::fixed(100.0, 2)
-    } else {
-        percentage(rest)
-    };
-    table.row(cells![
-        rest_percentage,
-        rest,
-        rest,
-        "U",
-        "0",
-        "unclassified"
-    ])?;
-    for node in nodes {
-        // Kraken numbers a rank below species.
-        let code = node
-            .rank()
-            .map_or("R", |rank| RANK_CODES.get(rank).unwrap_or(&"S1"));
-        let taxid = node.taxids.last().map_or("1", String::as_str);
-        let name = match node.depth {
-            0 => "root".into(),
-            depth => "  ".repeat(depth) + &inert(node.lineage.name()),
-        };
-        table.row(cells![
-            percentage(node.reads),
-            node.reads,
-            node.own_reads,
-            code,
-            taxid,
-            name
-        ])?;
-    }
-    table.finish().map(drop)
 }
 
 /// The shares of cells of the taxa at one rank, with a column for each sample.
@@ -211,7 +165,7 @@ mod tests {
             " 37.50,375,375,P,80,    P",
         ];
         assert_eq!(
-            lines(|out| kraken(out, &profile, &tree::nodes(&profile))),
+            lines(|out| crate::report::kreport(out, profile.reads, &tree::nodes(&profile))),
             expected
         );
     }
