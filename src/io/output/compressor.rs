@@ -33,6 +33,20 @@ impl Codec {
             _ => None,
         }
     }
+
+    /// Part of a file, compressed by itself.
+    pub fn stream_of(self, bytes: &[u8], is_last: bool) -> io::Result<Vec<u8>> {
+        let mut stream = Vec::new();
+        if matches!(self, Self::Bgzf) && !is_last {
+            // Some readers stop at the first end marker.
+            write_bgzf(bytes, &mut stream)?;
+        } else {
+            let mut compressor = Compressor::new(self)?;
+            compressor.write(bytes, &mut stream)?;
+            compressor.finish(&mut stream)?;
+        }
+        Ok(stream)
+    }
 }
 
 /// Encoders finish their stream when dropped. These write to memory, so that an abandoned output

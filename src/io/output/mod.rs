@@ -8,6 +8,7 @@
     reason = "the methods are reserved for this module"
 )]
 
+mod bulk;
 mod compressor;
 mod destination;
 mod ledger;
@@ -20,6 +21,7 @@ mod writer;
 
 use std::path::Path;
 
+pub(crate) use bulk::Bulk;
 pub(crate) use destination::Destination;
 pub(crate) use pending::Pending;
 pub(crate) use plan::{Folder, Plan};
