@@ -11,7 +11,7 @@ use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
 use crate::collection::query;
 use crate::hint::Hint;
-use crate::io::output::{Folder, Plan};
+use crate::io::output::{Folder, Pending, Plan};
 use crate::taxonomy::Found;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
@@ -38,6 +38,8 @@ pub(crate) struct References {
     /// `None` while references in FASTA are not yet indexed.
     pub id: Option<String>,
     sources: Sources,
+    /// Keeps the index of the references in FASTA, if it is in no output folder.
+    temporary: Option<Pending>,
 }
 
 impl References {
@@ -69,6 +71,7 @@ impl References {
             sampling,
             id,
             sources,
+            temporary: None,
         })
     }
 
@@ -77,17 +80,22 @@ impl References {
         (!self.sources.genomes.is_empty()).then_some(self.sources.databases_before_genomes)
     }
 
-    /// Sketches the references in FASTA into `folder`, unless an earlier run has.
+    /// The references that are given as FASTA.
+    pub fn fasta_files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.genomes.iter().map(|file| file.path.as_path())
+    }
+
+    /// Sketches the references in FASTA into `folder`, unless an earlier run has. Without a folder,
+    /// their index lasts as long as these references.
     pub fn index_genomes(
         &mut self,
-        folder: &Folder,
+        folder: Option<&Folder>,
         sketcher: &Sketcher,
         watcher: &impl Watcher,
     ) -> Result<()> {
         let Some(position) = self.position_of_genomes() else {
             return Ok(());
         };
-        let slot = Slot::within(folder, GENOME_INDEX)?;
         let indexes = self.collection.indexes().map(|(path, _)| path.to_owned());
         let taxonomy_files: Vec<_> = indexes
             .chain(self.given.lineage_tables.iter().cloned())
@@ -103,12 +111,20 @@ impl References {
             taxonomy_files: &taxonomy_files,
         };
         let files = indexer.files.iter().map(|file| &file.path);
-        watcher
-            .sketching(sketcher, files, || indexer.update(&slot, sketcher))?
-            .warn();
+        let (index, doubts) = if let Some(folder) = folder {
+            let slot = Slot::within(folder, GENOME_INDEX)?;
+            let doubts = watcher.sketching(sketcher, files, || indexer.update(&slot, sketcher))?;
+            (slot.sketch.path().into(), doubts)
+        } else {
+            let (index, doubts) =
+                watcher.sketching(sketcher, files, || indexer.temporary(sketcher))?;
+            let path = self.temporary.insert(index).hidden_path();
+            (path.expect("an index is a file").into(), doubts)
+        };
+        doubts.warn();
 
         let mut databases = self.sources.databases.clone();
-        databases.insert(position, slot.sketch.path().into());
+        databases.insert(position, index);
         self.collection = Collection::open(databases)?;
         if self.id.is_none() {
             self.id = Some(database_id(&self.collection, &self.sampling.params)?);

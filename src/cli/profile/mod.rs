@@ -125,7 +125,7 @@ impl Args {
         }
         let mut references = self.references(&samples, &plan)?;
         let sketcher = sketch::sketcher();
-        references.index_genomes(&folder, &sketcher, &Bars)?;
+        references.index_genomes(Some(&folder), &sketcher, &Bars)?;
         if self.index_only {
             return self.print_plan(&samples, &references);
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io;
+use std::path::Path;
 
 use super::unfinished::Unfinished;
 use super::{Destination, Folder, Hidden, folder_of, system};
@@ -42,6 +43,11 @@ impl Pending {
             files: Vec::new(),
             folders: vec![folder],
         }
+    }
+
+    /// Where the first file lies hidden. One that is never committed serves as a temporary file.
+    pub fn hidden_path(&self) -> Option<&Path> {
+        self.files.first().map(|file| file.hidden.path())
     }
 
     pub fn add(&mut self, other: Self) {

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::naming::GenomeFile;
 use super::records;
-use crate::collection::writer::{Encoded, Format, Writer};
+use crate::collection::writer::{Encoded, Format, Target, Writer};
 use crate::hint::Hint;
 use crate::io::names::some_of;
+use crate::io::output::{Pending, Plan};
 use crate::profile::cache::{Note, Origin, Slot};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
@@ -95,6 +96,15 @@ impl Indexer<'_> {
         };
         slot.commit(writer.finish()?, &note)?;
         Ok(doubts)
+    }
+
+    /// Writes the index to a hidden file in the folder for temporary files. It goes when the result is dropped.
+    pub fn temporary(&self, sketcher: &Sketcher) -> Result<(Pending, Doubts)> {
+        let name = format!("genomes-{}.lauter", std::process::id());
+        let target = Target::declare(&Plan::new(), &std::env::temp_dir().join(name))?;
+        let mut writer = Writer::create(&target)?;
+        let doubts = self.sketch_into(&mut writer, sketcher)?;
+        Ok((writer.finish()?, doubts))
     }
 
     fn sketch_into(&self, writer: &mut Writer, sketcher: &Sketcher) -> Result<Doubts> {
