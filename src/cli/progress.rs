@@ -10,6 +10,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::io::input;
+use crate::profile::watcher::Watcher;
 use crate::{Collection, Sketcher};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -86,15 +87,27 @@ pub(super) fn sketching<'a, T>(
     files: impl Iterator<Item = &'a PathBuf>,
     work: impl FnOnce() -> T,
 ) -> T {
+    through_files("sketching", sketcher, files, work)
+}
+
+/// The same for any `activity` on the sketcher's pipeline.
+pub(super) fn through_files<'a, T>(
+    activity: &str,
+    sketcher: &Sketcher,
+    files: impl Iterator<Item = &'a PathBuf>,
+    work: impl FnOnce() -> T,
+) -> T {
+    // The sketcher may have read other files before, which this bar leaves out.
+    sketcher.progress.store(0, Relaxed);
     let total: Option<u64> = files.map(|file| input::file_size(file)).sum();
-    let template = match total {
+    let figures = match total {
         Some(_) => {
-            "sketching [{wide_bar}] {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left"
+            "[{wide_bar}] {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left"
         }
-        None => "sketching {spinner} {decimal_bytes}, {decimal_bytes_per_sec}",
+        None => "{spinner} {decimal_bytes}, {decimal_bytes_per_sec}",
     };
     follow(
-        template,
+        &format!("{activity} {figures}"),
         || (sketcher.progress.load(Relaxed), total.unwrap_or(0)),
         work,
     )
@@ -107,4 +120,22 @@ pub(super) fn reading<T>(collection: &Collection, work: impl FnOnce() -> T) -> T
         || collection.progress(),
         work,
     )
+}
+
+/// Shows a run's progress as bars.
+pub(super) struct Bars;
+
+impl Watcher for Bars {
+    fn sketching<'a, T>(
+        &self,
+        sketcher: &Sketcher,
+        files: impl Iterator<Item = &'a PathBuf>,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        sketching(sketcher, files, work)
+    }
+
+    fn reading<T>(&self, collection: &Collection, work: impl FnOnce() -> T) -> T {
+        reading(collection, work)
+    }
 }

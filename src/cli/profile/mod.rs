@@ -1,23 +1,22 @@
 //! `lauter profile`
 
-mod samples;
+pub(super) mod references;
+pub(super) mod samples;
 
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::args::{self, Thresholds};
-use super::{Outcome, progress, report, sketch, terminal, usage};
+use super::progress::Bars;
+use super::{Outcome, report, sketch, terminal, usage};
 use crate::io::output::{Folder, Plan};
 use crate::profile::model::Settings;
-use crate::profile::references::{Given, References};
+use crate::profile::references::References;
 use crate::profile::run::Run;
 use crate::profile::samples::Sample;
-use crate::profile::sampling::Asked;
 use crate::profile::store::{SketchFiles, Store};
-use crate::profile::watcher::Watcher;
 use crate::report::html::Note;
 use crate::report::profile::{SampleFiles, StudyFiles};
-use crate::{Collection, Gather, Ksize, SampleKind, Scaled, Sketcher};
+use crate::{Gather, SampleKind, Sketcher};
 
 /// From reads to a report of what is in them
 ///
@@ -29,27 +28,15 @@ use crate::{Collection, Gather, Ksize, SampleKind, Scaled, Sketcher};
                         lauter profile -1 R1.fq.gz -2 R2.fq.gz -d gtdb.lauter -o out\n  \
                         lauter profile --samples sheet.csv -d gtdb.lauter -o out"
 )]
+#[command(mut_arg("database", |arg| arg.required(false).required_unless_present("sketch_only")))]
 pub(super) struct Args {
     #[command(flatten)]
     samples: samples::Args,
-    /// Databases of any kind, or genomes as FASTA files, folders of them or lists of their paths
-    #[arg(short, long, alias = "db", num_args = 1.., value_name = "FILE", required_unless_present = "sketch_only")]
-    database: Vec<PathBuf>,
-    /// Take each record of the FASTA references as a genome, instead of each file
-    #[arg(long)]
-    each_record: bool,
-    /// Lineage tables; not needed if an index holds a taxonomy
-    #[arg(short, long, num_args = 1.., value_name = "FILE")]
-    taxonomy: Vec<PathBuf>,
+    #[command(flatten)]
+    references: references::Args,
     /// The folder to write into. Sketches that are there and up to date are reused
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// The k-mer size [default: the database's, or 31]
-    #[arg(short, long, value_name = "K")]
-    ksize: Option<Ksize>,
-    /// The sampling rate; use 10 or so for viruses [default: the finest of the databases, or 1000]
-    #[arg(long, value_name = "N", value_parser = args::scaled)]
-    scaled: Option<Scaled>,
     /// Only sketch the samples, for a later run to use
     #[arg(long)]
     sketch_only: bool,
@@ -110,9 +97,8 @@ impl Args {
             ));
         }
         let plan = Plan::new();
-        plan.reads(self.database.iter().chain(&self.taxonomy))?;
-        plan.reads(&self.samples.samples)?;
-        plan.reads(samples.iter().flat_map(|sample| &sample.files))?;
+        self.references.declare(&plan)?;
+        self.samples.declare(&samples, &plan)?;
         if self.plan {
             return self.print_plan(&samples, &self.references(&samples, &plan)?);
         }
@@ -146,20 +132,9 @@ impl Args {
     }
 
     fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {
-        let given = Given {
-            paths: self.database.clone(),
-            each_record: self.each_record,
-            lineage_tables: self.taxonomy.clone(),
-            id: self.database_id.clone(),
-            sampling: Asked {
-                ksize: self.ksize,
-                scaled: self.scaled,
-            },
-        };
-        let references = References::open(given, samples, &self.output, plan)?;
-        if self.each_record && references.position_of_genomes().is_none() {
-            return usage("--each-record applies to references in FASTA, and -d has none");
-        }
+        let id = self.database_id.clone();
+        let references = self.references.open(samples, &self.output, id, plan)?;
+        references::check_each_record(&references)?;
         Ok(references)
     }
 
@@ -208,31 +183,11 @@ impl Args {
             names.join(", ")
         };
         let mut notes = vec![
-            Note::new("Databases", &listed(&self.database)),
-            Note::new("Taxonomy", &listed(&self.taxonomy)),
+            Note::new("Databases", &listed(&self.references.database)),
+            Note::new("Taxonomy", &listed(&self.references.taxonomy)),
             Note::new("Failed samples", &failed.join(", ")),
         ];
         notes.retain(|note| !note.is_empty());
         notes
-    }
-}
-
-/// Shows a run's progress as bars.
-struct Bars;
-
-impl Watcher for Bars {
-    fn sketching<'a, T>(
-        &self,
-        sketcher: &Sketcher,
-        files: impl Iterator<Item = &'a PathBuf>,
-        work: impl FnOnce() -> T,
-    ) -> T {
-        // The sketcher may have read genomes or other samples before, which this bar leaves out.
-        sketcher.progress.store(0, Relaxed);
-        progress::sketching(sketcher, files, work)
-    }
-
-    fn reading<T>(&self, collection: &Collection, work: impl FnOnce() -> T) -> T {
-        progress::reading(collection, work)
     }
 }

@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use crate::cli::{Outcome, usage};
+use crate::io::output::Plan;
 use crate::profile::samples::{self, Sample};
 
 #[derive(clap::Args)]
 #[group(id = "input", required = true, multiple = true)]
-pub(super) struct Args {
+pub(in crate::cli) struct Args {
     /// Reads or signatures; each file, or folder of reads, is a sample that is named after it
     files: Vec<PathBuf>,
     /// First mates; each is a sample together with its -2
@@ -18,10 +19,16 @@ pub(super) struct Args {
     second: Vec<PathBuf>,
     /// A table with the columns sample, fastq_1 and fastq_2, or a sheet of nf-core/taxprofiler or mag
     #[arg(long, value_name = "FILE")]
-    pub samples: Option<PathBuf>,
+    samples: Option<PathBuf>,
 }
 
 impl Args {
+    /// Declares the sheet and the files of the `samples` as inputs.
+    pub fn declare(&self, samples: &[Sample], plan: &Plan) -> Outcome {
+        plan.reads(&self.samples)?;
+        Ok(plan.reads(samples.iter().flat_map(|sample| &sample.files))?)
+    }
+
     pub fn resolve(&self) -> Outcome<Vec<Sample>> {
         let Self {
             files,

@@ -1,0 +1,65 @@
+//! The arguments that say what samples are compared with.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::{Outcome, args, usage};
+use crate::io::output::Plan;
+use crate::profile::references::{Given, References};
+use crate::profile::samples::Sample;
+use crate::profile::sampling::Asked;
+use crate::{Ksize, Scaled};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(in crate::cli) struct Args {
+    /// Databases of any kind, or genomes as FASTA files, folders of them or lists of their paths
+    #[arg(short, long, alias = "db", num_args = 1.., value_name = "FILE", required = true)]
+    pub database: Vec<PathBuf>,
+    /// Take each record of the FASTA references as a genome, instead of each file
+    #[arg(long)]
+    each_record: bool,
+    /// Lineage tables; not needed if an index holds a taxonomy
+    #[arg(short, long, num_args = 1.., value_name = "FILE")]
+    pub taxonomy: Vec<PathBuf>,
+    /// The k-mer size [default: the database's, or 31]
+    #[arg(short, long, value_name = "K")]
+    ksize: Option<Ksize>,
+    /// The sampling rate; use 10 or so for viruses [default: the finest of the databases, or 1000]
+    #[arg(long, value_name = "N", value_parser = args::scaled)]
+    scaled: Option<Scaled>,
+}
+
+impl Args {
+    pub fn declare(&self, plan: &Plan) -> Outcome {
+        Ok(plan.reads(self.database.iter().chain(&self.taxonomy))?)
+    }
+
+    /// `id` is that of the databases of which these are a part.
+    pub fn open(
+        &self,
+        samples: &[Sample],
+        output: &Path,
+        id: Option<String>,
+        plan: &Plan,
+    ) -> Outcome<References> {
+        let given = Given {
+            paths: self.database.clone(),
+            each_record: self.each_record,
+            lineage_tables: self.taxonomy.clone(),
+            id,
+            sampling: Asked {
+                ksize: self.ksize,
+                scaled: self.scaled,
+            },
+        };
+        Ok(References::open(given, samples, output, plan)?)
+    }
+}
+
+/// Refuses `--each-record` where it would change nothing.
+pub(in crate::cli) fn check_each_record(references: &References) -> Outcome {
+    if references.given.each_record && references.position_of_genomes().is_none() {
+        return usage("--each-record applies to references in FASTA, and -d has none");
+    }
+    Ok(())
+}
