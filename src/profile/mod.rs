@@ -8,7 +8,7 @@ mod batches;
 mod cache;
 pub(crate) mod caveats;
 mod comparable;
-mod genomes;
+pub(crate) mod genomes;
 pub(crate) mod joined;
 pub(crate) mod model;
 pub(crate) mod plan;
@@ -24,6 +24,7 @@ pub(crate) mod store;
 mod stored_lineage;
 #[allow(dead_code)]
 pub(crate) mod study;
+pub(crate) mod survey;
 pub(crate) mod tree;
 pub(crate) mod watcher;
 

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::caveats::SampleKind;
-use super::model::{self, Settings};
+use super::model::Settings;
 use super::result::Profile;
 use super::samples::Sample;
 use super::sampling::Asked;
-use super::sketched::SketchedSample;
+use super::survey::Survey;
+use super::watcher::Unwatched;
 use crate::io::names;
-use crate::{Collection, Error, Gather, Ksize, Result, Scaled, Sketcher, Taxonomy};
+use crate::{Collection, Error, Ksize, Result, Scaled, Sketcher, Taxonomy};
 
 /// Finds the genomes in a sample, with the coverage, identity and share of each.
 ///
@@ -99,23 +100,13 @@ impl Profiler {
             .unwrap_or_default();
         let sample = Sample::of_files(name, files);
 
-        let sampling = self.sampling.choose(references, false)?;
-        let sketched = match sample.signature() {
-            Some(path) => {
-                SketchedSample::from_signature(&sample.name, path, sampling.params, None)?
-            }
-            None => SketchedSample::from_reads(&sample, sampling.params, &self.sketcher)?,
-        };
-        let sketch = sketched.signature.sketch();
-        let searched = sampling
-            .rates
-            .search(references, &[sketch], Gather::new().threshold)?;
-        model::profile(
-            self.settings,
-            &sketched,
-            &searched[0].layers,
+        let survey = Survey {
             references,
+            sampling: &self.sampling.choose(references, false)?,
             taxonomy,
-        )
+            settings: self.settings,
+            sketcher: &self.sketcher,
+        };
+        survey.run(&sample, &Unwatched, |profile, _| Ok(profile))
     }
 }

@@ -15,3 +15,21 @@ pub(crate) trait Watcher {
 
     fn reading<T>(&self, collection: &Collection, work: impl FnOnce() -> T) -> T;
 }
+
+/// Shows nothing.
+pub(crate) struct Unwatched;
+
+impl Watcher for Unwatched {
+    fn sketching<'a, T>(
+        &self,
+        _: &Sketcher,
+        _: impl Iterator<Item = &'a PathBuf>,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        work()
+    }
+
+    fn reading<T>(&self, _: &Collection, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}

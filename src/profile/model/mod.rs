@@ -27,7 +27,7 @@ use crate::collection::overlaps::Overlaps;
 use crate::{Collection, Result, Taxonomy};
 use analysis::{Analysis, Readings};
 use candidates::Layer;
-pub(super) use candidates::threshold;
+pub(crate) use candidates::threshold;
 use support::Supports;
 
 /// The settings of the model.
