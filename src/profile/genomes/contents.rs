@@ -79,7 +79,7 @@ impl Content {
     }
 }
 
-fn is_named_as_genes(file: &Path) -> bool {
+pub(super) fn is_named_as_genes(file: &Path) -> bool {
     let has_word = names::stem(file)
         .split(['_', '.'])
         .any(|word| GENE_WORDS.contains(&word));

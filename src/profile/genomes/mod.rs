@@ -5,6 +5,8 @@ mod index;
 mod naming;
 mod records;
 mod search;
+mod shelf;
 
 pub(crate) use index::Indexer;
 pub(crate) use search::{Search, Sources};
+pub(crate) use shelf::Shelf;

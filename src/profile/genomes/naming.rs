@@ -84,7 +84,7 @@ fn folder_of(file: &Path) -> &Path {
 }
 
 /// The `GCF_000005845.2` of NCBI's `GCF_000005845.2_ASM584v2_genomic`.
-fn assembly_accession(stem: &str) -> Option<&str> {
+pub(super) fn assembly_accession(stem: &str) -> Option<&str> {
     let rest = stem.strip_prefix("GCF_").or(stem.strip_prefix("GCA_"))?;
     let (_, after) = rest.split_once('_')?;
     stem.strip_suffix(after)?.strip_suffix('_')
