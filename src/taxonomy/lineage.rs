@@ -123,6 +123,18 @@ impl Lineage {
         (!self.name_at(rank).is_empty()).then(|| &self.names[..=rank])
     }
 
+    /// The lineage without `rank` and the ranks below it.
+    pub(crate) fn above(&self, rank: usize) -> Self {
+        if self.names.len() <= rank {
+            return self.clone();
+        }
+        let named = (0..rank).rev().find_map(|higher| self.at(higher));
+        Self {
+            intermediates: self.intermediates.clone(),
+            ..named.unwrap_or_default()
+        }
+    }
+
     /// The ancestor at `rank`, if the lineage has a name there.
     pub(crate) fn at(&self, rank: usize) -> Option<Self> {
         Some(Self {

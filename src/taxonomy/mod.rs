@@ -153,6 +153,11 @@ impl Taxonomy {
             .unwrap_or_else(|_| self.ranks().len().saturating_sub(1))
     }
 
+    /// Each distinct lineage.
+    pub(crate) fn lineages(&self) -> impl Iterator<Item = &Lineage> {
+        self.lineages.iter()
+    }
+
     /// Every identifier and its lineage, in the order in which they were listed.
     pub(crate) fn genomes(&self) -> Vec<(&str, &Lineage)> {
         self.genomes_by(|genome| genome.order)
