@@ -56,6 +56,7 @@ pub(crate) enum Hint {
     GiveLineages,
     ProfileAtOtherK,
     SketchWithAbundances,
+    GiveGenomes,
 }
 
 static WORDING: OnceLock<fn(Hint) -> &'static str> = OnceLock::new();

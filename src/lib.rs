@@ -24,6 +24,7 @@
 //! | decompose a sample into genomes | [`Gather`] |
 //! | sum by taxon, or classify a genome | [`Taxonomy`] |
 //! | get each genome's coverage, identity and share from reads | [`Profiler`] |
+//! | give each read or contig to a genome | [`ReadClassifier`] |
 //!
 //! The library never prints. A failure is an [`Error`], and a doubt about an input, such as reads
 //! that are all shorter than k, is a warning through the [`log`] crate. Databases are read on
@@ -51,6 +52,7 @@
 )]
 
 mod branchwater;
+mod classify;
 /// The `lauter` command. It is no part of the library's API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -86,6 +88,7 @@ mod stats;
 mod stream;
 mod taxonomy;
 
+pub use classify::{ReadCall, ReadClassifier};
 pub use collection::Collection;
 pub use collection::writer::save;
 pub use compare::{Compare, Compared};

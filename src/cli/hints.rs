@@ -53,6 +53,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::EachRecord => "if so, add --each-record",
         Hint::FinerForSmallGenomes => "lower --scaled for small genomes",
         Hint::GiveLineages => "give lineages with -t",
+        Hint::GiveGenomes => "give the genomes' sequences with --genomes",
         Hint::ProfileAtOtherK => "see -k",
         Hint::SketchWithAbundances => "or sketch them with -p abund",
     }

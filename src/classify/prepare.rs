@@ -1,0 +1,124 @@
+//! The first pass over a sample's reads: a profile says which genomes its table needs.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use super::fill;
+use super::judge::Judge;
+use super::members::{Casting, Member};
+use super::names::Name;
+use super::prepared::Prepared;
+use super::seeds::Seeding;
+use crate::error::shown;
+use crate::hint::Hint;
+use crate::io::input;
+use crate::io::names::some_of;
+use crate::io::output::Plan;
+use crate::profile::genomes::Shelf;
+use crate::profile::model::Settings;
+use crate::profile::samples::Sample;
+use crate::profile::sampling::Chosen;
+use crate::profile::survey::Survey;
+use crate::profile::watcher::Watcher;
+use crate::{Collection, Error, Result, Sketcher, Taxonomy};
+
+/// What is the same for all samples of a run.
+pub(crate) struct Setup<'a> {
+    pub references: &'a Collection,
+    pub sampling: &'a Chosen,
+    pub taxonomy: &'a Taxonomy,
+    /// Where the references' sequences are.
+    pub shelf: &'a Shelf,
+    /// Each record of those files is a genome, instead of each file.
+    pub each_record: bool,
+    pub settings: Settings,
+    /// Genomes and species that the user looks for, which need not pass the profile's tests.
+    pub expected: &'a [Name],
+    pub sketcher: &'a Sketcher,
+    /// Hears of the genomes' files before they are read.
+    pub plan: &'a Plan,
+}
+
+/// Refuses a sample whose reads cannot be read twice.
+pub(crate) fn require_files(sample: &Sample) -> Result<()> {
+    let is_pipe = |file: &&PathBuf| {
+        input::is_standard(file)
+            || (file.exists() && !file.is_dir() && input::file_size(file).is_none())
+    };
+    if let Some(pipe) = sample.files.iter().find(is_pipe) {
+        return Err(Error::invalid(format_args!(
+            "{}: reads are read twice, to find their genomes and then to place them, so they cannot come through a pipe; save them to a file",
+            shown(pipe)
+        )));
+    }
+    match sample.signature() {
+        Some(file) => Err(Error::malformed(
+            file,
+            "this is a sketch, which has no reads to classify",
+        )),
+        None => Ok(()),
+    }
+}
+
+impl<'a> Setup<'a> {
+    pub fn prepare(&self, sample: &'a Sample, watcher: &impl Watcher) -> Result<Prepared<'a>> {
+        let survey = Survey {
+            references: self.references,
+            sampling: self.sampling,
+            taxonomy: self.taxonomy,
+            settings: self.settings,
+            sketcher: self.sketcher,
+        };
+        let (error_rate, (tree, members)) = survey.run(sample, watcher, |profile, layers| {
+            let casting = Casting {
+                references: self.references,
+                taxonomy: self.taxonomy,
+                profile: &profile,
+                expected: self.expected,
+            };
+            Ok((profile.error_rate, casting.choose(layers)?))
+        })?;
+
+        let (seeding, table) = if self.shelf.is_empty() {
+            fill::from_sketches(&members, self.sampling.params, &tree, self.references)?
+        } else {
+            let files = self.files_of(&members)?;
+            self.plan.reads(files.keys())?;
+            let fill = || fill::from_sequences(&files, self.each_record, &tree, self.sketcher);
+            (
+                Seeding::Minimizers,
+                watcher.sketching(self.sketcher, files.keys(), fill)?,
+            )
+        };
+        Ok(Prepared {
+            sample,
+            tree,
+            seeding,
+            table,
+            judge: Judge::new(seeding.k(), error_rate),
+            sketcher: self.sketcher,
+        })
+    }
+
+    /// The members in each file. Strains and relatives can be done without, but the reads of a missing
+    /// organism would go to its neighbours.
+    fn files_of<'m>(&self, members: &'m [Member]) -> Result<BTreeMap<PathBuf, Vec<&'m Member>>> {
+        let mut files = BTreeMap::<_, Vec<_>>::new();
+        let mut missing = Vec::new();
+        for member in members {
+            match self.shelf.find(&member.hit.record) {
+                Some(file) => files.entry(file.into()).or_default().push(member),
+                None if member.is_present => missing.push(member.hit.record.label()),
+                None => {}
+            }
+        }
+        if missing.is_empty() {
+            return Ok(files);
+        }
+        Err(Error::invalid(format_args!(
+            "the sample has {}, but no single FASTA file is named after each{}",
+            some_of(&missing),
+            Hint::GiveGenomes
+        )))
+    }
+}
