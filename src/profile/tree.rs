@@ -49,6 +49,11 @@ impl Node {
         node
     }
 
+    /// The root's is 1, as in NCBI's taxonomy.
+    pub fn taxid(&self) -> &str {
+        self.taxids.last().map_or("1", String::as_str)
+    }
+
     /// The index of the rank, which the root lacks.
     pub fn rank(&self) -> Option<usize> {
         self.lineage.rank()

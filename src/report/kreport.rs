@@ -34,7 +34,6 @@ pub(crate) fn kreport(sink: impl Write, total: u64, nodes: &[Node]) -> io::Resul
         let code = node
             .rank()
             .map_or("R", |rank| RANK_CODES.get(rank).unwrap_or(&"S1"));
-        let taxid = node.taxids.last().map_or("1", String::as_str);
         let name = match node.depth {
             0 => "root".into(),
             depth => "  ".repeat(depth) + &inert(node.lineage.name()),
@@ -44,7 +43,7 @@ pub(crate) fn kreport(sink: impl Write, total: u64, nodes: &[Node]) -> io::Resul
             node.reads,
             node.own_reads,
             code,
-            taxid,
+            node.taxid(),
             name
         ])?;
     }

@@ -2,6 +2,7 @@
 //! `files` modules hand the sinks of a command's outputs to those functions.
 
 mod cami;
+pub(crate) mod classify;
 pub(crate) mod compare;
 pub(crate) mod gather;
 pub(crate) mod html;

@@ -1,0 +1,50 @@
+//! The places of a classification as the taxa of Kraken's formats.
+
+use std::collections::HashMap;
+
+use crate::Lineage;
+use crate::classify::Tree;
+use crate::profile::tree::{self, Amount, Node};
+use crate::signature::manifest::ident;
+use crate::taxonomy::SPECIES;
+
+/// The lineage of each place.
+pub(super) struct Taxa(Vec<Lineage>);
+
+impl Taxa {
+    /// Kraken knows no genomes, so one without a lineage stands as a species of its own.
+    pub fn new(tree: &Tree) -> Self {
+        let lineages = tree.nodes().iter().map(|node| match &node.genome {
+            Some(genome) if node.lineage.rank().is_none() => {
+                Lineage::new([""; SPECIES].into_iter().chain([ident(genome)]), "")
+            }
+            _ => node.lineage.clone(),
+        });
+        Self(lineages.collect())
+    }
+
+    /// The tree with these reads at each place.
+    pub fn nodes(&self, reads: impl IntoIterator<Item = u64>) -> Vec<Node> {
+        let amounts = self.0.iter().zip(reads).map(|(lineage, reads)| Amount {
+            lineage,
+            cells: 0.0,
+            // Siblings are sorted by this.
+            sequence: reads as f64,
+            reads,
+        });
+        tree::summed(&Vec::from_iter(amounts))
+    }
+
+    /// The taxid of each place, as the report has it.
+    pub fn taxids(&self) -> Vec<String> {
+        let nodes = self.nodes(std::iter::repeat(0));
+        let by_names: HashMap<_, _> = nodes
+            .iter()
+            .map(|node| (node.lineage.names(), node.taxid()))
+            .collect();
+        self.0
+            .iter()
+            .map(|lineage| by_names[lineage.names()].to_owned())
+            .collect()
+    }
+}
