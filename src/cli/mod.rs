@@ -4,6 +4,7 @@ mod args;
 #[cfg(unix)]
 mod bus_error;
 mod classic;
+mod classify;
 mod compare;
 mod gather;
 mod hints;
@@ -70,6 +71,7 @@ struct Cli {
 enum Command {
     Profile(profile::Args),
     Report(report::Args),
+    Classify(classify::Args),
     #[command(subcommand)]
     Sketch(sketch::Command),
     Gather(gather::Args),
@@ -159,6 +161,7 @@ fn run(cli: Cli) -> Outcome {
     match cli.command {
         Command::Profile(args) => args.run(),
         Command::Report(args) => args.run(),
+        Command::Classify(args) => args.run(),
         Command::Sketch(command) => command.run(),
         Command::Gather(args) => args.run(),
         Command::Multigather(args) => args.run(),

@@ -126,6 +126,22 @@ const RUNS: &[Run] = &[
         "$lineages",
         "o/species.tsv",
     ),
+    file("classify", "IN -d one.sig -o OUT", GENOME),
+    file(
+        "classify",
+        "testdata/viruses/dwv.fa.gz -d IN -o OUT",
+        GENOME,
+    ),
+    file(
+        "classify",
+        "IN -d one.sig --exclude unclassified -o OUT",
+        GENOME,
+    ),
+    file(
+        "classify",
+        "IN -d one.sig -o /dev/null --report OUT",
+        GENOME,
+    ),
     derived("report", "IN -o o", RESULT, "o/report.html"),
     derived(
         "tax metagenome",

@@ -30,6 +30,7 @@ pub const MAKE_FILES: &str = r"
 pub fn working_arguments(command: &str) -> &'static str {
     match command {
         "profile" => "reads.fq a.fa -d db.lauter -o out",
+        "classify" => "reads.fq -d db.lauter -o out.tsv",
         "report" => "a.result.json -o out",
         "sketch dna" | "sketch translate" => "a.fa reads.fq -o out.sig",
         "sketch protein" => "proteins.faa",

@@ -1,0 +1,189 @@
+//! `lauter classify`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::profile::{references, samples};
+use super::progress::{self, Bars};
+use super::{Outcome, sketch, terminal, usage};
+use crate::classify::{self, Name, Setup, Wanted};
+use crate::io::output::{Destination, Plan};
+use crate::profile::genomes::Shelf;
+use crate::profile::model::Settings;
+use crate::profile::samples::Sample;
+use crate::report::classify::{Files, Layout, summary};
+
+/// Stands for a sample's name in that of an output.
+const SAMPLE: &str = "{sample}";
+
+/// Which reads and contigs belong to which genome
+///
+/// It profiles the sample, and then places each read among the genomes that are present. Short reads
+/// need those genomes' sequences, as -d or --genomes. With several samples, put {sample} in the name
+/// of each output.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  lauter classify reads.fq.gz -d genomes/ -t lineages.csv -o calls.tsv\n  \
+                  lauter classify contigs.fa -d gtdb.lauter -o calls.tsv\n  \
+                  lauter classify reads.fq.gz -d gtdb.lauter --genomes gtdb/ --extract Listeria -o listeria.fq.gz\n  \
+                  lauter classify -1 R1.fq.gz -2 R2.fq.gz -d human.fa --exclude human -o clean_1.fq.gz -O clean_2.fq.gz"
+)]
+#[command(group(clap::ArgGroup::new("picking").multiple(true)))]
+pub(super) struct Args {
+    #[command(flatten)]
+    samples: samples::Args,
+    #[command(flatten)]
+    references: references::Args,
+    /// The sequences of a database's genomes: folders or lists of FASTA files, of which few are opened
+    #[arg(long, num_args = 1.., value_name = "PATH")]
+    genomes: Vec<PathBuf>,
+    /// The table of calls; or, with --extract or --exclude, the reads
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The layout of the calls
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    format: Option<Format>,
+    /// Also write the number of reads of each taxon, as Kraken's report
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Write the reads of this taxon, taxid or genome, or the `unclassified` ones; may be repeated
+    #[arg(long, value_name = "NAME", group = "picking", help_heading = "Reads")]
+    extract: Vec<String>,
+    /// Write the reads that are not of this; may be repeated
+    #[arg(long, value_name = "NAME", group = "picking", help_heading = "Reads")]
+    exclude: Vec<String>,
+    /// Write second mates here, instead of after each first mate in -o
+    #[arg(
+        short = 'O',
+        long,
+        value_name = "FILE",
+        requires = "picking",
+        help_heading = "Reads"
+    )]
+    output_2: Option<PathBuf>,
+    /// Also write the table of calls
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "picking",
+        help_heading = "Reads"
+    )]
+    calls: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// lauter's columns, under a header (the default)
+    Tsv,
+    /// Kraken's five columns
+    Kraken,
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        let samples = self.samples.resolve()?;
+        samples.iter().try_for_each(classify::require_files)?;
+        self.check(&samples)?;
+        let plan = Plan::new();
+        self.samples.declare(&samples, &plan)?;
+        self.references.declare(&plan)?;
+        plan.reads(&self.genomes)?;
+        let files = samples.iter().map(|sample| self.files(sample, &plan));
+        let files = files.collect::<Outcome<Vec<_>>>()?;
+
+        let mut references = self.references.open(&samples, &self.output, None, &plan)?;
+        if self.genomes.is_empty() {
+            references::check_each_record(&references)?;
+        }
+        let shelf = Shelf::new(&self.genomes, references.fasta_files())?;
+        let sketcher = sketch::sketcher();
+        references.index_genomes(None, &sketcher, &Bars)?;
+        let [extract, exclude] = [&self.extract, &self.exclude]
+            .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));
+        let expected = [&extract[..], &exclude].concat();
+        for name in &expected {
+            name.require_known(&references.collection, &references.taxonomy)?;
+        }
+        let setup = Setup {
+            references: &references.collection,
+            sampling: &references.sampling,
+            taxonomy: &references.taxonomy,
+            shelf: &shelf,
+            each_record: references.given.each_record,
+            settings: Settings::default(),
+            expected: &expected,
+            sketcher: &sketcher,
+            plan: &plan,
+        };
+        for (sample, files) in samples.iter().zip(files) {
+            let prepared = setup.prepare(sample, &Bars)?;
+            let wanted = Wanted::new(&prepared.tree, &sample.name, &extract, &exclude);
+            let counts =
+                progress::through_files("classifying", &sketcher, sample.files.iter(), || {
+                    files.write(&prepared, &wanted, &references.taxonomy.ranks())
+                })?;
+            let text = summary(&prepared, &counts, self.picks_reads().then_some(&wanted));
+            let saved = files.calls.as_ref().or(files.reads.as_ref());
+            terminal::show(&plan, saved, |out| writeln!(out, "{text}"))?;
+        }
+        Ok(())
+    }
+
+    fn picks_reads(&self) -> bool {
+        !self.extract.is_empty() || !self.exclude.is_empty()
+    }
+
+    fn check(&self, samples: &[Sample]) -> Outcome {
+        if self.picks_reads() && self.calls.is_none() && self.format.is_some() {
+            return usage("--format applies to the calls, but -o is for the reads; add --calls");
+        }
+        let others = [&self.output_2, &self.calls, &self.report]
+            .into_iter()
+            .flatten();
+        let mut outputs = others.chain([&self.output]);
+        if samples.len() > 1
+            && let Some(shared) = outputs.find(|path| !path.to_string_lossy().contains(SAMPLE))
+        {
+            return usage(format!(
+                "there are {} samples, so put {SAMPLE} in the name `{}`; mates go in -1 and -2",
+                samples.len(),
+                shared.display()
+            ));
+        }
+        let mut lanes = samples.iter().flat_map(Sample::lanes);
+        match lanes.find(|lane| lane.second.is_none()) {
+            Some(lane) if self.output_2.is_some() => usage(format!(
+                "-O is for second mates, but {} has none",
+                lane.first.display()
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn files(&self, sample: &Sample, plan: &Plan) -> Outcome<Files> {
+        let declare = |path: Option<&PathBuf>| -> crate::Result<Option<Destination>> {
+            path.map(|path| plan.file(&named_for(sample, path)))
+                .transpose()
+        };
+        let (calls, reads) = if self.picks_reads() {
+            (self.calls.as_ref(), Some(&self.output))
+        } else {
+            (Some(&self.output), None)
+        };
+        Ok(Files {
+            calls: declare(calls)?,
+            layout: match self.format {
+                Some(Format::Kraken) => Layout::Kraken,
+                Some(Format::Tsv) | None => Layout::Table,
+            },
+            report: declare(self.report.as_ref())?,
+            reads: declare(reads)?,
+            mates: declare(self.output_2.as_ref())?,
+        })
+    }
+}
+
+fn named_for(sample: &Sample, path: &Path) -> PathBuf {
+    let named = path.to_str().map(|path| path.replace(SAMPLE, &sample.name));
+    named.map_or_else(|| path.into(), PathBuf::from)
+}
