@@ -4,12 +4,14 @@
 
 mod bad_input;
 mod classic;
+mod classify;
 mod compare;
 mod containers;
 mod flags;
 mod gather;
 mod help;
 mod interruptions;
+mod lab;
 mod limits;
 mod lineages;
 mod manual;

@@ -1,95 +1,14 @@
 //! `lauter profile` on each kind of sample. The truth is what the simulation put in, or for real
 //! reads what minimap2 finds.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
+use crate::lab::{Lab, other_strand};
 use crate::shell::Shell;
 
 const PROFILE: &str = "lauter profile -d g.fa --scaled 50 -o out";
 
-/// A folder with a random genome of 100 kb in `g.fa`.
-struct Lab {
-    shell: Shell,
-    rng: fastrand::Rng,
-    genome: Vec<u8>,
-}
-
-fn other_strand(bases: &[u8]) -> Vec<u8> {
-    bases
-        .iter()
-        .rev()
-        .map(|base| b"TGCA"[b"ACGT".iter().position(|known| known == base).unwrap()])
-        .collect()
-}
-
 impl Lab {
-    fn new() -> Self {
-        let mut lab = Self {
-            shell: Shell::new(),
-            rng: fastrand::Rng::with_seed(1),
-            genome: Vec::new(),
-        };
-        lab.genome = lab.random(100_000);
-        lab.fasta("g.fa", "genome", &[lab.genome.clone()]);
-        lab
-    }
-
-    fn random(&mut self, length: usize) -> Vec<u8> {
-        (0..length).map(|_| b"ACGT"[self.rng.usize(..4)]).collect()
-    }
-
-    /// Pieces of either strand that add up to `coverage`.
-    fn fragments(&mut self, source: &[u8], coverage: f64, lengths: Range<usize>) -> Vec<Vec<u8>> {
-        let (mut fragments, mut left) = (Vec::new(), coverage * source.len() as f64);
-        while left > 0.0 {
-            let length = self.rng.usize(lengths.clone());
-            let piece = &source[self.rng.usize(..=source.len() - length)..][..length];
-            fragments.push(if self.rng.bool() {
-                piece.to_vec()
-            } else {
-                other_strand(piece)
-            });
-            left -= length as f64;
-        }
-        fragments
-    }
-
-    fn shotgun(&mut self, coverage: f64, lengths: Range<usize>) -> Vec<Vec<u8>> {
-        self.fragments(&self.genome.clone(), coverage, lengths)
-    }
-
-    /// A third each of substitutions, insertions and deletions.
-    fn misread(&mut self, reads: &[Vec<u8>], rate: f64) -> Vec<Vec<u8>> {
-        let mut copy = |&base: &u8| match (self.rng.f64() < rate, self.rng.usize(..3)) {
-            (false, _) => vec![base],
-            (true, 0) => other_strand(&[base]),
-            (true, 1) => vec![base, b"ACGT"[self.rng.usize(..4)]],
-            (true, _) => Vec::new(),
-        };
-        reads
-            .iter()
-            .map(|read| read.iter().flat_map(&mut copy).collect())
-            .collect()
-    }
-
-    fn fasta(&self, file: &str, name: &str, records: &[Vec<u8>]) {
-        let record = |bases: &Vec<u8>| format!(">{name}\n{}\n", String::from_utf8_lossy(bases));
-        self.shell
-            .write(file, records.iter().map(record).collect::<String>());
-    }
-
-    fn fastq(&self, file: &str, reads: &[Vec<u8>]) {
-        let record = |bases: &Vec<u8>| {
-            format!(
-                "@r\n{}\n+\n{}\n",
-                String::from_utf8_lossy(bases),
-                "?".repeat(bases.len())
-            )
-        };
-        self.shell
-            .write(file, reads.iter().map(record).collect::<String>());
-    }
-
     /// Profiles `reads` as the sample `s`, and gives what was printed.
     fn profile(&self, reads: &[Vec<u8>], flags: &str) -> String {
         self.fastq("s.fq", reads);
