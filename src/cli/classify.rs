@@ -10,6 +10,7 @@ use crate::classify::{self, Name, Setup, Wanted};
 use crate::io::output::{Destination, Plan};
 use crate::profile::genomes::Shelf;
 use crate::profile::model::Settings;
+use crate::profile::references::Keeping;
 use crate::profile::samples::Sample;
 use crate::report::classify::{Files, Layout, summary};
 
@@ -82,7 +83,6 @@ enum Format {
 impl Args {
     pub fn run(self) -> Outcome {
         let samples = self.samples.resolve()?;
-        samples.iter().try_for_each(classify::require_files)?;
         self.check(&samples)?;
         let plan = Plan::new();
         self.samples.declare(&samples, &plan)?;
@@ -90,6 +90,7 @@ impl Args {
         plan.reads(&self.genomes)?;
         let files = samples.iter().map(|sample| self.files(sample, &plan));
         let files = files.collect::<Outcome<Vec<_>>>()?;
+        samples.iter().try_for_each(classify::require_files)?;
 
         let mut references = self.references.open(&samples, &self.output, None, &plan)?;
         if self.genomes.is_empty() {
@@ -97,7 +98,7 @@ impl Args {
         }
         let shelf = Shelf::new(&self.genomes, references.fasta_files())?;
         let sketcher = sketch::sketcher();
-        references.index_genomes(None, &sketcher, &Bars)?;
+        references.index_genomes(Keeping::Beside(files[0].main()), &sketcher, &Bars)?;
         let [extract, exclude] = [&self.extract, &self.exclude]
             .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));
         let expected = [&extract[..], &exclude].concat();
@@ -123,8 +124,7 @@ impl Args {
                     files.write(&prepared, &wanted, &references.taxonomy.ranks())
                 })?;
             let text = summary(&prepared, &counts, self.picks_reads().then_some(&wanted));
-            let saved = files.calls.as_ref().or(files.reads.as_ref());
-            terminal::show(&plan, saved, |out| writeln!(out, "{text}"))?;
+            terminal::show(&plan, Some(files.main()), |out| writeln!(out, "{text}"))?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
 use crate::collection::query;
 use crate::hint::Hint;
-use crate::io::output::{Folder, Pending, Plan};
+use crate::io::output::{Destination, Folder, Pending, Plan};
 use crate::taxonomy::Found;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
@@ -28,6 +28,15 @@ pub(crate) struct Given {
     /// The id of the databases of which these are a part.
     pub id: Option<String>,
     pub sampling: Asked,
+}
+
+/// Where the index of the references in FASTA goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Keeping<'a> {
+    /// It stays, for the next run.
+    Within(&'a Folder),
+    /// It is hidden, and lasts as long as the references.
+    Beside(&'a Destination),
 }
 
 pub(crate) struct References {
@@ -85,11 +94,10 @@ impl References {
         self.sources.genomes.iter().map(|file| file.path.as_path())
     }
 
-    /// Sketches the references in FASTA into `folder`, unless an earlier run has. Without a folder,
-    /// their index lasts as long as these references.
+    /// Sketches the references in FASTA, unless an earlier run has.
     pub fn index_genomes(
         &mut self,
-        folder: Option<&Folder>,
+        keeping: Keeping,
         sketcher: &Sketcher,
         watcher: &impl Watcher,
     ) -> Result<()> {
@@ -111,15 +119,19 @@ impl References {
             taxonomy_files: &taxonomy_files,
         };
         let files = indexer.files.iter().map(|file| &file.path);
-        let (index, doubts) = if let Some(folder) = folder {
-            let slot = Slot::within(folder, GENOME_INDEX)?;
-            let doubts = watcher.sketching(sketcher, files, || indexer.update(&slot, sketcher))?;
-            (slot.sketch.path().into(), doubts)
-        } else {
-            let (index, doubts) =
-                watcher.sketching(sketcher, files, || indexer.temporary(sketcher))?;
-            let path = self.temporary.insert(index).hidden_path();
-            (path.expect("an index is a file").into(), doubts)
+        let (index, doubts) = match keeping {
+            Keeping::Within(folder) => {
+                let slot = Slot::within(folder, GENOME_INDEX)?;
+                let doubts =
+                    watcher.sketching(sketcher, files, || indexer.update(&slot, sketcher))?;
+                (slot.sketch.path().into(), doubts)
+            }
+            Keeping::Beside(output) => {
+                let sketch = || indexer.temporary(&output.scratch_folder(), sketcher);
+                let (index, doubts) = watcher.sketching(sketcher, files, sketch)?;
+                let path = self.temporary.insert(index).hidden_path();
+                (path.expect("an index is a file").into(), doubts)
+            }
         };
         doubts.warn();
 

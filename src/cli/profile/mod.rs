@@ -10,7 +10,7 @@ use super::progress::Bars;
 use super::{Outcome, report, sketch, terminal, usage};
 use crate::io::output::{Folder, Plan};
 use crate::profile::model::Settings;
-use crate::profile::references::References;
+use crate::profile::references::{Keeping, References};
 use crate::profile::run::Run;
 use crate::profile::samples::Sample;
 use crate::profile::store::{SketchFiles, Store};
@@ -111,7 +111,7 @@ impl Args {
         }
         let mut references = self.references(&samples, &plan)?;
         let sketcher = sketch::sketcher();
-        references.index_genomes(Some(&folder), &sketcher, &Bars)?;
+        references.index_genomes(Keeping::Within(&folder), &sketcher, &Bars)?;
         if self.index_only {
             return self.print_plan(&samples, &references);
         }

@@ -73,6 +73,14 @@ impl Destination {
         Ok(())
     }
 
+    /// Where to put temporary files: beside this one, unless it is a stream.
+    pub fn scratch_folder(&self) -> PathBuf {
+        match &self.target {
+            Some(target) => folder_of(target).into(),
+            None => std::env::temp_dir(),
+        }
+    }
+
     /// A nameless file beside this one, where there is known to be room. It is never synced.
     pub fn scratch_file(&self) -> io::Result<File> {
         tempfile::tempfile_in(folder_of(self.target.as_ref().unwrap_or(&self.path)))

@@ -1,6 +1,6 @@
 //! Sketches FASTA genomes into an index, which a rerun uses again.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -98,10 +98,10 @@ impl Indexer<'_> {
         Ok(doubts)
     }
 
-    /// Writes the index to a hidden file in the folder for temporary files. It goes when the result is dropped.
-    pub fn temporary(&self, sketcher: &Sketcher) -> Result<(Pending, Doubts)> {
+    /// Writes the index to a hidden file in `folder`. It goes when the result is dropped.
+    pub fn temporary(&self, folder: &Path, sketcher: &Sketcher) -> Result<(Pending, Doubts)> {
         let name = format!("genomes-{}.lauter", std::process::id());
-        let target = Target::declare(&Plan::new(), &std::env::temp_dir().join(name))?;
+        let target = Target::declare(&Plan::new(), &folder.join(name))?;
         let mut writer = Writer::create(&target)?;
         let doubts = self.sketch_into(&mut writer, sketcher)?;
         Ok((writer.finish()?, doubts))

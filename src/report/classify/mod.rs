@@ -32,6 +32,12 @@ pub(crate) struct Files {
 type Part = [Vec<u8>; 3];
 
 impl Files {
+    /// That of the reads, or else of the calls.
+    pub fn main(&self) -> &Destination {
+        let either = self.reads.as_ref().or(self.calls.as_ref());
+        either.expect("a run writes its calls or its reads")
+    }
+
     /// Classifies the reads, and writes the files. `ranks` are those of the taxonomy.
     pub fn write(&self, prepared: &Prepared, wanted: &Wanted, ranks: &[String]) -> Result<Counts> {
         let taxa = Taxa::new(&prepared.tree);
