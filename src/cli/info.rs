@@ -3,7 +3,7 @@
 use std::env::consts::{ARCH, OS};
 use std::io::Write;
 
-use super::{Outcome, terminal};
+use super::{Outcome, manner, terminal};
 use crate::hash::Kernel;
 
 /// Show the version, and the hashing kernel and threads in use
@@ -21,6 +21,10 @@ impl Args {
         let available: Vec<_> = Kernel::available().into_iter().map(Kernel::name).collect();
         let available = available.join(", ");
         Ok(terminal::print(|out| {
+            if manner::is_sourmash() {
+                // Programs look for these words in what `sourmash info` says.
+                writeln!(out, "sourmash version {}", manner::SOURMASH_VERSION)?;
+            }
             writeln!(out, "lauter {}", env!("CARGO_PKG_VERSION"))?;
             writeln!(out, "kernel: {kernel}")?;
             writeln!(

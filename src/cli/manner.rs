@@ -13,3 +13,12 @@ pub(super) fn is_sourmash() -> bool {
     });
     *NAMED_SOURMASH
 }
+
+/// The release of sourmash that lauter stands in for.
+pub(super) const SOURMASH_VERSION: &str = "4.9.4";
+
+/// What `sourmash --version` prints. Workflows record its second word.
+pub(super) fn version() -> String {
+    let own = env!("CARGO_PKG_VERSION");
+    format!("sourmash {SOURMASH_VERSION} (lauter {own})")
+}

@@ -1,5 +1,6 @@
 //! The command line: one file for each command. Only this module prints, draws progress or exits.
 
+mod argparse;
 mod args;
 #[cfg(unix)]
 mod bus_error;
@@ -46,6 +47,7 @@ use crate::Error;
 #[command(
     name = "lauter",
     version,
+    disable_version_flag = true,
     args_override_self = true,
     max_term_width = 100
 )]
@@ -65,6 +67,9 @@ struct Cli {
     /// Print only warnings, errors, and results that go to no file
     #[arg(short, long, global = true, help_heading = "General")]
     quiet: bool,
+    /// Print version
+    #[arg(short = 'V', long, short_alias = 'v', action = clap::ArgAction::Version)]
+    version: (),
 }
 
 #[derive(Subcommand)]
@@ -130,7 +135,9 @@ fn usage<T>(message: impl Into<String>) -> Outcome<T> {
 
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| explain_absent_command(error).exit());
+    let arguments = argparse::spelled_out(std::env::args_os());
+    let cli =
+        Cli::try_parse_from(arguments).unwrap_or_else(|error| explain_unparsed(error).exit());
     crate::hint::word_with(hints::wording);
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
@@ -201,6 +208,16 @@ fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
         .build_global();
     Ok(built
         .map_err(|error| Error::invalid(format_args!("cannot start {threads} threads: {error}")))?)
+}
+
+/// What to print when the arguments lead to no command.
+fn explain_unparsed(error: clap::Error) -> clap::Error {
+    if error.kind() == ClapError::DisplayVersion && manner::is_sourmash() {
+        // clap would put our name first, where workflows look for sourmash's.
+        let printed = terminal::print_text(&format!("{}\n", manner::version()));
+        std::process::exit(printed.map_or(FAILURE_STATUS, |()| 0).into());
+    }
+    explain_absent_command(error)
 }
 
 /// Says what to use in place of a sourmash command that lauter does not have.
