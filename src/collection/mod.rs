@@ -65,7 +65,7 @@ pub(crate) struct Source {
     only: Option<Arc<Picklist>>,
     /// A copy on disk of what came through a pipe.
     spool: Option<Hidden>,
-    /// The lists and manifests that led to this file, or the leaf that a tree points to.
+    /// The lists and manifests that led to this file, or the leaves that a tree points to.
     other_files: Vec<Arc<Path>>,
 }
 
@@ -209,8 +209,6 @@ impl Collection {
     pub(crate) fn container_name(&self) -> &'static str {
         match &self.sources[..] {
             [source] if source.path == self.arguments[0] => source.container.kind().name(),
-            // Only a tree in JSON gives several sources under its own name, one for each leaf.
-            [source, ..] if source.path == self.arguments[0] => "SBT",
             [source, ..] if source.only.is_some() => "StandaloneManifestIndex",
             [source, ..] if source.container.kind() == Kind::Json && self.has_manifests() => {
                 "StandaloneManifestIndex"

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::containers::{self, Container, JsonFile, Zip};
+use super::containers::{self, Container, JsonFile, Zip, sbt};
 use super::{Collection, Picklist, Selection, Source};
 use crate::compression::{self, gzip};
 use crate::error::{InFile, tolerate};
@@ -279,12 +279,11 @@ impl Opener {
             return Ok(self.source(path, database));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let mut sources = Vec::new();
-        for leaf in containers::sbt::leaves(json).in_file(path)? {
-            let leaf = folder.join(leaf);
-            let source = self.source(path, JsonFile::new(&leaf, &leaf, None));
-            sources.extend(reached_through(&leaf, source));
-        }
+        let tree = sbt::Tree::parse(json).in_file(path)?;
+        let leaves = tree.files.iter().map(|leaf| folder.join(leaf).into());
+        let other_files = leaves.collect();
+        let mut sources = self.source(path, sbt::Unpacked::new(tree, folder));
+        sources[0].other_files = other_files;
         Ok(sources)
     }
 

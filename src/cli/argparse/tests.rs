@@ -18,7 +18,10 @@ fn assert_becomes(typed: &str, expected: &str) {
 fn an_abbreviation_is_looked_up_among_sourmashs_flags_alone() {
     assert_becomes("gather q --thre 5 db", "gather q --threshold-bp 5 db");
     assert_becomes("signature cat --out=a=b", "signature cat --output=a=b");
-    assert_becomes("--threads 2 search --th 0", "--threads 2 search --threshold 0");
+    assert_becomes(
+        "--threads 2 search --th 0",
+        "--threads 2 search --threshold 0",
+    );
 }
 
 #[test]

@@ -44,7 +44,12 @@ pub(super) trait Container: Send + Sync {
         0
     }
 
-    /// The name of a part within an archive.
+    /// The shape of the tree, if the container is an SBT.
+    fn outline(&self) -> Option<&sbt::Outline> {
+        None
+    }
+
+    /// The name of a part within the container, as a manifest has it.
     fn member(&self, _part: usize) -> String {
         String::new()
     }
@@ -75,6 +80,7 @@ pub(super) enum Kind {
     Json,
     Zip,
     SbtZip,
+    SbtFiles,
     #[cfg(feature = "sqlite")]
     Sqlite,
     Lca,
@@ -87,7 +93,7 @@ impl Kind {
         match self {
             Self::Json => "MultiIndex",
             Self::Zip => "ZipFileLinearIndex",
-            Self::SbtZip => "SBT",
+            Self::SbtZip | Self::SbtFiles => "SBT",
             #[cfg(feature = "sqlite")]
             Self::Sqlite => "SqliteIndex",
             Self::Lca => "LCA_Database",

@@ -1,39 +1,129 @@
 //! Sequence Bloom trees, versions 1 to 6. Only the leaves matter: each is a signature file.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
+use std::path::Path;
 
 use serde_json::Value;
 
-/// The files of the leaves in the order of their node numbers, relative to the tree's own file.
-pub(in crate::collection) fn leaves(json: &[u8]) -> Result<Vec<String>, String> {
-    let tree: Value =
-        serde_json::from_slice(json).map_err(|error| format!("the JSON is not valid: {error}"))?;
-    let mut nodes =
-        nodes(&tree).ok_or("this JSON is not a list of signatures, an SBT or an LCA database")?;
-    if let Some(version) = tree["version"].as_u64().filter(|&version| version > 6) {
-        return Err(format!("SBT version {version} is not supported"));
-    }
-    nodes.sort_by_key(|node| node.number);
-    // Before version 5, leaves and internal nodes share one list.
-    let is_mixed = tree.get("signatures").or(tree.get("leaves")).is_none();
-    let folder = tree["storage"]["args"]["path"].as_str().unwrap_or_default();
-    let mut files = Vec::new();
-    for node in nodes {
-        if node.fields.is_null() || (is_mixed && node.is_internal()) {
-            continue;
+use super::{Container, Each, JsonFile, Kind};
+use crate::Result;
+use crate::signature::Record;
+
+/// What a tree's JSON says.
+pub(in crate::collection) struct Tree {
+    /// The files of the leaves in the order of their node numbers, relative to the tree's own file.
+    pub files: Vec<String>,
+    pub outline: Outline,
+}
+
+/// What sourmash's commands show of a tree besides its sketches.
+pub(in crate::collection) struct Outline {
+    /// For each leaf, how many others a search of the tree reaches before it.
+    pub turns: Vec<usize>,
+    pub has_manifest: bool,
+}
+
+impl Tree {
+    pub fn parse(json: &[u8]) -> Result<Self, String> {
+        let tree: Value = serde_json::from_slice(json)
+            .map_err(|error| format!("the JSON is not valid: {error}"))?;
+        let mut nodes = nodes(&tree)
+            .ok_or("this JSON is not a list of signatures, an SBT or an LCA database")?;
+        if let Some(version) = tree["version"].as_u64().filter(|&version| version > 6) {
+            return Err(format!("SBT version {version} is not supported"));
         }
-        let Some(name) = node.fields["filename"].as_str() else {
-            return Err(format!("SBT node {} has no filename", node.number));
-        };
-        files.push(match folder {
-            "" => name.into(),
-            _ => format!("{}/{name}", folder.trim_end_matches('/')),
-        });
+        nodes.sort_by_key(|node| node.number);
+        // Before version 5, leaves and internal nodes share one list.
+        let is_mixed = tree.get("signatures").or(tree.get("leaves")).is_none();
+        nodes.retain(|node| !(node.fields.is_null() || (is_mixed && node.is_internal())));
+        // Leaves that are the same in all share a file, which sourmash lists once.
+        let mut seen = HashSet::new();
+        nodes.retain(|node| seen.insert(node.fields["filename"].as_str()));
+
+        let folder = tree["storage"]["args"]["path"].as_str().unwrap_or_default();
+        let files = nodes.iter().map(|node| node.file(folder));
+        let children = tree["d"].as_u64().unwrap_or(2).max(2);
+        Ok(Self {
+            files: files.collect::<Result<_, _>>()?,
+            outline: Outline {
+                turns: turns(&nodes, children),
+                has_manifest: tree.get("manifest_path").is_some(),
+            },
+        })
     }
-    // Leaves that are the same in all share a file, which sourmash lists once.
-    let mut seen = HashSet::new();
-    files.retain(|file: &String| seen.insert(file.clone()));
-    Ok(files)
+}
+
+/// The turn of each of `leaves` in sourmash's search, which goes depth first and last child first.
+fn turns(leaves: &[Node], children: u64) -> Vec<usize> {
+    let way_from_root = |mut number: u64| {
+        let mut way = Vec::new();
+        while number > 0 {
+            way.push(number);
+            number = (number - 1) / children;
+        }
+        way.reverse();
+        way
+    };
+    let mut order = Vec::from_iter(0..leaves.len());
+    order.sort_by_cached_key(|&leaf| way_from_root(leaves[leaf].number));
+    let mut turns = vec![0; leaves.len()];
+    for (turn, leaf) in order.into_iter().rev().enumerate() {
+        turns[leaf] = turn;
+    }
+    turns
+}
+
+/// How a manifest points to the leaf in `file`: without the tree's folder.
+pub(super) fn leaf_name(file: &str) -> &str {
+    file.rsplit('/').next().unwrap_or(file)
+}
+
+/// A tree whose leaves are files beside it. Each is one part.
+pub(in crate::collection) struct Unpacked {
+    tree: Tree,
+    leaves: Vec<JsonFile>,
+}
+
+impl Unpacked {
+    /// `folder` is where the tree's own file is.
+    pub fn new(tree: Tree, folder: &Path) -> Self {
+        let paths = tree.files.iter().map(|file| folder.join(file));
+        let leaves = paths
+            .map(|path| JsonFile::new(&path, &path, None))
+            .collect();
+        Self { tree, leaves }
+    }
+}
+
+impl Container for Unpacked {
+    fn kind(&self) -> Kind {
+        Kind::SbtFiles
+    }
+
+    fn parts(&self) -> usize {
+        self.leaves.len()
+    }
+
+    fn records(&self, _: usize) -> Result<Option<Cow<'_, [Record]>>> {
+        Ok(None)
+    }
+
+    fn read(&self, part: usize, each: Each) -> Result<()> {
+        self.leaves[part].read(0, each)
+    }
+
+    fn stored_size(&self, part: usize) -> u64 {
+        self.leaves[part].stored_size(0)
+    }
+
+    fn member(&self, part: usize) -> String {
+        leaf_name(&self.tree.files[part]).into()
+    }
+
+    fn outline(&self) -> Option<&Outline> {
+        Some(&self.tree.outline)
+    }
 }
 
 struct Node<'a> {
@@ -42,6 +132,16 @@ struct Node<'a> {
 }
 
 impl Node<'_> {
+    fn file(&self, folder: &str) -> Result<String, String> {
+        let Some(name) = self.fields["filename"].as_str() else {
+            return Err(format!("SBT node {} has no filename", self.number));
+        };
+        Ok(match folder {
+            "" => name.into(),
+            _ => format!("{}/{name}", folder.trim_end_matches('/')),
+        })
+    }
+
     fn is_internal(&self) -> bool {
         self.fields["name"]
             .as_str()
@@ -110,7 +210,8 @@ mod tests {
                 numbered("")
             ),
         ] {
-            assert_eq!(leaves(tree.as_bytes()).unwrap(), ["d/a", "d/b"], "{tree}");
+            let files = Tree::parse(tree.as_bytes()).unwrap().files;
+            assert_eq!(files, ["d/a", "d/b"], "{tree}");
         }
     }
 }

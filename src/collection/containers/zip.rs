@@ -64,19 +64,20 @@ impl Entry {
 enum Members {
     Named(Texts),
     Listed(Box<Manifest>),
+    Leaves(Texts, sbt::Outline),
 }
 
 impl Members {
     fn name(&self, part: usize) -> &str {
         match self {
-            Self::Named(names) => names.get(part),
+            Self::Named(names) | Self::Leaves(names, _) => names.get(part),
             Self::Listed(manifest) => manifest.location(part),
         }
     }
 
     fn records(&self, part: usize) -> Option<Vec<Record>> {
         match self {
-            Self::Named(_) => None,
+            Self::Named(_) | Self::Leaves(..) => None,
             Self::Listed(manifest) => Some(manifest.records(part)),
         }
     }
@@ -210,12 +211,12 @@ impl Directory {
 
 /// The leaves of the SBT `json`, which is the member `tree` of the archive at `path`.
 fn leaves_of(path: &Path, tree: &str, json: &[u8]) -> Result<Members> {
-    let leaves = sbt::leaves(json)
+    let sbt::Tree { files, outline } = sbt::Tree::parse(json)
         .in_file(&path.join(tree))
         .map_err(|error| error.in_member(path, tree))?;
     let folder = tree.rfind('/').map_or("", |slash| &tree[..=slash]);
-    let names = leaves.into_iter().map(|leaf| format!("{folder}{leaf}"));
-    Ok(Members::Named(names.collect()))
+    let names = files.into_iter().map(|leaf| format!("{folder}{leaf}"));
+    Ok(Members::Leaves(names.collect(), outline))
 }
 
 fn listed_in(path: &Path, manifest: Vec<u8>) -> Result<Members> {
@@ -301,7 +302,7 @@ impl Container for Zip {
 
     fn parts(&self) -> usize {
         match &self.members {
-            Members::Named(names) => names.len(),
+            Members::Named(names) | Members::Leaves(names, _) => names.len(),
             Members::Listed(manifest) => manifest.groups(),
         }
     }
@@ -332,12 +333,22 @@ impl Container for Zip {
     }
 
     fn member(&self, part: usize) -> String {
-        self.members.name(part).into()
+        match &self.members {
+            Members::Leaves(names, _) => sbt::leaf_name(names.get(part)).into(),
+            members => members.name(part).into(),
+        }
+    }
+
+    fn outline(&self) -> Option<&sbt::Outline> {
+        match &self.members {
+            Members::Leaves(_, outline) => Some(outline),
+            _ => None,
+        }
     }
 
     fn bytes_in_memory(&self) -> usize {
         let members = match &self.members {
-            Members::Named(names) => names.bytes_in_memory(),
+            Members::Named(names) | Members::Leaves(names, _) => names.bytes_in_memory(),
             Members::Listed(manifest) => manifest.bytes_in_memory(),
         };
         self.directory.bytes_in_memory() + members
