@@ -27,6 +27,9 @@ pub(crate) const MAX_NESTING: usize = 4;
 /// How much text is looked at to tell what it is. Linux's longest path has this length.
 const TEXT_HEAD: usize = 4096;
 
+/// The endings that the name of a database may leave out, in the order in which they are tried.
+const DATABASE_ENDINGS: [&str; 4] = [".sbt.zip", ".sbt.json", ".lca.json", ".lca.json.gz"];
+
 /// An absolute path with `..` resolved as text. Symbolic links stay.
 pub(crate) fn absolute(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
@@ -38,6 +41,20 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
         }
     }
     resolved
+}
+
+/// The database that `path` names without its ending, if there is nothing at `path` itself.
+fn with_database_ending(path: &Path) -> Option<PathBuf> {
+    if input::is_standard(path) || path.exists() {
+        return None;
+    }
+    let with_ending = |ending| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(ending);
+        PathBuf::from(name)
+    };
+    let mut candidates = DATABASE_ENDINGS.into_iter().map(with_ending);
+    candidates.find(|file| file.is_file())
 }
 
 pub(crate) fn is_rocksdb(folder: &Path) -> bool {
@@ -159,6 +176,13 @@ impl Opener {
                 .file(path, path)
                 .map(|sources| reached_through(path, sources));
         }
+        if let Some(file) = with_database_ending(path) {
+            let mut sources = self.file(path, &file)?;
+            for source in &mut sources {
+                source.other_files.push(file.as_path().into());
+            }
+            return Ok(sources);
+        }
         // A pipe can be read only once, and most containers need more than that.
         let mut pipe = input::open_raw(path)?;
         let folder = std::env::temp_dir();
@@ -199,7 +223,10 @@ impl Opener {
         // A path may start with any character, so a list is tried first.
         if text::first_line_exists(&head) {
             self.path_list(path, disk)
-        } else if format == Format::JsonObject || has_suffix(path, ".sbt.json") {
+        } else if format == Format::JsonObject
+            || has_suffix(path, ".sbt.json")
+            || has_suffix(disk, ".sbt.json")
+        {
             let stored_size = input::file_size(disk).unwrap_or(0);
             let json = containers::read_bounded(whole, stored_size).in_file(path)?;
             self.json_database(path, &json)
