@@ -190,7 +190,8 @@ impl Search {
                 Ok(())
             },
         )?;
-        databases.check_comparable(&census, params, request.allow_unusable)?;
+        databases.check_comparable(&census, params, request)?;
+        found.sort_by_key(|similar| databases.hit_order(similar.locator, 0));
         Ok(found)
     }
 

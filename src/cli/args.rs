@@ -235,13 +235,22 @@ pub(super) struct EmptyDatabases {
     fail_on_empty_database: bool,
 }
 
-/// sourmash's tuning flags. They cannot change a result, so scripts that pass them keep working.
+/// sourmash's tuning flags. They change at most the order of equals, and only in its manner.
 #[derive(clap::Args)]
 pub(super) struct Tuning {
-    #[arg(long, hide = true, alias = "no-linear")]
+    #[arg(long, hide = true, overrides_with = "no_linear")]
     linear: bool,
     #[arg(long, hide = true)]
+    no_linear: bool,
+    #[arg(long, hide = true)]
     cache_size: Option<usize>,
+}
+
+impl Tuning {
+    /// Whether every sketch is to be visited in turn, as if no database had an index.
+    pub fn is_linear(&self) -> bool {
+        self.linear
+    }
 }
 
 pub(super) fn not_negative(text: &str) -> Result<f64, &'static str> {

@@ -82,7 +82,8 @@ impl Settings {
         Request {
             selection: databases.selection(),
             threshold: self.thresholds.get(),
-            allow_unusable: self.empty.no_fail_on_empty_database,
+            allow_unusable: false,
+            allow_all_unusable: self.empty.no_fail_on_empty_database,
         }
     }
 
@@ -104,30 +105,34 @@ impl Args {
             ties_by_md5: self.no_prefetch,
             ..self.settings.gather()
         };
-        self.query.with(&plan, |query, databases, check_md5| {
-            let collection = &databases.collection;
-            let request = self.settings.request(databases);
-            let overlaps = collection.overlaps_of(query.sketch(), &request)?;
-            let (found, ()) = rayon::join(|| gather.cover(&overlaps, collection), check_md5);
-            let found = found?;
+        self.query.with(
+            &plan,
+            self.tuning.is_linear(),
+            |query, databases, check_md5| {
+                let collection = &databases.collection;
+                let request = self.settings.request(databases);
+                let overlaps = collection.overlaps_of(query.sketch(), &request)?;
+                let (found, ()) = rayon::join(|| gather.cover(&overlaps, collection), check_md5);
+                let found = found?;
 
-            let report = self.settings.report(query);
-            files
-                .stage(report, &overlaps, &found, collection)?
-                .commit()?;
-            if found.matches.is_empty() {
-                log::info!(
-                    "no genome reaches the threshold; for small genomes, try \
+                let report = self.settings.report(query);
+                files
+                    .stage(report, &overlaps, &found, collection)?
+                    .commit()?;
+                if found.matches.is_empty() {
+                    log::info!(
+                        "no genome reaches the threshold; for small genomes, try \
                      --threshold-fraction or a lower --threshold-bp"
-                );
-            }
-            terminal::show(&plan, files.csv.as_ref(), |out| {
-                report::table(out, query, &found, gather.limit, terminal::width())
-            })?;
-            // The process ends here, and the system takes memory back faster than it can be freed.
-            std::mem::forget(overlaps);
-            Ok(())
-        })
+                    );
+                }
+                terminal::show(&plan, files.csv.as_ref(), |out| {
+                    report::table(out, query, &found, gather.limit, terminal::width())
+                })?;
+                // The process ends here, and the system takes memory back faster than it can be freed.
+                std::mem::forget(overlaps);
+                Ok(())
+            },
+        )
     }
 
     fn files(&self, plan: &Plan) -> Result<GatherFiles> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::args::{self, Select};
 use super::gather::Settings;
-use super::{Outcome, progress, terminal};
+use super::{Outcome, manner, progress, terminal};
 use crate::collection::overlaps::Overlaps;
 use crate::collection::query;
 use crate::gather::many::{Multigather, Query};
@@ -58,7 +58,10 @@ impl Args {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
         let folder = plan.folder(&self.output_dir)?;
-        let databases = self.select.open(self.db.clone(), self.force, &plan)?;
+        let mut databases = self.select.open(self.db.clone(), self.force, &plan)?;
+        if manner::is_sourmash() {
+            databases.collection.search_in_sourmash_order();
+        }
         let paths = args::with_listed(&self.query, self.query_from_file.as_ref(), &plan)?;
         let queries = query::open(paths, false, &plan)?;
         let multigather = Multigather {

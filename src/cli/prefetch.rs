@@ -48,22 +48,27 @@ impl Args {
             known: Target::declare_if(&plan, &self.save_matching_hashes)?,
             unknown: Target::declare_if(&plan, &self.save_unmatched_hashes)?,
         };
-        self.query.with(&plan, |query, databases, check_md5| {
-            check_md5();
-            let collection = &databases.collection;
-            let request = Request {
-                selection: databases.selection(),
-                threshold: self.thresholds.get(),
-                allow_unusable: true,
-            };
-            let overlaps = collection.overlaps_of(query.sketch(), &request)?;
-            let report = QueryReport {
-                query,
-                intervals: self.estimate_ani_ci,
-            };
-            files.stage(report, &overlaps, collection)?.commit()?;
-            log::info!("{} genomes reach the threshold", overlaps.hits.len());
-            Ok(())
-        })
+        self.query.with(
+            &plan,
+            self.tuning.is_linear(),
+            |query, databases, check_md5| {
+                check_md5();
+                let collection = &databases.collection;
+                let request = Request {
+                    selection: databases.selection(),
+                    threshold: self.thresholds.get(),
+                    allow_unusable: true,
+                    allow_all_unusable: false,
+                };
+                let overlaps = collection.overlaps_of(query.sketch(), &request)?;
+                let report = QueryReport {
+                    query,
+                    intervals: self.estimate_ani_ci,
+                };
+                files.stage(report, &overlaps, collection)?.commit()?;
+                log::info!("{} genomes reach the threshold", overlaps.hits.len());
+                Ok(())
+            },
+        )
     }
 }

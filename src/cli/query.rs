@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::args::{self, Select, Selected};
-use super::{Outcome, progress};
+use super::{Outcome, manner, progress};
 use crate::collection::query::{at_scaled, check_md5, load_one};
 use crate::error::shown;
 use crate::io::output::Plan;
@@ -38,6 +38,7 @@ impl QueryArgs {
     pub fn with(
         &self,
         plan: &Plan,
+        is_linear: bool,
         work: impl FnOnce(&Signature, &Selected, &(dyn Fn() + Sync)) -> Result<()>,
     ) -> Outcome {
         let stored = load_one(
@@ -47,7 +48,10 @@ impl QueryArgs {
             plan,
         )?;
         let paths = args::with_listed(&self.databases, self.db_from_file.as_ref(), plan)?;
-        let databases = self.select.open(paths, self.force, plan)?;
+        let mut databases = self.select.open(paths, self.force, plan)?;
+        if manner::is_sourmash() && !is_linear {
+            databases.collection.search_in_sourmash_order();
+        }
         let coarser = self
             .scaled
             .map(|scaled| at_scaled(&stored, scaled, &self.query))

@@ -63,29 +63,30 @@ impl Args {
         let plan = Plan::new();
         let output = plan.file_if(&self.output)?;
         let save_matches = Target::declare_if(&plan, &self.save_matches)?;
-        self.query.with(&plan, |query, databases, check_md5| {
-            check_md5();
-            let search = self.search(query.sketch().params())?;
-            let collection = &databases.collection;
-            let request = Request {
-                selection: databases.selection(),
-                allow_unusable: self.empty.no_fail_on_empty_database,
-                ..Request::default()
-            };
-            let found = search.run_with(query.sketch(), collection, &request)?;
+        self.query
+            .with(&plan, false, |query, databases, check_md5| {
+                check_md5();
+                let search = self.search(query.sketch().params())?;
+                let collection = &databases.collection;
+                let request = Request {
+                    selection: databases.selection(),
+                    allow_all_unusable: self.empty.no_fail_on_empty_database,
+                    ..Request::default()
+                };
+                let found = search.run_with(query.sketch(), collection, &request)?;
 
-            let mut pending = Pending::default();
-            pending.write_if(&output, |out| {
-                report::csv(out, query, &found, collection, search.intervals)
-            })?;
-            pending.add_if(&save_matches, |to| {
-                copy_in_order(collection, found.iter().map(|similar| similar.locator), to)
-            })?;
-            pending.commit()?;
-            terminal::show(&plan, output.as_ref(), |out| {
-                report::table(out, &found, self.threshold, self.matches_to_print())
+                let mut pending = Pending::default();
+                pending.write_if(&output, |out| {
+                    report::csv(out, query, &found, collection, search.intervals)
+                })?;
+                pending.add_if(&save_matches, |to| {
+                    copy_in_order(collection, found.iter().map(|similar| similar.locator), to)
+                })?;
+                pending.commit()?;
+                terminal::show(&plan, output.as_ref(), |out| {
+                    report::table(out, &found, self.threshold, self.matches_to_print())
+                })
             })
-        })
     }
 
     fn by_containment(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::overlaps::Request;
 use super::selection::comparable_but_for_seed;
 use super::{Collection, Source};
 use crate::error::shown;
@@ -72,19 +73,20 @@ impl Collection {
         Ok(kinds)
     }
 
-    /// Fails if a database has nothing that `query` can be compared with.
-    /// With `allow_some`, that is only a warning as long as another database has something.
+    /// Fails if a database has nothing that `query` can be compared with, unless `request` allows
+    /// that. Then it warns.
     pub(crate) fn check_comparable(
         &self,
         census: &Census,
         query: &Params,
-        allow_some: bool,
+        request: &Request,
     ) -> Result<()> {
         let is_comparable = |kind: &Params| kind.common_sampling(query).is_some();
         // Sketches of another k are expected in a database, but another seed is likely a mistake.
         let has_other_seed =
             |kind: &Params| kind.seed != query.seed && comparable_but_for_seed(kind, query);
-        let is_tolerated = allow_some && census.0.iter().flatten().any(is_comparable);
+        let is_tolerated = request.allow_all_unusable
+            || (request.allow_unusable && census.0.iter().flatten().any(is_comparable));
         for (path, kinds) in self.arguments.iter().zip(&census.0) {
             let is_usable = kinds.iter().any(is_comparable);
             if is_usable && !kinds.iter().any(has_other_seed) {

@@ -9,6 +9,7 @@ pub(crate) mod query;
 mod reader;
 mod scan;
 mod selection;
+mod sourmash;
 mod subset;
 #[cfg(test)]
 mod tests;
@@ -50,6 +51,8 @@ pub struct Collection {
     sources: Vec<Source>,
     /// Skip what cannot be read, with a warning.
     force: bool,
+    /// See [`Collection::search_in_sourmash_order`].
+    has_sourmash_order: bool,
     /// For [`Collection::progress`].
     parts_read: AtomicU64,
     parts_wanted: AtomicU64,
@@ -72,9 +75,11 @@ pub(crate) struct Source {
 impl Source {
     /// The file as the `filename` column of gather and search shows it.
     pub fn label(&self) -> String {
-        // sourmash makes the path of a zip absolute, and leaves every other as it was given.
+        // sourmash makes the path of a zip argument absolute, and leaves every other as it was given.
         match self.container.kind() {
-            Kind::Zip => open::absolute(&self.path).to_string_lossy().into(),
+            Kind::Zip if self.other_files.is_empty() => {
+                open::absolute(&self.path).to_string_lossy().into()
+            }
             _ => self.path.to_string_lossy().into(),
         }
     }
@@ -129,6 +134,7 @@ impl Collection {
             arguments,
             sources,
             force,
+            has_sourmash_order: false,
             parts_read: 0.into(),
             parts_wanted: 0.into(),
         }

@@ -18,6 +18,8 @@ pub(crate) struct Request<'a> {
     pub threshold: Threshold,
     /// Accept databases with nothing comparable, as long as one has something.
     pub allow_unusable: bool,
+    /// Accept them even if none has.
+    pub allow_all_unusable: bool,
 }
 
 impl Collection {
@@ -82,7 +84,7 @@ impl Collection {
                 census.0[source.argument].extend(index.kinds());
             }
         }
-        self.check_comparable(&census, &params, request.allow_unusable)?;
+        self.check_comparable(&census, &params, &request)?;
         probes
             .into_par_iter()
             .zip(scanned)
@@ -141,7 +143,9 @@ impl Collection {
             index.check_unchanged()?;
         }
         consulted?;
-        overlaps.hits.sort_by_key(|hit| hit.locator);
+        overlaps
+            .hits
+            .sort_by_cached_key(|hit| self.hit_order(hit.locator, hit.shared));
         Ok(overlaps)
     }
 

@@ -76,10 +76,9 @@ impl Inventory {
         let mut inventory = Self {
             path_filetype,
             location: collection.label(0),
-            // To sourmash, all but plain signature files are databases, and only a zip can lack a
-            // manifest.
+            // To sourmash, all but plain signature files are databases.
             is_database: path_filetype != "MultiIndex",
-            has_manifest: path_filetype != "ZipFileLinearIndex" || collection.has_manifests(),
+            has_manifest: collection.lacking_manifest().is_none(),
             num_sketches: 0,
             total_hashes: 0,
             sketch_info: Vec::new(),
