@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use regex::{Regex, RegexBuilder};
 
 use super::{Outcome, progress, usage};
@@ -101,7 +102,7 @@ pub(super) struct Select {
     #[arg(long, value_name = "FILE:COLUMN:TYPE")]
     pub picklist: Option<PicklistSpec>,
     /// Fail if a value in the picklist matches no sketch
-    #[arg(long, requires = "picklist")]
+    #[arg(long)]
     picklist_require_all: bool,
     /// Use sketches whose name, file name or md5 matches, in any case
     #[arg(long, value_name = "REGEX", value_parser = any_case)]
@@ -109,9 +110,25 @@ pub(super) struct Select {
     /// Leave out sketches whose name, file name or md5 matches, in any case
     #[arg(long, value_name = "REGEX", value_parser = any_case)]
     exclude_db_pattern: Option<Regex>,
+    #[command(flatten)]
+    debug: Debug,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Debug {
     /// Say which files are read
     #[arg(short, long, help_heading = "General")]
     debug: bool,
+}
+
+impl Debug {
+    pub fn list(&self, collection: &Collection) {
+        if self.debug {
+            for source in collection.sources() {
+                log::info!("reading {}", source.path.display());
+            }
+        }
+    }
 }
 
 fn any_case(pattern: &str) -> Result<Regex, regex::Error> {
@@ -133,11 +150,7 @@ impl Select {
         let picklist = self.picklist.as_ref().map(PicklistSpec::load).transpose()?;
         let collection = Collection::open_with(paths, force)?;
         plan.reads(collection.files())?;
-        if self.debug {
-            for source in collection.sources() {
-                log::info!("reading {}", source.path.display());
-            }
-        }
+        self.debug.list(&collection);
         let selected = Selected {
             collection,
             picklist,
@@ -145,6 +158,7 @@ impl Select {
         };
         if self.picklist_require_all
             && let Some(picklist) = &selected.picklist
+            && !picklist.excludes()
         {
             selected.subset().count()?;
             picklist.require_all_matched()?;
@@ -187,7 +201,8 @@ impl Selected<'_> {
 #[derive(clap::Args)]
 pub(super) struct Inputs {
     /// Signature files, zips, directories or other collections
-    #[arg(required_unless_present = "from_file")]
+    // The last one of `sig rename` is a name, which may be empty or a negative number.
+    #[arg(allow_negative_numbers = true, value_parser = OsStringValueParser::new().map(PathBuf::from))]
     pub signatures: Vec<PathBuf>,
     /// Also read the files listed here, one on each line
     #[arg(long, value_name = "FILE")]
@@ -202,6 +217,9 @@ pub(super) struct Inputs {
 impl Inputs {
     pub fn open(&self, plan: &Plan) -> Outcome<Selected<'_>> {
         let paths = with_listed(&self.signatures, self.from_file.as_ref(), plan)?;
+        if paths.is_empty() {
+            log::warn!("no signature files were given; name them, or give - for standard input");
+        }
         self.select.open(paths, self.force, plan)
     }
 }

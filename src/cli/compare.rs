@@ -165,6 +165,11 @@ impl Args {
         };
         let mut members = Members::default();
         inputs.scan(|found| loader.member(found), |member| members.push(member))?;
+        if let Some((wanted, coarsest)) = self.scaled.zip(members.scaled())
+            && coarsest > wanted
+        {
+            log::warn!("a sketch is coarser than --scaled {wanted}, so scaled={coarsest} is used");
+        }
         Ok(members)
     }
 }

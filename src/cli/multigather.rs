@@ -22,7 +22,7 @@ use crate::{Gathered, Result, Scaled};
 )]
 pub(super) struct Args {
     /// Signature files or collections of queries
-    #[arg(long, num_args = 1.., value_name = "FILE", required_unless_present = "query_from_file")]
+    #[arg(long, num_args = 0.., value_name = "FILE", required_unless_present = "query_from_file")]
     query: Vec<PathBuf>,
     /// Also take queries from the files listed here, one on each line
     #[arg(long, value_name = "FILE")]

@@ -109,7 +109,8 @@ impl Args {
         Ok(Search {
             metric,
             threshold: self.threshold,
-            best_only: self.best_only,
+            // As in sourmash, an angular search keeps the other matches for the CSV.
+            best_only: self.best_only && !weighted,
             intervals: self.estimate_ani_ci && self.by_containment(),
         })
     }

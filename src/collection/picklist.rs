@@ -107,16 +107,19 @@ impl FromStr for PicklistSpec {
     }
 }
 
-/// A row of a picklist's table, and the value that it picks.
+/// A row of a picklist's table, and the value that it picks, unless its cell is empty.
 struct Entry<'a> {
-    value: String,
+    value: Option<String>,
     row: Row<'a>,
 }
 
 impl PicklistSpec {
     pub fn load(&self) -> Result<Picklist> {
         let table = self.table()?;
-        let values = self.entries(&table)?.into_iter().map(|entry| entry.value);
+        let values = self
+            .entries(&table)?
+            .into_iter()
+            .filter_map(|entry| entry.value);
         Ok(Picklist::new(self.key, self.exclude, values))
     }
 
@@ -125,7 +128,8 @@ impl PicklistSpec {
     pub fn write_unmatched(&self, picklist: &Picklist, to: &Destination) -> Result<Pending> {
         let table = self.table()?;
         let mut entries = self.entries(&table)?;
-        entries.retain(|entry| picklist.is_unmatched(&entry.value));
+        let is_unmatched = |value: &String| picklist.is_unmatched(value);
+        entries.retain(|entry| entry.value.as_ref().is_none_or(is_unmatched));
         let mut pending = Pending::default();
         pending.write(to, |out| {
             let mut writer = TableWriter::new(out, Style::Csv);
@@ -145,7 +149,6 @@ impl PicklistSpec {
         }
     }
 
-    /// The rows of `table` that have a value.
     fn entries<'a>(&self, table: &'a Table) -> Result<Vec<Entry<'a>>> {
         // Every other key reads either a name or an md5, so its one column stands for both.
         let (name, md5) = if self.key == Key::Result {
@@ -157,10 +160,9 @@ impl PicklistSpec {
         let mut entries = Vec::new();
         for row in table.rows() {
             let row = row?;
-            if !row.text(md5).is_empty() {
-                let value = self.key.of(row.text(name), row.text(md5));
-                entries.push(Entry { value, row });
-            }
+            let has_value = !row.text(md5).is_empty();
+            let value = has_value.then(|| self.key.of(row.text(name), row.text(md5)));
+            entries.push(Entry { value, row });
         }
         Ok(entries)
     }
@@ -198,6 +200,11 @@ impl Picklist {
         };
         is_matched.store(true, Relaxed);
         !self.exclude
+    }
+
+    /// Whether the values are those to leave out.
+    pub fn excludes(&self) -> bool {
+        self.exclude
     }
 
     fn is_unmatched(&self, value: &str) -> bool {

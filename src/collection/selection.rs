@@ -23,6 +23,8 @@ pub(crate) struct Selection<'a> {
     pub md5: Option<String>,
     /// Text that the name must contain.
     pub name: Option<String>,
+    /// If there is text for both of those, one of them is enough.
+    pub md5_or_name: bool,
 }
 
 /// A condition on a sketch's name, file name and md5.
@@ -77,9 +79,11 @@ impl Selection<'_> {
     fn accepts_names(&self, record: &Record) -> bool {
         let in_md5 = |part: &str| record.md5.to_string().contains(part);
         let in_name = |part: &str| record.label().contains(part);
-        self.patterns.iter().all(|pattern| pattern.accepts(record))
-            && self.md5.as_deref().is_none_or(in_md5)
-            && self.name.as_deref().is_none_or(in_name)
+        let has_texts = match (self.md5.as_deref(), self.name.as_deref()) {
+            (Some(md5), Some(name)) if self.md5_or_name => in_md5(md5) || in_name(name),
+            (md5, name) => md5.is_none_or(in_md5) && name.is_none_or(in_name),
+        };
+        has_texts && self.patterns.iter().all(|pattern| pattern.accepts(record))
     }
 
     /// Narrows the selection to the sketches that can be compared with `params`.

@@ -6,10 +6,11 @@ use super::Compare;
 use crate::collection::{Collection, Found, query};
 use crate::hint::Hint;
 use crate::signature::Record;
+use crate::sketch::Md5;
 use crate::stats::similarity::Accuracy;
 use crate::{Error, Result, Sampling, Scaled, Sketch};
 
-/// What a sketch was before it was made to fit the others.
+/// Where a sketch came from, and what it is called.
 pub(crate) struct Origin {
     pub record: Record,
     /// The path, as given, that led to it.
@@ -34,7 +35,7 @@ impl Compare {
 pub(crate) struct Loader<'a> {
     pub compare: &'a Compare,
     pub collection: &'a Collection,
-    /// Downsample each sketch to this first.
+    /// Downsample each finer sketch to this first.
     pub scaled: Option<Scaled>,
     /// Refuse a sketch without abundances, for which the angle would become a Jaccard index.
     pub require_abundance: bool,
@@ -50,13 +51,14 @@ impl Loader<'_> {
             )));
         }
         let source = self.collection.source(locator);
-        let signature = match self.scaled {
+        let is_fine_enough = |wanted: &Scaled| signature.sketch().scaled() < Some(*wanted);
+        let signature = match self.scaled.filter(is_fine_enough) {
             Some(scaled) => query::at_scaled(&signature, scaled, &source.path)?,
             None => signature,
         };
         let argument = &self.collection.arguments()[source.argument];
         let origin = Origin {
-            record,
+            record: signature.record(),
             argument: argument.to_string_lossy().into_owned(),
         };
         Ok(self.compare.member(origin, signature.into_sketch()))
@@ -70,6 +72,14 @@ pub(crate) struct Members(pub(super) Vec<Member>);
 impl Members {
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    /// The coarsest scaled among the sketches.
+    pub fn scaled(&self) -> Option<Scaled> {
+        self.0
+            .iter()
+            .filter_map(|member| member.sketch.scaled())
+            .max()
     }
 
     pub fn push(&mut self, member: Member) -> Result<()> {
@@ -94,7 +104,11 @@ impl Members {
         }
         log::info!("the sketches are compared at {coarsest}, the coarsest among them");
         self.0.par_iter_mut().try_for_each(|member| {
-            member.sketch = member.sketch.downsampled(coarsest)?.into_owned();
+            if member.sketch.params().sampling != coarsest {
+                member.sketch = member.sketch.downsampled(coarsest)?.into_owned();
+                // sourmash labels a row with the md5 of what was compared.
+                member.origin.record.md5 = Md5::of(&member.sketch);
+            }
             Ok(())
         })
     }

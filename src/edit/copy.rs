@@ -60,7 +60,7 @@ pub(crate) fn split(
     let encode = |Found { signature, .. }| Ok((signature.record(), format.encode_one(signature)));
     let mut names = FileNames::default();
     let mut written = 0;
-    inputs.scan(IfNone::Fail, encode, |(record, encoded)| {
+    inputs.scan(IfNone::Warn, encode, |(record, encoded)| {
         let name = names.next(&record) + extension;
         let mut writer = Writer::create(&Target::within(folder, &name)?)?;
         writer.put(encoded)?;

@@ -45,8 +45,7 @@ impl Job {
     pub fn read(tables: &[PathBuf], request: &Request, existing: &Collection) -> Result<Self> {
         let mut done = Vec::new();
         existing.records(&Selection::default(), false, |source, record| {
-            let location = source.path.to_string_lossy().into_owned();
-            done.push(Record { location, ..record });
+            done.push(existing.located(source, record));
             Ok(())
         })?;
         let mut reader = Reader {

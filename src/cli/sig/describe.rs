@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::cli::args::{Inputs, Kind};
+use crate::cli::args::{Debug, Inputs, Kind};
 use crate::cli::{Outcome, progress, terminal};
 use crate::collection::query;
 use crate::io::output::Plan;
@@ -53,6 +53,8 @@ pub(in crate::cli) struct Fileinfo {
     /// Read every sketch instead of trusting the manifest
     #[arg(long)]
     rebuild_manifest: bool,
+    #[command(flatten)]
+    debug: Debug,
     /// Try every file in a directory or zip, and skip unreadable ones with a warning
     #[arg(short, long)]
     force: bool,
@@ -61,6 +63,7 @@ pub(in crate::cli) struct Fileinfo {
 impl Fileinfo {
     pub fn run(self) -> Outcome {
         let collection = query::open(vec![self.path], self.force, &Plan::new())?;
+        self.debug.list(&collection);
         let inventory = progress::reading(&collection, || {
             Inventory::of(&collection, self.rebuild_manifest)
         })?;

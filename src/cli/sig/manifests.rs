@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use crate::cli::args::Inputs;
+use crate::cli::args::{Debug, Inputs};
 use crate::cli::{Outcome, progress, usage};
 use crate::collection::query;
 use crate::edit::listing::{NewManifest, Paths};
@@ -41,6 +41,8 @@ pub(in crate::cli) struct Manifest {
     no_rebuild_manifest: bool,
     #[arg(long, alias = "v4", hide = true)]
     rebuild_manifest: bool,
+    #[command(flatten)]
+    debug: Debug,
     /// Try every file in a directory or zip, and skip unreadable ones with a warning
     #[arg(short, long)]
     force: bool,
@@ -51,6 +53,7 @@ impl Manifest {
         let plan = Plan::new();
         let manifest = self.manifest_format.declare(&plan, &self.output)?;
         let collection = query::open(vec![self.location], self.force, &plan)?;
+        self.debug.list(&collection);
         let rebuild = !self.no_rebuild_manifest;
         let pending = progress::reading(&collection, || manifest.describe(&collection, rebuild))?;
         Ok(pending.commit()?)
@@ -84,7 +87,7 @@ impl Pointing {
     fn paths(&self) -> Paths {
         if self.abspath {
             Paths::Absolute
-        } else if self.relpath || (self.v5 && !self.no_relpath) {
+        } else if self.relpath || (self.v5 && !self.no_relpath && !self.no_abspath) {
             Paths::Relative
         } else {
             Paths::AsGiven

@@ -10,6 +10,7 @@ use crate::cli::{Outcome, terminal, usage};
 use crate::collection::{IfNone, Pattern};
 use crate::edit::listing::{self, NewManifest};
 use crate::edit::{Change, copy};
+use crate::io::input;
 use crate::io::output::{Pending, Plan};
 use crate::report::signatures as report;
 
@@ -57,7 +58,8 @@ impl Extract {
         let plan = Plan::new();
         let to = self.to.declare(&plan)?;
         let inputs = self.inputs.open(&plan)?;
-        let subset = self.containing.narrow(&inputs);
+        let mut subset = self.containing.narrow(&inputs);
+        subset.selection.md5_or_name = true;
         to.copy(&subset, Change::Nothing, IfNone::Fail)
     }
 }
@@ -78,10 +80,10 @@ pub(in crate::cli) struct Grep {
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Write no signatures
-    #[arg(long, alias = "no-signatures-output", conflicts_with_all = ["output", "append"])]
+    #[arg(long, alias = "no-signatures-output", conflicts_with = "append")]
     silent: bool,
     /// Print the number of matches in each input, and write no signatures
-    #[arg(short, long, conflicts_with_all = ["output", "append"])]
+    #[arg(short, long, conflicts_with = "append")]
     count: bool,
     /// lauter never needs a manifest
     #[arg(long, hide = true)]
@@ -97,6 +99,9 @@ impl Grep {
         let pattern = self.pattern()?;
         let plan = Plan::new();
         let writes_signatures = !self.silent && !self.count;
+        if !writes_signatures && !input::is_standard(&self.to.output) {
+            log::warn!("--silent and --count write no signatures, so -o is not used");
+        }
         let to = writes_signatures
             .then(|| self.to.declare(&plan))
             .transpose()?;

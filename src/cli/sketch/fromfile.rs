@@ -25,7 +25,7 @@ pub(in crate::cli) struct Args {
     #[command(flatten)]
     recipe: Recipe,
     /// Write the signatures here
-    #[arg(short, long, alias = "output", value_name = "FILE", required_unless_present_any = ["output_csv_info", "output_manifest_matching"])]
+    #[arg(short, long, alias = "output", value_name = "FILE")]
     output_signatures: Option<PathBuf>,
     /// Keep the signatures that the output holds now
     #[arg(long, alias = "force-output-already-exists")]
@@ -40,7 +40,7 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "FILE")]
     output_csv_info: Option<PathBuf>,
     /// Write a manifest of the sketches that were done already
-    #[arg(long, value_name = "FILE", requires = "already_done")]
+    #[arg(long, value_name = "FILE")]
     output_manifest_matching: Option<PathBuf>,
     /// List every repeated name, instead of stopping at the first
     #[arg(long)]
@@ -66,6 +66,10 @@ impl Args {
         drop(existing);
         plan.reads(job.files())?;
 
+        if output.is_none() {
+            let files = job.files().count();
+            log::info!("{files} files are to be sketched; add -o to do so");
+        }
         let mut pending = Pending::default();
         pending.add_if(&matching, |to| job.stage_done(to))?;
         pending.write_if(&csv_info, |out| job.write_to_do(out))?;
