@@ -28,6 +28,7 @@ pub(crate) enum Hint {
     Flatten,
     FlattenOrInflate,
     ChooseManifestPaths,
+    TryEveryFile,
     Downsample,
     ChooseOneKind,
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use regex::{Regex, RegexBuilder};
 
-use super::{Outcome, progress, usage};
+use super::{Outcome, manner, progress, usage};
 use crate::collection::overlaps::Threshold;
-use crate::collection::writer::{Target, Writer};
+use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, IfNone, Pattern, Picklist, PicklistSpec, Selection, Subset};
 use crate::io::output::Plan;
 use crate::io::{input, text};
@@ -151,6 +151,7 @@ impl Select {
         let collection = Collection::open_with(paths, force)?;
         plan.reads(collection.files())?;
         self.debug.list(&collection);
+        self.check_patterns(&collection)?;
         let selected = Selected {
             collection,
             picklist,
@@ -164,6 +165,22 @@ impl Select {
             picklist.require_all_matched()?;
         }
         Ok(selected)
+    }
+
+    fn check_patterns(&self, collection: &Collection) -> Result<()> {
+        let patterns = self
+            .include_db_pattern
+            .iter()
+            .chain(&self.exclude_db_pattern)
+            .count();
+        if patterns == 0 {
+            return Ok(());
+        }
+        manner::refuse_if(
+            patterns > 1 || self.picklist.is_some(),
+            "give only one of --picklist, --include-db-pattern and --exclude-db-pattern",
+        )?;
+        manner::require_manifests(collection, "select from it with --picklist")
     }
 }
 
@@ -317,12 +334,22 @@ pub(super) fn with_listed(
 }
 
 /// Opens an output for signatures. With `append`, it starts with what the file holds now.
+/// sourmash always adds to a zip or a SQLite database.
 pub(super) fn signature_writer(target: &Target, append: bool) -> Result<Writer> {
     let mut writer = Writer::create(target)?;
-    if append {
+    if manner::is_sourmash() {
+        writer.store_copies_once();
+    }
+    if append || (manner::is_sourmash() && is_archive(target.path())) {
         writer.keep_existing()?;
     }
     Ok(writer)
+}
+
+fn is_archive(path: &Path) -> bool {
+    // A workflow may have made an empty file in advance.
+    let has_content = input::file_size(path).is_some_and(|bytes| bytes > 0);
+    has_content && matches!(Format::of(path), Format::Zip | Format::Sqlite)
 }
 
 pub(super) fn report_written(sketches: usize, path: &Path) {

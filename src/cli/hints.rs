@@ -27,6 +27,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::Flatten => "add --flatten",
         Hint::FlattenOrInflate => "add --flatten or --abundances-from",
         Hint::ChooseManifestPaths => "add --relpath or --abspath",
+        Hint::TryEveryFile => "--force lists it",
         Hint::Downsample => "bring them to one sampling with `lauter sig downsample`",
         Hint::ChooseOneKind => "choose one kind with -k or a molecule flag",
 

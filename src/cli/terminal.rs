@@ -6,7 +6,7 @@ use std::path::Path;
 use console::style;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
-use super::progress;
+use super::{manner, progress};
 use crate::Result;
 use crate::error::InFile;
 use crate::io::output::{Destination, Plan};
@@ -64,6 +64,11 @@ pub(super) fn is_quiet() -> bool {
     log::max_level() < LevelFilter::Info
 }
 
+/// Whether `-q` hides even the results that go to no file, as it does in sourmash.
+pub(super) fn is_silent() -> bool {
+    is_quiet() && manner::is_sourmash()
+}
+
 /// Prints a result.
 pub(super) fn print(
     content: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
@@ -87,7 +92,7 @@ pub(super) fn show(
     saved: Option<&Destination>,
     content: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
 ) -> Result<()> {
-    if plan.uses_stdout() || (is_quiet() && saved.is_some()) {
+    if plan.uses_stdout() || (is_quiet() && saved.is_some()) || is_silent() {
         return Ok(());
     }
     match print(content) {

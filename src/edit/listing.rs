@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::collection::writer::manifest::ManifestWriter;
 use crate::collection::{Collection, Selection, Subset, absolute};
 use crate::hint::Hint;
+use crate::io::names::has_signature_name;
 use crate::io::output::{Destination, Pending, Plan, folder_of};
 use crate::signature::{Record, manifest};
 use crate::{Error, Result};
@@ -56,10 +57,25 @@ impl NewManifest {
     }
 
     /// Lists each sketch by its place within `collection`. With `rebuild`, every sketch is read,
-    /// even if the collection has a manifest.
-    pub fn describe(&self, collection: &Collection, rebuild: bool) -> Result<Pending> {
+    /// even if the collection has a manifest. With `by_name`, a member of a zip is listed only if
+    /// it is named like a signature.
+    pub fn describe(
+        &self,
+        collection: &Collection,
+        rebuild: bool,
+        by_name: bool,
+    ) -> Result<Pending> {
         let mut writer = self.writer()?;
         collection.records(&Selection::default(), rebuild, |source, record| {
+            let member = Path::new(&record.location);
+            if by_name && source.is_zip() && !has_signature_name(member) {
+                log::warn!(
+                    "`{}` is not named like a signature, so it is left out{}",
+                    member.display(),
+                    Hint::TryEveryFile
+                );
+                return Ok(());
+            }
             writer.add(&collection.located(source, record))
         })?;
         writer.finish()

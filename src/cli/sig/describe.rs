@@ -24,7 +24,7 @@ impl Describe {
         let plan = Plan::new();
         let csv = plan.file_if(&self.csv)?;
         let inputs = self.inputs.open(&plan)?;
-        let mut is_printing = !plan.uses_stdout();
+        let mut is_printing = !plan.uses_stdout() && !terminal::is_silent();
         let print = |text: &str| {
             if !is_printing {
                 return Ok(());

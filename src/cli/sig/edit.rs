@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Containing, OutputArgs};
 use crate::cli::args::{self, Inputs};
-use crate::cli::{Outcome, usage};
+use crate::cli::{Outcome, manner, usage};
 use crate::collection::IfNone;
 use crate::collection::query;
 use crate::collection::writer::in_place;
@@ -171,7 +171,12 @@ impl Inflate {
         let inputs = self.inputs.open(&plan)?;
         let mut subset = inputs.subset();
         subset.selection.like = Some(*abundances.params());
-        to.copy(&subset, Change::Inflate(&abundances), IfNone::Warn)
+        let if_none = if manner::is_sourmash() {
+            IfNone::Fail
+        } else {
+            IfNone::Warn
+        };
+        to.copy(&subset, Change::Inflate(&abundances), if_none)
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::ManifestNeed;
 use crate::Result;
 use crate::cli::args::{Debug, Inputs};
-use crate::cli::{Outcome, progress, usage};
+use crate::cli::{Outcome, manner, progress, usage};
 use crate::collection::query;
 use crate::edit::listing::{NewManifest, Paths};
 use crate::io::output::{Pending, Plan};
@@ -52,10 +53,17 @@ impl Manifest {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
         let manifest = self.manifest_format.declare(&plan, &self.output)?;
+        if !self.force {
+            manner::require_new(&self.output, "--force")?;
+        }
         let collection = query::open(vec![self.location], self.force, &plan)?;
         self.debug.list(&collection);
         let rebuild = !self.no_rebuild_manifest;
-        let pending = progress::reading(&collection, || manifest.describe(&collection, rebuild))?;
+        // sourmash rebuilds a zip's manifest from the members that are named like signatures.
+        let by_name = manner::is_sourmash() && rebuild && !self.force;
+        let pending = progress::reading(&collection, || {
+            manifest.describe(&collection, rebuild, by_name)
+        })?;
         Ok(pending.commit()?)
     }
 }
@@ -78,9 +86,6 @@ struct Pointing {
     v5: bool,
     #[arg(long, hide = true)]
     v4: bool,
-    /// lauter never needs a manifest
-    #[arg(long, hide = true)]
-    no_require_manifest: bool,
 }
 
 impl Pointing {
@@ -109,6 +114,8 @@ pub(in crate::cli) struct Collect {
     #[arg(long)]
     merge_previous: bool,
     #[command(flatten)]
+    manifests: ManifestNeed,
+    #[command(flatten)]
     pointing: Pointing,
     #[command(flatten)]
     inputs: Inputs,
@@ -119,9 +126,11 @@ impl Collect {
         let plan = Plan::new();
         let manifest = self.manifest_format.declare(&plan, &self.output)?;
         let inputs = self.inputs.open(&plan)?;
+        self.manifests.check(&inputs)?;
         let earlier = if self.merge_previous {
             manifest.existing_rows()?
         } else {
+            manner::require_new(&self.output, "--merge-previous")?;
             Vec::new()
         };
         let paths = self.pointing.paths();
@@ -149,6 +158,8 @@ pub(in crate::cli) struct Check {
     #[arg(long)]
     fail_if_missing: bool,
     #[command(flatten)]
+    manifests: ManifestNeed,
+    #[command(flatten)]
     pointing: Pointing,
     #[command(flatten)]
     inputs: Inputs,
@@ -167,16 +178,27 @@ impl Check {
         };
         let inputs = self.inputs.open(&plan)?;
         let picklist = inputs.picklist.as_ref().expect("a picklist was given");
+        self.manifests.check(&inputs)?;
+        manner::refuse_if(
+            picklist.excludes() && missing.is_some(),
+            "nothing can be missing from a picklist that excludes",
+        )?;
 
         // Either way through the sketches tells the picklist which of its values match.
         let subset = inputs.subset();
         let mut pending = Pending::default();
-        if let Some(manifest) = &matching {
+        let has_nothing =
+            |path| Ok::<_, crate::Error>(manner::omits_empty(path) && subset.count()? == 0);
+        if let Some((manifest, path)) = matching.as_ref().zip(self.save_manifest_matching.as_ref())
+            && !has_nothing(path)?
+        {
             let paths = self.pointing.paths();
             pending.add(inputs.reading(|| manifest.point_to(&subset, paths, &[]))?);
         } else {
             subset.count()?;
         }
+        let missing = missing
+            .filter(|to| !(manner::omits_empty(to.path()) && picklist.unmatched().is_empty()));
         pending.add_if(&missing, |to| spec.write_unmatched(picklist, to))?;
         pending.commit()?;
         match picklist.require_all_matched() {

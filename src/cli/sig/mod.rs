@@ -12,11 +12,12 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::args::{self, Selected};
-use super::progress;
+use super::{manner, progress};
 use crate::Result;
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset};
 use crate::edit::{Change, copy};
+use crate::io::names::has_signature_name;
 use crate::io::output::{Pending, Plan};
 pub(super) use exchange::ImportCsv;
 
@@ -88,6 +89,22 @@ struct OutputArgs {
     append: bool,
 }
 
+#[derive(clap::Args)]
+struct ManifestNeed {
+    /// Only in sourmash's manner is a database without a manifest refused
+    #[arg(long, hide = true)]
+    no_require_manifest: bool,
+}
+
+impl ManifestNeed {
+    fn check(&self, inputs: &Selected) -> Result<()> {
+        if self.no_require_manifest {
+            return Ok(());
+        }
+        manner::require_manifests(&inputs.collection, "add --no-require-manifest")
+    }
+}
+
 /// A choice of sketches by a part of their md5 or name.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Selection")]
@@ -111,6 +128,10 @@ impl Containing {
 
 impl OutputArgs {
     fn declare(&self, plan: &Plan) -> Result<SignatureOutput> {
+        // sourmash writes a plain signature file last, so scripts change one in place.
+        if manner::is_sourmash() && has_signature_name(&self.output) {
+            plan.edits_in_place(&self.output);
+        }
         Ok(SignatureOutput {
             target: Target::declare(plan, &self.output)?,
             append: self.append,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use regex::RegexBuilder;
 
-use super::{Containing, OutputArgs};
+use super::{Containing, ManifestNeed, OutputArgs};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, terminal, usage};
 use crate::collection::{IfNone, Pattern};
@@ -85,9 +85,8 @@ pub(in crate::cli) struct Grep {
     /// Print the number of matches in each input, and write no signatures
     #[arg(short, long, conflicts_with = "append")]
     count: bool,
-    /// lauter never needs a manifest
-    #[arg(long, hide = true)]
-    no_require_manifest: bool,
+    #[command(flatten)]
+    manifests: ManifestNeed,
     #[command(flatten)]
     to: OutputArgs,
     #[command(flatten)]
@@ -111,6 +110,7 @@ impl Grep {
             .map(|path| NewManifest::csv(&plan, path))
             .transpose()?;
         let inputs = self.inputs.open(&plan)?;
+        self.manifests.check(&inputs)?;
         let mut matches = inputs.subset();
         matches.selection.patterns.push(pattern);
 

@@ -104,6 +104,14 @@ impl Writer {
         Ok(())
     }
 
+    /// In a zip, lets exact copies of a signature share one member, as sourmash does. They are then
+    /// read back as one.
+    pub fn store_copies_once(&mut self) {
+        if let Sink::Zip(zip) = &mut self.sink {
+            zip.store_copies_once();
+        }
+    }
+
     /// Stores a taxonomy as gzipped CSV, if the container is an index.
     pub fn store_taxonomy(&mut self, stored: Vec<u8>) {
         if let Sink::Index(builder) = &mut self.sink {

@@ -1,6 +1,7 @@
 //! Writes sourmash's zip layout: one gzipped signature in each member, then the manifest.
 
 use std::collections::HashMap;
+use std::hash::BuildHasher;
 use std::io;
 
 use flate2::write::DeflateEncoder;
@@ -21,6 +22,8 @@ pub(super) struct ZipWriter {
     manifest: CsvWriter<flate2::CrcWriter<DeflateEncoder<Vec<u8>>>>,
     /// How many members have each md5.
     twins: HashMap<Md5, u32>,
+    /// If copies are stored once: the member that has each sketch's md5 and each digest of its bytes.
+    originals: Option<HashMap<(Md5, u64), String>>,
 }
 
 impl ZipWriter {
@@ -32,14 +35,26 @@ impl ZipWriter {
             archive: zip_writer::ZipWriter::new(Output::create(destination)?),
             manifest,
             twins: HashMap::new(),
+            originals: None,
         })
+    }
+
+    pub fn store_copies_once(&mut self) {
+        self.originals = Some(HashMap::new());
     }
 
     pub fn add(&mut self, record: Record, stored: &[u8]) -> io::Result<()> {
         let earlier = self.twins.entry(record.md5).or_default();
-        let suffix = twin_suffix(*earlier);
+        let location = format!("signatures/{}.sig.gz{}", record.md5, twin_suffix(*earlier));
+        if let Some(originals) = &mut self.originals {
+            let content = (record.md5, originals.hasher().hash_one(stored));
+            let original = originals.entry(content).or_insert_with(|| location.clone());
+            if *original != location {
+                let location = original.clone();
+                return self.manifest.row(&Record { location, ..record });
+            }
+        }
         *earlier += 1;
-        let location = format!("signatures/{}.sig.gz{suffix}", record.md5);
         // The member is gzipped already, so deflating it again would gain nothing.
         self.archive.add(Member::uncompressed(&location, stored))?;
         self.manifest.row(&Record { location, ..record })
