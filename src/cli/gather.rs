@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::args::{EmptyDatabases, Selected, Thresholds, Tuning};
 use super::query::QueryArgs;
-use super::{Outcome, terminal};
+use super::{Outcome, manner, terminal};
 use crate::collection::overlaps::Request;
 use crate::collection::writer::Target;
 use crate::io::output::Plan;
 use crate::report::gather::{self as report, GatherFiles, PrefetchFiles, QueryReport};
-use crate::{Gather, Result, Signature};
+use crate::{Gather, Gathered, Result, Signature};
 
 /// Decompose a sample into the reference genomes that it contains
 ///
@@ -45,7 +45,7 @@ pub(super) struct Args {
     no_prefetch: bool,
     #[arg(long, hide = true)]
     prefetch: bool,
-    /// Write the CSV even if nothing matches (lauter always does)
+    /// Write the CSV even if nothing matches (only needed under the name sourmash)
     #[arg(long)]
     create_empty_results: bool,
     #[command(flatten)]
@@ -64,7 +64,7 @@ pub(super) struct Settings {
     ignore_abundance: bool,
     /// Add 95% intervals for the ANI columns
     #[arg(long)]
-    estimate_ani_ci: bool,
+    pub estimate_ani_ci: bool,
     #[command(flatten)]
     empty: EmptyDatabases,
 }
@@ -109,6 +109,7 @@ impl Args {
             &plan,
             self.tuning.is_linear(),
             |query, databases, check_md5| {
+                manner::require_hashes(query)?;
                 let collection = &databases.collection;
                 let request = self.settings.request(databases);
                 let overlaps = collection.overlaps_of(query.sketch(), &request)?;
@@ -116,7 +117,7 @@ impl Args {
                 let found = found?;
 
                 let report = self.settings.report(query);
-                files
+                self.without_empty(files.clone(), &found)
                     .stage(report, &overlaps, &found, collection)?
                     .commit()?;
                 if found.matches.is_empty() {
@@ -142,10 +143,27 @@ impl Args {
             prefetch: PrefetchFiles {
                 csv: plan.file_if(&self.save_prefetch_csv)?,
                 matches: Target::declare_if(plan, &self.save_prefetch)?,
+                as_sourmash: manner::is_sourmash(),
                 ..PrefetchFiles::default()
             },
             matches: Target::declare_if(plan, &self.save_matches)?,
             unassigned: Target::declare_if(plan, &self.output_unassigned)?,
+            omits_lone_header: manner::is_sourmash(),
         })
+    }
+
+    /// Drops the outputs that sourmash does not write when they would be empty.
+    fn without_empty(&self, mut files: GatherFiles, found: &Gathered) -> GatherFiles {
+        let is_omitted = |target: &mut Target| manner::omits_empty(target.path());
+        if found.matches.is_empty() {
+            files.matches.take_if(is_omitted);
+            files
+                .csv
+                .take_if(|csv| !self.create_empty_results && manner::omits_empty(csv.path()));
+        }
+        if found.taken.iter().all(|&is_taken| is_taken) {
+            files.unassigned.take_if(is_omitted);
+        }
+        files
     }
 }

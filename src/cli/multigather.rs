@@ -56,6 +56,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
+        if self.settings.estimate_ani_ci && manner::is_sourmash() {
+            log::warn!(
+                "sourmash's multigather writes no intervals, so --estimate-ani-ci is not used"
+            );
+        }
         let plan = Plan::new();
         let folder = plan.folder(&self.output_dir)?;
         let mut databases = self.select.open(self.db.clone(), self.force, &plan)?;
@@ -71,10 +76,18 @@ impl Args {
             scaled: self.scaled,
             md5_in_base: self.output_add_query_md5sum,
             allow_same_base: self.force_allow_overwrite_output,
+            skip_unfit: manner::is_sourmash(),
         };
-        let stage = |query: &Query, overlaps: &Overlaps, found| {
-            let files = GatherFiles::within(&folder, &query.base, &self.extension)?;
-            let report = self.settings.report(&query.signature);
+        let stage = |query: &Query, overlaps: &Overlaps, found: Gathered| {
+            let mut files = GatherFiles::within(&folder, &query.base, &self.extension)?;
+            let mut report = self.settings.report(&query.signature);
+            if manner::is_sourmash() {
+                files.omits_lone_header = true;
+                files
+                    .unassigned
+                    .take_if(|to| found.matches.is_empty() && manner::omits_empty(to.path()));
+                report.intervals = false;
+            }
             let pending = files.stage(report, overlaps, &found, &databases.collection)?;
             Ok(Staged {
                 found,

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::args::{Thresholds, Tuning};
 use super::query::QueryArgs;
+use super::{Outcome, manner};
 use crate::collection::overlaps::Request;
 use crate::collection::writer::Target;
 use crate::io::output::Plan;
@@ -47,12 +47,14 @@ impl Args {
             matches: Target::declare_if(&plan, &self.save_matches)?,
             known: Target::declare_if(&plan, &self.save_matching_hashes)?,
             unknown: Target::declare_if(&plan, &self.save_unmatched_hashes)?,
+            as_sourmash: manner::is_sourmash(),
         };
         self.query.with(
             &plan,
             self.tuning.is_linear(),
             |query, databases, check_md5| {
                 check_md5();
+                manner::require_hashes(query)?;
                 let collection = &databases.collection;
                 let request = Request {
                     selection: databases.selection(),
@@ -61,6 +63,10 @@ impl Args {
                     allow_all_unusable: false,
                 };
                 let overlaps = collection.overlaps_of(query.sketch(), &request)?;
+                if overlaps.hits.is_empty() && manner::is_sourmash() {
+                    let selected = databases.subset().count()?;
+                    manner::refuse_if(selected == 0, "no sketch of the databases is selected")?;
+                }
                 let report = QueryReport {
                     query,
                     intervals: self.estimate_ani_ci,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::args::{self, EmptyDatabases};
 use super::query::QueryArgs;
-use super::{Outcome, terminal};
+use super::{Outcome, manner, terminal};
 use crate::collection::overlaps::Request;
 use crate::collection::query::copy_in_order;
 use crate::collection::writer::Target;
@@ -77,6 +77,9 @@ impl Args {
 
                 let mut pending = Pending::default();
                 pending.write_if(&output, |out| {
+                    if found.is_empty() && manner::is_sourmash() {
+                        return Ok(());
+                    }
                     report::csv(out, query, &found, collection, search.intervals)
                 })?;
                 pending.add_if(&save_matches, |to| {

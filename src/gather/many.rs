@@ -32,6 +32,8 @@ pub(crate) struct Multigather<'a> {
     pub md5_in_base: bool,
     /// Accept queries with the same base, although the later one will replace the other's outputs.
     pub allow_same_base: bool,
+    /// Pass over num sketches and empty ones, with a warning.
+    pub skip_unfit: bool,
 }
 
 impl Multigather<'_> {
@@ -46,7 +48,15 @@ impl Multigather<'_> {
     ) -> Result<()> {
         let mut bases = HashSet::new();
         let mut batch = Vec::new();
+        let mut is_any_selected = false;
         let census = queries.for_each(selection, |found| {
+            is_any_selected = true;
+            let sketch = found.signature.sketch();
+            if self.skip_unfit && (sketch.is_empty() || sketch.scaled().is_none()) {
+                let name = found.signature.record().label();
+                log::warn!("`{name}` is empty or not a scaled sketch, so it is skipped");
+                return Ok(());
+            }
             let query = self.prepare(queries, found)?;
             if !bases.insert(query.base.clone()) && !self.allow_same_base {
                 return Err(Error::invalid(format_args!(
@@ -61,7 +71,7 @@ impl Multigather<'_> {
             batch.push(query);
             Ok(())
         })?;
-        if bases.is_empty() {
+        if !is_any_selected {
             return Err(Error::invalid(format_args!(
                 "no query is as asked for; the files have {}",
                 describe_kinds(&census.kinds())

@@ -10,7 +10,7 @@ use crate::gather::parts::{Split, unassigned};
 use crate::io::output::{Destination, Folder, Pending};
 
 /// The outputs about all the genomes that reach the threshold.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PrefetchFiles {
     pub csv: Option<Destination>,
     pub matches: Option<Target>,
@@ -18,6 +18,9 @@ pub(crate) struct PrefetchFiles {
     pub known: Option<Target>,
     /// The hashes of the query that none has.
     pub unknown: Option<Target>,
+    /// Write the CSV to the letter as sourmash does: without rows it has no header, and it gives the
+    /// query's size before any downsampling to a match.
+    pub as_sourmash: bool,
 }
 
 impl PrefetchFiles {
@@ -28,7 +31,10 @@ impl PrefetchFiles {
         databases: &Collection,
     ) -> Result<Pending> {
         let mut pending = Pending::default();
-        pending.write_if(&self.csv, |out| report.prefetch_csv(out, overlaps))?;
+        pending.write_if(&self.csv, |out| match self.as_sourmash {
+            true if overlaps.hits.is_empty() => Ok(()),
+            whole_query => report.prefetch_csv(out, overlaps, whole_query),
+        })?;
         pending.add_if(&self.matches, |to| {
             query::copy_out(databases, overlaps.hits.iter().map(|hit| hit.locator), to)
         })?;
@@ -42,12 +48,15 @@ impl PrefetchFiles {
 }
 
 /// The outputs of a gather.
+#[derive(Clone)]
 pub(crate) struct GatherFiles {
     pub csv: Option<Destination>,
     pub ties: Option<Destination>,
     pub prefetch: PrefetchFiles,
     pub matches: Option<Target>,
     pub unassigned: Option<Target>,
+    /// Leave the header out of a CSV without rows, as sourmash does.
+    pub omits_lone_header: bool,
 }
 
 impl GatherFiles {
@@ -61,6 +70,7 @@ impl GatherFiles {
             prefetch: PrefetchFiles::default(),
             matches: Some(target("matches.sig")?),
             unassigned: Some(target(&format!("unassigned{extension}"))?),
+            omits_lone_header: false,
         })
     }
 
@@ -72,7 +82,10 @@ impl GatherFiles {
         databases: &Collection,
     ) -> Result<Pending> {
         let mut pending = Pending::default();
-        pending.write_if(&self.csv, |out| report.gather_csv(out, found))?;
+        pending.write_if(&self.csv, |out| match self.omits_lone_header {
+            true if found.matches.is_empty() => Ok(()),
+            _ => report.gather_csv(out, found),
+        })?;
         pending.write_if(&self.ties, |out| ties_csv(out, found))?;
         pending.add(self.prefetch.stage(report, overlaps, databases)?);
         pending.add_if(&self.matches, |to| {

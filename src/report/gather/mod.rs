@@ -12,6 +12,7 @@ use crate::gather::{Gathered, Match};
 use crate::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::signature::Signature;
 use crate::stats::ani::Pair;
+use crate::{Sampling, Scaled};
 pub(crate) use files::{GatherFiles, PrefetchFiles};
 
 const GATHER_COLUMNS: &str = "intersect_bp f_orig_query f_match f_unique_to_query f_unique_weighted average_abund
@@ -44,20 +45,21 @@ pub(crate) struct QueryReport<'a> {
 }
 
 impl<'a> QueryReport<'a> {
-    /// The cells under [`QUERY_COLUMNS`].
-    fn query_cells(self, pair: &Pair, weighted: bool) -> Vec<Cell<'a>> {
+    /// The cells under [`QUERY_COLUMNS`]. The query's size is given at `scaled`.
+    fn query_cells(self, pair: &Pair, scaled: Scaled, weighted: bool) -> Vec<Cell<'a>> {
         let query = self.query;
+        let hashes = Sampling::Scaled(scaled).kept(query.sketch().hashes());
         let query_ani = pair.ani(pair.left);
         let match_ani = pair.ani(pair.right);
         cells![
             query.filename(),
             query.name(),
             query.md5().short(),
-            pair.scaled.bp(pair.left.hashes),
+            scaled.bp(hashes),
             pair.k.get(),
             query.sketch().params().molecule.name(),
             pair.scaled.get(),
-            pair.left.hashes,
+            hashes,
             weighted,
             query_ani,
             match_ani,
@@ -92,7 +94,7 @@ impl<'a> QueryReport<'a> {
             weight_so_far += genome.weight;
             let mut row = match_cells(genome);
             row.extend(cells![rank, genome.pair.scaled.bp(unclaimed)]);
-            row.extend(self.query_cells(&genome.pair, found.weighted));
+            row.extend(self.query_cells(&genome.pair, genome.pair.scaled, found.weighted));
             row.extend(cells![
                 found.weighted.then_some(genome.weight),
                 weight_so_far,
@@ -104,7 +106,13 @@ impl<'a> QueryReport<'a> {
         table.finish().map(drop)
     }
 
-    pub fn prefetch_csv(self, sink: impl Write, overlaps: &'a Overlaps) -> io::Result<()> {
+    /// With `whole_query`, the query's size is given at its own scaled instead of the comparison's.
+    pub fn prefetch_csv(
+        self,
+        sink: impl Write,
+        overlaps: &'a Overlaps,
+        whole_query: bool,
+    ) -> io::Result<()> {
         let mut table = self.start_table(sink, &[PREFETCH_COLUMNS, QUERY_COLUMNS])?;
         for hit in &overlaps.hits {
             let pair = hit.pair(&overlaps.query);
@@ -122,7 +130,8 @@ impl<'a> QueryReport<'a> {
                 record.md5.short(),
                 own_scaled.map(|scaled| scaled.bp(record.hashes)),
             ];
-            row.extend(self.query_cells(&pair, false));
+            let query_scaled = self.query.sketch().scaled().filter(|_| whole_query);
+            row.extend(self.query_cells(&pair, query_scaled.unwrap_or(pair.scaled), false));
             row.extend(self.interval_cells(&pair));
             table.row(row)?;
         }
