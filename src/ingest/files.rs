@@ -25,6 +25,7 @@ pub(crate) struct Job {
     /// sourmash stores the sketches of one parameter string as one JSON record.
     groups: Vec<Vec<Params>>,
     unit: Unit,
+    skips_empty: bool,
 }
 
 impl Job {
@@ -44,6 +45,15 @@ impl Job {
             samples,
             groups,
             unit,
+            skips_empty: false,
+        }
+    }
+
+    /// Sets whether an input without records gives no sketch, instead of an empty one.
+    pub fn skip_empty(self, skips_empty: bool) -> Self {
+        Self {
+            skips_empty,
+            ..self
         }
     }
 
@@ -65,6 +75,7 @@ impl Job {
         let mut outputs = OwnOutputs::new(targets);
         let outcome = self.run(sketcher, Format::Json, |file, encoded| match encoded {
             Some(encoded) => outputs.put(file, encoded),
+            None if self.skips_empty && !outputs.matters(file) => Ok(()),
             None => outputs.end(file),
         });
         let committed = outputs.commit();
@@ -87,9 +98,14 @@ impl Job {
                 deliver(sample, encoded)
             })?;
         } else {
-            sketcher.samples(&self.samples, encode, |sample, encoded| {
-                units += 1;
-                deliver(sample, Some(encoded?))?;
+            let unless_skipped = |sample, sketched: Sketched| {
+                (sketched.records > 0 || !self.skips_empty).then(|| encode(sample, sketched))
+            };
+            sketcher.samples(&self.samples, unless_skipped, |sample, encoded| {
+                if let Some(encoded) = encoded? {
+                    units += 1;
+                    deliver(sample, Some(encoded))?;
+                }
                 deliver(sample, None)
             })?;
         }

@@ -75,6 +75,11 @@ impl<'a> OwnOutputs<'a> {
         self.open.insert(writer).put(signatures)
     }
 
+    /// Whether the output of the current input has a signature, or an earlier file to replace.
+    pub fn matters(&self, input: usize) -> bool {
+        self.open.is_some() || self.targets[input].path().exists()
+    }
+
     /// Completes the output of an input.
     pub fn end(&mut self, input: usize) -> Result<()> {
         let output = self.take_writer(input)?.finish()?;

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use super::Recipe;
-use crate::cli::{Outcome, args, progress, usage};
+use crate::cli::{Outcome, args, manner, progress, usage};
 use crate::collection::writer::Target;
 use crate::error::InFile;
 use crate::ingest::files::{Job, Unit};
@@ -22,7 +22,7 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "FILE")]
     from_file: Option<PathBuf>,
     #[command(flatten)]
-    recipe: Recipe,
+    pub(super) recipe: Recipe,
     #[command(flatten)]
     files: Files,
 }
@@ -43,7 +43,7 @@ pub(in crate::cli) struct Files {
     #[arg(short, long)]
     force: bool,
     /// Merge all inputs into one signature with this name
-    #[arg(long, visible_alias = "merge", alias = "set-name", conflicts_with_all = ["singleton", "name_from_first"])]
+    #[arg(long, visible_alias = "merge", alias = "set-name")]
     name: Option<String>,
     /// Name each signature after the first record of its file
     #[arg(long)]
@@ -73,7 +73,7 @@ impl Args {
 
     /// The parameters of each `-p`, whose molecules must suit the subcommand.
     fn groups(&self, molecule: Molecule) -> Outcome<Vec<Vec<Params>>> {
-        let groups = self.recipe.groups(molecule);
+        let groups = self.recipe.groups(molecule)?;
         for params in groups.iter().flatten() {
             let command = match (molecule.is_amino_acid(), params.molecule.is_amino_acid()) {
                 (true, false) => "`sketch dna`",
@@ -107,17 +107,21 @@ impl Files {
         let mut files = self.files(inputs, &plan)?;
 
         if let Some(output) = output {
-            let job = Job::new(files, groups, inputs.protein, self.unit());
+            let job = Job::new(files, groups, inputs.protein, self.unit())
+                .skip_empty(manner::is_sourmash());
             let mut writer = args::signature_writer(&output, self.append)?;
             let count = progress::sketching(sketcher, job.files(), || {
                 job.write_together(sketcher, &mut writer)
             })?;
-            writer.finish()?.commit()?;
-            args::report_written(count, output.path());
+            if count > 0 || !manner::omits_empty(output.path()) {
+                writer.finish()?.commit()?;
+                args::report_written(count, output.path());
+            }
         } else {
             let folder = self.output_dir.clone().unwrap_or_default();
             let outputs = own_outputs::declare(&mut files, &folder, self.force, &plan)?;
-            let job = Job::new(files, groups, inputs.protein, self.unit());
+            let job = Job::new(files, groups, inputs.protein, self.unit())
+                .skip_empty(manner::is_sourmash());
             let count = progress::sketching(sketcher, job.files(), || {
                 job.write_apart(sketcher, &outputs)
             })?;
@@ -159,6 +163,20 @@ impl Files {
     }
 
     fn check_name(&self, name: &str, files: &[PathBuf]) -> Outcome {
+        // sourmash lets the name win, and a pipeline that it ran has its arguments in order.
+        if !manner::is_sourmash() {
+            self.check_name_is_meant(name, files)?;
+        }
+        if self.output.is_none() {
+            return usage("--name merges the inputs into one signature, so it needs -o");
+        }
+        Ok(())
+    }
+
+    fn check_name_is_meant(&self, name: &str, files: &[PathBuf]) -> Outcome {
+        if self.singleton || self.name_from_first {
+            return usage("--name cannot be used with --singleton or --name-from-first");
+        }
         // In `--merge R1.fq R2.fq`, the first file is taken for the name.
         let swallows_input =
             !self.force && !files.contains(&name.into()) && is_sequence_file(Path::new(name));
@@ -166,9 +184,6 @@ impl Files {
             return usage(format!(
                 "--name and --merge take a name, so the file {name} would not be read; put a name before it, or add --force"
             ));
-        }
-        if self.output.is_none() {
-            return usage("--name merges the inputs into one signature, so it needs -o");
         }
         Ok(())
     }

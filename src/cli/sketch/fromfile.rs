@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::Recipe;
-use crate::cli::{Outcome, args, progress, usage};
+use crate::cli::{Outcome, args, manner, progress, usage};
 use crate::collection::query;
 use crate::collection::writer::Target;
 use crate::ingest::table::{Job, Request};
 use crate::io::output::{Pending, Plan, is_same_file};
-use crate::{Molecule, Result};
+use crate::{Molecule, Params, Result};
 
 /// Sketch the genomes and proteomes that a table lists
 ///
@@ -57,10 +57,11 @@ impl Args {
         self.check_output(&plan)?;
         let existing = query::open(self.already_done.clone(), false, &plan)?;
         let request = Request {
-            params: self.recipe.groups(Molecule::Dna).concat(),
+            params: self.recipe.groups(Molecule::Dna)?.concat(),
             ignore_missing: self.ignore_missing,
             list_repeats: self.report_duplicated,
         };
+        self.check_params(&request.params)?;
         let job = Job::read(&self.csvs, &request, &existing)?;
         // The output may replace one of these files, so they must not stay open.
         drop(existing);
@@ -70,11 +71,30 @@ impl Args {
             let files = job.files().count();
             log::info!("{files} files are to be sketched; add -o to do so");
         }
+        let is_omitted = |path| job.files().next().is_none() && manner::omits_empty(path);
+        let csv_info = csv_info
+            .as_ref()
+            .filter(|to| !is_omitted(to.path()))
+            .cloned();
+        let output = output.as_ref().filter(|to| !is_omitted(to.path())).cloned();
         let mut pending = Pending::default();
         pending.add_if(&matching, |to| job.stage_done(to))?;
         pending.write_if(&csv_info, |out| job.write_to_do(out))?;
         pending.add_if(&output, |to| self.sketch(&job, to))?;
         Ok(pending.commit()?)
+    }
+
+    fn check_params(&self, params: &[Params]) -> Result<()> {
+        let strings = &self.recipe.params;
+        manner::refuse_if(
+            strings.is_empty() || strings.iter().any(|string| string.molecule.is_none()),
+            "name a molecule in each -p, such as dna or protein",
+        )?;
+        let has_own_seed = |params: &Params| params.seed != Params::defaults(params.molecule).seed;
+        manner::refuse_if(
+            params.iter().any(has_own_seed),
+            "a manifest cannot tell seeds apart, so fromfile takes none",
+        )
     }
 
     /// The output may be among `--already-done` only if it keeps what it holds.
@@ -92,6 +112,8 @@ impl Args {
             return usage(
                 "the output is among --already-done, and would lose those sketches; add --append",
             );
+        } else {
+            manner::require_new(output, "--force-output-already-exists")?;
         }
         Ok(())
     }

@@ -3,9 +3,9 @@
 pub(super) mod files;
 mod fromfile;
 
-use super::{Outcome, usage};
+use super::{Outcome, manner, usage};
 use crate::sketch::ParamString;
-use crate::{Molecule, Sketcher};
+use crate::{Ksize, Molecule, Params, Result, Sketcher};
 
 /// Make signatures from FASTA or FASTQ files
 #[derive(clap::Subcommand)]
@@ -61,7 +61,10 @@ impl Command {
         match self {
             Self::Dna(args) => args.run(Molecule::Dna, false),
             Self::Protein(args) => args.run(true),
-            Self::Translate(args) => args.run(false),
+            Self::Translate(mut args) => {
+                args.files.recipe.translate_unchecked();
+                args.run(false)
+            }
             Self::Fromfile(args) => args.run(),
         }
     }
@@ -100,7 +103,7 @@ impl Recipe {
     }
 
     /// The parameters of each `-p`.
-    fn groups(&self, molecule: Molecule) -> Vec<Vec<crate::Params>> {
+    fn groups(&self, molecule: Molecule) -> Result<Vec<Vec<Params>>> {
         let default = [ParamString::default()];
         let strings = if self.params.is_empty() {
             &default[..]
@@ -109,8 +112,16 @@ impl Recipe {
         };
         strings
             .iter()
-            .map(|string| string.resolve(molecule))
+            .map(|string| string.resolve(molecule).into_iter().map(as_meant).collect())
             .collect()
+    }
+
+    /// sourmash's `translate` takes `--check-sequence` and checks nothing.
+    fn translate_unchecked(&mut self) {
+        if self.check_sequence && manner::is_sourmash() {
+            log::warn!("as in sourmash, translate does not use --check-sequence");
+            self.check_sequence = false;
+        }
     }
 
     fn check_for_protein(&self) -> Outcome {
@@ -120,6 +131,16 @@ impl Recipe {
             Ok(())
         }
     }
+}
+
+/// sourmash triples the k of a skipmer when it sketches, as if it counted amino acids.
+fn as_meant(params: Params) -> Result<Params> {
+    let is_skipmer = matches!(params.molecule, Molecule::Skipm1n3 | Molecule::Skipm2n3);
+    if !is_skipmer || !manner::is_sourmash() {
+        return Ok(params);
+    }
+    let ksize = Ksize::new(3 * params.ksize.get())?;
+    Ok(Params { ksize, ..params })
 }
 
 /// A sketcher with the threads that were asked for.

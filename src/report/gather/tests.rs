@@ -92,7 +92,7 @@ fn prefetch_rows_give_each_genome_its_whole_overlap() {
         intervals: true,
     };
     let overlaps = overlaps.unwrap();
-    let csv = written(|out| report.prefetch_csv(out, &overlaps));
+    let csv = written(|out| report.prefetch_csv(out, &overlaps, false));
     assert_eq!(
         csv.lines().next().unwrap(),
         sourmashs_header("prefetch/prefetch.csv")
