@@ -76,11 +76,10 @@ impl Source {
     /// The file as the `filename` column of gather and search shows it.
     pub fn label(&self) -> String {
         // sourmash makes the path of a zip argument absolute, and leaves every other as it was given.
-        match self.container.kind() {
-            Kind::Zip if self.other_files.is_empty() => {
-                open::absolute(&self.path).to_string_lossy().into()
-            }
-            _ => self.path.to_string_lossy().into(),
+        if self.is_given_zip() {
+            open::absolute(&self.path).to_string_lossy().into()
+        } else {
+            self.path.to_string_lossy().into()
         }
     }
 

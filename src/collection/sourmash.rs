@@ -18,8 +18,9 @@ impl Source {
         }
     }
 
-    pub(crate) fn is_zip(&self) -> bool {
-        self.container.kind() == Kind::Zip
+    /// Whether this is a zip that was given itself, and not by way of a list or a manifest.
+    pub(crate) fn is_given_zip(&self) -> bool {
+        self.container.kind() == Kind::Zip && self.other_files.is_empty()
     }
 }
 

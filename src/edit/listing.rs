@@ -68,7 +68,7 @@ impl NewManifest {
         let mut writer = self.writer()?;
         collection.records(&Selection::default(), rebuild, |source, record| {
             let member = Path::new(&record.location);
-            if by_name && source.is_zip() && !has_signature_name(member) {
+            if by_name && source.is_given_zip() && !has_signature_name(member) {
                 log::warn!(
                     "`{}` is not named like a signature, so it is left out{}",
                     member.display(),

@@ -38,10 +38,15 @@ pub(in crate::cli) struct Manifest {
     #[arg(short = 'F', long, default_value = "csv")]
     manifest_format: Form,
     /// Copy the collection's own manifest instead of reading every sketch
-    #[arg(long, alias = "v5", overrides_with = "rebuild_manifest")]
+    #[arg(long, overrides_with = "rebuild_manifest")]
     no_rebuild_manifest: bool,
-    #[arg(long, alias = "v4", hide = true)]
+    #[arg(long, hide = true)]
     rebuild_manifest: bool,
+    /// sourmash 5's default, which is --no-rebuild-manifest
+    #[arg(long, hide = true, overrides_with = "v4")]
+    v5: bool,
+    #[arg(long, hide = true)]
+    v4: bool,
     #[command(flatten)]
     debug: Debug,
     /// Try every file in a directory or zip, and skip unreadable ones with a warning
@@ -58,7 +63,7 @@ impl Manifest {
         }
         let collection = query::open(vec![self.location], self.force, &plan)?;
         self.debug.list(&collection);
-        let rebuild = !self.no_rebuild_manifest;
+        let rebuild = self.rebuild_manifest || !(self.no_rebuild_manifest || self.v5);
         // sourmash rebuilds a zip's manifest from the members that are named like signatures.
         let by_name = manner::is_sourmash() && rebuild && !self.force;
         let pending = progress::reading(&collection, || {
@@ -187,6 +192,7 @@ impl Check {
         // Either way through the sketches tells the picklist which of its values match.
         let subset = inputs.subset();
         let mut pending = Pending::default();
+        // Counting first is the price of knowing whether to write at all.
         let has_nothing =
             |path| Ok::<_, crate::Error>(manner::omits_empty(path) && subset.count()? == 0);
         if let Some((manifest, path)) = matching.as_ref().zip(self.save_manifest_matching.as_ref())
