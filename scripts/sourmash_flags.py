@@ -10,7 +10,7 @@ import sourmash.cli
 from public_data import ROOT
 
 TABLE = ROOT / "src/cli/argparse/flags.txt"
-LEFT_OUT = {"import_csv", "migrate", "storage", "watch"}
+LEFT_OUT = {"migrate", "storage", "watch"}
 
 
 def option(action: argparse.Action) -> str:

@@ -2,7 +2,8 @@
 //! those that clap does.
 //!
 //! An abbreviation is looked up among sourmash's flags alone. So no flag that lauter adds can make
-//! one ambiguous, and lauter's own flags have none.
+//! one ambiguous, and lauter's own flags have none. Where a flag of ours is itself the start of one
+//! of sourmash's, the program's name decides which is meant.
 
 mod table;
 #[cfg(test)]
@@ -11,6 +12,9 @@ mod tests;
 use std::ffi::OsString;
 use std::iter::Peekable;
 
+use clap::CommandFactory;
+
+use super::{Cli, manner};
 use table::{Command, Flag};
 
 /// `arguments`, which start with the program's name, with sourmash's flags in full.
@@ -24,7 +28,9 @@ pub(super) fn spelled_out(arguments: impl Iterator<Item = OsString>) -> Vec<OsSt
             Some((typed, value)) => (typed, Some(value)),
             None => (text, None),
         };
-        if let Some(flag) = command.flag(typed) {
+        if let Some(flag) = command.flag(typed)
+            && (flag.spelling == typed || manner::is_sourmash() || !is_own_flag(command, typed))
+        {
             let value = attached.map(String::from);
             rewritten.extend(written(flag, value.or_else(|| odd_value(flag, &mut rest))));
             continue;
@@ -40,6 +46,15 @@ pub(super) fn spelled_out(arguments: impl Iterator<Item = OsString>) -> Vec<OsSt
     }
     rewritten.extend(rest);
     rewritten
+}
+
+fn is_own_flag(command: Command, typed: &str) -> bool {
+    let program = Cli::command();
+    let ours = command
+        .path()
+        .try_fold(&program, |parent, word| parent.find_subcommand(word));
+    let mut arguments = ours.into_iter().flat_map(clap::Command::get_arguments);
+    arguments.any(|argument| argument.get_long() == typed.strip_prefix("--"))
 }
 
 /// Whether `word`, where a command is due, names one. It could also be the value of `--threads`.

@@ -27,6 +27,12 @@ impl Command {
         self.parent_and_word().1.split('|')
     }
 
+    /// The words that lead here from the program, each by its first name.
+    pub fn path(self) -> impl Iterator<Item = &'static str> {
+        let words = self.words.split_whitespace();
+        words.filter_map(|word| word.split('|').next())
+    }
+
     pub fn subcommands(self) -> impl Iterator<Item = Self> {
         let below_program = Self::all().skip(1);
         below_program.filter(move |command| command.parent_and_word().0 == self.words)
