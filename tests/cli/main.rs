@@ -2,6 +2,7 @@
 #![cfg(unix)]
 #![allow(clippy::disallowed_methods, reason = "tests write their own inputs")]
 
+mod as_sourmash;
 mod bad_input;
 mod classic;
 mod classify;
