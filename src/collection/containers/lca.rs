@@ -61,6 +61,8 @@ pub(crate) type NamesByRank = BTreeMap<String, String>;
 
 pub(in crate::collection) struct Lca {
     signatures: Vec<Signature>,
+    /// The database's number for each signature, which stands for its location in a manifest.
+    ids: Vec<u64>,
     /// One for each signature.
     lineages: Vec<NamesByRank>,
 }
@@ -107,6 +109,7 @@ fn invert(stored: Stored) -> Result<Lca> {
             },
         );
     }
+    let ids = genomes.keys().copied().collect();
     let lineages = genomes.keys().map(|&id| stored.lineage(id)).collect();
     for (hash, ids) in stored.hashval_to_idx {
         for id in ids {
@@ -127,6 +130,7 @@ fn invert(stored: Stored) -> Result<Lca> {
     }
     Ok(Lca {
         signatures,
+        ids,
         lineages,
     })
 }
@@ -141,7 +145,15 @@ impl Container for Lca {
     }
 
     fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
-        Ok(Some(vec![self.signatures[part].record()].into()))
+        let record = Record {
+            location: self.member(part),
+            ..self.signatures[part].record()
+        };
+        Ok(Some(vec![record].into()))
+    }
+
+    fn member(&self, part: usize) -> String {
+        self.ids[part].to_string()
     }
 
     fn read(&self, part: usize, each: Each) -> Result<()> {
