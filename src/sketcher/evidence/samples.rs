@@ -44,13 +44,10 @@ pub(super) fn prune_sightings(sightings: &mut Vec<Sighting>, limit: u64, most: u
 pub(super) fn prune_readings(readings: &mut Vec<Reading>, max_hash: u64, most: usize) -> u64 {
     readings.retain(|reading| reading.hash <= max_hash);
     // Scrambled record numbers take a deep k-mer's readings from all over a file, and mates together.
-    readings.sort_unstable_by_key(|reading| {
-        (
-            reading.hash,
-            mix(reading.record),
-            reading.file,
-            reading.offset,
-        )
+    let among_equals = |reading: &Reading| (mix(reading.record), reading.file, reading.offset);
+    readings.sort_unstable_by(|a, b| {
+        let by_hash = a.hash.cmp(&b.hash);
+        by_hash.then_with(|| among_equals(a).cmp(&among_equals(b)))
     });
     let same_hash = readings.chunk_by(|a, b| a.hash == b.hash);
     *readings = same_hash
