@@ -25,7 +25,7 @@ def aligned(sample: Sample, reads: list[Path], genomes: list[Path], folder: Path
     # The word after a genome's name tells its records apart.
     reference.write_bytes(b"".join(genome.read_bytes() for genome in genomes).replace(b" ", b"/"))
     organisms = {genome.name: genome.organism for genome in sample.genomes}
-    command = ["minimap2", "-v1", "-c", "--secondary=no", "-x", sample.preset, reference]
+    command: list[str | Path] = ["minimap2", "-v1", "-c", "--secondary=no", "-x", sample.preset, reference]
     bases: dict[str, Counter[str]] = defaultdict(Counter)
     for path in reads:
         for line in subprocess.run([*command, path], check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines():
