@@ -76,7 +76,8 @@ impl OverlappingPairs {
         (self.done.load(Relaxed), self.tallies.sketches as u64)
     }
 
-    fn with_later(&self, sketch: usize) -> Vec<Overlap> {
+    /// The overlaps of one sketch with the later ones, in their order.
+    pub fn with_later(&self, sketch: usize) -> Vec<Overlap> {
         let first = sketch + 1;
         let (holders, positions) = self.intersections.rare_of(sketch);
         self.tallies.lend(|counts| {
