@@ -61,6 +61,7 @@ mod collection;
 mod compare;
 mod compression;
 mod cpu;
+mod dereplicate;
 mod edit;
 mod error;
 #[cfg(any(test, fuzzing))]

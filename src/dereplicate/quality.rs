@@ -1,0 +1,75 @@
+//! How complete and how clean genomes are, from CheckM2's or CheckM's table.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use crate::Result;
+use crate::io::names::stem;
+use crate::io::table::Table;
+use crate::signature::Record;
+use crate::taxonomy::Identifiers;
+
+/// The column of the genomes in CheckM2's table, in CheckM's and in dRep's.
+const NAME_COLUMNS: [&str; 3] = ["Name", "Bin Id", "genome"];
+/// How many points of completeness a point of contamination costs (Parks and others, 2017).
+const CONTAMINATION_WEIGHT: f64 = 5.0;
+
+/// Both are percentages.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Quality {
+    pub completeness: f64,
+    pub contamination: f64,
+}
+
+impl Quality {
+    pub fn score(self) -> f64 {
+        self.completeness - CONTAMINATION_WEIGHT * self.contamination
+    }
+}
+
+/// By a genome's file name without its extensions, which is what CheckM2 calls it.
+#[derive(Default)]
+pub(crate) struct Qualities(HashMap<String, Quality>);
+
+impl Qualities {
+    /// Adds a table. One that has a genome again must agree.
+    pub fn read(&mut self, path: &Path) -> Result<()> {
+        let table = Table::open(path, &["Completeness"])?;
+        let name = table.require(&NAME_COLUMNS)?;
+        let completeness = table.require(&["Completeness"])?;
+        let contamination = table.require(&["Contamination"])?;
+        for row in table.rows() {
+            let row = row?;
+            let quality = Quality {
+                completeness: row.number(completeness)?,
+                contamination: row.number(contamination)?,
+            };
+            if !(0.0..=100.0).contains(&quality.completeness) || quality.contamination < 0.0 {
+                return Err(row.error("completeness and contamination must be percentages"));
+            }
+            let genome = row.text(name);
+            if *self.0.entry(without_extensions(genome)).or_insert(quality) != quality {
+                return Err(row.error(format_args!(
+                    "`{genome}` is listed again, with other figures"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The genome's name comes first, since it tells apart files of one name in different folders.
+    pub fn of(&self, genome: &Record) -> Option<Quality> {
+        let names = [
+            without_extensions(&genome.name),
+            without_extensions(Identifiers::Versioned.of(&genome.name)),
+            stem(Path::new(&genome.filename)),
+        ];
+        let mut named = names.iter().filter(|name| !name.is_empty());
+        named.find_map(|name| self.0.get(name)).copied()
+    }
+}
+
+fn without_extensions(name: &str) -> String {
+    let path = Path::new(name);
+    path.with_file_name(stem(path)).to_string_lossy().into()
+}
