@@ -7,6 +7,7 @@ mod bus_error;
 mod classic;
 mod classify;
 mod compare;
+mod dereplicate;
 mod gather;
 mod hints;
 mod index;
@@ -77,6 +78,7 @@ enum Command {
     Profile(profile::Args),
     Report(report::Args),
     Classify(classify::Args),
+    Dereplicate(dereplicate::Args),
     #[command(subcommand)]
     Sketch(sketch::Command),
     Gather(gather::Args),
@@ -168,6 +170,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Profile(args) => args.run(),
         Command::Report(args) => args.run(),
         Command::Classify(args) => args.run(),
+        Command::Dereplicate(args) => args.run(),
         Command::Sketch(command) => command.run(),
         Command::Gather(args) => args.run(),
         Command::Multigather(args) => args.run(),

@@ -39,7 +39,7 @@ impl Asked {
         usable.retain(|kind| kind.ksize == ksize);
         if usable.is_empty() && !kinds.is_empty() {
             return Err(Error::Incompatible(format!(
-                "profile needs scaled DNA sketches with k={ksize}, but the databases have {}{}",
+                "this needs scaled DNA sketches with k={ksize}, but the databases have {}{}",
                 describe_kinds(&kinds),
                 Hint::ProfileAtOtherK
             )));
@@ -59,7 +59,7 @@ impl Asked {
             && !has_fasta
         {
             log::warn!(
-                "scaled={scaled} makes finer signatures, but no finer profile: the databases have scaled={finest}"
+                "scaled={scaled} gives no finer comparison: the databases have scaled={finest}"
             );
         }
         let params = Params {

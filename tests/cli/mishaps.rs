@@ -126,6 +126,12 @@ const RUNS: &[Run] = &[
         "$lineages",
         "o/species.tsv",
     ),
+    file("dereplicate", "IN -o OUT", GENOME),
+    file(
+        "dereplicate",
+        "IN -o /dev/null --representatives OUT",
+        "one.sig",
+    ),
     file("classify", "IN -d one.sig -o OUT", GENOME),
     file(
         "classify",

@@ -31,6 +31,7 @@ pub fn working_arguments(command: &str) -> &'static str {
     match command {
         "profile" => "reads.fq a.fa -d db.lauter -o out",
         "classify" => "reads.fq -d db.lauter -o out.tsv",
+        "dereplicate" => "db.zip b.fa -o out.tsv",
         "report" => "a.result.json -o out",
         "sketch dna" | "sketch translate" => "a.fa reads.fq -o out.sig",
         "sketch protein" => "proteins.faa",

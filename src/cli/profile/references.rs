@@ -59,7 +59,7 @@ impl Args {
 /// Refuses `--each-record` where it would change nothing.
 pub(in crate::cli) fn check_each_record(references: &References) -> Outcome {
     if references.given.each_record && references.position_of_genomes().is_none() {
-        return usage("--each-record applies to references in FASTA, and -d has none");
+        return usage("--each-record applies to genomes in FASTA, and none are given");
     }
     Ok(())
 }

@@ -1,0 +1,114 @@
+//! `lauter dereplicate`
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::profile::references::check_each_record;
+use super::progress::{self, Bars};
+use super::{Outcome, args, sketch};
+use crate::collection::query;
+use crate::collection::writer::Target;
+use crate::dereplicate::{self, Genomes, Qualities};
+use crate::io::output::{Pending, Plan};
+use crate::profile::references::{Given, Keeping, References};
+use crate::profile::sampling::Asked;
+use crate::report::clusters;
+use crate::{Ksize, Scaled};
+
+/// Choose representatives among genomes
+///
+/// From the best genome to the worst, each joins the nearest representative that is within --ani, or
+/// else becomes one. Identity comes from containment, so an incomplete genome joins a complete one.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  lauter dereplicate genomes.zip --ani 0.95 -o clusters.tsv --representatives kept.zip\n  \
+                  lauter dereplicate bins/ --quality quality_report.tsv -o clusters.tsv"
+)]
+pub(super) struct Args {
+    /// Genomes as FASTA files, folders of them or lists of their paths; or databases of any kind
+    #[arg(required = true, value_name = "GENOMES")]
+    genomes: Vec<PathBuf>,
+    /// The identity, from 0 to 1, that each genome must have with its representative
+    #[arg(long, value_name = "FRACTION", default_value = "0.95", value_parser = identity)]
+    ani: f64,
+    /// CheckM2's quality_report.tsv, to rank by completeness and contamination instead of size; may be repeated
+    #[arg(long, value_name = "FILE")]
+    quality: Vec<PathBuf>,
+    /// The table with a row for each genome
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Also save the sketches of the representatives, as a database of the kind that the name says
+    #[arg(long, value_name = "FILE")]
+    representatives: Option<PathBuf>,
+    /// Take each record of the FASTA files as a genome, instead of each file
+    #[arg(long)]
+    each_record: bool,
+    /// The k-mer size [default: the databases', or 31]
+    #[arg(short, long, value_name = "K")]
+    ksize: Option<Ksize>,
+    /// The sampling rate; use 10 or so for viruses [default: the coarsest of the databases, or 1000]
+    #[arg(long, value_name = "N", value_parser = args::scaled)]
+    scaled: Option<Scaled>,
+}
+
+/// Genomes that share no hash have no identity, so none can be within 0.
+fn identity(text: &str) -> Result<f64, &'static str> {
+    let fraction = args::fraction(text).ok().filter(|&value| value > 0.0);
+    fraction.ok_or("it must be above 0 and at most 1, such as 0.95")
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        let plan = Plan::new();
+        plan.reads(self.genomes.iter().chain(&self.quality))?;
+        let table = plan.file(&self.output)?;
+        let kept = Target::declare_if(&plan, &self.representatives)?;
+        let mut qualities = Qualities::default();
+        self.quality
+            .iter()
+            .try_for_each(|path| qualities.read(path))?;
+
+        let given = Given {
+            paths: self.genomes,
+            each_record: self.each_record,
+            lineage_tables: Vec::new(),
+            id: None,
+            sampling: Asked {
+                ksize: self.ksize,
+                scaled: self.scaled,
+            },
+        };
+        let mut references = References::open(given, &[], &self.output, &plan)?;
+        check_each_record(&references)?;
+        references.index_genomes(Keeping::Beside(&table), &sketch::sketcher(), &Bars)?;
+        let collection = &references.collection;
+        let mut genomes = progress::reading(collection, || {
+            Genomes::load(collection, &references.sampling.params)
+        })?;
+        // Those in FASTA had their warning when they were sketched.
+        if references.position_of_genomes().is_none() {
+            genomes.warn_of_small_ones();
+        }
+        if !self.quality.is_empty() {
+            genomes.rate(&qualities)?;
+        }
+
+        let done = AtomicU64::new(0);
+        let total = genomes.len() as u64;
+        let members = progress::follow(
+            "clustering [{wide_bar}] {human_pos}/{human_len}",
+            || (done.load(Relaxed), total),
+            || genomes.cluster(self.ani, &done),
+        )?;
+        let mut pending = Pending::default();
+        pending.write(&table, |out| clusters::table(out, &members))?;
+        let locators = || dereplicate::representatives(&members).map(|member| member.locator);
+        pending.add_if(&kept, |kept| query::copy_out(collection, locators(), kept))?;
+        pending.commit()?;
+        log::info!(
+            "{} of {total} genomes are representatives",
+            locators().count()
+        );
+        Ok(())
+    }
+}
