@@ -8,6 +8,7 @@ mod classic;
 mod classify;
 mod compare;
 mod containers;
+mod dereplicate;
 mod flags;
 mod gather;
 mod help;

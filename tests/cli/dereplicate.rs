@@ -1,0 +1,92 @@
+//! `lauter dereplicate`. The identities are those that the simulation put in.
+
+use crate::lab::Lab;
+use crate::shell::Shell;
+
+const DEREPLICATE: &str = "lauter dereplicate g --scaled 20 -o out.tsv";
+
+/// In `g/`, a chain `a` to `d` whose links are 98.5% identical and which gets shorter, half of `d`, and an unrelated `z`.
+fn chain() -> Shell {
+    let mut lab = Lab::new();
+    lab.shell.run("mkdir g");
+    let mut genome = lab.genome.clone();
+    for name in ["a", "b", "c", "d"] {
+        lab.fasta(&format!("g/{name}.fa"), name, &[genome.clone()]);
+        genome.truncate(genome.len() - 5000);
+        if name != "d" {
+            genome = lab.misread(&[genome], 0.015).remove(0);
+        }
+    }
+    lab.fasta("g/half.fa", "half", &[genome[..40_000].to_vec()]);
+    let unrelated = lab.random(50_000);
+    lab.fasta("g/z.fa", "z", &[unrelated]);
+    lab.shell
+}
+
+#[test]
+fn a_chain_is_broken_and_a_part_joins_its_whole() {
+    let shell = chain();
+    shell.run(&format!("{DEREPLICATE} --ani 0.98 --representatives kept.zip; lauter sig manifest kept.zip -o - | sed 1d > kept.csv"));
+    assert_eq!(
+        shell.column("out.tsv", "genome"),
+        ["a", "b", "c", "d", "half", "z"]
+    );
+    assert_eq!(
+        shell.column("out.tsv", "representative"),
+        ["a", "a", "c", "c", "c", "z"]
+    );
+    assert_eq!(
+        shell.column("out.tsv", "cluster"),
+        ["1", "1", "2", "2", "2", "3"]
+    );
+    let identities = shell.numbers("out.tsv", "ani_to_representative");
+    for (found, expected) in identities
+        .into_iter()
+        .zip([1.0, 0.985, 1.0, 0.985, 0.985, 1.0])
+    {
+        assert!((found - expected).abs() < 0.003, "{found}");
+    }
+    assert_eq!(shell.column("kept.csv", "name"), ["a", "c", "z"]);
+}
+
+#[test]
+fn sketches_records_and_another_order_give_the_same_clusters() {
+    let shell = chain();
+    let clusters = |arguments| {
+        shell.run(&format!(
+            "lauter dereplicate {arguments} --ani 0.98 | cut -f 1-5 | sort"
+        ))
+    };
+    let expected = clusters("g --scaled 20");
+    shell.run("cat g/* > all.fa; lauter sketch dna -p k=21,k=31,scaled=10,abund --name-from-first $(ls -r g/*) -o db.zip");
+    assert_eq!(clusters("db.zip -k 31 --scaled 20 --threads 64"), expected);
+    assert_eq!(clusters("all.fa --each-record --scaled 20"), expected);
+}
+
+#[test]
+fn a_quality_table_chooses_the_representatives() {
+    let shell = chain();
+    let header = "Name\tCompleteness\tContamination\tCompleteness_Model_Used\n";
+    let rows = "a\t99\t4\tx\nb\t90.5\t0.1\tx\nc\t88\t0\tx\nd.fa\t85\t0\tx\nz\t50\t0\tx\n";
+    shell.write("q.tsv", format!("{header}{rows}"));
+    let rated = format!("{DEREPLICATE} --ani 0.98 --quality q.tsv");
+    shell.says(0, &rated, &["half: not in the quality table"]);
+    assert_eq!(
+        shell.column("out.tsv", "representative"),
+        ["b", "b", "b", "d", "d", "z"]
+    );
+    assert_eq!(shell.column("out.tsv", "completeness")[1], "90.5");
+
+    for (rows, words) in [
+        ("other\t90\t1\tx\n", &["none of the genomes"][..]),
+        (
+            "a\t90\t1\tx\na\t80\t1\tx\n",
+            &["q.tsv", "line 3", "listed again"],
+        ),
+        ("a\thigh\t1\tx\n", &["q.tsv", "line 2", "high"]),
+    ] {
+        shell.write("q.tsv", format!("{header}{rows}"));
+        shell.refuses(1, &rated, words);
+    }
+    shell.refuses(2, &format!("{DEREPLICATE} --ani 95"), &["such as 0.95"]);
+}
