@@ -175,6 +175,7 @@ fn every_form_of_the_references_and_any_number_of_threads_give_the_same_calls() 
         "s.fq -d db.zip -k 31 -t l.csv --genomes list",
         "s.fq -d db.lauter --genomes elsewhere",
         "s.fq -d db.lauter --genomes others",
+        "s.fq -d db.lauter elsewhere/one.fa.gz elsewhere/two.fa elsewhere/far.fa",
     ] {
         assert!(
             shell.run(&format!("lauter classify {arguments} -o -")) == expected,

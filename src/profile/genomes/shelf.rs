@@ -29,11 +29,13 @@ impl Shelf {
         paths: &[PathBuf],
         sketched: impl IntoIterator<Item = &'a Path>,
     ) -> Result<Self> {
-        let mut shelf = Self {
-            sketched: sketched.into_iter().map(Path::to_owned).collect(),
-            ..Self::default()
-        };
-        let mut seen = HashSet::new();
+        let mut shelf = Self::default();
+        // A database beside them may have sketches of the same genomes.
+        for file in sketched {
+            shelf.sketched.insert(file.into());
+            shelf.add(file.into());
+        }
+        let mut seen = shelf.sketched.clone();
         for path in paths {
             let files = files_at(path)?;
             if files.is_empty() {
@@ -66,7 +68,7 @@ impl Shelf {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.sketched.is_empty() && self.files.is_empty()
+        self.files.is_empty()
     }
 
     /// The one file that is named as the sketch's was, or as its genome, or whose folder is.
