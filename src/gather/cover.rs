@@ -1,13 +1,14 @@
 //! The greedy cover: take the hit that holds the most unclaimed hashes, claim them, and repeat.
 //!
-//! Claiming a hash lowers the count of each hit that holds it, once. A heap of possibly stale
-//! counts finds the best hit, since counts only fall. So the cost is linear in total overlap.
+//! Claiming a hash lowers the count of each hit that holds it, once. Counts only fall, so hits wait
+//! under the count that they last had, and only those under the highest are looked at again. So the
+//! cost is linear in total overlap.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 use crate::Result;
-use crate::collection::overlaps::{Overlaps, Remaining, Threshold};
+use crate::collection::overlaps::{Hit, Overlaps, Remaining, Threshold};
 
 pub(crate) struct Round {
     /// The winner, as an index into the hits.
@@ -36,21 +37,21 @@ pub(crate) struct Tie<H> {
     pub same: usize,
 }
 
-/// A hit in the heap. The greatest is the one with the highest count, and then the earliest place.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Contender {
-    /// How many unclaimed hashes it held when it was last looked at.
-    count: usize,
-    /// Its place in [`Cover::order`].
-    place: Reverse<usize>,
-}
+/// A position in [`Cover::order`]. Of two hits with one count, that in the earlier place wins.
+type Place = usize;
 
 pub(super) struct Cover<'a> {
     overlaps: &'a Overlaps<'a>,
     threshold: Threshold,
     /// The hits in the order in which they win ties.
     order: Vec<usize>,
-    heap: BinaryHeap<Contender>,
+    /// No hit holds more unclaimed hashes than this.
+    lead: usize,
+    /// The hits that held `lead` when they were last looked at, with the earliest place last.
+    leaders: Vec<Place>,
+    /// The others, under the counts that they held then. A heap would cost a chain of cache misses
+    /// for each of the many strains that drop out when one of their species wins.
+    waiting: BTreeMap<usize, Vec<Place>>,
     remaining: Remaining,
     /// A bit for each position of the query, set once it is claimed. As bits they stay in the cache.
     taken: Vec<u64>,
@@ -61,14 +62,16 @@ impl<'a> Cover<'a> {
         let hits = &overlaps.hits;
         order
             .retain(|&hit| hits[hit].shared >= threshold.hashes(overlaps.scaled(), hits[hit].size));
-        let contenders = order.iter().enumerate().map(|(place, &hit)| Contender {
-            count: hits[hit].shared,
-            place: Reverse(place),
-        });
+        let mut waiting = BTreeMap::<_, Vec<_>>::new();
+        for (place, &hit) in order.iter().enumerate() {
+            waiting.entry(hits[hit].shared).or_default().push(place);
+        }
         Self {
             overlaps,
             threshold,
-            heap: contenders.collect(),
+            lead: usize::MAX,
+            leaders: Vec::new(),
+            waiting,
             order,
             remaining: overlaps.remaining(),
             taken: vec![0; overlaps.query.len().div_ceil(64)],
@@ -77,57 +80,82 @@ impl<'a> Cover<'a> {
 
     /// Plays a round, unless no hit meets the threshold any more.
     pub fn next(&mut self, with_ties: bool) -> Result<Option<Round>> {
-        let Some(winner) = self.pop_best(0) else {
+        let Some(winner) = self.pop_best() else {
             return Ok(None);
         };
-        let tied = if with_ties {
-            self.tied_with(winner)
-        } else {
-            Vec::new()
-        };
+        let mut tied = Vec::new();
+        if with_ties {
+            self.review_leaders();
+            tied.extend(self.leaders.iter().rev().copied());
+        }
         let claimed = self.claim(winner)?;
         Ok(Some(Round {
-            hit: self.hit_of(winner),
+            hit: self.order[winner],
             claimed,
             ties: tied.into_iter().map(|loser| self.tie(loser)).collect(),
         }))
     }
 
-    fn hit_of(&self, contender: Contender) -> usize {
-        self.order[contender.place.0]
+    fn hit(&self, place: Place) -> &'a Hit {
+        &self.overlaps.hits[self.order[place]]
     }
 
-    /// Removes the best hit that still meets the threshold, if it holds `at_least` hashes.
-    fn pop_best(&mut self, at_least: usize) -> Option<Contender> {
-        while self.heap.peek()?.count >= at_least {
-            let top = self.heap.pop()?;
-            let hit = &self.overlaps.hits[self.hit_of(top)];
-            let count = self.remaining.of(hit);
-            if count == top.count {
-                return Some(top);
+    /// How many unclaimed hashes a hit holds now.
+    fn count(&self, place: Place) -> usize {
+        self.remaining.of(self.hit(place))
+    }
+
+    /// Removes the best hit that still meets the threshold. It holds [`Cover::lead`] hashes.
+    fn pop_best(&mut self) -> Option<Place> {
+        loop {
+            while let Some(place) = self.leaders.pop() {
+                let count = self.count(place);
+                if count == self.lead {
+                    return Some(place);
+                }
+                self.demote(place, count);
             }
-            // A count can seem to rise only in a damaged index, and such a hit is dropped too.
-            if count < top.count && count >= self.threshold.hashes(hit.scaled, hit.size) {
-                self.heap.push(Contender { count, ..top });
+            (self.lead, self.leaders) = self.waiting.pop_last()?;
+            self.review_leaders();
+            self.leaders.sort_unstable_by_key(|&place| Reverse(place));
+        }
+    }
+
+    /// Demotes all leaders that have lost hashes.
+    fn review_leaders(&mut self) {
+        let leaders = std::mem::take(&mut self.leaders);
+        // In a loop of their own, the cache misses overlap.
+        let counts = Vec::from_iter(leaders.iter().map(|&place| self.count(place)));
+        for (place, count) in leaders.into_iter().zip(counts) {
+            if count == self.lead {
+                self.leaders.push(place);
+            } else {
+                self.demote(place, count);
             }
         }
-        None
     }
 
-    /// The contenders that are as good as `winner`. They stay in the heap.
-    fn tied_with(&mut self, winner: Contender) -> Vec<Contender> {
-        let tied: Vec<_> = std::iter::from_fn(|| self.pop_best(winner.count)).collect();
-        self.heap.extend(&tied);
-        tied
+    /// Lets a former leader wait under its new count, unless that is too low to ever win.
+    fn demote(&mut self, place: Place, count: usize) {
+        let hit = self.hit(place);
+        // A count can seem to rise only in a damaged index, and such a hit is dropped too.
+        if count < self.lead && count >= self.threshold.hashes(hit.scaled, hit.size) {
+            self.waiting.entry(count).or_default().push(place);
+        }
     }
 
     /// Takes the winner's unclaimed positions from every hit, and returns them.
-    fn claim(&mut self, winner: Contender) -> Result<Vec<u32>> {
-        let hit = &self.overlaps.hits[self.hit_of(winner)];
+    fn claim(&mut self, winner: Place) -> Result<Vec<u32>> {
+        let hit = self.hit(winner);
         let mut claimed = self.overlaps.positions(hit)?.into_owned();
-        claimed.retain(|&position| self.take(position));
-        self.overlaps
-            .check_count(hit, claimed.len(), winner.count)?;
+        // `retain` would branch on each position, and whether one is free cannot be predicted.
+        let mut free = 0;
+        for number in 0..claimed.len() {
+            claimed[free] = claimed[number];
+            free += usize::from(self.take(claimed[number]));
+        }
+        claimed.truncate(free);
+        self.overlaps.check_count(hit, free, self.lead)?;
         self.overlaps.claim(&claimed, &mut self.remaining);
         Ok(claimed)
     }
@@ -142,12 +170,10 @@ impl<'a> Cover<'a> {
     }
 
     /// Once the winner has claimed its hashes, what a loser has lost is what the two shared.
-    fn tie(&self, loser: Contender) -> Tie<usize> {
-        let hit = self.hit_of(loser);
-        let left = self.remaining.of(&self.overlaps.hits[hit]);
+    fn tie(&self, loser: Place) -> Tie<usize> {
         Tie {
-            hit,
-            same: loser.count.saturating_sub(left),
+            hit: self.order[loser],
+            same: self.lead.saturating_sub(self.count(loser)),
         }
     }
 }

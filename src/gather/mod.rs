@@ -7,6 +7,7 @@ pub(crate) mod parts;
 mod tests;
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use rayon::prelude::*;
 
@@ -119,24 +120,19 @@ impl Gather {
             (database, hits[hit].record.md5)
         };
         let mut order: Vec<_> = (0..hits.len()).collect();
-        let mut last_copies = HashMap::new();
         if self.ties_by_md5 {
             order.sort_by_key(|&hit| identity(hit));
-        } else {
-            last_copies.extend(order.iter().map(|&hit| (identity(hit), hit)));
         }
 
         let mut cover = Cover::new(overlaps, self.threshold, order);
         let mut rounds = Vec::new();
-        while self.limit.is_none_or(|limit| rounds.len() < limit) {
-            let Some(mut round) = cover.next(self.keep_ties)? else {
-                break;
-            };
-            // The first copy wins the round, but sourmash reports the last.
-            if let Some(&last_copy) = last_copies.get(&identity(round.hit)) {
-                round.give_to(last_copy);
-            }
+        while self.limit.is_none_or(|limit| rounds.len() < limit)
+            && let Some(round) = cover.next(self.keep_ties)?
+        {
             rounds.push(round);
+        }
+        if !self.ties_by_md5 {
+            give_to_last_copies(&mut rounds, hits.len(), identity);
         }
         Ok(rounds)
     }
@@ -172,6 +168,25 @@ impl Gather {
             weighted,
             taken,
         })
+    }
+}
+
+/// Of the hits with one `identity`, the first wins a round, but sourmash reports the last.
+fn give_to_last_copies<I: Eq + Hash>(
+    rounds: &mut [Round],
+    hits: usize,
+    identity: impl Fn(usize) -> I,
+) {
+    // A table of only the winners stays in the cache, however many hits there are.
+    let winners = rounds.iter().map(|round| (identity(round.hit), round.hit));
+    let mut last_copies: HashMap<_, _> = winners.collect();
+    for hit in 0..hits {
+        if let Some(last_copy) = last_copies.get_mut(&identity(hit)) {
+            *last_copy = hit;
+        }
+    }
+    for round in rounds {
+        round.give_to(last_copies[&identity(round.hit)]);
     }
 }
 

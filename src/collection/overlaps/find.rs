@@ -179,7 +179,12 @@ impl Collection {
                 .map(|(id, shared)| place.hit(query, id, shared))
                 .filter(|hit| hit.as_ref().map_or(true, is_wanted))
                 .collect::<Result<_>>()?;
-            overlaps.hits.extend(hits);
+            if overlaps.hits.is_empty() {
+                // Saves a copy, which for a large index is tens of megabytes.
+                overlaps.hits = hits;
+            } else {
+                overlaps.hits.extend(hits);
+            }
             overlaps.stores.push(Store::Indexed { index, postings });
         }
         Ok(())
