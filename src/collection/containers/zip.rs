@@ -1,8 +1,10 @@
 //! Zip archives: sourmash's collections, with or without a manifest, and zipped SBTs.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use rawzip::{CompressionMethod, FileReader, ZipArchive, ZipArchiveEntryWayfinder};
@@ -28,6 +30,14 @@ struct Entry {
     crc32: u32,
     is_encrypted: bool,
     is_folder: bool,
+    /// The position of the next entry with the same name.
+    namesake: Option<NonZeroUsize>,
+}
+
+/// The entry at `first`, and the later ones with its name.
+fn namesakes(entries: &[Entry], first: Option<usize>) -> impl Iterator<Item = Entry> {
+    let next = |entry: &Entry| Some(entries[entry.namesake?.get()]);
+    std::iter::successors(first.map(|position| entries[position]), next)
 }
 
 impl Entry {
@@ -54,8 +64,12 @@ impl Entry {
         })
     }
 
-    fn read_whole(self, archive: &Archive) -> io::Result<Vec<u8>> {
-        read_bounded(self.reader(archive)?, self.place.compressed_size_hint())
+    /// All its bytes. In messages it is the member `name` of the archive at `path`.
+    fn read_whole(self, path: &Path, archive: &Archive, name: &str) -> Result<Vec<u8>> {
+        self.reader(archive)
+            .and_then(|source| read_bounded(source, self.place.compressed_size_hint()))
+            .in_file(&path.join(name))
+            .map_err(|error| error.in_member(path, name))
     }
 }
 
@@ -68,6 +82,13 @@ enum Members {
 }
 
 impl Members {
+    fn len(&self) -> usize {
+        match self {
+            Self::Named(names) | Self::Leaves(names, _) => names.len(),
+            Self::Listed(manifest) => manifest.groups(),
+        }
+    }
+
     fn name(&self, part: usize) -> &str {
         match self {
             Self::Named(names) | Self::Leaves(names, _) => names.get(part),
@@ -87,8 +108,13 @@ pub(in crate::collection) struct Zip {
     path: PathBuf,
     archive: Handle<Archive>,
     kind: Kind,
-    directory: Directory,
+    /// In the archive's order.
+    entries: Vec<Entry>,
     members: Members,
+    /// For each of the members, the position of its first entry.
+    first_entries: Vec<Option<usize>>,
+    /// The name and entry of the description, if the archive is an SBT.
+    tree: Option<(String, Entry)>,
 }
 
 /// Checks the CRC of a member when its end is read.
@@ -124,59 +150,63 @@ fn open_archive(path: &Path, disk: &Path) -> Result<Archive> {
         .map_err(|error| damaged(path, error))
 }
 
-/// The entries of an archive, by name.
-struct Directory {
-    /// In the archive's order, as are `entries`.
-    names: Texts,
-    entries: Vec<Entry>,
-    /// The positions in those, sorted by name and then by position.
-    by_name: Vec<usize>,
+/// The names and the entries of an archive, in its order. `path` names the archive in messages.
+fn read_entries(path: &Path, archive: &Archive) -> Result<(Texts, Vec<Entry>)> {
+    let mut names = Texts::default();
+    let mut entries = Vec::new();
+    // An entry's name, extra field and comment may each take 64 KiB.
+    let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
+    let mut headers = archive.entries(&mut buffer);
+    while let Some(header) = headers.next_entry().map_err(|error| damaged(path, error))? {
+        names.push(&text::from_bytes(header.file_path().as_bytes()));
+        entries.push(Entry {
+            place: header.wayfinder(),
+            method: header.compression_method(),
+            crc32: header.crc32(),
+            is_encrypted: header.flags().is_encrypted(),
+            is_folder: header.is_dir(),
+            namesake: None,
+        });
+    }
+    let count = entries.len();
+    if (count as u64) < archive.entries_hint() {
+        let cause = format!("it lists {count} of its {} members", archive.entries_hint());
+        return Err(damaged(path, cause));
+    }
+    Ok((names, entries))
 }
 
-impl Directory {
-    /// `path` names the archive in messages.
-    fn read(path: &Path, archive: &Archive) -> Result<Self> {
-        let mut names = Texts::default();
-        let mut entries = Vec::new();
-        // An entry's name, extra field and comment may each take 64 KiB.
-        let mut buffer = vec![0; 4 * rawzip::RECOMMENDED_BUFFER_SIZE];
-        let mut headers = archive.entries(&mut buffer);
-        while let Some(header) = headers.next_entry().map_err(|error| damaged(path, error))? {
-            names.push(&text::from_bytes(header.file_path().as_bytes()));
-            entries.push(Entry {
-                place: header.wayfinder(),
-                method: header.compression_method(),
-                crc32: header.crc32(),
-                is_encrypted: header.flags().is_encrypted(),
-                is_folder: header.is_dir(),
-            });
+/// The entries of an archive, by name. Names are needed only while the archive is being opened.
+struct Directory<'a> {
+    /// In the archive's order, as are `entries`.
+    names: &'a Texts,
+    entries: Vec<Entry>,
+    /// The first position of each name in those.
+    firsts: HashMap<&'a str, usize>,
+}
+
+impl<'a> Directory<'a> {
+    fn new(names: &'a Texts, mut entries: Vec<Entry>) -> Self {
+        let mut firsts = HashMap::with_capacity(entries.len());
+        for (position, entry) in entries.iter_mut().enumerate().rev() {
+            let later = firsts.insert(names.get(position), position);
+            entry.namesake = later.and_then(NonZeroUsize::new);
         }
-        let count = entries.len();
-        if (count as u64) < archive.entries_hint() {
-            let cause = format!("it lists {count} of its {} members", archive.entries_hint());
-            return Err(damaged(path, cause));
-        }
-        let mut by_name = Vec::from_iter(0..count);
-        by_name.par_sort_by_key(|&position| names.get(position));
-        Ok(Self {
+        Self {
             names,
             entries,
-            by_name,
-        })
+            firsts,
+        }
     }
 
-    /// Where the entries with this name are, in the archive's order.
-    fn positions(&self, name: &str) -> &[usize] {
-        let is_before = |&position: &usize| self.names.get(position) < name;
-        let rest = &self.by_name[self.by_name.partition_point(is_before)..];
-        let has_name = |&&position: &&usize| self.names.get(position) == name;
-        &rest[..rest.iter().take_while(has_name).count()]
+    fn first(&self, name: &str) -> Option<usize> {
+        self.firsts.get(name).copied()
     }
 
     /// Each `wanted` name once, in the archive's order, without those of folders.
     fn files(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = &str> {
         let is_new_file = |position: usize, name: &str| {
-            !self.entries[position].is_folder && self.positions(name)[0] == position
+            !self.entries[position].is_folder && self.first(name) == Some(position)
         };
         let names = self.names.iter().enumerate();
         names
@@ -184,28 +214,15 @@ impl Directory {
             .map(|(_, name)| name)
     }
 
-    /// The bytes of the latest entry with this name, if there is one.
-    fn read_whole(&self, path: &Path, archive: &Archive, name: &str) -> Result<Option<Vec<u8>>> {
-        let Some(&latest) = self.positions(name).last() else {
-            return Ok(None);
-        };
-        let bytes = self.entries[latest].read_whole(archive);
-        match bytes.in_file(&path.join(name)) {
-            Ok(bytes) => Ok(Some(bytes)),
-            Err(error) => Err(error.in_member(path, name)),
-        }
+    fn latest(&self, name: &str) -> Option<Entry> {
+        namesakes(&self.entries, self.first(name)).last()
     }
 
-    /// The name of the tree, if the archive is an SBT. macOS adds look-alikes that hold metadata.
-    fn tree(&self) -> Option<&str> {
-        self.files(|name| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX"))
-            .next()
-    }
-
-    fn bytes_in_memory(&self) -> usize {
-        self.names.bytes_in_memory()
-            + size_of_val(&self.entries[..])
-            + size_of_val(&self.by_name[..])
+    /// The name and entry of the tree, if the archive is an SBT. macOS adds look-alikes that hold metadata.
+    fn tree(&self) -> Option<(String, Entry)> {
+        let is_tree = |name: &str| name.ends_with(".sbt.json") && !name.starts_with("__MACOSX");
+        let name = self.files(is_tree).next()?;
+        Some((name.into(), self.latest(name)?))
     }
 }
 
@@ -243,34 +260,41 @@ impl Zip {
     /// without a manifest has all its members read, whatever their names.
     pub fn open(path: &Path, disk: &Path, all: bool) -> Result<Self> {
         let archive = open_archive(path, disk)?;
-        let directory = Directory::read(path, &archive)?;
-        let read_whole = |name| directory.read_whole(path, &archive, name);
-        let (kind, members) = if let Some(tree) = directory.tree() {
-            let json = read_whole(tree)?.unwrap_or_default();
-            (Kind::SbtZip, leaves_of(path, tree, &json)?)
-        } else if let Some(manifest) = read_whole(MANIFEST_MEMBER)? {
+        let (names, entries) = read_entries(path, &archive)?;
+        let directory = Directory::new(&names, entries);
+        let tree = directory.tree();
+        let (kind, members) = if let Some((name, entry)) = &tree {
+            let json = entry.read_whole(path, &archive, name)?;
+            (Kind::SbtZip, leaves_of(path, name, &json)?)
+        } else if let Some(entry) = directory.latest(MANIFEST_MEMBER) {
+            let manifest = entry.read_whole(path, &archive, MANIFEST_MEMBER)?;
             (Kind::Zip, listed_in(path, manifest)?)
         } else {
             (Kind::Zip, by_name(path, &directory, all)?)
         };
+        let first_entry = |part| directory.first(members.name(part));
+        let first_entries = (0..members.len())
+            .into_par_iter()
+            .map(first_entry)
+            .collect();
         Ok(Self {
             path: path.into(),
             archive: Handle::new(path, disk, archive)?,
             kind,
-            directory,
+            entries: directory.entries,
             members,
+            first_entries,
+            tree,
         })
     }
 
-    fn entries(&self, part: usize) -> impl ExactSizeIterator<Item = Entry> {
-        let positions = self.directory.positions(self.members.name(part));
-        positions.iter().map(|&at| self.directory.entries[at])
+    fn entries(&self, part: usize) -> impl Iterator<Item = Entry> {
+        namesakes(&self.entries, self.first_entries[part])
     }
 
     fn read_member(&self, part: usize, each: Each) -> Result<()> {
         let name = self.members.name(part);
-        let entries = self.entries(part);
-        if entries.len() == 0 {
+        if self.first_entries[part].is_none() {
             return Err(Error::malformed(
                 &self.path,
                 format_args!("the member `{name}` is listed, but is not in the archive"),
@@ -279,8 +303,8 @@ impl Zip {
         let path = self.path.join(name.trim_start_matches('/'));
         let records = self.members.records(part);
         let mut listed = Listed::new(&path, records.as_deref());
-        let read_entries = |archive: &Archive| {
-            for entry in entries {
+        let read_each = |archive: &Archive| {
+            for entry in self.entries(part) {
                 listed.read(
                     entry.reader(archive).in_file(&path)?,
                     entry.place.compressed_size_hint(),
@@ -290,7 +314,7 @@ impl Zip {
             Ok(())
         };
         self.archive
-            .with(|disk| open_archive(&self.path, disk), read_entries)?;
+            .with(|disk| open_archive(&self.path, disk), read_each)?;
         listed.finish()
     }
 }
@@ -301,10 +325,7 @@ impl Container for Zip {
     }
 
     fn parts(&self) -> usize {
-        match &self.members {
-            Members::Named(names) | Members::Leaves(names, _) => names.len(),
-            Members::Listed(manifest) => manifest.groups(),
-        }
+        self.members.len()
     }
 
     fn records(&self, part: usize) -> Result<Option<Cow<'_, [Record]>>> {
@@ -324,10 +345,10 @@ impl Container for Zip {
     }
 
     fn tree_description(&self) -> Result<Option<Vec<u8>>> {
-        let Some(tree) = self.directory.tree() else {
+        let Some((name, entry)) = &self.tree else {
             return Ok(None);
         };
-        let read = |archive: &Archive| self.directory.read_whole(&self.path, archive, tree);
+        let read = |archive: &Archive| entry.read_whole(&self.path, archive, name).map(Some);
         self.archive
             .with(|disk| open_archive(&self.path, disk), read)
     }
@@ -351,6 +372,6 @@ impl Container for Zip {
             Members::Named(names) | Members::Leaves(names, _) => names.bytes_in_memory(),
             Members::Listed(manifest) => manifest.bytes_in_memory(),
         };
-        self.directory.bytes_in_memory() + members
+        size_of_val(&self.entries[..]) + size_of_val(&self.first_entries[..]) + members
     }
 }
