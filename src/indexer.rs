@@ -14,7 +14,7 @@ use crate::index::build::{Builder, DEFAULT_MEMORY};
 use crate::io::output::{Destination, Plan};
 use crate::io::{format, input, names};
 use crate::taxonomy::{Identifiers, Scheme};
-use crate::{Collection, Result, Signature, Taxonomy};
+use crate::{Collection, Error, Result, Signature, Taxonomy};
 
 /// Writes an index: one file that holds every sketch exactly and, for each hash, the sketches that
 /// have it. [`Gather`](crate::Gather) finds its matches there without reading the other sketches.
@@ -61,7 +61,7 @@ impl IndexBuilder {
     /// Starts an index, to be built in about this many bytes of memory, but no less than 64 MiB.
     ///
     /// The limit does not change the result. A build that does not fit it needs up to 8 more bytes
-    /// for each hash on the disk beside `path` while it runs.
+    /// for each hash on the disk beside `path` while it runs. It uses at most one thread for each 16 MiB.
     pub fn with_memory(path: impl AsRef<Path>, bytes: usize) -> Result<Self> {
         let plan = Plan::new();
         let destination = plan.file(path.as_ref())?;
@@ -87,7 +87,9 @@ impl IndexBuilder {
         self.inherit_taxonomy(collection)?;
         let mut all = Subset::all(collection);
         all.memory = self.make_room_for(collection);
-        copy::changed(&all, &Change::Nothing, IfNone::Accept, &mut self.writer)?;
+        on_threads_for(self.memory, || {
+            copy::changed(&all, &Change::Nothing, IfNone::Accept, &mut self.writer)
+        })?;
         Ok(self)
     }
 
@@ -101,7 +103,7 @@ impl IndexBuilder {
 
     /// Completes the index, and puts it in place of any earlier file in one step.
     pub fn finish(self) -> Result<()> {
-        self.into_writer().finish()?.commit()
+        on_threads_for(self.memory, || self.into_writer().finish())?.commit()
     }
 
     pub(crate) fn within_plan(
@@ -131,7 +133,9 @@ impl IndexBuilder {
                 self.memory >> 20
             );
         }
-        let memory = memory_beside(listing, self.memory);
+        let threads = rayon::current_num_threads().min(most_threads(self.memory));
+        let taken = listing + PROGRAM_MEMORY + threads * THREAD_MEMORY;
+        let memory = memory_beside(taken, self.memory);
         self.writer.set_memory(memory);
         reading_memory(memory)
     }
@@ -188,16 +192,39 @@ pub fn verify_index(path: impl AsRef<Path>) -> Result<usize> {
 /// With less, the buffers of fixed size would outweigh the limit.
 pub(crate) const LEAST_MEMORY: usize = 64 << 20;
 
+/// About what the program takes before it has read anything.
+const PROGRAM_MEMORY: usize = 8 << 20;
+/// What a thread keeps for itself: buffers to inflate in, and freed memory that the allocator
+/// holds back for it.
+const THREAD_MEMORY: usize = 4 << 20;
+
+/// How many threads a build can have before they take more than a quarter of its memory.
+pub(crate) fn most_threads(memory: usize) -> usize {
+    (memory / 4 / THREAD_MEMORY).max(1)
+}
+
+/// Runs `work` on a smaller pool if the current one has more threads than `memory` allows.
+fn on_threads_for<T: Send>(memory: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let threads = most_threads(memory);
+    if rayon::current_num_threads() <= threads {
+        return work();
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::invalid(format_args!("cannot start {threads} threads: {error}")))?
+        .install(work)
+}
+
 /// The share of a build's memory for the signatures in flight. Half sorts the hashes, and the last
-/// quarter is room for the lineages and the input's manifests.
+/// quarter is room for the program, its threads, the lineages and the input's manifests.
 pub(crate) fn reading_memory(memory: usize) -> usize {
     memory / 4
 }
 
-/// The memory to build in, out of `total`. If `listing` outgrows its quarter, the other three shrink.
-fn memory_beside(listing: usize, total: usize) -> usize {
-    let quarter = (total.saturating_sub(listing) / 3).min(total / 4);
-    (4 * quarter).max(LEAST_MEMORY)
+/// The memory to build in, out of `total`. If more than the last quarter is `taken`, the other three
+/// shrink, though not so far that the build would crawl.
+fn memory_beside(taken: usize, total: usize) -> usize {
+    let quarter = (total.saturating_sub(taken) / 3).min(total / 4);
+    (4 * quarter).max(LEAST_MEMORY / 2)
 }
 
 /// Any name will do for an index, except one that asks for another container.
@@ -269,8 +296,16 @@ mod tests {
         let left = |listing: usize| memory_beside(listing << 20, 1000 << 20) >> 20;
         assert_eq!(
             [0, 250, 400, 990, 5000].map(left),
-            [1000, 1000, 800, 64, 64]
+            [1000, 1000, 800, 32, 32]
         );
+    }
+
+    #[test]
+    fn a_build_gets_only_the_threads_that_its_memory_allows() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(20).build();
+        let threads = |mib: usize| on_threads_for(mib << 20, || Ok(rayon::current_num_threads()));
+        let allowed = pool.unwrap().install(|| [64, 256, 1024].map(threads));
+        assert_eq!(allowed.map(Result::unwrap), [4, 16, 20]);
     }
 
     #[test]

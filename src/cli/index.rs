@@ -39,7 +39,7 @@ pub(super) struct Args {
     /// Store these lineages in the index, so that `profile` needs no -t
     #[arg(short, long, value_name = "FILE")]
     taxonomy: Vec<PathBuf>,
-    /// The memory to build in, such as 500M or 8G; the rest goes to disk beside OUTPUT
+    /// The memory to build in, such as 500M or 8G; the rest goes to disk beside OUTPUT. Each 16M allows one thread
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = size)]
     memory: usize,
     /// Downsample the sketches to this scaled
@@ -94,6 +94,11 @@ fn size(text: &str) -> Result<usize, &'static str> {
 }
 
 impl Args {
+    /// Even an idle thread takes memory, so those that the build cannot afford are never started.
+    pub fn most_threads(&self) -> usize {
+        indexer::most_threads(self.memory)
+    }
+
     pub fn run(self) -> Outcome {
         if self.verify {
             let sketches = crate::verify_index(&self.output)?;

@@ -165,7 +165,11 @@ fn run(cli: Cli) -> Outcome {
         Command::Scripts(args) => args.threads(),
         _ => None,
     };
-    use_threads(processes.or(cli.threads))?;
+    let affordable = match &cli.command {
+        Command::Index(args) => args.most_threads(),
+        _ => usize::MAX,
+    };
+    use_threads(processes.or(cli.threads), affordable)?;
     match cli.command {
         Command::Profile(args) => args.run(),
         Command::Report(args) => args.run(),
@@ -196,7 +200,7 @@ fn run(cli: Cli) -> Outcome {
     }
 }
 
-fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
+fn use_threads(threads: Option<NonZeroUsize>, affordable: usize) -> Outcome {
     // More is a typing mistake, and starting them could exhaust the machine.
     const MOST: usize = 4096;
     let threads = threads
@@ -205,6 +209,7 @@ fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
     if threads > MOST {
         return usage(format!("--threads may be at most {MOST}"));
     }
+    let threads = threads.min(affordable);
     let built = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build_global();
