@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
+use crate::compression::WholeInflater;
 use crate::compression::gzip::{Checks, GzipReader, pieces};
 use crate::sequence::{Batch, Keep, Parser};
 use crate::signature::json;
@@ -80,12 +81,19 @@ pub(crate) fn inflated_ahead(file: &[u8], span_text: usize) -> io::Result<(Vec<u
 }
 
 /// What zlib inflates, lauter inflates to the same bytes. What lauter inflates is never other bytes.
-/// Inflating ahead changes neither.
+/// Inflating ahead changes neither, and nor does inflating whole a file that is small enough.
 pub fn gzip(bytes: &[u8]) {
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     let accepted = GzipReader::new(bytes).read_to_end(&mut ours).is_ok();
     let ahead = inflated_ahead(bytes, (ours.len() / 16).max(1500));
     assert!(ahead.ok().map(|(text, _)| text).as_ref() == accepted.then_some(&ours));
+    // One inflater serves both files, as it serves many in a database.
+    let mut whole = WholeInflater::new();
+    assert!(
+        whole
+            .inflate(bytes)
+            .is_none_or(|text| accepted && text == ours)
+    );
     if flate2::read::MultiGzDecoder::new(bytes)
         .read_to_end(&mut theirs)
         .is_ok()
@@ -111,6 +119,9 @@ pub fn gzip(bytes: &[u8]) {
             assert!(GzipReader::new(&member[..]).read_to_end(&mut ours).is_ok() && ours == text);
             let ahead = inflated_ahead(&member, (text.len() / 16).max(1500));
             assert!(ahead.is_ok_and(|(ours, _)| ours == text));
+            // The checksum would hide wrong bytes as a refusal, so a refusal needs its reason.
+            let expected = (text.len() <= WholeInflater::MOST_TEXT).then_some(&text[..]);
+            assert!(whole.inflate(&member) == expected);
         }
     }
 }

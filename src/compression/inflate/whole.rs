@@ -12,8 +12,6 @@ use super::{Bits, Block, INPUT_SLACK, Inflater, OUTPUT_SLACK, WINDOW, Window};
 use super::{copy_stored, symbols};
 use crate::compression::gzip::{MAGIC, TRAILER};
 
-/// The most text that is inflated whole: a sketch of 100,000 hashes.
-const MOST_TEXT: usize = 2 << 20;
 /// How many bits index the table, which then takes half of the fastest cache.
 const INDEX_BITS: u32 = 11;
 const TOKENS: usize = 1 << INDEX_BITS;
@@ -34,6 +32,9 @@ pub(crate) struct WholeInflater {
 }
 
 impl WholeInflater {
+    /// The most text that is inflated whole: a sketch of 100,000 hashes.
+    pub const MOST_TEXT: usize = 2 << 20;
+
     pub fn new() -> Self {
         Self {
             inflater: Inflater::new(),
@@ -49,7 +50,7 @@ impl WholeInflater {
         let (data, trailer) = after_header(file)?.split_last_chunk::<TRAILER>()?;
         let trailer = u64::from_le_bytes(*trailer);
         let (crc, length) = (trailer as u32, (trailer >> 32) as usize);
-        if length > MOST_TEXT {
+        if length > Self::MOST_TEXT {
             return None;
         }
         self.inflate_exactly(data, length)?;
@@ -356,7 +357,10 @@ mod tests {
         let mut inflater = WholeInflater::new();
         let file = zipped(&sketch_text(100), 6);
         assert_eq!(inflater.inflate(&file.repeat(2)), None);
-        assert_eq!(inflater.inflate(&zipped(&[0; MOST_TEXT + 1], 6)), None);
+        assert_eq!(
+            inflater.inflate(&zipped(&[0; WholeInflater::MOST_TEXT + 1], 6)),
+            None
+        );
         for cut in 0..file.len() {
             assert_eq!(inflater.inflate(&file[..cut]), None);
         }
