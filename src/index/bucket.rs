@@ -4,7 +4,7 @@
 //! low bits; the running total of those extra cells; and the cells, which list the holders.
 
 use super::bits::{mask, pack, read_varint, write_varint};
-use super::elias_fano::{List, Shape};
+use super::elias_fano::{Cursor, List, Shape};
 use super::holders;
 use super::radix::Posting;
 
@@ -96,6 +96,8 @@ impl BucketWriter {
 pub(super) struct Bucket<'a> {
     keys: List<'a>,
     extras: List<'a>,
+    in_keys: Cursor,
+    in_extras: Cursor,
     cells: u64,
     /// Where the cells start, in bytes from the start of the bucket.
     pub ids_offset: u64,
@@ -121,6 +123,8 @@ impl<'a> Bucket<'a> {
         Some(Self {
             keys: keys.list(rest)?,
             extras: extras.list(&rest[keys.bytes() as usize..])?,
+            in_keys: Cursor::default(),
+            in_extras: Cursor::default(),
             cells,
             ids_offset,
         })
@@ -136,13 +140,14 @@ impl<'a> Bucket<'a> {
     }
 
     /// Which of the bucket's cells list the holders of `key`. `None` means damage.
+    /// Keys must be asked for in ascending order.
     #[inline(always)]
-    pub fn holders(&self, key: u64) -> Option<std::ops::Range<u64>> {
-        let Ok(index) = self.keys.search(key) else {
+    pub fn holders(&mut self, key: u64) -> Option<std::ops::Range<u64>> {
+        let Ok(index) = self.keys.search(key, &mut self.in_keys) else {
             return Some(0..0);
         };
         // Each earlier key has one cell, and its extras.
-        let (before, through) = self.extras.pair(index)?;
+        let (before, through) = self.extras.pair(index, &mut self.in_extras)?;
         let range = before.checked_add(index)?..through.checked_add(index + 1)?;
         (range.start < range.end && range.end <= self.cells).then_some(range)
     }

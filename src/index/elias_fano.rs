@@ -55,6 +55,16 @@ impl Shape {
     }
 }
 
+/// How far a bit vector has been counted. It serves one method of one list, for arguments that
+/// never fall, and saves counting from the start each time.
+#[derive(Default)]
+pub(super) struct Cursor {
+    /// The first bit of a word.
+    start: u64,
+    /// The wanted bits before it.
+    passed: u64,
+}
+
 /// An encoded list. Other data may follow it in `bytes`.
 #[derive(Clone, Copy)]
 pub(super) struct List<'a> {
@@ -81,29 +91,30 @@ impl List<'_> {
     ///
     /// A bucket's lists take a few words, so counting through them needs no table of ranks.
     #[inline(always)]
-    fn select(&self, mut rank: u64, wanted: u64) -> Option<u64> {
-        for number in 0..self.shape.high_bytes.div_ceil(8) {
-            let start = 64 * number;
-            let word = read(self.bytes, start, 64) ^ wanted;
-            match rank.checked_sub(word.count_ones().into()) {
-                Some(rest) => rank = rest,
-                None => return Some(start + select_in_word(word, rank)),
+    fn select(&self, rank: u64, wanted: u64, cursor: &mut Cursor) -> Option<u64> {
+        while cursor.start < 8 * self.shape.high_bytes {
+            let word = read(self.bytes, cursor.start, 64) ^ wanted;
+            let through = cursor.passed + u64::from(word.count_ones());
+            if rank < through {
+                return Some(cursor.start + select_in_word(word, rank.checked_sub(cursor.passed)?));
             }
+            cursor.start += 64;
+            cursor.passed = through;
         }
         None
     }
 
     /// The value before `index`, or 0, and the value at `index`.
     #[inline(always)]
-    pub fn pair(&self, index: u64) -> Option<(u64, u64)> {
-        let bit = self.select(index, ONES)?;
+    pub fn pair(&self, index: u64, cursor: &mut Cursor) -> Option<(u64, u64)> {
+        let bit = self.select(index, ONES, cursor)?;
         let Some(before) = index.checked_sub(1) else {
             return Some((0, self.value(index, bit)));
         };
         // The earlier value's bit is nearly always close by, which saves a second `select`.
         let nearby = bit.saturating_sub(ONE_LOAD);
         let earlier_bit = match read(self.bytes, nearby, bit.min(ONE_LOAD) as u32) {
-            0 => self.select(before, ONES)?,
+            0 => self.select(before, ONES, &mut Cursor::default())?,
             word => nearby + u64::from(word.ilog2()),
         };
         Some((self.value(before, earlier_bit), self.value(index, bit)))
@@ -121,14 +132,14 @@ impl List<'_> {
 
     /// The index of `value`, or else the index at which it would go.
     #[inline(always)]
-    pub fn search(&self, value: u64) -> Result<u64, u64> {
+    pub fn search(&self, value: u64, cursor: &mut Cursor) -> Result<u64, u64> {
         let count = self.shape.count;
         let high = value >> self.shape.low_bits;
         let low = value & mask(self.shape.low_bits);
         // The values with this high part are the run of ones that follows `high` zeros.
         let first_bit = match high {
             0 => 0,
-            _ => self.select(high - 1, ZEROS).ok_or(count)? + 1,
+            _ => self.select(high - 1, ZEROS, cursor).ok_or(count)? + 1,
         };
         let mut index = first_bit - high;
         while index < count && read(self.bytes, index + high, 1) == 1 {
@@ -215,15 +226,19 @@ mod tests {
                 bytes.extend([0xff; 9]);
                 let list = shape.list(&bytes).unwrap();
                 assert_eq!(list.decode(), values);
+                let mut in_pairs = Cursor::default();
+                let mut in_searches = Cursor::default();
                 for (index, &value) in values.iter().enumerate() {
                     assert_eq!(
-                        list.pair(index as u64),
+                        list.pair(index as u64, &mut in_pairs),
                         Some((values[..index].last().map_or(0, |&v| v), value))
                     );
+                    let first = values.partition_point(|&other| other < value) as u64;
+                    assert_eq!(list.search(value, &mut in_searches), Ok(first));
                     for probe in [value, rng.u64(..=max), max] {
                         let at = values.partition_point(|&other| other < probe) as u64;
                         assert_eq!(
-                            list.search(probe),
+                            list.search(probe, &mut Cursor::default()),
                             if values.contains(&probe) {
                                 Ok(at)
                             } else {

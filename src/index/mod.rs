@@ -24,6 +24,7 @@ use rayon::prelude::*;
 use crate::signature::{Record, Signature};
 use crate::sketch::{Params, Scaled};
 use crate::{Error, Result};
+use elias_fano::Cursor;
 pub(crate) use format::MAGIC;
 use format::{Contents, Header, Row, Section, VERSION};
 use mapped::Mapped;
@@ -196,10 +197,12 @@ impl Index {
             .and_then(|bytes| format::hash_list(row.hashes, &record.params).list(bytes))
             .ok_or_else(|| self.damaged_sketch(id))?;
         // A hash that equals the largest allowed one is kept.
-        Ok(match hashes.search(scaled.max_hash()) {
-            Ok(position) => position as usize + 1,
-            Err(position) => position as usize,
-        })
+        Ok(
+            match hashes.search(scaled.max_hash(), &mut Cursor::default()) {
+                Ok(position) => position as usize + 1,
+                Err(position) => position as usize,
+            },
+        )
     }
 
     /// The taxonomy that was stored with the sketches, as gzipped CSV.

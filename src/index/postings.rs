@@ -1,5 +1,7 @@
 //! Looks a query up in the inverted lists. The query is sorted, so the file is read front to back.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::bits::mask;
@@ -106,10 +108,10 @@ struct Searcher<'a> {
     id_bits: u32,
 }
 
-/// A query hash whose bucket has been found.
+/// A bucket that has been found, for the query hashes that fall in it.
 struct Located<'a> {
     /// Among the hashes of the task.
-    position: usize,
+    positions: Range<usize>,
     bucket_offset: u64,
     bucket: Bucket<'a>,
 }
@@ -161,54 +163,73 @@ impl<'a> Searcher<'a> {
     /// a batch goes through three loops, and each miss is prefetched one loop ahead.
     #[inline(always)]
     fn fill(self, hashes: &[u64], spans: &mut [Span]) -> Option<()> {
-        let Self {
-            buckets,
-            shift,
-            id_bits,
-            ..
-        } = self;
         let mut located = Vec::with_capacity(BATCH);
-        let mut held = Vec::with_capacity(BATCH);
-        for first in (0..hashes.len()).step_by(BATCH) {
-            for (position, &hash) in hashes.iter().enumerate().skip(first).take(BATCH) {
-                if let Some(&in_next_batch) = hashes.get(position + BATCH)
+        let mut held = Vec::new();
+        let mut groups = hashes.chunk_by(|hash, next| (hash ^ next) >> self.shift == 0);
+        let mut end = 0;
+        while end < hashes.len() {
+            for group in groups.by_ref().take(BATCH) {
+                let positions = end..end + group.len();
+                end = positions.end;
+                if let Some(&in_next_batch) = hashes.get(end + BATCH)
                     && let Some([start, _]) = self.bounds(in_next_batch)
                 {
-                    prefetch(buckets, start as usize);
+                    prefetch(self.buckets, start as usize);
                 }
-                let [start, end] = self.bounds(hash)?;
-                let length = end.checked_sub(start)?;
-                if length > 0 {
-                    let bytes = buckets.get(usize::try_from(start).ok()?..)?;
-                    let bucket = Bucket::decode(bytes, length, shift, id_bits)?;
-                    bucket.prefetch(hash & mask(shift), shift);
-                    located.push(Located {
-                        position,
-                        bucket_offset: start,
-                        bucket,
-                    });
-                }
+                self.locate(group, positions, &mut located)?;
             }
-            for Located {
-                position,
-                bucket_offset,
-                bucket,
-            } in located.drain(..)
-            {
-                let cells = bucket.holders(hashes[position] & mask(shift))?;
-                if !cells.is_empty() {
-                    let first_bit =
-                        8 * (bucket_offset + bucket.ids_offset) + cells.start * u64::from(id_bits);
-                    prefetch(buckets, (first_bit / 8) as usize);
-                    held.push(Held {
-                        position,
-                        first_bit,
-                        cells: cells.end - cells.start,
-                    });
-                }
+            for bucket in located.drain(..) {
+                self.search_bucket(bucket, hashes, &mut held)?;
             }
             for hash in held.drain(..) {
-                spans[hash.position] = Span::new(buckets, hash.first_bit, hash.cells, id_bits)?;
+                spans[hash.position] =
+                    Span::new(self.buckets, hash.first_bit, hash.cells, self.id_bits)?;
+            }
+        }
+        Some(())
+    }
+
+    /// Appends the bucket of a `group` of hashes, unless it is empty.
+    #[inline(always)]
+    fn locate(
+        self,
+        group: &[u64],
+        positions: Range<usize>,
+        located: &mut Vec<Located<'a>>,
+    ) -> Option<()> {
+        let [start, end] = self.bounds(group[0])?;
+        let length = end.checked_sub(start)?;
+        if length == 0 {
+            return Some(());
+        }
+        let bytes = self.buckets.get(usize::try_from(start).ok()?..)?;
+        let bucket = Bucket::decode(bytes, length, self.shift, self.id_bits)?;
+        for hash in group {
+            bucket.prefetch(hash & mask(self.shift), self.shift);
+        }
+        located.push(Located {
+            positions,
+            bucket_offset: start,
+            bucket,
+        });
+        Some(())
+    }
+
+    /// Appends those of a bucket's query hashes that it has.
+    #[inline(always)]
+    fn search_bucket(self, located: Located, hashes: &[u64], held: &mut Vec<Held>) -> Option<()> {
+        let mut bucket = located.bucket;
+        let first_cell = 8 * (located.bucket_offset + bucket.ids_offset);
+        for position in located.positions {
+            let cells = bucket.holders(hashes[position] & mask(self.shift))?;
+            if !cells.is_empty() {
+                let first_bit = first_cell + cells.start * u64::from(self.id_bits);
+                prefetch(self.buckets, (first_bit / 8) as usize);
+                held.push(Held {
+                    position,
+                    first_bit,
+                    cells: cells.end - cells.start,
+                });
             }
         }
         Some(())
