@@ -103,6 +103,47 @@ pub(crate) fn general(value: f64) -> String {
     }
 }
 
+/// Appends what [`general`] gives, several times faster for the values that fill a study's tables.
+pub(crate) fn write_general(value: f64, out: &mut Vec<u8>) {
+    let Some((digits, exponent)) = six_digits(value) else {
+        return out.extend(general(value).as_bytes());
+    };
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(digits);
+    let (whole, zeros, fraction) = match exponent {
+        0.. => {
+            let (whole, fraction) = digits.split_at(exponent as usize + 1);
+            (whole, "", fraction)
+        }
+        -4..0 => ("0", &"000"[..(-1 - exponent) as usize], digits),
+        _ => (&digits[..1], "", &digits[1..]),
+    };
+    out.extend(whole.as_bytes());
+    let fraction = fraction.trim_end_matches('0');
+    if !fraction.is_empty() {
+        out.push(b'.');
+        out.extend(zeros.as_bytes());
+        out.extend(fraction.as_bytes());
+    }
+    if exponent < -4 {
+        let size = -exponent as u8;
+        out.extend([b'e', b'-', b'0' + size / 10, b'0' + size % 10]);
+    }
+}
+
+/// A value's six leading digits and its decimal exponent, unless only exact arithmetic can tell them.
+fn six_digits(value: f64) -> Option<(u32, i32)> {
+    // In this range the power of ten is exact, so the product is off by less than 1e-9.
+    if !(1e-15..1e5).contains(&value) {
+        return None;
+    }
+    let exponent = value.log10().floor() as i32;
+    let scaled = value * 10f64.powi(5 - exponent);
+    let digits = (scaled + 0.5) as u32;
+    let is_near_tie = (scaled - f64::from(digits)).abs() > 0.499_999;
+    ((1e5..999_999.0).contains(&scaled) && !is_near_tie).then_some((digits, exponent))
+}
+
 fn without_trailing_zeros(number: &str) -> &str {
     if number.contains('.') {
         number.trim_end_matches('0').trim_end_matches('.')
@@ -241,6 +282,23 @@ mod tests {
             [0.0, 1.0, 0.02227661, 1.234567e-5, 0.9999999].map(general),
             ["0", "1", "0.0222766", "1.23457e-05", "1"]
         );
+    }
+
+    #[test]
+    fn the_quick_form_of_six_digits_is_the_exact_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let edges = [
+            0.0, 1.0, 1.25, 0.9999996, 1.000005, 1.234565, 9.999995, -1.0,
+        ];
+        let mantissas = edges.into_iter().chain((0..2000).map(|_| random.f64()));
+        for mantissa in mantissas {
+            for exponent in -18..8 {
+                let value = mantissa * 10f64.powi(exponent);
+                let mut out = Vec::new();
+                write_general(value, &mut out);
+                assert_eq!(str::from_utf8(&out).unwrap(), general(value));
+            }
+        }
     }
 
     #[test]
