@@ -118,16 +118,23 @@ impl Profile {
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let fault = |error| format!("this is not a profile's SAMPLE.result.json: {error}");
-        let value: serde_json::Value = serde_json::from_str(&text::read(path)?)
-            .map_err(fault)
-            .in_file(path)?;
-        match value["format"].as_u64() {
+        let text = text::read(path)?;
+        let parsed = serde_json::from_str::<Self>(&text);
+        let format = match &parsed {
+            Ok(profile) => Some(profile.format.into()),
+            // A newer format may be the reason.
+            Err(_) => serde_json::from_str::<serde_json::Value>(&text)
+                .ok()
+                .and_then(|value| value["format"].as_u64()),
+        };
+        match format {
             Some(format) if format > FORMAT.into() => Err(Error::malformed(
                 path,
                 format_args!("result format {format} needs a newer lauter"),
             )),
-            _ => serde_json::from_value(value).map_err(fault).in_file(path),
+            _ => parsed
+                .map_err(|error| format!("this is not a profile's SAMPLE.result.json: {error}"))
+                .in_file(path),
         }
     }
 }
