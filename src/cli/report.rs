@@ -3,30 +3,39 @@
 use std::path::PathBuf;
 
 use super::{Outcome, args, terminal};
+use crate::Result;
 use crate::io::output::Plan;
 use crate::profile::joined;
+use crate::profile::study::Study;
 use crate::report::html::Note;
-use crate::report::profile::{StudyFiles, summaries};
-use crate::{Profile, Result};
+use crate::report::profile::{StudyFiles, Values, summaries};
 
 /// Join samples that were profiled separately into one report and one table for each rank
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  lauter report monday/*.result.json tuesday/*.result.json -o week"
-)]
+#[command(after_help = "Example:\n  lauter report monday/ tuesday/ --values reads -o week")]
 pub(super) struct Args {
-    /// SAMPLE.result.json files from `lauter profile`
+    /// SAMPLE.result.json files from `lauter profile`, or folders or lists of them
     #[arg(required_unless_present = "from_file")]
     results: Vec<PathBuf>,
-    /// Also read the files listed here, one on each line
+    /// Also read the files or folders listed here, one on each line
     #[arg(long, value_name = "FILE")]
     from_file: Option<PathBuf>,
     /// The folder to write into
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    #[command(flatten)]
+    tables: Tables,
     /// A fact to record on the page, such as Databases=gtdb.lauter
     #[arg(long, value_name = "LABEL=TEXT", value_parser = note)]
     note: Vec<Note>,
+}
+
+/// The flags that `profile` shares.
+#[derive(clap::Args)]
+pub(super) struct Tables {
+    /// What the table of each rank and genomes.biom hold
+    #[arg(long, value_enum, value_name = "KIND", default_value_t)]
+    pub values: Values,
 }
 
 fn note(text: &str) -> Result<Note, &'static str> {
@@ -38,22 +47,19 @@ fn note(text: &str) -> Result<Note, &'static str> {
 impl Args {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
-        let files = StudyFiles::within(&plan.folder(&self.output)?)?;
-        let paths = args::with_listed(&self.results, self.from_file.as_ref(), &plan)?;
+        let files = StudyFiles::within(&plan.folder(&self.output)?, self.tables.values)?;
+        let given = args::with_listed(&self.results, self.from_file.as_ref(), &plan)?;
+        let paths = joined::find(&given)?;
+        plan.reads(&paths)?;
         Ok(write(&plan, &files, &joined::read(&paths)?, &self.note)?)
     }
 }
 
 /// Writes the files across samples, and prints a summary.
-pub(super) fn write(
-    plan: &Plan,
-    files: &StudyFiles,
-    profiles: &[Profile],
-    notes: &[Note],
-) -> Result<()> {
-    files.write(profiles, notes)?;
+pub(super) fn write(plan: &Plan, files: &StudyFiles, study: &Study, notes: &[Note]) -> Result<()> {
+    files.write(study, notes)?;
     terminal::show(plan, Some(&files.page), |out| {
-        summaries(out, profiles, terminal::width())
+        summaries(out, study, terminal::width())
     })?;
     log::info!("the report is {}", files.page.path().display());
     Ok(())

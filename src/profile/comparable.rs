@@ -18,39 +18,62 @@ pub(crate) fn database_id(references: &Collection, params: &Params) -> Result<St
     Ok(format!("{}-{:016x}", md5s.len(), digest as u64))
 }
 
-/// Warns of each setting in which the profiles differ.
-pub(crate) fn warn_of_differences(profiles: &[Profile]) {
-    let params = |profile: &Profile| profile.params.parse::<Params>().ok();
-    warn_if_varied(profiles, "k", |profile| {
-        Some(format!("k={}", params(profile)?.ksize))
-    });
-    warn_if_varied(profiles, "scaled", |profile| {
+/// A setting's name in the plural, and how to read it from a profile that records it.
+type Setting = (&'static str, fn(&Profile) -> Option<String>);
+
+const SETTINGS: [Setting; 4] = [
+    ("k", |profile| Some(format!("k={}", params(profile)?.ksize))),
+    ("scaled", |profile| {
         Some(format!("scaled={}", params(profile)?.sampling.scaled()?))
-    });
-    warn_if_varied(profiles, "least identities", |profile| {
+    }),
+    ("least identities", |profile| {
         Some(format!("min_ani={}", profile.min_ani))
-    });
-    warn_if_varied(profiles, "databases", |profile| {
+    }),
+    ("databases", |profile| {
         Some(format!("database_id={}", profile.database_id.as_ref()?))
-    });
+    }),
+];
+
+fn params(profile: &Profile) -> Option<Params> {
+    profile.params.parse().ok()
 }
 
-/// A profile that does not record the setting differs from no other.
-fn warn_if_varied(
-    profiles: &[Profile],
-    setting: &str,
-    describe: impl Fn(&Profile) -> Option<String>,
-) {
-    let mut described = profiles
-        .iter()
-        .filter_map(|profile| Some((&profile.sample, describe(profile)?)));
-    let Some((first, its_value)) = described.next() else {
-        return;
-    };
-    if let Some((other, value)) = described.find(|(_, value)| *value != its_value) {
-        log::warn!(
-            "the samples were profiled with different {setting}, which can itself make them differ: \
-             `{first}` has {its_value}, and `{other}` has {value}"
-        );
+/// A sample and its value of some setting.
+struct Example {
+    sample: String,
+    value: String,
+}
+
+/// For each setting, the first two samples that differ in it.
+#[derive(Default)]
+pub(super) struct Differences([Vec<Example>; SETTINGS.len()]);
+
+impl Differences {
+    /// A profile that does not record a setting differs from no other.
+    pub fn note(&mut self, profile: &Profile) {
+        for (examples, (_, read)) in self.0.iter_mut().zip(SETTINGS) {
+            if examples.len() < 2
+                && let Some(value) = read(profile)
+                && examples.iter().all(|example| example.value != value)
+            {
+                let sample = profile.sample.clone();
+                examples.push(Example { sample, value });
+            }
+        }
+    }
+
+    pub fn warn(&self) {
+        for (examples, (setting, _)) in self.0.iter().zip(SETTINGS) {
+            if let [first, other] = &examples[..] {
+                log::warn!(
+                    "the samples were profiled with different {setting}, which can itself make them differ: \
+                     `{}` has {}, and `{}` has {}",
+                    first.sample,
+                    first.value,
+                    other.sample,
+                    other.value
+                );
+            }
+        }
     }
 }

@@ -1,36 +1,114 @@
 //! Reads the results of samples that were profiled separately, for one report.
 
-use std::collections::HashSet;
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
-use super::comparable;
+use rayon::prelude::*;
+
+use super::comparable::Differences;
 use super::result::Profile;
-use crate::io::lookalikes;
+use super::study::Study;
+use crate::error::{InFile, shown};
+use crate::io::{input, lookalikes, names, text};
 use crate::taxonomy::mismatch;
 use crate::{Error, Result};
 
-/// Refuses two results of one sample, and warns of what could mislead a comparison.
-pub(crate) fn read(paths: &[PathBuf]) -> Result<Vec<Profile>> {
-    let profiles = paths
-        .iter()
-        .map(Profile::read)
-        .collect::<Result<Vec<_>>>()?;
-    let samples = || profiles.iter().map(|profile| profile.sample.as_str());
-    let mut seen = HashSet::new();
-    if let Some(twice) = samples().find(|&sample| !seen.insert(sample)) {
-        return Err(Error::Conflict(format!(
-            "two results are for a sample named `{twice}`"
-        )));
+/// Enough that a thread seldom waits for the last file of a round, and few enough to take little memory.
+const RESULTS_PER_THREAD: usize = 16;
+
+/// The result files among `paths`, in the folders among them, and in the lists among them.
+pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut results = Vec::new();
+    for path in paths {
+        let entries = match is_list(path) {
+            true => text::read_path_list(path)?,
+            false => vec![path.clone()],
+        };
+        for entry in entries {
+            match entry.is_dir() {
+                true => results.extend(results_in(&entry)?),
+                false => results.push(entry),
+            }
+        }
     }
-    comparable::warn_of_differences(&profiles);
-    for (one, other) in lookalikes::pairs(samples()) {
+    Ok(results)
+}
+
+fn is_list(path: &Path) -> bool {
+    names::extension(path) != "json"
+        && input::head(path).is_some_and(|head| text::first_line_exists(&head))
+}
+
+/// In the order of their names. Folders within it are not entered, since they may be other studies.
+fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut results = Vec::new();
+    for entry in folder.read_dir().in_file(folder)? {
+        let entry = entry.in_file(folder)?;
+        let file_name = entry.file_name();
+        let name = file_name.to_string_lossy();
+        // macOS stores attributes in files that start with `._`.
+        if name.contains(".result.json")
+            && names::extension(Path::new(&file_name)) == "json"
+            && !name.starts_with("._")
+        {
+            results.push(entry.path());
+        }
+    }
+    if results.is_empty() {
+        let cause = "the folder has no SAMPLE.result.json files";
+        return Err(Error::malformed(folder, cause));
+    }
+    results.sort();
+    Ok(results)
+}
+
+/// Refuses two results of one sample, and warns of what could mislead a comparison.
+pub(crate) fn read(paths: &[PathBuf]) -> Result<Study> {
+    let mut study = Study::default();
+    let mut differences = Differences::default();
+    let mut add_all = |profiles: Vec<Profile>| {
+        for profile in &profiles {
+            differences.note(profile);
+            study.add(profile);
+        }
+        // Freeing a profile's many strings takes longer than adding it.
+        profiles.into_par_iter().for_each(drop);
+    };
+    // Each round is parsed while the one before it is added.
+    let mut parsed = Vec::new();
+    for round in paths.chunks(RESULTS_PER_THREAD * rayon::current_num_threads()) {
+        let ((), next) = rayon::join(|| add_all(parsed), || parse(round));
+        parsed = next?;
+    }
+    add_all(parsed);
+
+    require_distinct_samples(&study, paths)?;
+    differences.warn();
+    for (one, other) in lookalikes::pairs(study.sample_names()) {
         log::warn!(
             "the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart"
         );
     }
-    let genomes = profiles.iter().flat_map(|profile| &profile.genomes);
-    mismatch::warn_of_taxa(&mismatch::lookalike_taxa(
-        genomes.map(|genome| &genome.lineage),
-    ));
-    Ok(profiles)
+    mismatch::warn_of_taxa(&mismatch::lookalike_taxa(study.lineages.iter()));
+    Ok(study)
+}
+
+/// Of several faults it gives that of the first file, whichever thread is quickest.
+fn parse(paths: &[PathBuf]) -> Result<Vec<Profile>> {
+    let outcomes: Vec<_> = paths.par_iter().map(Profile::read).collect();
+    outcomes.into_iter().collect()
+}
+
+fn require_distinct_samples(study: &Study, paths: &[PathBuf]) -> Result<()> {
+    let mut paths_by_sample = HashMap::new();
+    for (sample, path) in study.sample_names().zip(paths) {
+        if let Some(earlier) = paths_by_sample.insert(sample, path) {
+            return Err(Error::Conflict(format!(
+                "two results are for a sample named `{sample}`: {} and {}",
+                shown(earlier),
+                shown(path)
+            )));
+        }
+    }
+    Ok(())
 }

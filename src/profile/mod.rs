@@ -22,7 +22,6 @@ pub(crate) mod sampling;
 mod sketched;
 pub(crate) mod store;
 mod stored_lineage;
-#[allow(dead_code)]
 pub(crate) mod study;
 pub(crate) mod survey;
 pub(crate) mod tree;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::cache::Slot;
 use super::comparable::database_id;
 use super::genomes::{Indexer, Search, Sources};
-use super::result::Profile;
 use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
+use super::study::Study;
 use super::watcher::Watcher;
 use crate::collection::query;
 use crate::hint::Hint;
@@ -144,20 +144,18 @@ impl References {
         Ok(())
     }
 
-    pub fn warn_of_missing_lineages(&self, profiles: &[Profile]) {
-        let genomes = profiles.iter().flat_map(|profile| &profile.genomes);
-        let found: Vec<_> = genomes
-            .map(|genome| Found {
-                name: &genome.name,
-                share: genome.share_of_sequence,
-            })
-            .collect();
+    pub fn warn_of_missing_lineages(&self, study: &Study) {
+        let names = study.genomes.iter().map(|genome| &genome.name);
+        let mut found: Vec<_> = names.map(|name| Found { name, share: 0.0 }).collect();
+        for finding in study.samples.iter().flat_map(|sample| &sample.findings) {
+            found[finding.genome as usize].share += finding.sequence;
+        }
         if self.taxonomy.is_empty() {
             log::warn!(
                 "there is no taxonomy, so genomes are not grouped into taxa{}",
                 Hint::GiveLineages
             );
-        } else if let Some(message) = self.taxonomy.explain_missing(&found, profiles.len()) {
+        } else if let Some(message) = self.taxonomy.explain_missing(&found, study.samples.len()) {
             log::warn!("{message}");
         }
     }

@@ -11,6 +11,7 @@ use super::result::Profile;
 use super::samples::Sample;
 use super::sketched::SketchedSample;
 use super::store::Store;
+use super::study::Study;
 use super::watcher::Watcher;
 use crate::{Error, Gather, Gathered, Result, Signature, Sketcher};
 
@@ -52,13 +53,14 @@ impl Analysed<'_> {
 
 /// How the samples fared.
 #[derive(Default)]
-pub(crate) struct Study {
-    pub profiles: Vec<Profile>,
+pub(crate) struct Tally {
+    /// Those that were profiled.
+    pub study: Study,
     /// The names of those that failed. Their errors were logged.
     pub failed: Vec<String>,
 }
 
-impl Study {
+impl Tally {
     /// The value, or `None` if the sample has failed.
     fn note<T>(&mut self, sample: &str, outcome: Result<T>) -> Option<T> {
         if let Err(error) = &outcome {
@@ -66,6 +68,12 @@ impl Study {
             self.failed.push(sample.into());
         }
         outcome.ok()
+    }
+
+    fn add(&mut self, sample: &str, outcome: Result<Profile>) {
+        if let Some(profile) = self.note(sample, outcome) {
+            self.study.add(&profile);
+        }
     }
 
     /// An error if any of the run's `samples` failed.
@@ -87,20 +95,20 @@ impl Run<'_> {
         samples: &[Sample],
         watcher: &impl Watcher,
         write: impl Fn(Finished) -> Result<()> + Sync,
-    ) -> Result<Study> {
-        let mut study = Study::default();
+    ) -> Result<Tally> {
+        let mut tally = Tally::default();
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
-                self.profile_lone(lone, watcher, &write, &mut study)?;
+                self.profile_lone(lone, watcher, &write, &mut tally)?;
             }
             _ => batches::for_each(samples, &self.store, self.sketcher, watcher, |batch| {
-                self.profile_batch(batch, watcher, &write, &mut study)
+                self.profile_batch(batch, watcher, &write, &mut tally)
             })?,
         }
-        if !study.profiles.is_empty() {
-            self.references.warn_of_missing_lineages(&study.profiles);
+        if !tally.study.samples.is_empty() {
+            self.references.warn_of_missing_lineages(&tally.study);
         }
-        Ok(study)
+        Ok(tally)
     }
 
     /// With no other sample to keep the cores busy, the sketch is stored while it is being profiled.
@@ -109,14 +117,14 @@ impl Run<'_> {
         sample: &Sample,
         watcher: &impl Watcher,
         write: &impl Fn(Finished) -> Result<()>,
-        study: &mut Study,
+        tally: &mut Tally,
     ) -> Result<()> {
         let params = self.store.params;
         let origin = Origin::of(&params, &sample.files);
         let outcome = watcher.sketching(self.sketcher, sample.files.iter(), || {
             SketchedSample::from_reads(sample, params, self.sketcher)
         });
-        let Some(sketched) = study.note(&sample.name, outcome) else {
+        let Some(sketched) = tally.note(&sample.name, outcome) else {
             return Ok(());
         };
         let mut saved = Ok(None);
@@ -130,8 +138,7 @@ impl Run<'_> {
         let outcome = saved
             .and(analysed)
             .and_then(|analysed| analysed.hand_to(write));
-        let profile = study.note(&sample.name, outcome);
-        study.profiles.extend(profile);
+        tally.add(&sample.name, outcome);
         Ok(())
     }
 
@@ -140,11 +147,11 @@ impl Run<'_> {
         batch: Batch,
         watcher: &impl Watcher,
         write: &(impl Fn(Finished) -> Result<()> + Sync),
-        study: &mut Study,
+        tally: &mut Tally,
     ) -> Result<()> {
         let mut sketched = Vec::new();
         for (sample, outcome) in batch.samples.iter().zip(batch.outcomes) {
-            sketched.extend(study.note(&sample.name, outcome));
+            sketched.extend(tally.note(&sample.name, outcome));
         }
         if self.sketch_only {
             return Ok(());
@@ -160,8 +167,7 @@ impl Run<'_> {
             .map(|(sample, searched)| self.analyse(sample, &searched)?.hand_to(write))
             .collect();
         for (sample, outcome) in sketched.iter().zip(outcomes) {
-            let profile = study.note(&sample.name, outcome);
-            study.profiles.extend(profile);
+            tally.add(&sample.name, outcome);
         }
         Ok(())
     }

@@ -140,6 +140,10 @@ impl Study {
         (self.whole.len() == self.samples.len()).then_some(&self.whole)
     }
 
+    pub fn sample_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.samples.iter().map(|sample| sample.name.as_str())
+    }
+
     pub fn lineage_of(&self, genome: &Reference) -> &Lineage {
         &self.lineages[genome.lineage as usize]
     }

@@ -66,7 +66,7 @@ pub(crate) fn nodes(profile: &Profile) -> Vec<Node> {
         lineage: &genome.lineage,
         cells: genome.share_of_cells,
         sequence: genome.share_of_sequence,
-        reads: (genome.share_of_sequence * profile.reads as f64) as u64,
+        reads: estimated_reads(genome.share_of_sequence, profile.reads),
     });
     summed(&Vec::from_iter(amounts))
 }
@@ -125,4 +125,9 @@ fn taxids(clades: &[Clade]) -> Vec<u32> {
             .unwrap_or_default();
     }
     taxids
+}
+
+/// A genome's part of a sample's `reads`. Rounding down keeps the parts within the whole.
+pub(crate) fn estimated_reads(share_of_sequence: f64, reads: u64) -> u64 {
+    (share_of_sequence * reads as f64) as u64
 }

@@ -39,7 +39,7 @@ pub(crate) use identifiers::Identifiers;
 pub use lineage::Lineage;
 pub(crate) use lingroup::Lingroup;
 pub(crate) use missing::{Found, OnMissing};
-pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme};
+pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme, without_rank_prefix};
 use results::SampleResult;
 use summary::Summary;
 pub use summary::Taxon;

@@ -112,6 +112,14 @@ impl Rank {
     }
 }
 
+/// `Vibrio` for `g__Vibrio`, and for `Vibrio`.
+pub(crate) fn without_rank_prefix(name: &str) -> &str {
+    match name.split_once("__") {
+        Some((_, bare)) if Rank::of_prefix(name).is_some() => bare,
+        _ => name,
+    }
+}
+
 /// The ranks that a lineage's names stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scheme {

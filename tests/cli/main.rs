@@ -29,5 +29,6 @@ mod scripts;
 mod shell;
 mod sketch;
 mod small_runs;
+mod study;
 mod tables;
 mod tax;

@@ -37,8 +37,10 @@ pub(super) struct Args {
     /// The folder to write into. Sketches that are there and up to date are reused
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    #[command(flatten)]
+    tables: report::Tables,
     /// Only sketch the samples, for a later run to use
-    #[arg(long)]
+    #[arg(long, conflicts_with = "values")]
     sketch_only: bool,
     /// Only index the references that are given as FASTA, and then print what --plan does
     #[arg(long, conflicts_with = "sketch_only")]
@@ -103,7 +105,7 @@ impl Args {
             return self.print_plan(&samples, &self.references(&samples, &plan)?);
         }
         let folder = plan.folder(&self.output)?;
-        let study_files = StudyFiles::within(&folder)?;
+        let study_files = StudyFiles::within(&folder, self.tables.values)?;
         // A file that cannot be written should not come to light only after hours of work.
         for sample in &samples {
             SketchFiles::within(&folder, sample)?;
@@ -117,18 +119,18 @@ impl Args {
         }
 
         let run = self.resolved(&references, &folder, &sketcher);
-        let study = run.execute(&samples, &Bars, |finished| {
+        let tally = run.execute(&samples, &Bars, |finished| {
             SampleFiles::within(&folder, &finished.profile.sample)?.write(finished)
         })?;
-        if !study.profiles.is_empty() {
+        if !tally.study.samples.is_empty() {
             report::write(
                 &plan,
                 &study_files,
-                &study.profiles,
-                &self.notes(&study.failed),
+                &tally.study,
+                &self.notes(&tally.failed),
             )?;
         }
-        Ok(study.require_all(samples.len())?)
+        Ok(tally.require_all(samples.len())?)
     }
 
     fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {

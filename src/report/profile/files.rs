@@ -1,10 +1,11 @@
 //! The files of a profile's output folder: those of each sample, and those across samples.
 
-use super::{cami_profile, genomes, rank_table, samples};
+use super::matrix::{Matrix, Values};
+use super::{biom, cami_profile, genomes, metaphlan, samples, wide};
 use crate::Result;
 use crate::io::output::{Destination, Folder, Pending};
-use crate::profile::result::Profile;
 use crate::profile::run::Finished;
+use crate::profile::study::Study;
 use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::html::{self, Note};
@@ -55,35 +56,56 @@ impl SampleFiles {
     }
 }
 
-/// The page, the table of samples, and a table for each rank.
+/// The page, and the tables across samples.
 pub(crate) struct StudyFiles {
     pub page: Destination,
     samples: Destination,
     ranks: Vec<(Rank, Destination)>,
+    coverage: Destination,
+    ani: Destination,
+    metaphlan: Destination,
+    biom: Destination,
+    /// What the ranks' tables and the BIOM file hold.
+    values: Values,
 }
 
 impl StudyFiles {
-    pub fn within(folder: &Folder) -> Result<Self> {
+    pub fn within(folder: &Folder, values: Values) -> Result<Self> {
         let table = |rank: Rank| Ok((rank, folder.file(format!("{}.tsv", rank.name()))?));
         Ok(Self {
             page: folder.file("report.html")?,
             samples: folder.file("samples.tsv")?,
             ranks: Rank::ALL.into_iter().map(table).collect::<Result<_>>()?,
+            coverage: folder.file("coverage.tsv")?,
+            ani: folder.file("ani.tsv")?,
+            metaphlan: folder.file("metaphlan.tsv")?,
+            biom: folder.file("genomes.biom")?,
+            values,
         })
     }
 
-    pub fn write(&self, profiles: &[Profile], notes: &[Note]) -> Result<()> {
+    pub fn write(&self, study: &Study, notes: &[Note]) -> Result<()> {
         let mut pending = Pending::default();
+        let profiles = study.profiles().unwrap_or_default();
         pending.write(&self.page, |out| html::report(out, profiles, notes))?;
-        pending.write(&self.samples, |out| samples(out, profiles))?;
+        pending.write(&self.samples, |out| samples(out, study))?;
+        self.write_matrices(&Matrix::of(study), &mut pending)?;
+        pending.commit()
+    }
+
+    fn write_matrices(&self, matrix: &Matrix, pending: &mut Pending) -> Result<()> {
+        let values = self.values;
         for &(rank, ref table) in &self.ranks {
-            let mut genomes = profiles.iter().flat_map(|profile| &profile.genomes);
-            let is_named = genomes.any(|genome| !genome.lineage.name_of(rank).is_empty());
+            let mut lineages = matrix.study.lineages.iter();
+            let is_named = lineages.any(|lineage| !lineage.name_of(rank).is_empty());
             // A table from an earlier run must not outlive its samples.
             if Rank::STANDARD.contains(&rank) || is_named || table.path().exists() {
-                pending.write(table, |out| rank_table(out, profiles, rank))?;
+                pending.write(table, |out| wide::rank_table(out, matrix, rank, values))?;
             }
         }
-        pending.commit()
+        pending.write(&self.coverage, |out| wide::coverage_table(out, matrix))?;
+        pending.write(&self.ani, |out| wide::ani_table(out, matrix))?;
+        pending.write(&self.metaphlan, |out| metaphlan::merged_table(out, matrix))?;
+        pending.write(&self.biom, |out| biom::table(out, matrix, values))
     }
 }

@@ -1,16 +1,24 @@
 //! The tables of `lauter profile`.
 
+mod biom;
 mod files;
+mod matrix;
+mod metaphlan;
 mod taxa;
 mod terminal;
+#[cfg(test)]
+mod tests;
+mod wide;
 
 use std::io::{self, Write};
 
 use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
+use crate::profile::study::Study;
 pub(crate) use files::{SampleFiles, StudyFiles};
-use taxa::{cami_profile, rank_table};
+pub(crate) use matrix::Values;
+use taxa::cami_profile;
 pub(crate) use terminal::summaries;
 
 /// Six significant digits.
@@ -60,21 +68,21 @@ fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
     write_table(sink, Style::OwnTsv, header, rows)
 }
 
-fn samples(sink: impl Write, profiles: &[Profile]) -> io::Result<()> {
-    let rows = profiles.iter().map(|profile| {
+fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
+    let rows = study.samples.iter().map(|sample| {
         cells![
-            &profile.sample,
-            profile.reads,
-            profile.genomes.len(),
-            number(profile.unknown),
-            number(profile.error_rate),
-            number(profile.duplicates),
-            profile.kind.name(),
-            profile.read_length.map(number),
-            profile.sources.error_rate.name(),
-            profile.sources.duplicates.name(),
-            profile.sources.read_length.name(),
-            listed(profile.limits.iter().copied()),
+            &sample.name,
+            sample.reads,
+            sample.findings.len(),
+            number(sample.unknown),
+            number(sample.error_rate),
+            number(sample.duplicates),
+            sample.kind.name(),
+            sample.read_length.map(number),
+            sample.sources.error_rate.name(),
+            sample.sources.duplicates.name(),
+            sample.sources.read_length.name(),
+            listed(sample.limits.iter().copied()),
         ]
     });
     let header = "sample reads genomes unknown error_rate duplicates kind read_length \

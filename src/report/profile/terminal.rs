@@ -1,18 +1,25 @@
-//! A sample's profile in a few lines of text.
+//! A sample's profile, or a large study, in a few lines of text.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::is_at_limit;
-use crate::profile::caveats::SampleKind;
+use crate::profile::caveats::{Limit, SampleKind};
 use crate::profile::result::{Genome, Profile};
+use crate::profile::study::Study;
 use crate::report::{clipped, percent};
 
 /// The width of the columns before a genome's name.
 const NUMBERS_WIDTH: usize = 39;
 
+/// More samples than this would scroll off the screen, and are summed up.
+const MOST_LISTED: usize = 50;
+
 /// The more samples there are, the fewer genomes of each are shown.
-pub(crate) fn summaries(mut out: impl Write, profiles: &[Profile], width: usize) -> io::Result<()> {
+pub(crate) fn summaries(mut out: impl Write, study: &Study, width: usize) -> io::Result<()> {
+    let Some(profiles) = study.profiles().filter(|all| all.len() <= MOST_LISTED) else {
+        return overview(out, study);
+    };
     let most = match profiles.len() {
         1 => 10,
         2..=10 => 3,
@@ -21,6 +28,25 @@ pub(crate) fn summaries(mut out: impl Write, profiles: &[Profile], width: usize)
     profiles
         .iter()
         .try_for_each(|profile| summary(&mut out, profile, most, width))
+}
+
+fn overview(mut out: impl Write, study: &Study) -> io::Result<()> {
+    let (samples, genomes) = (&study.samples, study.genomes.len());
+    let unknown = samples.iter().map(|sample| sample.unknown).sum::<f64>() / samples.len() as f64;
+    writeln!(
+        out,
+        "{} samples: {genomes} genome{}; {} of the average sample is unknown",
+        samples.len(),
+        if genomes == 1 { "" } else { "s" },
+        percent(unknown)
+    )?;
+    for limit in Limit::ALL {
+        let limited = samples.iter().filter(|one| one.limits.contains(&limit));
+        if let count @ 1.. = limited.count() {
+            writeln!(out, "  ! in {count}: {}", limit.explanation())?;
+        }
+    }
+    Ok(())
 }
 
 /// The `most` largest genomes of a sample and the limits that it met, for a terminal `width` characters wide.
@@ -109,11 +135,10 @@ fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Limit;
 
     fn printed(profiles: &[Profile]) -> String {
         let mut out = Vec::new();
-        summaries(&mut out, profiles, 80).unwrap();
+        summaries(&mut out, &Study::from_iter(profiles), 80).unwrap();
         String::from_utf8(out).unwrap()
     }
 
@@ -143,5 +168,19 @@ mod tests {
         let text = printed(&vec![stored(); 11]);
         assert_eq!(text.lines().count(), 22);
         assert!(!text.contains("coverage"));
+    }
+
+    #[test]
+    fn a_cohort_is_summed_up_with_the_number_of_samples_at_each_limit() {
+        let mut profiles = vec![stored(); 60];
+        profiles[7].limits = vec![Limit::Overfull];
+        let text = printed(&profiles);
+        let starts = ["60 samples: ", "  ! in 59: only a", "  ! in 1: the genomes"];
+        assert_eq!(text.lines().count(), starts.len());
+        assert!(
+            text.lines()
+                .zip(starts)
+                .all(|(line, start)| line.starts_with(start))
+        );
     }
 }
