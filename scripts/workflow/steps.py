@@ -1,8 +1,10 @@
 """The jobs of the Snakefile. Commands get their arguments as lists, so no name or path meets a shell."""
 
 import csv
+import filecmp
 import hashlib
 import json
+import os
 import shutil
 import subprocess
 from collections.abc import Iterable, Sequence
@@ -11,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-SETTINGS = {"samples", "databases", "taxonomy", "output", "shards", "ksize", "scaled", "work", "lauter"}
+SETTINGS = {"samples", "databases", "taxonomy", "output", "values", "shards", "ksize", "scaled", "work", "lauter"}
 MADE_FROM = ".made-from"
 
 
@@ -44,6 +46,15 @@ def stamp(files: Iterable[str]) -> str:
     """Changes when a file does. Users' files are not declared as inputs, where a brace would be a wildcard."""
     states = [(path, path.exists() and (path.stat().st_size, path.stat().st_mtime)) for path in map(Path, files)]
     return digest(repr(states))
+
+
+def copy_if_changed(source: Path, target: Path) -> None:
+    """A copy has the time of its source, so a rerun need not even read the files of earlier samples."""
+    if not (target.exists() and filecmp.cmp(source, target, shallow=True)):
+        partial = Path(shutil.copyfile(source, target.with_name(".partial")))
+        state = source.stat()
+        os.utime(partial, ns=(state.st_atime_ns, state.st_mtime_ns))
+        partial.replace(target)
 
 
 def read_rows(path: Path) -> list[list[str]]:
@@ -87,7 +98,7 @@ class Run:
         if fresh:
             flags = {"samples": "samples", "databases": "database", "taxonomy": "taxonomy"}
             command = [config.get("lauter", "lauter"), "profile"]
-            for key in sorted(config.keys() & {*flags, "output", "ksize", "scaled"}):
+            for key in sorted(config.keys() & {*flags, "output", "values", "ksize", "scaled"}):
                 command += each(f"--{flags.get(key, key)}", listed(config[key]))
             work.mkdir(parents=True, exist_ok=True)
             printed = subprocess.run([*command, "--plan"], stdout=subprocess.PIPE, check=True).stdout
@@ -175,7 +186,7 @@ class Run:
         made_from = folder / "profile" / MADE_FROM
         return made_from.exists() and made_from.read_text() == self.inputs(sample)
 
-    def publish(self) -> None:
+    def publish(self, threads: int = 1) -> None:
         """Copies the finished samples' files to the output folder, and writes the tables and report across them."""
         output, results, failed = Path(str(self.config["output"])), [], []
         output.mkdir(parents=True, exist_ok=True)
@@ -189,7 +200,7 @@ class Run:
                 ("profile", "gather.csv genomes.tsv profile kreport result.json"),
             ]:
                 for source in filter(Path.exists, (folder / step / f"{sample.name}.{end}" for end in endings.split())):
-                    Path(shutil.copyfile(source, output / ".partial")).replace(output / source.name)
+                    copy_if_changed(source, output / source.name)
             results.append(folder / "profile" / f"{sample.name}.result.json")
         notes = {
             "Databases": listed(self.config["databases"]),
@@ -199,4 +210,5 @@ class Run:
         if results:
             (self.work / "results.txt").write_text("\n".join(map(str, results)), encoding="utf-8")
             flags = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
-            self.lauter(1, "report", "--from-file", self.work / "results.txt", *flags, f"--output={output}")
+            flags += each("--values", listed(self.config.get("values", [])))
+            self.lauter(threads, "report", "--from-file", self.work / "results.txt", *flags, f"--output={output}")

@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -70,3 +71,29 @@ def test_a_sample_that_fails_on_a_rerun_is_not_reported_with_its_earlier_results
     shell(SNAKEMAKE, status=1)
     assert "later" not in Path("many {x}/samples.tsv").read_text()
     assert '["Failed samples","later"]' in Path("many {x}/report.html").read_text()
+
+
+def test_a_rerun_with_ten_more_samples_computes_only_those(shell):
+    def run_on_first(count):
+        rows = [f"s{n},s{n}.fq,{'ill' if n % 2 else 'well'}\n" for n in range(count)]
+        Path("sheet.csv").write_text("sample,fastq_1,health\n" + "".join(rows))
+        Path("calls").write_text("")
+        shell(SNAKEMAKE)
+        return Counter(Path("calls").read_text().splitlines())
+
+    shell("gzip -dc testdata/reads/mock.fq.gz | split -l 3600 -d -a 2 - part; mkdir died")
+    for n in range(12):
+        Path(f"part{n:02}").rename(f"s{n}.fq")
+    Path("mortal").write_text(MORTAL)
+    Path("mortal").chmod(0o755)
+    configure(databases=["testdata/bacteria"], scaled=100, values="reads", lauter="./mortal")
+    run_on_first(2)
+    earlier = Path("many {x}/s0.sig").stat()
+
+    calls = run_on_first(12)
+    # `profile` is called to sketch a sample, and to gather it.
+    assert (calls["profile"], calls["prefetch"], calls["report"]) == (2 * 10, 10, 1)
+    assert Path("many {x}/s0.sig").stat().st_ino == earlier.st_ino
+    shell("lauter profile --samples sheet.csv -d testdata/bacteria --scaled 100 --values reads -o one")
+    for name in ("samples.tsv", "species.tsv", "coverage.tsv", "genomes.biom", "report.html"):
+        assert files("many {x}")[name] == files("one")[name], name
