@@ -77,6 +77,7 @@ mod io;
 mod kmers;
 mod lca;
 mod mash;
+mod ordination;
 mod profile;
 mod report;
 mod sbt;
