@@ -211,4 +211,5 @@ class Run:
             (self.work / "results.txt").write_text("\n".join(map(str, results)), encoding="utf-8")
             flags = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
             flags += each("--values", listed(self.config.get("values", [])))
+            flags += each("--samples", [self.config["samples"]])
             self.lauter(threads, "report", "--from-file", self.work / "results.txt", *flags, f"--output={output}")

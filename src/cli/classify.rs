@@ -82,7 +82,7 @@ enum Format {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let samples = self.samples.resolve()?;
+        let (samples, _) = self.samples.resolve()?;
         self.check(&samples)?;
         let plan = Plan::new();
         self.samples.declare(&samples, &plan)?;

@@ -6,13 +6,16 @@ use super::{Outcome, args, terminal};
 use crate::Result;
 use crate::io::output::Plan;
 use crate::profile::joined;
+use crate::profile::samples::traits::Traits;
 use crate::profile::study::Study;
-use crate::report::html::Note;
+use crate::report::html::{Context, Note};
 use crate::report::profile::{StudyFiles, Values, summaries};
 
 /// Join samples that were profiled separately into one report and one table for each rank
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lauter report monday/ tuesday/ --values reads -o week")]
+#[command(
+    after_help = "Example:\n  lauter report monday/ tuesday/ --samples sheet.csv --values reads -o week"
+)]
 pub(super) struct Args {
     /// SAMPLE.result.json files from `lauter profile`, or folders or lists of them
     #[arg(required_unless_present = "from_file")]
@@ -25,6 +28,9 @@ pub(super) struct Args {
     output: PathBuf,
     #[command(flatten)]
     tables: Tables,
+    /// A table with a column named sample. The page can colour the samples by its other columns
+    #[arg(long, value_name = "FILE")]
+    samples: Option<PathBuf>,
     /// A fact to record on the page, such as Databases=gtdb.lauter
     #[arg(long, value_name = "LABEL=TEXT", value_parser = note)]
     note: Vec<Note>,
@@ -51,13 +57,28 @@ impl Args {
         let given = args::with_listed(&self.results, self.from_file.as_ref(), &plan)?;
         let paths = joined::find(&given)?;
         plan.reads(&paths)?;
-        Ok(write(&plan, &files, &joined::read(&paths)?, &self.note)?)
+        plan.reads(&self.samples)?;
+        let traits = self.samples.as_deref().map(Traits::read).transpose()?;
+        let study = joined::read(&paths)?;
+        if let Some(traits) = &traits {
+            traits.warn_of_unlisted(study.sample_names());
+        }
+        let context = Context {
+            notes: self.note,
+            traits: traits.unwrap_or_default(),
+        };
+        Ok(write(&plan, &files, &study, &context)?)
     }
 }
 
 /// Writes the files across samples, and prints a summary.
-pub(super) fn write(plan: &Plan, files: &StudyFiles, study: &Study, notes: &[Note]) -> Result<()> {
-    files.write(study, notes)?;
+pub(super) fn write(
+    plan: &Plan,
+    files: &StudyFiles,
+    study: &Study,
+    context: &Context,
+) -> Result<()> {
+    files.write(study, context)?;
     terminal::show(plan, Some(&files.page), |out| {
         summaries(out, study, terminal::width())
     })?;

@@ -5,12 +5,17 @@
 
 use std::collections::HashMap;
 
+use serde::Serialize;
+
 use super::caveats::{Limit, SampleKind, Sources};
 use super::result::{Genome, Profile};
 use crate::Lineage;
 
-/// A study of up to this many samples also keeps their whole profiles, for the page that shows them all.
-pub(crate) const MOST_KEPT_WHOLE: usize = usize::MAX;
+/// A small study also keeps its whole profiles, which have intervals and counts of hashes. It is small
+/// up to this many samples and findings together, which at some 600 bytes each fit in a page.
+const MOST_KEPT_WHOLE: usize = 10_000;
+/// Fewer samples have nothing to cluster, and are always kept whole.
+const SMALLEST_COHORT: usize = 3;
 
 /// Samples, genomes and lineages are each in the order in which they came.
 #[derive(Default)]
@@ -20,6 +25,10 @@ pub(crate) struct Study {
     pub genomes: Vec<Reference>,
     /// Every lineage of those genomes. An empty one stands for genomes that the taxonomy lacks.
     pub lineages: Vec<Lineage>,
+    /// The different settings that its samples were profiled with.
+    pub settings: Vec<Settings>,
+    /// The number of findings in all samples.
+    pub findings: usize,
     whole: Vec<Profile>,
     /// Positions in `genomes`. Copies of a genome share an md5, but may differ in name or lineage.
     genomes_by_md5: HashMap<String, Vec<u32>>,
@@ -41,6 +50,14 @@ pub(crate) struct Sample {
     pub limits: Vec<Limit>,
     /// The genomes that are present, by falling share of cells.
     pub findings: Box<[Finding]>,
+}
+
+/// How a sample was profiled.
+#[derive(PartialEq, Serialize)]
+pub(crate) struct Settings {
+    version: String,
+    params: String,
+    min_ani: f64,
 }
 
 /// A reference genome.
@@ -128,14 +145,31 @@ impl Study {
             limits: profile.limits.clone(),
             findings,
         });
-        if (..=MOST_KEPT_WHOLE).contains(&self.samples.len()) {
+        self.findings += profile.genomes.len();
+        self.note_settings(profile);
+        if !self.is_cohort() || self.samples.len() + self.findings <= MOST_KEPT_WHOLE {
             self.whole.push(profile.clone());
         } else {
             self.whole = Vec::new();
         }
     }
 
-    /// The samples' whole profiles, unless there are more than [`MOST_KEPT_WHOLE`].
+    fn note_settings(&mut self, profile: &Profile) {
+        let settings = Settings {
+            version: profile.version.clone(),
+            params: profile.params.clone(),
+            min_ani: profile.min_ani,
+        };
+        if !self.settings.contains(&settings) {
+            self.settings.push(settings);
+        }
+    }
+
+    pub fn is_cohort(&self) -> bool {
+        self.samples.len() >= SMALLEST_COHORT
+    }
+
+    /// The samples' whole profiles, if the study is small.
     pub fn profiles(&self) -> Option<&[Profile]> {
         (self.whole.len() == self.samples.len()).then_some(&self.whole)
     }

@@ -74,3 +74,21 @@ fn many_results_keep_their_order_on_any_number_of_threads() {
     let expected: Vec<_> = (100..200).map(f64::from).collect();
     assert_eq!(shell.numbers("three/samples.tsv", "sample"), expected);
 }
+
+#[test]
+fn report_takes_a_sheet_without_files_and_warns_of_samples_that_it_lacks() {
+    let shell = Shell::new();
+    shell.run(
+        "printf 'sample-id\\tdiet\\nmock\\tkefir\\n' > listed.tsv; sed s/mock/Mock/ listed.tsv > misspelt.tsv",
+    );
+    let report = |sheet| {
+        let command = "lauter report testdata/formats/v1.result.json -o out --samples";
+        let said = shell.exits(0, &format!("{command} {sheet}")).stderr;
+        (said, shell.run("cat out/report.html"))
+    };
+    let (said, page) = report("listed.tsv");
+    assert!(page.contains("kefir") && !said.contains("no row"));
+    let (said, page) = report("misspelt.tsv");
+    assert!(said.contains("no row for 1 of the samples, such as `mock`"));
+    assert!(!page.contains("kefir"));
+}

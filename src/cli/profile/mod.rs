@@ -14,7 +14,7 @@ use crate::profile::references::{Keeping, References};
 use crate::profile::run::Run;
 use crate::profile::samples::Sample;
 use crate::profile::store::{SketchFiles, Store};
-use crate::report::html::Note;
+use crate::report::html::{Context, Note};
 use crate::report::profile::{SampleFiles, StudyFiles};
 use crate::{Gather, SampleKind, Sketcher};
 
@@ -91,7 +91,7 @@ fn below_one(text: &str) -> Result<f64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let samples = self.samples.resolve()?;
+        let (samples, traits) = self.samples.resolve()?;
         if self.output.is_file() {
             return usage(format!(
                 "{} is a file, and -o names a folder",
@@ -123,12 +123,9 @@ impl Args {
             SampleFiles::within(&folder, &finished.profile.sample)?.write(finished)
         })?;
         if !tally.study.samples.is_empty() {
-            report::write(
-                &plan,
-                &study_files,
-                &tally.study,
-                &self.notes(&tally.failed),
-            )?;
+            let notes = self.notes(&tally.failed);
+            let context = Context { notes, traits };
+            report::write(&plan, &study_files, &tally.study, &context)?;
         }
         Ok(tally.require_all(samples.len())?)
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::cli::{Outcome, usage};
 use crate::io::output::Plan;
+use crate::profile::samples::traits::Traits;
 use crate::profile::samples::{self, Sample};
 
 #[derive(clap::Args)]
@@ -29,7 +30,8 @@ impl Args {
         Ok(plan.reads(samples.iter().flat_map(|sample| &sample.files))?)
     }
 
-    pub fn resolve(&self) -> Outcome<Vec<Sample>> {
+    /// The samples, and what their sheet says of them.
+    pub fn resolve(&self) -> Outcome<(Vec<Sample>, Traits)> {
         let Self {
             files,
             first,
@@ -53,10 +55,10 @@ impl Args {
                 .zip(second)
                 .map(|(first, second)| Sample::of_mates(first, second)),
         );
-        if let Some(sheet) = sheet {
-            all.extend(samples::read_sheet(sheet)?);
-        }
+        let sheet = sheet.as_deref().map(samples::read_sheet).transpose()?;
+        let (listed, traits) = sheet.unwrap_or_default();
+        all.extend(listed);
         samples::check(&all).or_else(|fault| usage(fault.to_string()))?;
-        Ok(all)
+        Ok((all, traits))
     }
 }

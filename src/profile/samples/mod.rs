@@ -3,6 +3,7 @@
 mod folder;
 mod mates;
 mod sheet;
+pub(crate) mod traits;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

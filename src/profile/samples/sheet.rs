@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use super::traits::Traits;
 use super::{Sample, folder, mates, objection};
 use crate::io::table::{Row, Table};
 use crate::io::{input, names};
@@ -13,6 +14,7 @@ const FIRST: [&str; 2] = ["fastq_1", "short_reads_1"];
 const SECOND: [&str; 2] = ["fastq_2", "short_reads_2"];
 const LONG: &str = "long_reads";
 const FASTA: &str = "fasta";
+pub(super) const FILE_COLUMNS: [&str; 6] = [FIRST[0], FIRST[1], SECOND[0], SECOND[1], LONG, FASTA];
 /// Parts of the names of long-read platforms, such as ENA's `OXFORD_NANOPORE` and `PACBIO_SMRT`.
 const LONG_READ_PLATFORMS: [&str; 2] = ["NANOPORE", "PACBIO"];
 
@@ -32,6 +34,13 @@ impl Kind {
             Self::Fasta => "fasta",
         }
     }
+}
+
+/// The sheet's name for a sample that is named after one of its kinds of data, as `gut_long` is.
+pub(super) fn without_kind(sample: &str) -> Option<&str> {
+    let (name, suffix) = sample.rsplit_once('_')?;
+    let suffixes = [Kind::Short, Kind::Long, Kind::Fasta].map(Kind::suffix);
+    suffixes.contains(&suffix).then_some(name)
 }
 
 /// All that a sheet lists under one name.
@@ -71,8 +80,8 @@ impl Listed {
     }
 }
 
-/// The samples of a sheet, in the order of their first rows.
-pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
+/// The samples of a sheet, in the order of their first rows, and what else it says of them.
+pub(crate) fn read(path: &Path) -> Result<(Vec<Sample>, Traits)> {
     let table = Table::open(path, &[FIRST[0], FIRST[1], LONG, FASTA])?;
     let sheet = Sheet::new(path, &table)?;
     let mut listed = Vec::new();
@@ -111,7 +120,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Sample>> {
             "there are no samples under the header",
         ));
     }
-    Ok(listed.into_iter().flat_map(Listed::into_samples).collect())
+    let samples = listed.into_iter().flat_map(Listed::into_samples).collect();
+    Ok((samples, Traits::of(&table, sheet.name)?))
 }
 
 /// Where a sheet is, and which of its columns holds what.

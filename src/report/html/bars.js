@@ -21,7 +21,7 @@ function drawBars(taxa) {
       element("span", { class: "bar" }, ...parts),
     );
   };
-  fill(byId("bars"), data.samples.map(bar));
+  fill(byId("bars"), state.samples.map(bar));
   const entry = (taxon) => element("li", {}, element("span", { style: `background:${taxon.colour}` }), taxon.name);
   fill(byId("legend"), [...taxa.values(), other, unknown].filter((taxon) => used.has(taxon)).map(entry));
 }

@@ -1,7 +1,11 @@
 "use strict";
 // Names reach the page only as text nodes and attribute values, never as markup.
 const data = JSON.parse(document.getElementById("data").textContent);
-const state = { sample: data.samples[0], measure: "share_of_sequence", rank: 6, zoom: [], sort: null, descending: true };
+const SPECIES = data.ranks.indexOf("species");
+// What each limit means, by its name.
+const LIMITS = new Map(data.limits);
+// `samples` are the profiles that have a bar, and `sample` is the one that is open.
+const state = { samples: [], sample: null, measure: "share_of_sequence", rank: SPECIES, zoom: [], sort: null, descending: true, drawn() {} };
 const byId = (id) => document.getElementById(id);
 const UNKNOWN = "#d5d9df";
 const OTHER = "#9aa5b1";
@@ -28,31 +32,31 @@ function percent(share) {
   return (100 * share).toFixed(share > 0 && share < 0.01 ? 2 : 1) + "%";
 }
 
+const times = (depth) => depth.toFixed(depth < 10 ? 2 : 0) + "×";
+
 // GTDB starts each name with its rank, as in "s__".
 const plainName = (name) => name.replace(/^[a-z]__/, "");
 
-function tooltip(text) {
+function showTip(text, event) {
   const tip = byId("tip");
-  return {
-    "aria-label": text,
-    pointermove(event) {
-      tip.textContent = text;
-      tip.hidden = false;
-      tip.style.left = Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8) + "px";
-      tip.style.top = event.clientY + 16 + "px";
-    },
-    pointerleave() {
-      tip.hidden = true;
-    },
-  };
+  tip.textContent = text;
+  tip.hidden = false;
+  tip.style.left = Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8) + "px";
+  tip.style.top = Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 8) + "px";
 }
+
+function hideTip() {
+  byId("tip").hidden = true;
+}
+
+const tooltip = (text) => ({ "aria-label": text, pointermove: (event) => showTip(text, event), pointerleave: hideTip });
 
 const taxonKey = (genome) => (genome.lineage.names[state.rank] ? JSON.stringify(genome.lineage.names.slice(0, state.rank + 1)) : "");
 
 // The taxa at the chosen rank that are largest over all samples, each with its colour.
 function leadingTaxa() {
   const totals = new Map();
-  for (const genome of data.samples.flatMap((sample) => sample.genomes)) {
+  for (const genome of state.samples.flatMap((sample) => sample.genomes)) {
     const key = taxonKey(genome);
     if (key) totals.set(key, (totals.get(key) ?? 0) + genome[state.measure]);
   }
@@ -62,6 +66,7 @@ function leadingTaxa() {
 
 function update(change) {
   Object.assign(state, change);
-  byId("tip").hidden = true;
+  hideTip();
   draw();
+  state.drawn();
 }

@@ -6,9 +6,9 @@ const COLUMNS = [
   { title: "Reference genome", value: (row) => row.name },
   { title: "Cells", value: (row) => row.share_of_cells, show: percent },
   { title: "Sequence", value: (row) => row.share_of_sequence, show: percent },
-  { title: "Coverage", value: (row) => row.coverage, show: (depth) => depth.toFixed(depth < 10 ? 2 : 0) + "×" },
+  { title: "Coverage", value: (row) => row.coverage, show: times },
   { title: "ANI", value: (row) => row.ani ?? -1, show: (ani) => (ani < 0 ? "–" : percent(ani)) },
-  { title: "95% interval", value: (row) => row.ani_low, show: (low, row) => `${(100 * low).toFixed(1)}–${percent(row.ani_high)}` },
+  { isInterval: true, title: "95% interval", value: (row) => row.ani_low, show: (low, row) => `${(100 * low).toFixed(1)}–${percent(row.ani_high)}` },
   { title: "Evidence", value: (row) => doubts(row).join(", ") || "good" },
 ];
 
@@ -18,8 +18,9 @@ const tableRow = (sample, genome) => ({ ...genome, sample: sample.sample, limits
 
 function drawTable() {
   const everywhere = byId("everywhere").checked;
-  const columns = everywhere ? [SAMPLE_COLUMN, ...COLUMNS] : COLUMNS;
-  const all = (everywhere ? data.samples : [state.sample]).flatMap((sample) => sample.genomes.map((genome) => tableRow(sample, genome)));
+  // Only whole profiles have intervals.
+  const columns = [...(everywhere ? [SAMPLE_COLUMN] : []), ...COLUMNS.filter((column) => data.samples || !column.isInterval)];
+  const all = (everywhere ? state.samples : [state.sample]).flatMap((sample) => sample.genomes.map((genome) => tableRow(sample, genome)));
   const wanted = byId("search").value.trim().toLowerCase();
   const rows = all.filter((row) => [row.name, ...row.lineage.names].some((text) => text.toLowerCase().includes(wanted)));
   const sort = state.sort ?? COLUMNS[2];

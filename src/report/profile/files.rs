@@ -8,7 +8,7 @@ use crate::profile::run::Finished;
 use crate::profile::study::Study;
 use crate::profile::tree;
 use crate::report::gather::QueryReport;
-use crate::report::html::{self, Note};
+use crate::report::html::{self, Context};
 use crate::report::kreport;
 use crate::taxonomy::Rank;
 
@@ -84,10 +84,9 @@ impl StudyFiles {
         })
     }
 
-    pub fn write(&self, study: &Study, notes: &[Note]) -> Result<()> {
+    pub fn write(&self, study: &Study, context: &Context) -> Result<()> {
         let mut pending = Pending::default();
-        let profiles = study.profiles().unwrap_or_default();
-        pending.write(&self.page, |out| html::report(out, profiles, notes))?;
+        pending.write(&self.page, |out| html::report(out, study, context))?;
         pending.write(&self.samples, |out| samples(out, study))?;
         self.write_matrices(&Matrix::of(study), &mut pending)?;
         pending.commit()
