@@ -1,11 +1,14 @@
 """Other programs read what lauter writes. `.ci/run` installs them and puts them on the path."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
+OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture
@@ -21,3 +24,23 @@ def shell(tmp_path, monkeypatch):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def browse():
+    """Opens a page in Chromium. The test fails if that asks for anything else, has an error or shows a dialog."""
+    opened, events = [], []
+
+    def open_page(path):
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        for event in ("request", "pageerror", "dialog"):
+            page.on(event, lambda subject: events.append(getattr(subject, "url", subject)))
+        opened.append(Path(path).resolve().as_uri())
+        page.goto(opened[-1])
+        page.wait_for_selector("[aria-busy=true]", state="detached")
+        return page
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+        yield open_page
+    assert events == opened

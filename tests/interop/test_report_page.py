@@ -1,26 +1,16 @@
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
-OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture
-def page(shell):
+def page(shell, browse):
     Path("lineages.csv").write_text(Path("testdata/lineages.csv").read_text().replace("Escherichia coli", MARKUP))
     shell("""lauter profile testdata/reads/{mock,bee}.fq.gz -d testdata/{bacteria,viruses} -t lineages.csv \
              --scaled 10 -o out""")
-    address, events = Path("out/report.html").resolve().as_uri(), []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE).new_page()
-        for event in ("request", "pageerror", "dialog"):
-            page.on(event, lambda subject: events.append(getattr(subject, "url", subject)))
-        page.goto(address)
-        yield page
-    assert events == [address]
+    return browse("out/report.html")
 
 
 def taxa(page):
