@@ -6,6 +6,7 @@
 
 mod call;
 mod fill;
+mod interleaved;
 mod judge;
 mod members;
 mod minimizers;

@@ -27,6 +27,7 @@ pub(crate) struct Prepared<'a> {
 #[derive(Default)]
 pub(crate) struct Counts {
     pub total: u64,
+    pub has_pairs: bool,
     /// For each place, without those below it.
     pub by_place: Vec<u64>,
     /// Those that would hardly have enough seeds for a call.
@@ -44,8 +45,8 @@ impl Prepared<'_> {
         self.run_stretches(|stretches, counts| {
             let fold = |stretch: &Stretch| {
                 let mut folded = T::default();
-                let mut places = Vec::with_capacity(stretch.len);
-                for number in 0..stretch.len {
+                let mut places = Vec::with_capacity(stretch.len());
+                for number in 0..stretch.len() {
                     let call = self.call(stretch, number)?;
                     add(&mut folded, &call);
                     places.push(self.outcome(&call));
@@ -69,7 +70,7 @@ impl Prepared<'_> {
     ) -> Result<Counts> {
         self.run_stretches(|stretches, counts| {
             for stretch in stretches {
-                for number in 0..stretch.len {
+                for number in 0..stretch.len() {
                     let call = self.call(stretch, number)?;
                     counts.add(self.outcome(&call));
                     each(&call)?;
@@ -92,6 +93,7 @@ impl Prepared<'_> {
             ..Counts::default()
         };
         stream::for_each(&self.sample.lanes(), self.sketcher, &lookups, |stretches| {
+            counts.has_pairs |= stretches.iter().any(Stretch::is_paired);
             deliver(stretches, &mut counts)
         })?;
         if matches!(self.seeding, Seeding::Sketched(..)) && counts.too_short > 0 {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::Scope;
 
+use super::interleaved::{self, is_interleaved};
 use super::reads::{Lookups, Read, Reads};
 use crate::error::{Damage, shown};
 use crate::io::text;
@@ -13,33 +14,67 @@ use crate::sequence::identifier;
 use crate::sketcher::Event;
 use crate::{Error, Result, Sketcher};
 
-/// Some reads of a batch, from `start` on.
+/// Some reads of a batch: those from `start` on, or every second of them.
 #[derive(Clone, Default)]
-struct Cursor {
+pub(super) struct Cursor {
     reads: Arc<Reads>,
     start: usize,
+    skips_mates: bool,
 }
 
-/// Consecutive reads or pairs of one lane.
-pub(super) struct Stretch<'a> {
-    lane: Lane<'a>,
-    /// How many of the lane's came before.
-    before: u64,
-    pub len: usize,
+impl Cursor {
+    pub fn read(&self, number: usize) -> Read<'_> {
+        let step = 1 + usize::from(self.skips_mates);
+        self.reads.get(self.start + step * number)
+    }
+
+    /// The first and the second mates among interleaved reads.
+    pub fn alternating(self) -> [Self; 2] {
+        [0, 1].map(|mate| Self {
+            reads: self.reads.clone(),
+            start: self.start + mate,
+            skips_mates: true,
+        })
+    }
+}
+
+/// Consecutive reads, or consecutive pairs.
+pub(super) struct Fragments {
+    len: usize,
     first: Cursor,
     second: Option<Cursor>,
 }
 
+impl Fragments {
+    pub fn new(len: usize, first: Cursor, second: Option<Cursor>) -> Self {
+        Self { len, first, second }
+    }
+}
+
+/// Fragments, with their place in a lane.
+pub(super) struct Stretch<'a> {
+    lane: Lane<'a>,
+    /// How many of the lane's came before.
+    before: u64,
+    fragments: Fragments,
+}
+
 impl Stretch<'_> {
-    /// A read and its mate, which is an error if that has another name.
+    pub fn len(&self) -> usize {
+        self.fragments.len
+    }
+
+    pub fn is_paired(&self) -> bool {
+        self.fragments.second.is_some()
+    }
+
+    /// A read and its mate. It is an error if a mate from a second file has another name.
     pub fn get(&self, number: usize) -> Result<(Read<'_>, Option<Read<'_>>)> {
-        let first = self.first.reads.get(self.first.start + number);
-        let second = self
-            .second
-            .as_ref()
-            .map(|second| second.reads.get(second.start + number));
+        let Fragments { first, second, .. } = &self.fragments;
+        let first = first.read(number);
+        let second = second.as_ref().map(|second| second.read(number));
         let Some((mate, file)) = second.zip(self.lane.second) else {
-            return Ok((first, None));
+            return Ok((first, second));
         };
         let [one, other] = [first, mate].map(|read| String::from_utf8_lossy(identifier(read.text)));
         if same_fragment(&one, &other) {
@@ -57,7 +92,7 @@ impl Stretch<'_> {
 }
 
 /// The reads of some files, from a pipeline that runs on a thread of its own.
-struct Feed {
+pub(super) struct Feed {
     /// `None` ends a file.
     batches: Receiver<Result<Option<Reads>>>,
     cursor: Cursor,
@@ -96,20 +131,25 @@ impl Feed {
     }
 
     /// How many reads are in hand, once any are. Zero ends a file, and the next call starts another.
-    fn available(&mut self) -> Result<usize> {
+    pub fn available(&mut self) -> Result<usize> {
         while self.cursor.start == self.cursor.reads.len() {
             let Some(reads) = self.batches.recv().expect("each file ends or fails")? else {
                 return Ok(0);
             };
             self.cursor = Cursor {
                 reads: Arc::new(reads),
-                start: 0,
+                ..Cursor::default()
             };
         }
         Ok(self.cursor.reads.len() - self.cursor.start)
     }
 
-    fn take(&mut self, count: usize) -> Cursor {
+    /// The reads in hand.
+    pub fn next(&self) -> &Cursor {
+        &self.cursor
+    }
+
+    pub fn take(&mut self, count: usize) -> Cursor {
         let taken = self.cursor.clone();
         self.cursor.start += count;
         taken
@@ -137,28 +177,47 @@ pub(super) fn for_each<'a>(
         let mut stretches = Vec::new();
         for &lane in lanes {
             let mut before = 0;
-            loop {
-                let len = match available(lane, before, &mut firsts, &mut seconds) {
-                    Ok(0) => break,
-                    Ok(len) => len,
-                    // A fault among the earlier reads comes first, however many are waiting.
-                    Err(error) => return deliver(&stretches).and(Err(error)),
-                };
+            let emit = |fragments: Fragments| {
+                let len = fragments.len as u64;
                 stretches.push(Stretch {
                     lane,
                     before,
-                    len,
-                    first: firsts.take(len),
-                    second: lane.second.map(|_| seconds.take(len)),
+                    fragments,
                 });
-                before += len as u64;
+                before += len;
                 if stretches.len() >= enough {
                     deliver(&std::mem::take(&mut stretches))?;
                 }
+                Ok(())
+            };
+            let outcome = if lane.second.is_none() && is_interleaved(lane.first) {
+                interleaved::for_each(&mut firsts, emit)
+            } else {
+                in_step(lane, &mut firsts, &mut seconds, emit)
+            };
+            if let Err(error) = outcome {
+                // A fault among the earlier reads comes first, however many are waiting.
+                return deliver(&stretches).and(Err(error));
             }
         }
         deliver(&stretches)
     })
+}
+
+/// Passes a lane's reads to `emit`, each with the mate that has its place in the second file.
+fn in_step(
+    lane: Lane,
+    firsts: &mut Feed,
+    seconds: &mut Feed,
+    mut emit: impl FnMut(Fragments) -> Result<()>,
+) -> Result<()> {
+    let mut before = 0;
+    while let len @ 1.. = available(lane, before, firsts, seconds)? {
+        let mates = lane.second.map(|_| seconds.take(len));
+        emit(Fragments::new(len, firsts.take(len), mates))?;
+        before += len as u64;
+    }
+    Ok(())
 }
 
 /// How many reads of a lane are in hand along with their mates, after `before` others.

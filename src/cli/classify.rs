@@ -153,7 +153,7 @@ impl Args {
         let mut lanes = samples.iter().flat_map(Sample::lanes);
         match lanes.find(|lane| lane.second.is_none()) {
             Some(lane) if self.output_2.is_some() => usage(format!(
-                "-O is for second mates, but {} has none",
+                "-O is for second mates, but {} has no file of those beside it",
                 lane.first.display()
             )),
             _ => Ok(()),

@@ -39,6 +39,21 @@ pub(crate) fn read(path: &Path, mut take: impl FnMut(&[Record]) -> Result<()>) -
     }
 }
 
+/// The headers in the first 64 KiB of a file. A fault gives none, and is left for a full read to report.
+pub(crate) fn first_names(path: &Path) -> Vec<String> {
+    let names = || {
+        let mut source = unicode::decoded(input::open(path).ok()?).ok()?;
+        let mut text = vec![0; 64 << 10];
+        let length = stream::read_fully(&mut source, &mut text).ok()?;
+        let mut batch = Batch::default();
+        let mut parser = Parser::new(0, Keep::Names);
+        let is_last = length < text.len();
+        parser.feed(&text[..length], is_last, &mut batch).ok()?;
+        Some(batch.names)
+    };
+    names().unwrap_or_default()
+}
+
 /// Adds the names and letters of `batch`, and returns how many of the records have ended.
 fn extend(records: &mut Vec<Record>, batch: &mut Batch) -> usize {
     let begun = batch.names.drain(..).map(|name| Record {

@@ -218,6 +218,30 @@ fn sketches_alone_place_contigs_and_say_how_many_were_too_short() {
 }
 
 #[test]
+fn interleaved_mates_get_the_calls_of_two_files_also_among_lone_reads() {
+    let mut community = Community::new();
+    community.write_pairs();
+    let shell = &community.lab.shell;
+    // The copies make the files longer than a batch.
+    shell.run(&format!(
+        "for mate in 1 2; do for copy in $(seq 8); do cat s_$mate.fq; done > long_$mate.fq; done
+         {CLASSIFY} -1 long_1.fq -2 long_2.fq --exclude absent -o both.fq --calls apart.tsv
+         {CLASSIFY} both.fq --exclude absent -o again.fq --calls calls.tsv
+         cmp both.fq again.fq"
+    ));
+    for column in ["read", "length", "genome", "matches"] {
+        assert!(shell.column("calls.tsv", column) == shell.column("apart.tsv", column));
+    }
+
+    shell.run(&format!(
+        "awk 'int((NR - 1) / 4) % 10 != 9' both.fq > trimmed.fq; {CLASSIFY} trimmed.fq -o calls.tsv"
+    ));
+    let pairs = shell.column("apart.tsv", "read").len();
+    let lengths = [250.0, 250.0, 250.0, 250.0, 100.0].into_iter().cycle();
+    assert!(lengths.take(pairs).eq(shell.numbers("calls.tsv", "length")));
+}
+
+#[test]
 fn extracted_records_keep_their_bytes_and_their_mates() {
     let mut community = Community::new();
     community.write_pairs();
@@ -345,7 +369,7 @@ fn slips_are_refused_and_leave_no_file() {
         (1, "<(cat s_1.fq)", &["pipe"]),
         (1, "$bee", &["no reads"]),
         (1, "s_1.fq --exclude 'G oen'", &["G oen", "no taxon"]),
-        (2, "s_1.fq --extract G -O mates", &["s_1.fq has none"]),
+        (2, "s_1.fq --extract G -O mates", &["s_1.fq has no file"]),
         (2, "s_1.fq --extract G --format kraken", &["--calls"]),
     ] {
         shell.refuses(status, &format!("{CLASSIFY} {arguments} -o out"), words);

@@ -102,12 +102,11 @@ pub(crate) fn summary(prepared: &Prepared, counts: &Counts, wanted: Option<&Want
     largest.sort_by_key(|&(_, reads)| std::cmp::Reverse(reads));
 
     let classified: u64 = counts.by_place.iter().sum();
-    let is_paired = !prepared.sample.second_mates.is_empty();
     let mut text = format!(
         "{}: {classified} of {} {} classified ({:.1}%)",
         printable(&prepared.sample.name),
         counts.total,
-        if is_paired { "pairs" } else { "reads" },
+        if counts.has_pairs { "pairs" } else { "reads" },
         percent(classified)
     );
     if let Some(wanted) = wanted {
