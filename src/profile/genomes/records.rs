@@ -48,6 +48,10 @@ fn headers_suggest_genomes(first: &str, second: &str, is_only_file: bool) -> boo
             .split(|c: char| !c.is_alphabetic())
             .any(|word| WORDS_FOR_PARTS.contains(&word))
     };
+    // Older records call even a chromosome's plasmid a complete genome.
+    if second.contains("plasmid") && !first.contains("plasmid") {
+        return false;
+    }
     (is_whole(first) && is_whole(second)) || (is_only_file && !is_part(first) && !is_part(second))
 }
 
@@ -80,6 +84,10 @@ mod tests {
             (
                 "NC_002695.2 Escherichia coli, complete genome",
                 "NC_002128.1 Escherichia coli plasmid pO157",
+            ),
+            (
+                "AP006725.1 Klebsiella pneumoniae NTUH-K2044 DNA, complete genome",
+                "AP006726.1 Klebsiella pneumoniae NTUH-K2044 plasmid pK2044 DNA, complete genome",
             ),
         ] {
             assert!(!headers_suggest_genomes(first, second, true), "{first}");
