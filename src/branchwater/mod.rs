@@ -14,6 +14,5 @@ mod significance;
 pub(crate) mod similarities;
 pub(crate) mod sketch;
 mod table;
-mod wildcards;
 
 pub(crate) use input::{Input, Wanted};

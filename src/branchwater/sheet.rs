@@ -1,10 +1,9 @@
 //! The table that `manysketch` reads. Its header says whether it lists assemblies, reads or patterns.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::sketch::Entry;
-use super::wildcards;
 use crate::hint::Hint;
 use crate::io::table::{Row, Table};
 use crate::{Error, Result};
@@ -71,12 +70,22 @@ fn named(cells: &[&str]) -> Vec<PathBuf> {
 
 /// The files that start with the pattern `prefix`, and not with the pattern `exclude`.
 fn matching(prefix: &str, exclude: &str) -> Result<Vec<PathBuf>> {
-    let starting = |start: &str| wildcards::files(&format!("{}*", start.trim_end_matches('*')));
-    let mut files = starting(prefix)?;
+    let mut files = starting_with(prefix)?;
     if !exclude.is_empty() {
-        files = &files - &starting(exclude)?;
+        files = &files - &starting_with(exclude)?;
     }
     Ok(files.into_iter().collect())
+}
+
+/// A folder that cannot be read has no files.
+fn starting_with(start: &str) -> Result<BTreeSet<PathBuf>> {
+    let paths = glob::glob(&format!("{}*", start.trim_end_matches('*'))).map_err(|fault| {
+        Error::invalid(format_args!(
+            "`{start}` is not a pattern of file names: {}",
+            fault.msg
+        ))
+    })?;
+    Ok(paths.flatten().filter(|path| path.is_file()).collect())
 }
 
 /// What to sketch. A row that repeats another is left out. Two patterns may match one file only
