@@ -143,6 +143,21 @@ pub(super) struct Selected<'a> {
 }
 
 impl Select {
+    /// For a run that reads no collection. `reason` says why it does not.
+    pub fn warn_if_given(&self, reason: &str) {
+        let Selection {
+            ksize, molecule, ..
+        } = self.kind.selection();
+        let selects = ksize.is_some()
+            || molecule.is_some()
+            || self.picklist.is_some()
+            || self.include_db_pattern.is_some()
+            || self.exclude_db_pattern.is_some();
+        if selects {
+            log::warn!("the flags that select sketches have no effect, since {reason}");
+        }
+    }
+
     /// Opens `paths`, and declares every file that they lead to as an input.
     pub fn open(&self, paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Outcome<Selected<'_>> {
         plan.reads(&paths)?;
@@ -339,6 +354,9 @@ pub(super) fn signature_writer(target: &Target, append: bool) -> Result<Writer> 
     let mut writer = Writer::create(target)?;
     if manner::is_sourmash() {
         writer.store_copies_once();
+    }
+    if append && input::is_standard(target.path()) {
+        log::warn!("--append has no effect on standard output; name a file with -o");
     }
     if append || (manner::is_sourmash() && is_archive(target.path())) {
         writer.keep_existing()?;

@@ -101,6 +101,7 @@ impl Args {
 
     pub fn run(self) -> Outcome {
         if self.verify {
+            self.select.warn_if_given("--verify checks the whole index");
             let sketches = crate::verify_index(&self.output)?;
             log::info!("{} is intact: {sketches} sketches", self.output.display());
             return Ok(());

@@ -55,7 +55,9 @@ fn inside_0_and_1(text: &str) -> Result<f64, &'static str> {
 impl Args {
     pub fn run(self) -> Outcome {
         let mut kmers = self.kmers.iter().copied().fold(f64::INFINITY, f64::min);
-        if !self.signatures.is_empty() {
+        if self.signatures.is_empty() {
+            self.select.warn_if_given("no signatures are given");
+        } else {
             let inputs = self
                 .select
                 .open(self.signatures.clone(), false, &Plan::new())?;

@@ -489,3 +489,17 @@ fn info_shows_the_threads_and_the_platform() {
         "{printed}"
     );
 }
+
+#[test]
+fn a_flag_that_can_have_no_effect_is_warned_of() {
+    let shell = Shell::new();
+    shell.write("pick.csv", "name\nabsent\n");
+    for arguments in [
+        "index --verify testdata/formats/v1.lauter -k 21",
+        "suggest-scaled --kmers 1e6 --protein",
+        "sig check $viruses --picklist pick.csv:name:name --abspath",
+        "sig cat $viruses --append",
+    ] {
+        shell.says(0, &format!("lauter {arguments}"), &["no effect"]);
+    }
+}

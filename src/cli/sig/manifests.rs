@@ -181,6 +181,11 @@ impl Check {
             Some(path) => Some(self.manifest_format.declare(&plan, path)?),
             None => None,
         };
+        let shapes_manifest = matches!(self.manifest_format, Form::Sql)
+            || !matches!(self.pointing.paths(), Paths::AsGiven);
+        if shapes_manifest && matching.is_none() {
+            log::warn!("-F, --abspath and --relpath have no effect without -m");
+        }
         let inputs = self.inputs.open(&plan)?;
         let picklist = inputs.picklist.as_ref().expect("a picklist was given");
         self.manifests.check(&inputs)?;
