@@ -37,10 +37,15 @@ pub(crate) fn locate(path: &Path, list: &Path) -> PathBuf {
 
 /// The bytes of a file as they are stored.
 pub(crate) fn open_raw(path: &Path) -> Result<Stream> {
+    open_stored(path).in_file(path)
+}
+
+/// [`open_raw`] for a caller that names the file in errors itself.
+pub(super) fn open_stored(path: &Path) -> io::Result<Stream> {
     if is_standard(path) {
         return Ok(Box::new(io::stdin()));
     }
-    Ok(Box::new(File::open(path).in_file(path)?))
+    Ok(Box::new(File::open(path)?))
 }
 
 /// The bytes of a file, decompressed if need be.

@@ -4,7 +4,7 @@
 //! a thread of its own does both, and is left behind if the data is no longer wanted.
 
 use std::io::{self, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
@@ -47,7 +47,7 @@ impl Pipe {
         let (sender, blocks) = sync_channel(BLOCKS_AHEAD);
         let path = path.to_owned();
         std::thread::Builder::new().spawn(move || {
-            if let Err(error) = pump(path, &sender) {
+            if let Err(error) = pump(&path, &sender) {
                 drop(sender.send(Err(error)));
             }
         })?;
@@ -60,12 +60,8 @@ impl Pipe {
 }
 
 /// Sends the pipe's bytes until it ends or nobody listens.
-fn pump(path: PathBuf, blocks: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<()> {
-    let mut pipe: Box<dyn Read> = if input::is_standard(&path) {
-        Box::new(io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path)?)
-    };
+fn pump(path: &Path, blocks: &SyncSender<io::Result<Vec<u8>>>) -> io::Result<()> {
+    let mut pipe = input::open_stored(path)?;
     let mut buffer = vec![0; BLOCK];
     loop {
         let count = match pipe.read(&mut buffer) {
