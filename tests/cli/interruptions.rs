@@ -1,8 +1,8 @@
 //! Signals, full disks and closed pipes, caused for real.
 
 use std::io::{Read, Write};
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, ChildStdin, Stdio};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, ChildStdin, Command, Stdio};
 
 use crate::shell::Shell;
 
@@ -14,9 +14,25 @@ const OUTPUTS: [&str; 5] = [
     "out.lauter",
 ];
 
+/// Under `nohup` or in a shell's background, the tests and their children start with these ignored.
+#[allow(unsafe_code, reason = "a shell cannot undo that")]
+fn heed_signals(command: &mut Command) {
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            Ok(())
+        });
+    }
+}
+
 /// Starts a script that sketches standard input, and returns once the work is under way.
 fn start(shell: &Shell, script: &str) -> (Child, ChildStdin) {
-    let mut child = shell.command(script).stdin(Stdio::piped()).spawn().unwrap();
+    let mut command = shell.command(script);
+    heed_signals(&mut command);
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
     // This is more than a pipe holds.
     input
