@@ -70,7 +70,7 @@ fn gzip_that_stops_short_is_truncated_at_its_last_byte() {
 #[test]
 fn a_bad_row_has_its_line() {
     let table =
-        file("ident,superkingdom,phylum,class,order,family,genus,species\n\nx,a,b,c,d,e,f,g,h\n");
+        file("ident,superkingdom,phylum,class,order,family,genus,species\n\nx,a,b,c,d,e,f,\"g\n");
     let error = Taxonomy::open(table.path()).err().unwrap();
     assert_eq!(error.kind(), ErrorKind::Malformed);
     assert_eq!(error.place().unwrap().line(), Some(3));

@@ -53,13 +53,10 @@ fn report_makes_the_tables_of_profile_from_files_a_folder_or_a_list() {
 fn report_names_an_empty_folder_and_both_results_of_one_sample() {
     let shell = Shell::new();
     shell.run("mkdir none a b; for to in a b; do cp testdata/formats/v1.result.json $to; done");
-    let said = |results| {
-        shell
-            .exits(1, &format!("lauter report {results} -o out"))
-            .stderr
-    };
-    assert!(said("a none").contains("none: the folder has no SAMPLE.result.json"));
-    assert!(said("a b").contains("a/v1.result.json and b/v1.result.json"));
+    let empty = "none: the folder has no SAMPLE.result.json";
+    shell.refuses(1, "lauter report a none -o out", &[empty]);
+    let both = "a/v1.result.json and b/v1.result.json";
+    shell.refuses(2, "lauter report a b -o out", &[both]);
 }
 
 #[test]

@@ -99,8 +99,9 @@ fn every_flag_of_sourmash_is_ours_and_no_new_one_abbreviates_another() {
     program.build();
     let mut faults = Vec::new();
     add_faults(Command::program(), &program, &mut faults);
-    // These two were released before abbreviations were taken.
+    // These were released with another meaning. `index -d` is sourmash's when a number follows.
     let released = [
+        "lauter index -d takes no value",
         "lauter multigather --force is short for --force-allow-overwrite-output",
         "lauter plot --output is short for --output-dir",
     ];
