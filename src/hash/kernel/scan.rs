@@ -7,11 +7,15 @@ use super::block::{Block, FRONT};
 use super::mixes::{Mixes, Strand};
 use super::murmur::{self, Filter, Unfinished};
 use super::{Lanes, MOST_LANES};
-use crate::hash::Survivors;
+use crate::hash::{SEPARATOR, Survivors};
 
 /// K-mers per block. Both strands of a block stay in the first-level cache, and its [`Mixes`] in the
-/// second. Smaller blocks measured slower, since each ends in a group of lanes that is partly idle.
+/// second. Smaller blocks measured slower, since each may end in a group of lanes that is partly idle.
 const BLOCK: usize = 4096;
+/// A block gives up at most this many k-mers to end with a read.
+const SLACK: usize = 512;
+/// A group is eight k-mers for each lane, and every kernel has at least two lanes.
+const MOST_GROUPS: usize = BLOCK / 16;
 /// Shared mixes cost four for each position and a detour through memory. They measured faster for
 /// the eleven whole words of k=21, 31 and 51, and slower for the six of k=51 alone.
 const LEAST_SHARED_WORDS: usize = 9;
@@ -48,13 +52,12 @@ const CANONICAL_FROM_MIXES: u8 = 2;
 impl Job<'_> {
     /// Appends what each scan keeps to its list in `out`.
     pub(super) fn run<L: Lanes>(self, l: L, scratch: &mut Scratch, out: &mut [Survivors]) {
-        const { assert!(L::COUNT <= MOST_LANES) };
+        const { assert!(2 <= L::COUNT && L::COUNT <= MOST_LANES) };
         let whole_words: usize = self.scans.iter().map(|scan| (scan.k - 1) / 8).sum();
         // Without vectors, finding a mix takes as long as making it.
         let shares_mixes = self.canonical && whole_words >= LEAST_SHARED_WORDS && L::COUNT >= 8;
         let longest = self.scans.iter().map(|scan| scan.k).max().unwrap_or(1);
-        for origin in (0..self.text.len()).step_by(BLOCK) {
-            let text = &self.text[origin..self.text.len().min(origin + BLOCK + longest - 1)];
+        for (origin, text) in blocks(self.text, longest) {
             l.enabled(
                 #[inline(always)]
                 || scratch.block.fill(text, self.canonical),
@@ -95,6 +98,21 @@ impl Job<'_> {
     }
 }
 
+/// Each block's place in `text`, and its letters. Those go on for the `longest` k-mer that starts in
+/// it, unless it ends with a read. No k-mer spans that end, and the read's lanes stay full.
+fn blocks(text: &[u8], longest: usize) -> impl Iterator<Item = (usize, &[u8])> {
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let origin = next;
+        let rest = text.get(origin..).filter(|rest| !rest.is_empty())?;
+        let last_part = rest.get(BLOCK - SLACK..BLOCK).unwrap_or_default();
+        let read_end = memchr::memrchr(SEPARATOR, last_part).map(|at| BLOCK - SLACK + at + 1);
+        next += read_end.unwrap_or(BLOCK);
+        let length = read_end.unwrap_or(rest.len().min(BLOCK + longest - 1));
+        Some((origin, &rest[..length]))
+    })
+}
+
 /// One scan of one block.
 #[derive(Clone, Copy)]
 struct Pass<'a, L> {
@@ -120,14 +138,9 @@ impl<L: Lanes> Pass<'_, L> {
         assert!(end == FRONT || end + scan.k - 1 <= scratch.block.end());
         let filter = Filter::new(l, scan.max_hash);
         let last_word = l.splat(u64::MAX >> (8 * (8 * words - scan.k)));
-        let mut group = FRONT;
-        while group < end {
-            // If the next k-mer is void, as it is near the end of a read, so are all up to that letter.
-            if let Some(void) = scratch.block.last_void(group, scan.k, words) {
-                group = void + 1;
-                continue;
-            }
-            for start in group..group + 8 {
+        let mut groups = [0; MOST_GROUPS];
+        for &group in self.find_groups(words, &mut groups) {
+            for start in usize::from(group)..usize::from(group) + 8 {
                 let windows = Windows {
                     l,
                     scratch,
@@ -146,8 +159,27 @@ impl<L: Lanes> Pass<'_, L> {
                     self.keep_valid(start, lanes, &halves, out);
                 }
             }
-            group += 8 * L::COUNT;
         }
+    }
+
+    /// Where each group of `8 * L::COUNT` k-mers starts. Finding them before any is hashed leaves the
+    /// hashing more registers, which made AVX2 6% faster.
+    #[inline(always)]
+    fn find_groups(self, words: usize, groups: &mut [u16; MOST_GROUPS]) -> &[u16] {
+        let mut count = 0;
+        let mut start = FRONT;
+        while start < self.end {
+            match self.scratch.block.last_void(start, self.scan.k, words) {
+                // If the next k-mer is void, as it is near the end of a read, so are all up to that letter.
+                Some(void) => start = void + 1,
+                None => {
+                    groups[count] = start as u16;
+                    count += 1;
+                    start += 8 * L::COUNT;
+                }
+            }
+        }
+        &groups[..count]
     }
 
     /// Finishes the hashes in `lanes`, and keeps those of valid k-mers that pass the threshold.
