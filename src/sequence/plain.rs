@@ -85,7 +85,9 @@ fn lowest(bytes: &[u8]) -> u8 {
     };
     let mut lows = last;
     for group in bytes.as_chunks::<16>().0 {
-        lows = std::array::from_fn(|lane| lows[lane].min(group[lane]));
+        for (low, &byte) in lows.iter_mut().zip(group) {
+            *low = byte.min(*low);
+        }
     }
     lows.into_iter().fold(u8::MAX, u8::min)
 }
