@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator
 
 import sourmash.cli
+
 from public_data import ROOT
 
 TABLE = ROOT / "src/cli/argparse/flags.txt"
