@@ -15,9 +15,13 @@ WORKLOADS: dict[str, Callable[[], None]] = {
     "db-1k": partial(workloads.database, 1000, 30, 40_000),
     "db-10k": partial(workloads.database, 10_000, 300, 400_000),
     "db-100k": partial(workloads.database, 100_000, 300, 400_000),
+    "db-1m": partial(workloads.database, 1_000_000, 3000, 600_000, shrink=17),
     "db-complex": partial(workloads.database, 15_000, 4500, 1_000_000, clones=5000),
     "strains": partial(workloads.sketches, 3682, 3682),
     "unrelated": partial(workloads.sketches, 10_000, 3),
+    "study-5k": partial(workloads.study, 5000),
+    "study-100k": partial(workloads.study, 100_000),
+    "host": workloads.host,
 }
 PYTHON = shlex.quote(sys.executable)
 SYLPH = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('sylph_command.py')))}"
@@ -139,6 +143,9 @@ PROFILERS = [
         needs={"own.syldb": pysylph("genomes genome*.gz").command},
     ),
 ]
+HOST = "-d host.lauter --genomes host.fa"
+REPORT = "lauter report results --samples results/sheet.csv -o out"
+DEREPLICATE = "lauter dereplicate db.zip -o out.tsv"
 
 GROUPS = {
     "sketch": [
@@ -193,12 +200,23 @@ GROUPS = {
         *gathers("1,000 genomes", "db-1k", sourmash("gather sample.sig db.zip -o out.csv"), rocksdb=True),
         *gathers("10,000 genomes", "db-10k"),
         *gathers("100,000 genomes", "db-100k"),
+        *gathers("a million small genomes", "db-1m"),
         *gathers("complex sample", "db-complex"),
     ],
     "compare": [
         all_pairs("1,000 strains of one species", "strains", 1000),
         all_pairs("3,682 strains of one species", "strains", 3682),
         all_pairs("10,000 mostly unrelated sketches", "unrelated", 10_000),
+    ],
+    "classify": [
+        Job("300 Mbp from 20 genomes", "reads", f"lauter classify {GZIP} -d genome*.gz -o out.tsv", [igzip(GZIP)]),
+        Job("24 Mbp from a host of 3 Gbp", "host", f"lauter classify reads.fq {HOST} --exclude host -o out.fq"),
+    ],
+    "study": [
+        Job("report of 5,000 samples", "study-5k", REPORT),
+        Job("report of 100,000 samples", "study-100k", REPORT),
+        Job("dereplicate 10,000 genomes", "db-10k", DEREPLICATE),
+        Job("dereplicate 100,000 genomes", "db-100k", DEREPLICATE),
     ],
 }
 # The jobs that the chart shows.

@@ -14,6 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 import simulate
+import simulate_study
 from simulate import LETTERS, Codes
 
 Hashes = NDArray[np.uint64]
@@ -91,10 +92,10 @@ def relative(rng: Generator, parent: Hashes, ani: float) -> Hashes:
     return np.where(rng.random(parent.size) < ani**31, parent, novel(rng, parent.size))
 
 
-def tree_of_life(rng: Generator) -> Iterator[Hashes]:
+def tree_of_life(rng: Generator, shrink: int) -> Iterator[Hashes]:
     """As in GTDB, most genera have one species and most species one genome, and a few have very many."""
     while True:
-        genus = novel(rng, int(rng.uniform(1500, 5500)))
+        genus = novel(rng, int(rng.uniform(1500, 5500)) // shrink)
         for _ in range(min(rng.zipf(1.8), 30)):
             species = relative(rng, genus, rng.uniform(0.9, 0.95))
             yield from (relative(rng, species, rng.uniform(0.99, 1)) for _ in range(min(rng.zipf(2), 200)))
@@ -110,14 +111,15 @@ def signature(name: str, hashes: Hashes, abundance: bool = False) -> str:
     return json.dumps(fields | {"name": name, "signatures": sketches}, separators=(",", ":"))
 
 
-def database(genomes: int, present: int, unknown: int, clones: int = 0) -> None:
+def database(genomes: int, present: int, unknown: int, clones: int = 0, shrink: int = 1) -> None:
     """A zip, its index and its members end to end, with a sample of `present` genomes and `unknown` other hashes.
 
     The first `clones` genomes are near-identical strains of one species, which is in the sample.
+    The others are `shrink` times smaller than real ones.
     """
     rng = np.random.default_rng(3)
     chosen, sample = {0, *rng.choice(genomes, present - 1, replace=False)}, [novel(rng, unknown)]
-    species, others = novel(rng, 5000), tree_of_life(rng)
+    species, others = novel(rng, 5000), tree_of_life(rng, shrink)
 
     def texts() -> Iterator[bytes]:
         for number in range(genomes):
@@ -149,3 +151,18 @@ def sketches(count: int, family: int) -> None:
         shell(f"lauter -q sketch dna -p k=31,scaled=4 --singleton {name}.fa -o {name}.zip")
     if shutil.which("mash"):
         shell("mash sketch -i -k 31 -s 5000 -o 1000 1000.fa 2> /dev/null")
+
+
+def study(samples: int) -> None:
+    simulate_study.write_study(Path("results"), samples, richness=150)
+
+
+def host() -> None:
+    """A genome of 3 Gbp in 24 chromosomes, its index, and 24 Mbp of its reads."""
+    rng = np.random.default_rng(6)
+    with Path("host.fa").open("wb") as genome, Path("reads.fq").open("wb") as sample:
+        for number in range(24):
+            chromosome = simulate.genome(rng, 125_000_000)
+            genome.write(b">chr%d\n%b\n" % (number, LETTERS[chromosome].tobytes()))
+            sample.write(simulate.fastq(rng, simulate.fragments(rng, chromosome, 10**6 // READ_LENGTH, READ_LENGTH)))
+    shell("lauter -q sketch dna --name host host.fa -o host.sig; lauter -q index host.lauter host.sig")
