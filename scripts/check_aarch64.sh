@@ -50,10 +50,8 @@ use_debians_rust() {
 }
 
 { command -v aarch64-linux-gnu-gcc && command -v qemu-aarch64; } >/dev/null || install_linker_and_emulator
-if [[ -d $work/rust ]] || ! timeout 120 rustup target add $target; then
-  echo "using Debian's rustc, since rustup could not add $target" >&2
-  use_debians_rust
-fi
+# Debian's packages are enough. A standard library that `rustup target add` has installed saves fetching them.
+[[ -d $(rustc --print target-libdir --target $target) ]] || use_debians_rust
 
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER='qemu-aarch64 -L /usr/aarch64-linux-gnu'
