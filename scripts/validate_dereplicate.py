@@ -14,7 +14,7 @@ from public_data import ROOT, examples, records
 from validate_simulated import SPECIES
 
 THRESHOLDS = [0.93, 0.95, 0.97, 0.99]
-COLUMNS = ["`--ani`", "Clusters", "With fastANI's identities", "Pairs treated alike", "Largest difference in ANI"]
+COLUMNS = ["`--ani`", "Clusters", "With fastANI's identities", "Pairs treated alike", "ANI above fastANI's, in points"]
 
 
 def write_genomes(folder: Path) -> list[Path]:
@@ -57,12 +57,13 @@ def compare(lauter: Path, genomes: list[Path], identities: dict[frozenset[str], 
     theirs = greedy(list(ours), identities, threshold)
     alike = [(ours[one] == ours[other]) == (theirs[one] == theirs[other]) for one, other in combinations(ours, 2)]
     differences = [
-        abs(float(row["ani_to_representative"]) - identities[frozenset([row["genome"], row["representative"]])])
+        float(row["ani_to_representative"]) - identities[frozenset([row["genome"], row["representative"]])]
         for row in rows
         if row["genome"] != row["representative"]
     ]
     clusters = [str(len(set(chosen.values()))) for chosen in (ours, theirs)]
-    return [str(threshold), *clusters, f"{sum(alike)} of {len(alike)}", f"{max(differences, default=0):.4f}"]
+    spread = f"{100 * min(differences):+.2f} to {100 * max(differences):+.2f}"
+    return [str(threshold), *clusters, f"{sum(alike)} of {len(alike)}", spread]
 
 
 def main() -> None:
