@@ -6,7 +6,7 @@ Needs `pip install -r scripts/requirements.txt`, and sourmash_plugin_branchwater
 import argparse
 from collections.abc import Iterator
 
-import sourmash.cli
+import sourmash.cli  # type: ignore[import-untyped]
 
 from public_data import ROOT
 
