@@ -54,7 +54,8 @@ def test_biom_validates_the_table_and_reads_its_values_and_lineages(shell, study
     """)
     _, header, *genomes = rows("table.tsv")
     assert (header[1:4], len(genomes)) == (["mock", ODD, "lone"], 6)
-    found = {row[4].split("; ")[-1]: float(row[1]) for row in genomes if float(row[1])}
+    assert [row[4] for row in genomes if float(row[2])] == ["k__; p__; c__; o__; f__; g__; s__"] * 3
+    found = {row[4].split("; s__")[-1]: float(row[1]) for row in genomes if float(row[1])}
     assert found == {row[0]: float(row[2]) for row in rows("out/species.tsv")[1:4]}
 
 

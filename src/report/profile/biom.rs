@@ -7,7 +7,9 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::matrix::{GenomeRow, Matrix, Values};
-use crate::taxonomy::SPECIES;
+use super::metaphlan::LEVELS;
+use crate::Lineage;
+use crate::taxonomy::{SPECIES, without_rank_prefix};
 
 /// The format demands a date. The real one would make the same results give different files.
 const DATE: &str = "1970-01-01T00:00:00";
@@ -53,10 +55,17 @@ fn observations(matrix: &Matrix) -> impl Iterator<Item = Value> {
         let numbered = (2..).map(|number| format!("{} ({number})", genome.name));
         let mut candidates = [genome.name.clone()].into_iter().chain(numbered);
         let id = candidates.find(|id| !id.is_empty() && ids.insert(id.clone()));
-        let lineage = matrix.study.lineage_of(genome);
-        let taxonomy: Vec<_> = (0..=SPECIES).map(|rank| lineage.name_at(rank)).collect();
+        let taxonomy = taxonomy(matrix.study.lineage_of(genome));
         json!({ "id": id, "metadata": { "taxonomy": taxonomy, "md5": genome.md5 } })
     })
+}
+
+/// Names with Greengenes' prefixes, so that none is empty. biom-format drops an empty name when it
+/// reads HDF5, which moves those below it up a rank.
+fn taxonomy(lineage: &Lineage) -> Vec<String> {
+    let names = (0..=SPECIES).map(|rank| without_rank_prefix(lineage.name_at(rank)));
+    let ranks = LEVELS.iter().zip(names);
+    Vec::from_iter(ranks.map(|(letter, name)| format!("{letter}__{name}")))
 }
 
 /// `[row, column, value]` for each value but zeros.

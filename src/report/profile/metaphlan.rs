@@ -9,7 +9,7 @@ use crate::io::table_writer::inert;
 use crate::taxonomy::{SPECIES, without_rank_prefix};
 
 /// MetaPhlAn's letters for the ranks down to species, and for the genome below that.
-const LEVELS: [char; SPECIES + 2] = ['k', 'p', 'c', 'o', 'f', 'g', 's', 't'];
+pub(super) const LEVELS: [char; SPECIES + 2] = ['k', 'p', 'c', 'o', 'f', 'g', 's', 't'];
 
 pub(super) fn merged_table(mut sink: impl Write, matrix: &Matrix) -> io::Result<()> {
     let samples: Vec<_> = matrix.study.sample_names().map(column_name).collect();
