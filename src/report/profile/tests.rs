@@ -157,6 +157,8 @@ fn biom_has_distinct_ids_and_leaves_out_zeros() {
     assert_eq!(reads["data"], json!([[1, 1, 125]]));
     assert_eq!(reads["rows"][0]["id"], "B;P");
     assert_eq!(reads["rows"][1]["id"], "B;P (2)");
+    let ranks = json!(["k__B", "p__P", "c__", "o__", "f__", "g__", "s__"]);
+    assert_eq!(reads["rows"][0]["metadata"]["taxonomy"], ranks);
     let depths = parsed(Values::Coverage);
     assert_eq!(depths["data"], json!([[0, 1, 1.0], [1, 1, 1.0]]));
 }
