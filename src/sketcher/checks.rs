@@ -85,6 +85,8 @@ fn doubt_of_dna(summary: &Summary) -> Option<String> {
         Some(format!(
             "this is RNA, and k-mers that contain U are skipped, as in sourmash{hint}"
         ))
+    } else if summary.share_of(b"0123.") > 0.5 {
+        Some("these are digits, as in SOLiD's colour space, so the sketch is empty; lauter needs reads of bases".into())
     } else {
         None
     }

@@ -151,6 +151,10 @@ fn a_sketch_that_is_likely_a_mistake_is_written_with_a_warning() {
             "gzip -dc testdata/viruses/dwv.fa.gz | tr T U | lauter sketch dna -",
             "--u-as-t",
         ),
+        (
+            "gzip -dc testdata/viruses/dwv.fa.gz | tr ACGT 0123 | lauter sketch dna -",
+            "colour space",
+        ),
     ] {
         shell.says(
             0,
