@@ -49,9 +49,6 @@ pub(crate) struct Note {
     pub evidence: Option<u32>,
 }
 
-/// Starts a file of evidence. The digit is its version.
-const EVIDENCE_MAGIC: &[u8] = b"lauter evidence 1\n";
-
 fn with_suffix(sketch: &Path, suffix: &str) -> PathBuf {
     let mut name = sketch.as_os_str().to_owned();
     name.push(suffix);
@@ -89,8 +86,7 @@ pub(crate) fn stage_evidence(
     to: &Destination,
     staged: &mut Pending,
 ) -> Result<u32> {
-    let bytes = postcard::to_extend(evidence, EVIDENCE_MAGIC.to_vec())
-        .expect("evidence has only numbers and text");
+    let bytes = evidence.to_bytes();
     staged.write(to, |out| out.write_all(&bytes))?;
     Ok(crc32fast::hash(&bytes))
 }
@@ -100,13 +96,10 @@ impl Note {
         with_suffix(sketch, ".json")
     }
 
-    /// The evidence beside `sketch`, if it is whole and the one that this note was written with.
-    pub fn evidence(&self, sketch: &Path) -> Option<Evidence> {
+    /// The stored evidence beside `sketch`, if it is whole and the one that this note was written with.
+    pub fn evidence(&self, sketch: &Path) -> Option<Vec<u8>> {
         let bytes = fs::read(evidence_path(sketch)).ok()?;
-        let body = bytes
-            .strip_prefix(EVIDENCE_MAGIC)
-            .filter(|_| Some(crc32fast::hash(&bytes)) == self.evidence)?;
-        postcard::from_bytes(body).ok()
+        (Some(crc32fast::hash(&bytes)) == self.evidence).then_some(bytes)
     }
 
     pub fn beside(sketch: &Path) -> Option<Self> {

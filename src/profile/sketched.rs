@@ -91,7 +91,9 @@ impl SketchedSample {
         query::check_md5(&signature, path);
         let note = Note::beside(path).filter(|note| note.fingerprint == fingerprint(&signature));
         let signature = comparable_with(params, signature, path)?;
-        let evidence = note.as_ref().and_then(|note| note.evidence(path));
+        let evidence = note
+            .as_ref()
+            .and_then(|note| Evidence::from_bytes(&note.evidence(path)?));
         if evidence.is_none() && note.as_ref().is_some_and(|note| note.evidence.is_some()) {
             log::warn!(
                 "{}.evidence is missing or damaged, so only the counts are used",

@@ -9,6 +9,7 @@ use super::samples::Sample;
 use super::sketched::{self, SketchedSample, fingerprint};
 use crate::collection::writer;
 use crate::io::output::{Destination, Folder, is_same_file};
+use crate::sketcher::evidence::Evidence;
 use crate::{Error, Params, Result};
 
 pub(crate) struct Store<'a> {
@@ -88,10 +89,13 @@ impl Store<'_> {
         })
     }
 
-    /// What is stored of a sample's reads, if that is whole and what `note` was written with.
+    /// What is stored of a sample's reads, if that is whole, of today's version, and what `note` was written with.
     fn load(&self, sample: &Sample, note: &Note) -> Option<SketchedSample> {
         let path = self.path(sample);
-        let evidence = note.evidence(&path)?;
+        let stored = note
+            .evidence(&path)
+            .filter(|bytes| Evidence::is_current(bytes))?;
+        let evidence = Evidence::from_bytes(&stored)?;
         let signature = sketched::read_signature(&path, self.params).ok()?;
         let reads = note
             .reads

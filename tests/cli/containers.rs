@@ -69,12 +69,16 @@ fn the_version_1_result_opens_whole() {
 }
 
 #[test]
-fn version_1_of_the_evidence_is_used() {
-    let shell = Shell::new();
-    shell.run("lauter profile testdata/formats/v1.sig -k 21 -d testdata/formats/v1.lauter -o out");
-    let columns = ["reads", "read_length", "kind", "error_rate_source"];
-    let row = columns.map(|column| shell.column("out/samples.tsv", column).remove(0));
-    assert_eq!(row, ["500", "72", "short_reads", "measured"]);
+fn every_version_of_the_evidence_is_used() {
+    for version in ["v1", "v2"] {
+        let shell = Shell::new();
+        shell.run(&format!(
+            "lauter profile testdata/formats/{version}.sig -k 21 -d testdata/formats/v1.lauter -o out"
+        ));
+        let columns = ["reads", "read_length", "kind", "error_rate_source"];
+        let row = columns.map(|column| shell.column("out/samples.tsv", column).remove(0));
+        assert_eq!(row, ["500", "72", "short_reads", "measured"]);
+    }
 }
 
 /// `shown` has every value of `stored` in its place, and may have more fields.

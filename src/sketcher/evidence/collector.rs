@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::census::{self, Census};
 use super::samples::{MOST_READINGS, MOST_SIGHTINGS, prune_readings, prune_sightings};
 use super::{Evidence, FileFacts, Flank, LONG_CONTIG, LONG_READ, Reading, Sighting, Totals, mix};
 use crate::Params;
@@ -52,6 +53,7 @@ impl Collector {
         survivors.sort_unstable_by_key(|survivor| survivor.start);
         let mut found = Evidence {
             totals: self.totals(batch),
+            census: self.census(batch),
             ..Evidence::default()
         };
         let (mut rest, mut number) = (&survivors[..], 0);
@@ -72,6 +74,7 @@ impl Collector {
 
         let mut evidence = lock(&self.evidence);
         evidence.totals.add(&found.totals);
+        evidence.census.add(&found.census);
         evidence.sightings.append(&mut found.sightings);
         evidence.readings.append(&mut found.readings);
         // Pruning sorts, so it waits until a sample has twice its final size, and is done outside
@@ -143,6 +146,20 @@ impl Collector {
             (start, seen) = (read.end + 1, 0);
         }
         totals
+    }
+
+    fn census(&self, batch: &Batch) -> Census {
+        let mut census = Census::default();
+        let before = batch.first_record.saturating_sub(1);
+        let first = before.next_multiple_of(census::ONE_IN) - before;
+        let chosen = batch.reads.iter().skip(first as usize);
+        for read in chosen.step_by(census::ONE_IN as usize) {
+            if read.length < LONG_READ {
+                let letters = (read.end - read.length) as usize..read.end as usize;
+                census.count(&batch.letters[letters], self.k);
+            }
+        }
+        census
     }
 
     /// The stretch of the batch's read `number` in which the k-mer at `kmer_start` ends.

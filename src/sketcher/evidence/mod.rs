@@ -5,6 +5,7 @@
 //! samples of survivors are kept: [`Sighting`]s have all survivors of some reads, and [`Reading`]s
 //! all reads of some survivors. Both are chosen by content, so threads do not change them.
 
+mod census;
 mod collector;
 mod flank;
 mod samples;
@@ -13,6 +14,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use census::Census;
 pub(super) use collector::Collector;
 pub(crate) use flank::{CONFIRMING, Ending, Flank};
 pub(crate) use samples::MOST_READINGS_OF_A_HASH;
@@ -34,6 +36,9 @@ pub(crate) struct Evidence {
     priority_limit: u64,
     /// In order of hash.
     pub readings: Vec<Reading>,
+    /// It is stored after the rest, which is all that version 1 has.
+    #[serde(skip)]
+    pub census: Census,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -103,7 +108,30 @@ impl SampledReads {
     }
 }
 
+/// What starts a file of evidence, of each version.
+const VERSION_1: &[u8] = b"lauter evidence 1\n";
+const VERSION_2: &[u8] = b"lauter evidence 2\n";
+
 impl Evidence {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        postcard::to_extend(&(self, self.census), VERSION_2.to_vec())
+            .expect("evidence has only numbers and text")
+    }
+
+    /// Takes any version.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        if let Some(body) = bytes.strip_prefix(VERSION_1) {
+            return postcard::from_bytes(body).ok();
+        }
+        let (rest, census) = postcard::from_bytes(bytes.strip_prefix(VERSION_2)?).ok()?;
+        Some(Self { census, ..rest })
+    }
+
+    /// Whether these stored bytes have all that reading the reads again would give.
+    pub fn is_current(bytes: &[u8]) -> bool {
+        bytes.starts_with(VERSION_2)
+    }
+
     /// `scaled` must be no finer than that of the sketch that this evidence came with.
     pub fn reads_at(&self, scaled: Scaled) -> SampledReads {
         let max_hash = scaled.max_hash();
