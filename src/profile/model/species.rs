@@ -1,0 +1,270 @@
+//! Sorts the candidates that are present into species and their strains, and measures each on the
+//! hashes that no other has.
+//!
+//! Any strain has parts of several references. So a second reference of a species stands for a second
+//! strain only if it is very near, and has a depth of its own.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::candidates::Layer;
+use super::organism::Organism;
+use super::verdicts::{Hashes, Judge, Verdict, Verdicts};
+use crate::stats::coverage::{MIN_HASHES, SPECIES_BOUNDARY};
+
+/// The identity that a further strain needs on its own hashes.
+const STRAIN_ANI: f64 = 0.97;
+/// One of two strains has at most half of their joint depth, and a single strain has all of it.
+const STRAIN_DEPTH_RATIO: f64 = 0.75;
+/// Repeats such as rRNA have at most this many copies. A hash that is deeper may be another organism's.
+const MOST_COPIES: f64 = 10.0;
+
+/// The candidates of a layer, sorted out.
+pub(super) struct Sorted<'a> {
+    pub known: Vec<Organism<'a>>,
+    /// For each candidate, those of the `known` that account for it.
+    pub owners: Vec<Vec<usize>>,
+    /// What the other candidates are traces of, in the order of gather.
+    pub relatives: Vec<Organism<'a>>,
+}
+
+/// The verdicts of its strains.
+type Species<'a> = Vec<&'a Verdict>;
+
+pub(super) fn sort_out<'a>(judge: &Judge<'a, '_>, verdicts: &Verdicts) -> Sorted<'a> {
+    let mut community = Vec::<Species>::new();
+    // For each candidate so far, its species if that is present.
+    let mut species_of = Vec::new();
+    let mut relatives = Vec::new();
+    for (number, own) in verdicts.of.iter().enumerate() {
+        let present = own.iter().find(|verdict| verdict.estimate.is_present);
+        if let Some(species) = species_among(judge, number, &community, &species_of) {
+            let strains = &mut community[species];
+            strains.extend(present.filter(|verdict| is_further_strain(judge, verdict, strains)));
+            species_of.push(Some(species));
+            continue;
+        }
+        species_of.push(present.map(|_| community.len()));
+        community.extend(present.map(|verdict| vec![verdict]));
+        let deeper = own
+            .iter()
+            .take_while(|verdict| !verdict.estimate.is_present);
+        relatives.extend(deeper.map(|verdict| Organism::new(judge, verdict)));
+    }
+
+    let holders = Holders::of(judge.layer, &community);
+    let measure = |strains: &Species| measured(judge, verdicts, strains, &holders);
+    let organisms: Vec<_> = community.par_iter().map(measure).collect();
+    let mut numbers = 0..;
+    let numbers: Vec<Vec<_>> = community
+        .iter()
+        .map(|strains| numbers.by_ref().take(strains.len()).collect())
+        .collect();
+    let owners = species_of
+        .iter()
+        .map(|species| species.map_or_else(Vec::new, |species| numbers[species].clone()));
+    Sorted {
+        known: organisms.into_iter().flatten().collect(),
+        owners: owners.collect(),
+        relatives,
+    }
+}
+
+/// The species with which a candidate shares enough hashes to belong to it, or the most.
+fn species_among(
+    judge: &Judge,
+    candidate: usize,
+    community: &[Species],
+    species_of: &[Option<usize>],
+) -> Option<usize> {
+    let (layer, candidate) = (judge.layer, &judge.layer.candidates[candidate]);
+    let mut shared = BTreeMap::<usize, f64>::new();
+    for (earlier, hashes) in layer.earlier_claims(candidate) {
+        if let Some(species) = species_of[earlier] {
+            *shared.entry(species).or_default() += hashes;
+        }
+    }
+    let needed = candidate.size() * judge.min_ani.min(SPECIES_BOUNDARY).powf(layer.k());
+    let seen = |species: usize| judge.model.seen(community[species][0].estimate.depth.best);
+    let enough = shared
+        .into_iter()
+        .filter(|&(species, hashes)| hashes / seen(species) >= needed);
+    enough
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(species, _)| species)
+}
+
+/// Whether a candidate and the first of the `strains` are two populations, whose depths add up on the
+/// hashes that they share, rather than one that has parts of both. Hashes of the others are left aside.
+fn is_further_strain(judge: &Judge, verdict: &Verdict, strains: &[&Verdict]) -> bool {
+    let layer = judge.layer;
+    let reference = |verdict: &Verdict| &layer.candidates[verdict.trace.candidate];
+    let is_of_others = |&position: &u32| {
+        strains[1..]
+            .iter()
+            .any(|other| reference(other).has(position))
+    };
+    let has_own_depth = || {
+        let of_first = reference(strains[0])
+            .positions
+            .iter()
+            .copied()
+            .filter(|at| !is_of_others(at));
+        let (both, only_first): (Vec<_>, Vec<_>) =
+            of_first.partition(|&at| reference(verdict).has(at));
+        let depths = |positions: &[u32]| {
+            judge
+                .model
+                .plausible_depths(&layer.counts(positions), judge.clump())
+        };
+        let limit = STRAIN_DEPTH_RATIO * depths(&both).start;
+        let is_shallower =
+            |positions: &[u32]| positions.len() >= MIN_HASHES && depths(positions).end <= limit;
+        is_shallower(&reference(verdict).claimed) || is_shallower(&only_first)
+    };
+    verdict.estimate.identity.best >= STRAIN_ANI && has_own_depth()
+}
+
+/// For each hash of the sample, the genomes that are present and have it.
+struct Holders(Vec<Holding>);
+
+#[derive(Clone, Copy, Default)]
+struct Holding {
+    genomes: u32,
+    /// The greatest of their depths.
+    depth: f32,
+}
+
+impl Holders {
+    fn of(layer: &Layer, community: &[Species]) -> Self {
+        let mut holdings = vec![Holding::default(); layer.overlaps.query.len()];
+        for Verdict { trace, estimate } in community.iter().flatten() {
+            for &position in &layer.candidates[trace.candidate].positions {
+                let holding = &mut holdings[position as usize];
+                holding.genomes += 1;
+                holding.depth = holding.depth.max(estimate.depth.best as f32);
+            }
+        }
+        Self(holdings)
+    }
+
+    fn at(&self, position: u32) -> Holding {
+        self.0[position as usize]
+    }
+}
+
+/// The organisms of one species.
+fn measured<'a>(
+    judge: &Judge<'a, '_>,
+    verdicts: &Verdicts,
+    strains: &[&Verdict],
+    holders: &Holders,
+) -> Vec<Organism<'a>> {
+    let alone = |&first: &&Verdict| {
+        let exclusive = on_exclusive_hashes(judge, verdicts, first.trace.candidate, holders);
+        Organism::new(judge, exclusive.as_ref().unwrap_or(first))
+    };
+    let mut organisms: Vec<_> = strains.iter().map(alone).collect();
+
+    // The hashes that no other species has, and which of the strains have each.
+    let mut own = BTreeMap::<u32, usize>::new();
+    for &position in organisms
+        .iter()
+        .flat_map(|organism| &organism.reference.positions)
+    {
+        *own.entry(position).or_default() += 1;
+    }
+    own.retain(|&position, strains| holders.at(position).genomes as usize == *strains);
+    let common: Vec<_> = own
+        .iter()
+        .filter(|&(_, &holding)| holding == strains.len())
+        .map(|(&at, _)| at)
+        .collect();
+    if strains.len() > 1 && common.len() >= MIN_HASHES {
+        // A strain has some of the hashes of another's reference, so only the sum is sure.
+        let sum: f64 = organisms.iter().map(|organism| organism.depth.best).sum();
+        let factor = judge.model.likeliest_depth(&judge.layer.counts(&common)) / sum;
+        for organism in &mut organisms {
+            organism.depth = organism.depth.map(|depth| factor * depth);
+        }
+    }
+    let excess = excess(judge, &organisms, &Vec::from_iter(own.into_keys()));
+    for organism in &mut organisms {
+        organism.excess = excess;
+    }
+    organisms
+}
+
+/// `None` if no other genome that is present shares a hash with it, or if too few hashes are left.
+fn on_exclusive_hashes(
+    judge: &Judge,
+    verdicts: &Verdicts,
+    candidate: usize,
+    holders: &Holders,
+) -> Option<Verdict> {
+    let reference = &judge.layer.candidates[candidate];
+    let (found, shared): (Vec<u32>, Vec<_>) = reference
+        .positions
+        .iter()
+        .partition(|&&at| holders.at(at).genomes == 1);
+    if found.len() < MIN_HASHES || (shared.is_empty() && found == reference.claimed) {
+        return None;
+    }
+    // Each shared hash that was found stands for those that were not.
+    let assumed: f64 = shared
+        .iter()
+        .map(|&at| 1.0 / judge.model.seen(holders.at(at).depth.into()))
+        .sum();
+    let assumed = assumed.min(reference.size() - found.len() as f64);
+    let traces = judge.traces(Hashes {
+        candidate,
+        found: &found,
+        size: reference.size() - assumed,
+        assumed,
+    });
+    let mut judged = traces
+        .into_iter()
+        .map(|trace| trace.judged(verdicts.prior(reference), judge.min_ani));
+    judged.find(|verdict| verdict.estimate.is_present)
+}
+
+/// How many times more k-mers a species has than the sizes and depths of its `strains` explain.
+/// A depth is that of typical k-mers, so repeats, plasmids and amplified regions are beyond it.
+fn excess(judge: &Judge, strains: &[Organism], own: &[u32]) -> f64 {
+    let depth: f64 = strains.iter().map(|strain| strain.depth.best).sum();
+    let end = (MOST_COPIES * depth.max(judge.model.copies.mean())) as u64;
+    let end = if strains.len() == 1 {
+        end.min(strains[0].span.end)
+    } else {
+        end
+    };
+    let counts = judge.layer.counts(own);
+    let (near, deep) = (counts.within(..end), counts.within(end..));
+
+    let typical = |&position: &u32| {
+        let holding = strains
+            .iter()
+            .filter(|strain| strain.reference.has(position));
+        let depth: f64 = holding.map(|strain| strain.depth.best).sum();
+        depth / judge.model.seen(depth)
+    };
+    let is_near = |&&position: &&u32| judge.layer.count(position) < end;
+    let mut surplus =
+        (near.total() - own.iter().filter(is_near).map(typical).sum::<f64>()).max(0.0);
+
+    let first = &strains[0];
+    let (of_deep, of_all) = (
+        deep.hashes() / first.reference.size(),
+        first.identity.best.powf(judge.layer.k()),
+    );
+    let company = judge.company(first.candidate, &deep);
+    if company > of_deep.midpoint(of_all) {
+        surplus += deep.total() / company.max(of_all);
+    }
+    1.0 + surplus
+        / strains
+            .iter()
+            .map(|strain| strain.reference.size() * strain.depth.best)
+            .sum::<f64>()
+}
