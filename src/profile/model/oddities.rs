@@ -1,0 +1,106 @@
+//! Says what a sample looks like, where that is not what the model is made for.
+
+use super::candidates::Layer;
+use super::kind::Observed;
+use super::library::{Library, from_counts};
+use crate::profile::caveats::{Limit, Source};
+use crate::sketcher::evidence::{Evidence, LONG_READ};
+use crate::stats::coverage::MIN_HASHES;
+use crate::stats::share;
+
+/// A fault is worth a word if it touches this share of the bases.
+const NOTABLE: f64 = 0.1;
+/// With more readings of a fragment on average, a library is amplicons or next to exhausted. Mates
+/// that overlap fully, as in ancient DNA, give only two.
+const MOST_COPIES: f64 = 5.0;
+/// The relative standard error of long reads' coverage from which they are marked.
+const MOST_INTACT_ERROR: f64 = 0.2;
+/// The variants of a marker gene or of rRNA amount to fewer bases than this, and any genome of a cell to more.
+const FEW_SEQUENCES: f64 = 50_000.0;
+
+pub(super) fn limits(
+    observed: Observed,
+    finest: &Layer,
+    library: &Library,
+    unknown: f64,
+) -> Vec<Limit> {
+    let is_inferred = library.error_rate.source == Source::Inferred;
+    let mut signs = match observed {
+        Observed::Assembly(Some(_)) => return Vec::new(),
+        Observed::Assembly(None) => return vec![Limit::NoEvidence],
+        Observed::ShortReads(evidence) | Observed::LongReads(evidence) => {
+            of_reads(evidence, library)
+        }
+        Observed::Counts => vec![
+            (Limit::NoEvidence, true),
+            (
+                Limit::ErrorRate,
+                is_inferred && library.error_rate.value >= from_counts::MAX_ERROR_RATE,
+            ),
+            (Limit::Filtered, from_counts::lacks_single_hashes(finest)),
+            (
+                Limit::Duplicates,
+                library.copies.source == Source::Inferred
+                    && from_counts::is_at_most(library.copies.value),
+            ),
+        ],
+    };
+    let is_rough = library.intact(finest.k()).log_variance().sqrt() > MOST_INTACT_ERROR;
+    let is_measured = library.error_rate.source != Source::Given && unknown < 1.0;
+    signs.push((
+        Limit::FewMatches,
+        matches!(observed, Observed::LongReads(_))
+            && is_measured
+            && (is_rough || library.error_rate.source == Source::Assumed),
+    ));
+    signs.push((
+        Limit::Amplicons,
+        unknown > 0.5 && has_few_sequences(finest, observed.evidence()),
+    ));
+    signs
+        .into_iter()
+        .filter_map(|(limit, applies)| applies.then_some(limit))
+        .collect()
+}
+
+fn of_reads(evidence: &Evidence, library: &Library) -> Vec<(Limit, bool)> {
+    let of_bases = |bases: u64| share(bases as f64, evidence.totals.bases as f64);
+    let short_files = evidence
+        .files
+        .iter()
+        .filter(|file| file.longest < LONG_READ.into());
+    let in_short_files: u64 = short_files.map(|file| file.bases).sum();
+    let copies = library.copies;
+    vec![
+        (
+            Limit::MixedReads,
+            of_bases(in_short_files.min(evidence.totals.in_long_reads)) > NOTABLE,
+        ),
+        (
+            Limit::ShorterThanK,
+            of_bases(evidence.totals.in_stubs) > 0.5,
+        ),
+        (
+            Limit::Duplicates,
+            copies.source == Source::Measured && copies.value.mean() > MOST_COPIES,
+        ),
+        (Limit::LowComplexity, evidence.census.in_runs() > NOTABLE),
+        (Limit::Bisulfite, evidence.census.converted() > 0.5),
+    ]
+}
+
+/// Whether the sample is a few sequences that are read many times. Its effective size is that of the
+/// genome in which two k-mers would as often be the same: (Σ count)² / Σ count². The deepest k-mers may
+/// be so few that none survives, and then they show as survivors that are missing.
+fn has_few_sequences(finest: &Layer, evidence: Option<&Evidence>) -> bool {
+    let (sketch, scaled) = (&finest.overlaps.query, finest.overlaps.scaled().as_f64());
+    let total = sketch.total_count() as f64;
+    let expected = evidence.map_or(total, |evidence| {
+        evidence.totals.kmers as f64 * evidence.census.hashed() / scaled
+    });
+    let squares: f64 = (0..sketch.len())
+        .map(|position| (sketch.count(position) as f64).powi(2))
+        .sum();
+    let hashes = expected.powi(2) / squares.max((expected - total).powi(2));
+    hashes * scaled < FEW_SEQUENCES && expected / hashes > MIN_HASHES as f64
+}
