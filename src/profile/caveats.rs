@@ -84,6 +84,14 @@ pub enum Limit {
     Overfull,
     /// The reads are not spread over a genome as shotgun reads are.
     UnevenCoverage,
+    /// Many bases are runs of one letter, such as poly-G.
+    LowComplexity,
+    /// Most reads lack C or G, as after treatment with bisulfite.
+    Bisulfite,
+    /// The sample is a few short sequences that are read many times.
+    Amplicons,
+    /// A signature's hashes that were seen once have been removed.
+    Filtered,
 }
 
 impl std::fmt::Display for Limit {
@@ -93,7 +101,7 @@ impl std::fmt::Display for Limit {
 }
 
 impl Limit {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 12] = [
         Self::NoEvidence,
         Self::ErrorRate,
         Self::Duplicates,
@@ -102,6 +110,10 @@ impl Limit {
         Self::ShorterThanK,
         Self::Overfull,
         Self::UnevenCoverage,
+        Self::LowComplexity,
+        Self::Bisulfite,
+        Self::Amplicons,
+        Self::Filtered,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -114,6 +126,10 @@ impl Limit {
             Self::ShorterThanK => "shorter_than_k",
             Self::Overfull => "overfull",
             Self::UnevenCoverage => "uneven_coverage",
+            Self::LowComplexity => "low_complexity",
+            Self::Bisulfite => "bisulfite",
+            Self::Amplicons => "amplicons",
+            Self::Filtered => "filtered",
         }
     }
 
@@ -140,7 +156,21 @@ impl Limit {
             Self::Overfull => {
                 "the genomes add up to more than the sample, so their figures were scaled down"
             }
-            Self::UnevenCoverage => "coverage is uneven, so a typical depth is below the mean",
+            Self::UnevenCoverage => {
+                "coverage is uneven, as with a plasmid, RNA or amplified DNA, so a typical depth is below the mean"
+            }
+            Self::LowComplexity => {
+                "many bases are runs of one letter, such as poly-G; they count as unknown"
+            }
+            Self::Bisulfite => {
+                "most reads lack C or G, as after bisulfite conversion, so they match no reference"
+            }
+            Self::Amplicons => {
+                "a few short sequences are read many times, as with amplicons, rRNA or a small virus; too few of their k-mers match to name a genome"
+            }
+            Self::Filtered => {
+                "no hash was seen once, so the signature was filtered by abundance; rare genomes are lost and depths are too high"
+            }
         }
     }
 

@@ -61,6 +61,14 @@ pub struct Profile {
     /// Reasons to doubt the figures of the sample, and so of all its genomes.
     #[serde(default = "no_evidence")]
     pub limits: Vec<Limit>,
+    /// The organisms that have only relatives among the references, each under its nearest. Their
+    /// lineage ends above the species, their sequence is a part of the unknown, and their share of
+    /// cells is among them and the genomes together.
+    #[serde(default)]
+    pub novel: Vec<Genome>,
+    /// The share of the bases from which a genome of 4 Mbp would have been found. Results of lauter 0.1
+    /// lack it, and for those no novel organisms were sought.
+    pub detection_limit: Option<f64>,
 }
 
 fn no_evidence() -> Vec<Limit> {
@@ -100,9 +108,20 @@ pub struct Genome {
     /// Reasons to doubt its figures, beside those of the whole sample.
     #[serde(default)]
     pub limits: Vec<Limit>,
+    /// The lower end of the 95% interval of its coverage. Results of lauter 0.1 have none.
+    pub coverage_low: Option<f64>,
+    /// Its upper end.
+    pub coverage_high: Option<f64>,
 }
 
 impl Profile {
+    /// The share of the sequence that the novel organisms explain.
+    pub(crate) fn novel_sequence(&self) -> f64 {
+        self.novel
+            .iter()
+            .fold(0.0, |sum, organism| sum + organism.share_of_sequence)
+    }
+
     /// The sample's limits and the genome's own.
     pub(crate) fn limits_of<'a>(&'a self, genome: &'a Genome) -> impl Iterator<Item = Limit> + 'a {
         self.limits.iter().chain(&genome.limits).copied()

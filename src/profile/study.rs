@@ -50,6 +50,17 @@ pub(crate) struct Sample {
     pub limits: Vec<Limit>,
     /// The genomes that are present, by falling share of cells.
     pub findings: Box<[Finding]>,
+    /// Results of lauter 0.1 have neither.
+    pub detection_limit: Option<f64>,
+    pub novel: Option<Novel>,
+}
+
+/// The organisms of a sample that have only relatives among the references.
+#[derive(Clone, Copy)]
+pub(crate) struct Novel {
+    pub organisms: usize,
+    /// Their share of all sequenced bases, which is a part of the unknown.
+    pub sequence: f64,
 }
 
 /// How a sample was profiled.
@@ -144,6 +155,11 @@ impl Study {
             sources: profile.sources,
             limits: profile.limits.clone(),
             findings,
+            detection_limit: profile.detection_limit,
+            novel: profile.detection_limit.map(|_| Novel {
+                organisms: profile.novel.len(),
+                sequence: profile.novel_sequence(),
+            }),
         });
         self.findings += profile.genomes.len();
         self.note_settings(profile);

@@ -3,10 +3,6 @@
 
 use std::collections::BTreeMap;
 
-/// Probabilities are tabulated up to this count. Deeper data needs no correction for zeros.
-pub(crate) const MAX_TABULATED: usize = 64;
-/// Stands for the depth where no k-mer was seen twice.
-const LEAST_FRAGMENTS: f64 = 1e-6;
 /// A fragment that is read more often counts as read this often.
 pub(crate) const MAX_COPIES: usize = 12;
 
@@ -57,8 +53,10 @@ impl Copies {
             .sum()
     }
 
-    /// The chance of each count up to `most`, if `fragments` cover a k-mer on average (Panjer's recursion).
-    pub fn chances(&self, fragments: f64, most: usize) -> Vec<f64> {
+    /// The chance of each count that has any to speak of, if `fragments` cover a k-mer on average
+    /// (Panjer's recursion).
+    pub fn chances(&self, fragments: f64) -> Vec<f64> {
+        let most = (2.0 * fragments * self.mean()) as usize + 3 * MAX_COPIES;
         let mut chances = vec![(-fragments).exp()];
         for count in 1..=most {
             let earlier = self.0.iter().zip(1..).zip(chances.iter().rev());
@@ -68,23 +66,6 @@ impl Copies {
             chances.push(fragments / count as f64 * sum);
         }
         chances
-    }
-
-    /// The mean number of fragments at which the k-mers that are seen at all have this mean count.
-    pub fn fragments(&self, mean_count: f64) -> f64 {
-        let target = mean_count / self.mean();
-        // Newton's method on λ − target · seen(λ), which is convex, so that it descends to the root
-        // from any start above it. λ / seen(λ) is at least λ and at least 1 + λ / 2.
-        let mut fragments = target.min(2.0 * (target - 1.0));
-        while fragments > LEAST_FRAGMENTS {
-            let seen = seen(fragments);
-            let step = (fragments - target * seen) / (1.0 - target * (1.0 - seen));
-            fragments -= step;
-            if step.is_nan() || step < 1e-9 * fragments {
-                break;
-            }
-        }
-        fragments.max(LEAST_FRAGMENTS)
     }
 }
 
@@ -133,18 +114,8 @@ impl Histogram {
     }
 
     /// The sum of the counts, if none may exceed `most`.
-    pub fn capped_total(&self, most: u64) -> f64 {
-        self.sum(|count| count.min(most as f64))
-    }
-
-    pub fn mean(&self) -> f64 {
-        super::share(self.total(), self.hashes())
-    }
-
-    /// The standard error of the mean. It allows for one repeat that may not have been seen.
-    pub fn mean_error(&self) -> f64 {
-        let mean = self.mean();
-        (self.sum(|count| (count - mean).powi(2)) + 1.0).sqrt() / self.hashes().max(1.0)
+    pub fn capped_total(&self, most: f64) -> f64 {
+        self.sum(|count| count.min(most))
     }
 
     pub fn median(&self) -> u64 {
@@ -171,13 +142,14 @@ impl Histogram {
         )
     }
 
-    /// The log-likelihood of these counts, given that each is in `1..chances.len()`.
-    pub fn log_likelihood(&self, chances: &[f64]) -> f64 {
-        let total: f64 = chances[1..].iter().sum();
-        self.0
-            .iter()
-            .map(|&(count, hashes)| hashes * (chances[count as usize] / total).max(1e-300).ln())
-            .sum()
+    /// The same counts, each with a `share` of its hashes.
+    pub fn portion(&self, share: impl Fn(u64) -> f64) -> Self {
+        Self(
+            self.0
+                .iter()
+                .map(|&(count, hashes)| (count, hashes * share(count)))
+                .collect(),
+        )
     }
 }
 
@@ -189,16 +161,16 @@ mod tests {
 
     #[test]
     fn single_copies_are_poisson() {
-        for (count, chance) in (0..).zip(Copies::SINGLE.chances(2.5, 20)) {
+        for (count, chance) in (0..).zip(Copies::SINGLE.chances(2.5)) {
             assert!((chance - Poisson::new(2.5).unwrap().pmf(count)).abs() < 1e-12);
         }
     }
 
     #[test]
-    fn the_depth_is_recovered_from_the_mean_of_non_zero_counts() {
-        for copies in [Copies::SINGLE, Copies::pairs(0.3), Copies::geometric(0.2)] {
-            let exact = Histogram((0..).zip(copies.chances(0.7, 60)).skip(1).collect());
-            assert!((copies.fragments(exact.mean()) - 0.7).abs() < 1e-9);
+    fn further_copies_multiply_the_mean_count() {
+        for copies in [Copies::pairs(0.3), Copies::geometric(0.2)] {
+            let exact = Histogram((0..).zip(copies.chances(0.7)).collect());
+            assert!((exact.total() - 0.7 * copies.mean()).abs() < 1e-6);
         }
     }
 }

@@ -6,6 +6,9 @@ pub(crate) mod depth;
 pub(crate) mod metric;
 pub(crate) mod similarity;
 
+/// How rarely chance may pass for a finding.
+pub(crate) const SIGNIFICANCE: f64 = 1e-3;
+
 /// `part / whole`, or 0 if `whole` is 0.
 pub(crate) fn share(part: f64, whole: f64) -> f64 {
     if whole == 0.0 { 0.0 } else { part / whole }

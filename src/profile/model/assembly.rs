@@ -1,108 +1,118 @@
-//! Steps 3 to 9 for an assembly. It has each base once and next to no errors, so counts tell
-//! nothing. The match rate along its contigs gives the identity, and then the hashes found say how
-//! much of the genome was assembled.
+//! An assembly has each base once and next to no errors, so its counts tell nothing. The match rate
+//! along its contigs gives the identity, and then the hashes found say how much of a genome it has.
 
 use super::candidates::{Candidate, Layer};
-use super::organism::{Identity, Organism};
-use super::support::{Measured, Supports};
+use super::findings::Findings;
+use super::library::Library;
+use super::novel;
+use super::organism::{Community, Organism};
+use super::species::Sorted;
+use super::support::{Support, Supports};
+use crate::sketcher::evidence::Evidence;
+use crate::stats::coverage::{Interval, MIN_HASHES};
 
 /// Less of a genome than this may be a plasmid or a prophage of another species.
 const LEAST_ASSEMBLED: f64 = 0.1;
-/// With fewer matches beside an anchor, the match rate is no better known than within a fifth.
-const FEWEST_MATCHES: f64 = 25.0;
-/// The normal quantile of a 95% interval.
-const Z: f64 = 1.96;
 
-/// One organism for each species, since assemblers join the strains of one.
-pub(super) fn organisms<'a>(
-    layer: &'a Layer<'a>,
-    supports: Option<&Supports>,
+pub(super) fn findings<'a>(
+    layers: &'a [Layer<'a>],
+    evidence: Option<&Evidence>,
     min_ani: f64,
-) -> Vec<Organism<'a>> {
-    let least_containment = min_ani.powf(layer.k());
-    let mut organisms = Vec::new();
-    // For each candidate so far, how much of its species was assembled, if that is present.
-    let mut assembled = Vec::<Option<f64>>::new();
-    for (number, candidate) in layer.candidates.iter().enumerate() {
-        if let Some(species) = earlier_species(candidate, layer, &assembled, least_containment) {
-            assembled.push(Some(species));
-            continue;
+) -> Findings<'a> {
+    let of_layer = |layer| {
+        let supports = evidence.map(|evidence| Supports::new(layer, evidence));
+        let sorted = sort_out(layer, supports.as_ref(), min_ani);
+        Community {
+            novel: novel::among(&sorted, None),
+            known: sorted.known,
+            least_depth: Some(LEAST_ASSEMBLED),
         }
-        let support = supports.map(|supports| &supports.of[number]);
-        let along_contigs = support.filter(|support| support.partners().matched >= FEWEST_MATCHES);
-        let rate = match_rate(
-            candidate,
-            along_contigs.and_then(|support| support.match_rate()),
-        );
-        let fraction = candidate.claimed.len() as f64 / candidate.open_size() / rate.value;
-        let is_present = rate.value >= least_containment && fraction >= LEAST_ASSEMBLED;
-        assembled.push(is_present.then_some(fraction));
-        if is_present {
-            organisms.push(organism(layer, candidate, rate));
-        }
+    };
+    Findings {
+        community: Community::joined(layers.iter().map(of_layer)),
+        library: Library::FAULTLESS,
     }
-    organisms
 }
 
-/// If earlier candidates that are present have enough of this one's hashes to be its species: how
-/// much of that was assembled.
+/// One organism for each species, since assemblers join the strains of one.
+fn sort_out<'a>(layer: &'a Layer<'a>, supports: Option<&Supports>, min_ani: f64) -> Sorted<'a> {
+    let mut sorted = Sorted {
+        known: Vec::new(),
+        owners: Vec::new(),
+        relatives: Vec::new(),
+    };
+    for (number, candidate) in layer.candidates.iter().enumerate() {
+        let mut owner = earlier_species(candidate, layer, &sorted, min_ani);
+        if owner.is_none() {
+            let organism = organism(layer, number, supports.map(|supports| &supports.of[number]));
+            let assembled = candidate.claimed.len() as f64
+                / candidate.open_size()
+                / organism.identity.best.powf(layer.k());
+            if assembled >= LEAST_ASSEMBLED && organism.identity.best >= min_ani {
+                owner = Some(sorted.known.len());
+                sorted.known.push(organism);
+            } else if assembled >= LEAST_ASSEMBLED {
+                sorted.relatives.push(organism);
+            }
+        }
+        sorted.owners.push(Vec::from_iter(owner));
+    }
+    sorted
+}
+
+/// The organism that has the most of a candidate's hashes, if all together have enough to be its species.
 fn earlier_species(
     candidate: &Candidate,
     layer: &Layer,
-    assembled: &[Option<f64>],
-    least: f64,
-) -> Option<f64> {
-    let earlier = candidate
-        .positions
-        .iter()
-        .filter_map(|&position| *assembled.get(layer.claimant(position)?)?);
-    let (mut shared, mut if_complete) = (0.0, 0.0);
-    for fraction in earlier {
-        shared += 1.0;
-        if_complete += 1.0 / fraction;
-    }
-    (shared > 0.0 && if_complete >= least * candidate.size()).then_some(shared / if_complete)
+    sorted: &Sorted,
+    min_ani: f64,
+) -> Option<usize> {
+    let if_complete = |(earlier, hashes): (usize, f64)| {
+        let &owner = sorted.owners[earlier].first()?;
+        Some((owner, hashes / sorted.known[owner].depth.best.min(1.0)))
+    };
+    let shared: Vec<_> = layer
+        .earlier_claims(candidate)
+        .into_iter()
+        .filter_map(if_complete)
+        .collect();
+    let total: f64 = shared.iter().map(|(_, hashes)| hashes).sum();
+    let most = shared.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+    most.filter(|_| total >= min_ani.powf(layer.k()) * candidate.size())
+        .map(|(owner, _)| owner)
 }
 
 /// The share of the organism's k-mers that the reference has. It is at least the containment, which
 /// stands in where the contigs were not seen.
-fn match_rate(candidate: &Candidate, along_contigs: Option<Measured>) -> Measured {
+fn match_rate(candidate: &Candidate, support: Option<&Support>) -> Interval {
+    let of =
+        |matched: f64, rate: f64| Interval::around(rate, (1.0 - rate).max(1.0 / matched) / matched);
     let found = candidate.claimed.len() as f64;
-    let missing = (candidate.open_size() - found + 1.0) / candidate.open_size();
-    let containment = Measured {
-        value: found / candidate.open_size(),
-        log_variance: missing / found,
-    };
+    let containment = of(found, found / candidate.open_size());
+    let along_contigs = support.map(|support| support.independent(&(1..u64::MAX)));
     along_contigs
-        .filter(|rate| rate.value > containment.value)
-        .unwrap_or(containment)
+        .filter(|trials| trials.matched >= MIN_HASHES as f64 && trials.rate() > containment.best)
+        .map_or(containment, |trials| of(trials.matched, trials.rate()))
 }
 
-fn organism<'a>(
-    layer: &'a Layer<'a>,
-    reference: &'a Candidate<'a>,
-    rate: Measured,
-) -> Organism<'a> {
-    let ani_at = |errors: f64| {
-        (rate.value * (errors * rate.log_variance.sqrt()).exp())
-            .powf(1.0 / layer.k())
-            .min(1.0)
-    };
+fn organism<'a>(layer: &'a Layer<'a>, candidate: usize, support: Option<&Support>) -> Organism<'a> {
+    let reference = &layer.candidates[candidate];
+    let rate = match_rate(reference, support);
     let counts = layer.counts(&reference.claimed);
-    let depth = counts.total() / rate.value / reference.open_size();
+    let found = counts.hashes() / reference.open_size();
+    let matching = Interval::around(
+        counts.total() / reference.open_size(),
+        (1.0 - found) / counts.hashes(),
+    );
     Organism {
         layer,
         reference,
-        depth,
-        kmers: reference.size() * depth * layer.overlaps.scaled().as_f64(),
+        candidate,
+        lineage: reference.lineage.clone(),
+        depth: matching.times(rate.inverse()),
+        identity: rate.map(|rate| rate.powf(1.0 / layer.k()).min(1.0)),
         excess: 1.0,
-        identity: Identity {
-            best: Some(ani_at(0.0)),
-            low: ani_at(-Z),
-            high: ani_at(Z),
-        },
-        containment: rate,
-        match_rate: None,
+        span: 1..u64::MAX,
         observations: counts.hashes(),
         reads: None,
     }

@@ -1,15 +1,16 @@
-//! Step 1: gather's matches are the candidates. The references of each scaled form a layer of
+//! Gather's matches are the candidates. The references of each scaled form a layer of
 //! their own, since only they can be compared hash for hash.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
 use crate::collection::overlaps::{Hit, Overlaps, Threshold};
 use crate::sketch::Scaled;
-use crate::stats::depth::Histogram;
-use crate::{Collection, Gather, Result};
-
-/// With fewer hashes than this a genome is not considered: one conserved gene could supply them.
-pub(super) const MIN_HASHES: usize = 10;
+use crate::stats::coverage::{CountModel, MIN_HASHES};
+use crate::stats::depth::{Copies, Histogram};
+use crate::{Collection, Gather, Lineage, Result, Taxonomy};
 
 /// What a genome must share with a sample to be considered.
 pub(crate) fn threshold(scaled: Scaled) -> Threshold {
@@ -22,6 +23,8 @@ pub(crate) fn threshold(scaled: Scaled) -> Threshold {
 /// A match of gather. Its hashes are known by their positions in the sample's sketch.
 pub(super) struct Candidate<'a> {
     pub hit: &'a Hit,
+    /// Empty if the taxonomy lacks it.
+    pub lineage: Lineage,
     /// The hashes that it shares with the sample, in ascending order.
     pub positions: Vec<u32>,
     /// Those of them that no earlier candidate has.
@@ -39,6 +42,11 @@ impl Candidate<'_> {
         self.size() - (self.positions.len() - self.claimed.len()) as f64
     }
 
+    /// Whether most of what it has of the sample is in earlier candidates.
+    pub fn repeats_earlier(&self) -> bool {
+        2 * self.claimed.len() < self.positions.len()
+    }
+
     pub fn has(&self, position: u32) -> bool {
         self.positions.binary_search(&position).is_ok()
     }
@@ -51,12 +59,17 @@ pub(super) struct Layer<'a> {
     pub candidates: Vec<Candidate<'a>>,
     /// For each hash of the sample, the candidate that claimed it.
     claimants: Vec<u32>,
+    unclaimed: OnceLock<Histogram>,
 }
 
 const UNCLAIMED: u32 = u32::MAX;
 
 impl<'a> Layer<'a> {
-    pub fn new(overlaps: &'a Overlaps<'a>, databases: &Collection) -> Result<Self> {
+    pub fn new(
+        overlaps: &'a Overlaps<'a>,
+        databases: &Collection,
+        taxonomy: &Taxonomy,
+    ) -> Result<Self> {
         let gather = Gather {
             threshold: threshold(overlaps.scaled()),
             ..Gather::new()
@@ -68,6 +81,10 @@ impl<'a> Layer<'a> {
                 let hit = &overlaps.hits[round.hit];
                 Ok(Candidate {
                     hit,
+                    lineage: taxonomy
+                        .lineage(&hit.record.name)
+                        .cloned()
+                        .unwrap_or_default(),
                     positions: overlaps.positions(hit)?.into_owned(),
                     claimed: round.claimed,
                 })
@@ -83,6 +100,7 @@ impl<'a> Layer<'a> {
             overlaps,
             candidates,
             claimants,
+            unclaimed: OnceLock::new(),
         })
     }
 
@@ -106,11 +124,47 @@ impl<'a> Layer<'a> {
             .is_some()
     }
 
-    /// How often the sample has the hashes at these positions.
+    /// For each earlier candidate, how many of this one's hashes it claimed.
+    pub fn earlier_claims(&self, candidate: &Candidate) -> BTreeMap<usize, f64> {
+        let own = self.claimant(candidate.claimed[0]);
+        let mut claims = BTreeMap::new();
+        let claimants = candidate
+            .positions
+            .iter()
+            .map(|&position| self.claimant(position));
+        for earlier in claimants.filter(|&claimant| claimant != own).flatten() {
+            *claims.entry(earlier).or_default() += 1.0;
+        }
+        claims
+    }
+
+    /// How often the sample has the hash at `position`.
+    pub fn count(&self, position: u32) -> u64 {
+        self.overlaps.query.count(position as usize)
+    }
+
     pub fn counts<'b>(&self, positions: impl IntoIterator<Item = &'b u32>) -> Histogram {
         positions
             .into_iter()
-            .map(|&position| self.overlaps.query.count(position as usize))
+            .map(|&position| self.count(position))
             .collect()
+    }
+
+    /// The counts of the hashes that no candidate has.
+    pub fn unclaimed(&self) -> &Histogram {
+        self.unclaimed.get_or_init(|| {
+            let unclaimed = (0..)
+                .zip(&self.claimants)
+                .filter(|&(_, &claimant)| claimant == UNCLAIMED);
+            unclaimed
+                .map(|(position, _)| self.count(position))
+                .collect()
+        })
+    }
+
+    /// A table that reaches all the counts of this layer, and so of any coarser one.
+    pub fn count_model(&self, copies: Copies) -> CountModel {
+        let counts = self.overlaps.query.abundances().unwrap_or_default();
+        CountModel::new(copies, counts.iter().copied().max().unwrap_or(0))
     }
 }

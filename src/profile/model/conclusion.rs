@@ -1,86 +1,203 @@
-//! Turns a sample's findings into its profile, after holding them against its size.
+//! Sets a sample's organisms against its size, which gives their shares and coverage.
 
-use super::analysis::Analysis;
+use super::candidates::Layer;
 use super::findings::Findings;
-use super::shares::Whole;
-use super::{duplicates, errors};
-use crate::Taxonomy;
-use crate::profile::caveats::{Limit, SampleKind, Source, Sources};
-use crate::profile::result::{self, Profile};
+use super::kind::Observed;
+use super::oddities;
+use super::organism::{Organism, TYPICAL_GENOME};
+use crate::profile::caveats::{Limit, Source, Sources};
+use crate::profile::result::{self, Genome, Profile};
+use crate::profile::sketched::SketchedSample;
+use crate::stats::coverage::Interval;
 use crate::stats::share;
 
-/// Organisms can add up to this much of a sample by noise, and by references that are larger than they.
-const MOST_EXPLAINED: f64 = 1.25;
+/// A depth from fewer observations may be off by a third or more.
+const FEWEST_OBSERVATIONS: f64 = 10.0;
+/// Repeats and the gradient of replication give a genome up to about a third more counts than its
+/// typical depth does. Beyond this, the reads are not spread as shotgun reads are.
+const UNEVEN_EXCESS: f64 = 1.5;
+/// A reference can be this much larger than an organism of its species.
+const SIZE_MARGIN: f64 = 1.1;
 
-pub(super) fn profile(analysis: &Analysis, mut findings: Findings, taxonomy: &Taxonomy) -> Profile {
-    let sample = analysis.sample;
-    let finest = analysis.layers[0].overlaps;
-    let kmers_per_read = (sample.reads.length - analysis.k() + 1.0).max(1.0);
-    let mut whole = Whole {
-        kmers: finest.query.total_count() as f64 * finest.scaled().as_f64(),
-        intact: errors::intact(findings.error_rate.value, analysis.k()),
-        bases_per_kmer: match &sample.evidence {
-            Some(evidence) => share(evidence.totals.bases as f64, evidence.totals.kmers as f64),
-            None if analysis.kind == SampleKind::Assembly => 1.0,
-            None => sample.reads.length.max(analysis.k()) / kmers_per_read,
-        },
-        read_through: findings.read_through,
-    };
-    let explained = whole.explained_by(&findings.organisms);
-    reconcile(analysis, &mut findings, &mut whole, explained);
-    if sample.evidence.is_none() {
-        findings.limits.insert(0, Limit::NoEvidence);
+/// The whole sample.
+struct Whole {
+    /// Its k-mers, survivors or not, and its bases for each of them. Those with an N and those of
+    /// runs such as poly-G are left out.
+    kmers: f64,
+    bases_per_kmer: f64,
+    /// The share of its bases that are in no such run.
+    usable: f64,
+    /// The k-mers that an organism's bases would give, for each one that is read without error.
+    per_intact_kmer: Interval,
+}
+
+pub(super) fn profile(
+    sample: &SketchedSample,
+    observed: Observed,
+    finest: &Layer,
+    findings: Findings,
+    min_ani: f64,
+) -> Profile {
+    let Findings { community, library } = findings;
+    let k = finest.k();
+    let intact = library.intact(k);
+    let whole = Whole::of(
+        sample,
+        observed,
+        finest,
+        intact.inverse().map(|factor| factor * library.read_through),
+    );
+
+    // The one place where figures are bent: organisms cannot have more bases than the sample.
+    let known = whole.share_of(&community.known);
+    let fitting = (whole.usable / known).min(1.0);
+    let unknown = (1.0 - known * fitting).max(0.0);
+    let novel_fitting = share(
+        (whole.usable - known).max(0.0),
+        whole.share_of(&community.novel),
+    )
+    .min(1.0);
+
+    let mut limits = oddities::limits(observed, finest, &library, unknown);
+    let is_given = library.error_rate.source == Source::Given;
+    let allowed = SIZE_MARGIN * intact.high / intact.best;
+    if fitting * allowed < 1.0 {
+        limits.push(if is_given {
+            Limit::ErrorRate
+        } else {
+            Limit::Overfull
+        });
     }
 
-    let repeated = findings.copies.value.repeated();
+    let cells = |organisms: &[Organism]| {
+        organisms
+            .iter()
+            .map(|organism| organism.depth.best)
+            .sum::<f64>()
+    };
+    let kmers_per_read = (sample.reads.length - k + 1.0).max(1.0);
+    let least_share = |depth: f64| whole.share_of_kmers(depth * TYPICAL_GENOME.bases);
     Profile {
         format: result::FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
         sample: sample.name.clone(),
-        params: finest.query.params().to_string(),
+        params: finest.overlaps.query.params().to_string(),
         database_id: None,
-        min_ani: analysis.settings.min_ani,
+        min_ani,
         reads: sample
             .reads
             .count
             .unwrap_or((whole.kmers / kmers_per_read).round() as u64),
-        error_rate: findings.error_rate.value,
-        duplicates: match findings.copies.source {
-            Source::Measured => duplicates::before_errors(repeated, whole.intact),
-            _ => repeated,
-        },
-        unknown: 1.0 - whole.explained_by(&findings.organisms).min(1.0),
-        genomes: whole.genomes(&findings.organisms, taxonomy),
-        kind: analysis.kind,
+        error_rate: library.error_rate.value,
+        duplicates: library.duplicates(k),
+        unknown,
+        genomes: whole.rows(&community.known, cells(&community.known), fitting, fitting),
+        kind: observed.kind(),
         read_length: Some(sample.reads.length),
         sources: Sources {
-            error_rate: findings.error_rate.source,
-            duplicates: findings.copies.source,
+            error_rate: library.error_rate.source,
+            duplicates: library.copies.source,
             read_length: sample.reads.source,
         },
-        limits: findings.limits,
+        limits,
+        novel: whole.rows(
+            &community.novel,
+            cells(&community.known) + cells(&community.novel),
+            novel_fitting,
+            fitting,
+        ),
+        detection_limit: Some(
+            community
+                .least_depth
+                .filter(|_| whole.kmers > 0.0)
+                .map_or(1.0, least_share)
+                .min(1.0),
+        ),
     }
 }
 
-/// The organisms, which would make up the share `explained`, cannot have more bases than the sample.
-/// Where the share of intact k-mers is the least certain figure, it is what gives way.
-fn reconcile(analysis: &Analysis, findings: &mut Findings, whole: &mut Whole, explained: f64) {
-    let was_given = findings.error_rate.source == Source::Given;
-    let is_overfull = explained > MOST_EXPLAINED;
-    let gives_way = if was_given {
-        is_overfull
-    } else {
-        explained > 1.0 && analysis.kind == SampleKind::LongReads
-    };
-    if gives_way {
-        let most_intact = errors::intact(findings.least_error_rate, analysis.k());
-        whole.intact = (whole.intact * explained).min(most_intact);
-        findings.error_rate.value = errors::rate_from(whole.intact, analysis.k());
+impl Whole {
+    fn of(
+        sample: &SketchedSample,
+        observed: Observed,
+        finest: &Layer,
+        per_intact_kmer: Interval,
+    ) -> Self {
+        let mut whole = Self {
+            kmers: finest.overlaps.query.total_count() as f64 * finest.overlaps.scaled().as_f64(),
+            bases_per_kmer: 1.0,
+            usable: 1.0,
+            per_intact_kmer,
+        };
+        match observed {
+            Observed::ShortReads(evidence)
+            | Observed::LongReads(evidence)
+            | Observed::Assembly(Some(evidence)) => {
+                let (totals, census) = (evidence.totals, evidence.census);
+                whole.usable = 1.0 - census.in_runs();
+                whole.kmers *= share(census.clean(), census.hashed());
+                whole.bases_per_kmer = share(
+                    totals.bases as f64 * whole.usable,
+                    totals.kmers as f64 * census.clean(),
+                );
+            }
+            Observed::Counts => {
+                let length = sample.reads.length.max(finest.k());
+                whole.bases_per_kmer = length / (length - finest.k() + 1.0);
+            }
+            Observed::Assembly(None) => {}
+        }
+        whole
     }
-    if is_overfull && was_given {
-        findings.error_rate.source = Source::Inferred;
-        findings.limits.push(Limit::ErrorRate);
-    } else if is_overfull {
-        findings.limits.push(Limit::Overfull);
+
+    /// The share of the sample's bases that give this many error-free k-mers, which can come out above 1.
+    fn share_of_kmers(&self, kmers: f64) -> f64 {
+        self.usable * share(kmers * self.per_intact_kmer.best, self.kmers)
+    }
+
+    fn share_of(&self, organisms: &[Organism]) -> f64 {
+        self.share_of_kmers(organisms.iter().map(Organism::kmers).sum())
+    }
+
+    /// By falling share of all `cells`. Shares of sequence and coverage are multiplied by the two factors.
+    fn rows(
+        &self,
+        organisms: &[Organism],
+        cells: f64,
+        of_share: f64,
+        of_coverage: f64,
+    ) -> Vec<Genome> {
+        let row = |organism: &Organism| {
+            let hit = organism.reference.hit;
+            let coverage = organism
+                .depth
+                .times(self.per_intact_kmer)
+                .map(|depth| depth * self.bases_per_kmer);
+            Genome {
+                name: hit.record.label(),
+                md5: hit.record.md5.to_string(),
+                lineage: organism.lineage.clone(),
+                coverage: of_coverage * coverage.best,
+                kmer_coverage: organism.depth.best,
+                ani: organism.is_measured().then_some(organism.identity.best),
+                ani_low: organism.identity.low,
+                ani_high: organism.identity.high,
+                share_of_cells: organism.depth.best / cells,
+                share_of_sequence: of_share * self.share_of_kmers(organism.kmers()),
+                hashes_found: hit.shared,
+                hashes: hit.size,
+                few_hashes: organism.observations < FEWEST_OBSERVATIONS,
+                scaled: Some(hit.scaled.get()),
+                reads_with_hashes: organism.reads.map(|reads| reads.round() as u64),
+                limits: Vec::from_iter(
+                    (organism.excess > UNEVEN_EXCESS).then_some(Limit::UnevenCoverage),
+                ),
+                coverage_low: Some(of_coverage * coverage.low),
+                coverage_high: Some(coverage.high),
+            }
+        };
+        let mut rows: Vec<_> = organisms.iter().map(row).collect();
+        rows.sort_by(|a, b| b.share_of_cells.total_cmp(&a.share_of_cells));
+        rows
     }
 }

@@ -1,17 +1,18 @@
-//! Step 2: what kind of sample this is. Each kind leaves different traces of its errors.
+//! What kind of sample this is. Each kind leaves different traces of its errors.
 
 use super::candidates::Layer;
 use crate::profile::caveats::SampleKind;
-use crate::sketcher::evidence::{Evidence, LONG_READ};
+use crate::profile::sketched::SketchedSample;
+use crate::sketcher::evidence::Evidence;
+use crate::stats::coverage::SPECIES_BOUNDARY;
 use crate::stats::depth::seen;
 use crate::stats::share;
+use crate::{Error, Result};
 
 /// A run of long reads has at least this share of its bases in long ones, even if it is degraded.
 const LONG_READ_SHARE: f64 = 0.3;
 /// Ultra-long nanopore runs have an N50 of about 100 kb, so less than this is in reads of 200 kb.
 const LONG_CONTIG_SHARE: f64 = 0.5;
-/// A genome tells of repeated k-mers once this much of it is found: the share that 95% identity keeps.
-const TELLING_CONTAINMENT: f64 = 0.2;
 /// With this many repeats expected, chance does not give a quarter of them (Poisson, p < 0.0001).
 const TELLING_REPEATS: f64 = 20.0;
 /// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm, wtdbg2, anvi'o and RefSeq start a name, in lower case.
@@ -31,7 +32,63 @@ const CONTIG_WORDS: [&str; 9] = [
     "whole genome",
 ];
 
-pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> SampleKind {
+/// A sample as the model takes it.
+#[derive(Clone, Copy)]
+pub(super) enum Observed<'a> {
+    ShortReads(&'a Evidence),
+    LongReads(&'a Evidence),
+    Assembly(Option<&'a Evidence>),
+    Counts,
+}
+
+impl<'a> Observed<'a> {
+    /// The kind is recognised unless it is `given`.
+    pub fn of(
+        sample: &'a SketchedSample,
+        given: Option<SampleKind>,
+        layers: &[Layer],
+    ) -> Result<Self> {
+        let evidence = sample.evidence.as_ref();
+        let kind = given.unwrap_or_else(|| recognised(evidence, layers));
+        Ok(match (kind, evidence) {
+            (SampleKind::Assembly, _) => Self::Assembly(evidence),
+            (SampleKind::ShortReads, Some(evidence)) => Self::ShortReads(evidence),
+            (SampleKind::LongReads, Some(evidence)) => Self::LongReads(evidence),
+            (SampleKind::Signature, None) => Self::Counts,
+            (SampleKind::Signature, Some(_)) => {
+                return Err(Error::invalid(
+                    "a sample that has reads cannot be taken for a signature",
+                ));
+            }
+            (_, None) => {
+                log::warn!(
+                    "{}: a signature without evidence can only be taken for counts or for an assembly",
+                    sample.name
+                );
+                Self::Counts
+            }
+        })
+    }
+
+    pub fn kind(self) -> SampleKind {
+        match self {
+            Self::ShortReads(_) => SampleKind::ShortReads,
+            Self::LongReads(_) => SampleKind::LongReads,
+            Self::Assembly(_) => SampleKind::Assembly,
+            Self::Counts => SampleKind::Signature,
+        }
+    }
+
+    pub fn evidence(self) -> Option<&'a Evidence> {
+        match self {
+            Self::ShortReads(evidence) | Self::LongReads(evidence) => Some(evidence),
+            Self::Assembly(evidence) => evidence,
+            Self::Counts => None,
+        }
+    }
+}
+
+fn recognised(evidence: Option<&Evidence>, layers: &[Layer]) -> SampleKind {
     let Some(evidence) = evidence else {
         return if has_each_kmer_once(layers) == Some(true) {
             SampleKind::Assembly
@@ -60,16 +117,6 @@ pub(super) fn of(evidence: Option<&Evidence>, layers: &[Layer]) -> SampleKind {
     }
 }
 
-/// Whether a tenth or more of the bases are in files of short reads, and as much in long reads.
-pub(super) fn is_mixed(evidence: &Evidence) -> bool {
-    let short_files = evidence
-        .files
-        .iter()
-        .filter(|file| file.longest < LONG_READ.into());
-    let in_short_files: u64 = short_files.map(|file| file.bases).sum();
-    in_short_files.min(evidence.totals.in_long_reads) > evidence.totals.bases / 10
-}
-
 /// Reads that find much of a genome must find some of it twice, and an assembly does not.
 /// `None` if too little of any genome is found to tell.
 fn has_each_kmer_once(layers: &[Layer]) -> Option<bool> {
@@ -77,7 +124,7 @@ fn has_each_kmer_once(layers: &[Layer]) -> Option<bool> {
     for layer in layers {
         for candidate in &layer.candidates {
             let found = candidate.claimed.len() as f64;
-            if found >= TELLING_CONTAINMENT * candidate.size() {
+            if found >= SPECIES_BOUNDARY.powf(layer.k()) * candidate.size() {
                 expected += found * fewest_repeats(found / candidate.size());
                 repeated += layer.counts(&candidate.claimed).within(2..).hashes();
             }

@@ -1,34 +1,32 @@
-//! From a sample's overlaps with the references to its profile.
+//! From a sample's overlaps with the references to its profile. "Profile" in `docs/methods.md` has the
+//! reasoning and the formulas.
 //!
-//! Most files here are a step of "Profile" in `docs/methods.md`, and open with its number.
-//! [`analysis`] takes a sample through them.
+//! The [`kind`] of sample decides how its [`library`] is measured. Given that, each of its
+//! [`candidates`] gets its [`verdicts`]. Those that are present form [`species`], those that are not
+//! may be [`novel`], and the [`conclusion`] sets them against the whole sample.
 
-mod analysis;
 mod assembly;
 mod candidates;
 mod conclusion;
-mod duplicates;
-mod errors;
 mod findings;
-mod from_counts;
 mod kind;
-mod match_rates;
+mod library;
+mod novel;
+mod oddities;
 mod organism;
-mod presence;
-mod shares;
-mod spread;
-mod strains;
+mod species;
 mod support;
+mod verdicts;
 
 use super::caveats::SampleKind;
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use crate::collection::overlaps::Overlaps;
+use crate::stats::coverage::SPECIES_BOUNDARY;
 use crate::{Collection, Result, Taxonomy};
-use analysis::{Analysis, Readings};
 use candidates::Layer;
 pub(crate) use candidates::threshold;
-use support::Supports;
+use kind::Observed;
 
 /// The settings of the model.
 #[derive(Clone, Copy, Debug)]
@@ -42,9 +40,8 @@ pub(crate) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        // 95% is the usual boundary of a species.
         Self {
-            min_ani: 0.95,
+            min_ani: SPECIES_BOUNDARY,
             kind: None,
             error_rate: None,
             duplicates: None,
@@ -62,48 +59,28 @@ pub(super) fn profile(
 ) -> Result<Profile> {
     let layers = overlaps
         .iter()
-        .map(|overlaps| Layer::new(overlaps, references))
+        .map(|overlaps| Layer::new(overlaps, references, taxonomy))
         .collect::<Result<Vec<_>>>()?;
-    let evidence = sample.evidence.as_ref();
-    let kind = match (settings.kind, evidence) {
-        (None, _) => kind::of(evidence, &layers),
-        (Some(SampleKind::ShortReads | SampleKind::LongReads), None) => {
-            log::warn!(
-                "{}: a signature without evidence can only be taken for counts or for an assembly",
-                sample.name
-            );
-            SampleKind::Signature
+    let observed = Observed::of(sample, settings.kind, &layers)?;
+    let findings = match observed {
+        Observed::ShortReads(evidence) => findings::of_short_reads(&layers, evidence, settings),
+        Observed::LongReads(evidence) => findings::of_long_reads(&layers, evidence, settings),
+        Observed::Counts => findings::of_counts(&layers, settings),
+        Observed::Assembly(evidence) => {
+            if settings.error_rate.or(settings.duplicates).is_some() {
+                log::warn!(
+                    "{}: an assembly has no read errors or duplicates, so those given are not used",
+                    sample.name
+                );
+            }
+            assembly::findings(&layers, evidence, settings.min_ani)
         }
-        (Some(SampleKind::Signature), Some(_)) => {
-            return Err(crate::Error::invalid(
-                "a sample that has reads cannot be taken for a signature",
-            ));
-        }
-        (Some(kind), _) => kind,
-    };
-    let (supports, readings) = rayon::join(
-        || {
-            let of_layer = |layer| Some(Supports::new(layer, evidence?));
-            layers.iter().filter_map(of_layer).collect()
-        },
-        || {
-            let of_reads = evidence.filter(|_| kind != SampleKind::Assembly);
-            of_reads
-                .map(|evidence| Readings::new(&layers, evidence))
-                .unwrap_or_default()
-        },
-    );
-    let analysis = Analysis {
-        settings,
-        sample,
-        kind,
-        layers: &layers,
-        supports,
-        readings,
     };
     Ok(conclusion::profile(
-        &analysis,
-        analysis.findings(),
-        taxonomy,
+        sample,
+        observed,
+        &layers[0],
+        findings,
+        settings.min_ani,
     ))
 }

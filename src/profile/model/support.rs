@@ -1,20 +1,18 @@
-//! Step 5: what the sampled reads say of each candidate.
+//! What the sampled reads say of each candidate.
 //!
 //! A read that has one of the hashes that a candidate claimed is *anchored* to it. The read's other
 //! survivors are then in the candidate too, unless they were misread or the strain differs there.
 //! The share that are is the *match rate*, whatever the errors, the strain or the depth.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
-use super::candidates::{Candidate, Layer};
+use super::candidates::Layer;
 use crate::sketcher::evidence::{Evidence, Sighting};
 use crate::stats::share;
 
 /// A read's pairs grow with the square of its survivors, but what it tells does not. Beyond this
 /// many, as on a read of 20 kb at scaled=1000, pairs are weighted down.
 const FULL_WEIGHT_SURVIVORS: f64 = 20.0;
-/// The squared relative spread of the match rate between noisy reads, as in real nanopore and PacBio runs.
-const READ_VARIANCE: f64 = 0.4;
 
 /// Of the survivors that were looked at, how many matched.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +34,14 @@ impl AddAssign for Trials {
     }
 }
 
+impl std::iter::Sum for Trials {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        let mut sum = Self::default();
+        parts.for_each(|part| sum += part);
+        sum
+    }
+}
+
 /// The survivors of one anchored read that share no base, so that one error cannot hit two of them.
 #[derive(Clone, Copy)]
 pub(super) struct Anchored {
@@ -43,19 +49,13 @@ pub(super) struct Anchored {
     /// Those that are in the candidate, and those that it claimed.
     pub matches: f64,
     pub anchors: f64,
+    /// How often the sample has the first of those.
+    count: u64,
 }
 
 impl Anchored {
     fn weight(self) -> f64 {
         (FULL_WEIGHT_SURVIVORS / self.survivors).min(1.0)
-    }
-
-    /// The other survivors, each once.
-    fn partners(self) -> Trials {
-        Trials {
-            tried: self.survivors - 1.0,
-            matched: self.matches - 1.0,
-        }
     }
 
     /// The other survivors, for each anchor.
@@ -86,40 +86,27 @@ pub(super) struct Support {
     pub anchored: Vec<Anchored>,
 }
 
-/// A figure, with the variance of its logarithm.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Measured {
-    pub value: f64,
-    pub log_variance: f64,
-}
-
 impl Support {
-    fn sum(&self, of: impl Fn(Anchored) -> Trials) -> Trials {
-        let mut sum = Trials::default();
-        for &read in &self.anchored {
-            sum += of(read);
-        }
-        sum
-    }
-
-    pub fn partners(&self) -> Trials {
-        self.sum(Anchored::partners)
-    }
-
     pub fn pairs(&self) -> Trials {
-        self.sum(Anchored::pairs)
+        self.anchored.iter().map(|read| read.pairs()).sum()
     }
 
-    /// `None` unless some read has a second match.
-    pub fn match_rate(&self) -> Option<Measured> {
-        let (rate, matched) = (self.pairs().rate(), self.partners().matched);
-        let spread = 1.0 / matched + READ_VARIANCE / self.anchored.len() as f64;
-        // Even a rate of 1 is uncertain by the one miss that might have come next.
-        let missing = (1.0 - rate).max(1.0 / (matched + 1.0));
-        (matched > 0.0).then_some(Measured {
-            value: rate,
-            log_variance: missing * spread,
-        })
+    /// The match rate beside the hashes with these `counts`, as so many independent trials. Pairs give
+    /// the rate without bias, but a read's matches are in many pairs and are only so much evidence.
+    pub fn independent(&self, counts: &Range<u64>) -> Trials {
+        let reads = self
+            .anchored
+            .iter()
+            .filter(|read| counts.contains(&read.count));
+        let pairs: Trials = reads.clone().map(|read| read.pairs()).sum();
+        let matched: f64 = reads.map(|read| read.matches - 1.0).sum();
+        // A pair of matches would have been seen from both of its ends.
+        let tried = if matched > 0.0 {
+            matched / pairs.rate()
+        } else {
+            pairs.tried / 2.0
+        };
+        Trials { tried, matched }
     }
 }
 
@@ -140,9 +127,9 @@ pub(super) struct Supports {
     /// The chance that a read was sampled.
     rate: f64,
     /// The mean number of claimed hashes on a read that has any.
-    hits_per_read: f64,
-    /// The mean number of a candidate's other hashes on the read of one.
-    companions: f64,
+    pub hits_per_read: f64,
+    /// How many hashes are seen twice, on average, for each overlap of two reads that shows any.
+    pub clump: f64,
 }
 
 /// A survivor that a candidate claimed.
@@ -174,40 +161,29 @@ impl Supports {
                 let (support, hits) = (&mut of[own[0].claimant], own.len() as f64);
                 support.reads += 1.0;
                 support.hits += hits;
-                support.anchored.extend(anchored(
-                    &layer.candidates[own[0].claimant],
-                    own,
-                    &matches,
-                    survivors,
-                ));
+                support
+                    .anchored
+                    .extend(anchored(layer, own, &matches, survivors));
                 companions += hits * (hits - 1.0);
             }
         }
         let hits: f64 = of.iter().map(|support| support.hits).sum();
         let reads: f64 = of.iter().map(|support| support.reads).sum();
         let hits_per_read = share(hits, reads).max(1.0);
+        let pooled: Trials = of.iter().map(Support::pairs).sum();
         Self {
             of,
             graded,
             rate: sampled.rate,
             hits_per_read,
-            companions: share(companions, hits),
+            // Two reads that overlap share half their length, and the second must match as well.
+            clump: 1.0 + share(companions, hits) * pooled.rate() / 2.0,
         }
     }
 
     /// The pairs of all candidates together.
     pub fn pooled(&self) -> Trials {
-        let mut pooled = Trials::default();
-        for support in &self.of {
-            pooled += support.pairs();
-        }
-        pooled
-    }
-
-    /// How many hashes are seen twice, on average, for each overlap of two reads that shows any.
-    /// The two share half their length, and the second must match as well.
-    pub fn clump(&self) -> f64 {
-        1.0 + self.companions * self.pooled().rate() / 2.0
+        self.of.iter().map(Support::pairs).sum()
     }
 
     /// The number of reads behind `hits` occurrences of the hashes that a candidate claimed.
@@ -244,13 +220,9 @@ fn find_matches(read: &[Sighting], layer: &Layer, matches: &mut Vec<Match>) -> f
     survivors
 }
 
-/// `own` are those of a read's `matches` that `candidate` claimed.
-fn anchored(
-    candidate: &Candidate,
-    own: &[Match],
-    matches: &[Match],
-    survivors: f64,
-) -> Option<Anchored> {
+/// `own` are those of a read's `matches` that one candidate claimed.
+fn anchored(layer: &Layer, own: &[Match], matches: &[Match], survivors: f64) -> Option<Anchored> {
+    let candidate = &layer.candidates[own[0].claimant];
     let anchors = own.iter().filter(|found| found.spaced).count() as f64;
     let in_candidate = |found: &&Match| {
         found.spaced && (found.claimant == own[0].claimant || candidate.has(found.position))
@@ -259,6 +231,7 @@ fn anchored(
         survivors,
         matches: matches.iter().filter(in_candidate).count() as f64,
         anchors,
+        count: layer.count(own[0].position),
     })
 }
 
@@ -286,6 +259,7 @@ pub(super) mod tests {
                     survivors,
                     matches,
                     anchors: matches,
+                    count: 1,
                 });
             }
         }
@@ -295,12 +269,12 @@ pub(super) mod tests {
     #[test]
     fn the_match_rate_is_unbiased_although_reads_without_a_match_are_not_seen() {
         for truth in [0.02, 0.2, 0.9] {
-            let found = simulated(|_| truth).0.match_rate().unwrap();
+            let found = simulated(|_| truth).0.independent(&(1..2));
+            let error = found.matched.sqrt().recip();
             assert!(
-                (found.value / truth).ln().abs() < 3.0 * found.log_variance.sqrt(),
+                (found.rate() / truth).ln().abs() < 4.0 * error && error < 0.05,
                 "{truth}: {found:?}"
             );
-            assert!(found.log_variance.sqrt() < 0.05);
         }
     }
 }

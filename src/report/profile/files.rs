@@ -16,6 +16,7 @@ use crate::taxonomy::Rank;
 pub(crate) struct SampleFiles {
     gather: Destination,
     genomes: Destination,
+    novel: Destination,
     cami: Destination,
     kraken: Destination,
     json: Destination,
@@ -27,6 +28,7 @@ impl SampleFiles {
         Ok(Self {
             gather: file("gather.csv")?,
             genomes: file("genomes.tsv")?,
+            novel: file("novel.tsv")?,
             cami: file("profile")?,
             kraken: file("kreport")?,
             json: file("result.json")?,
@@ -48,7 +50,8 @@ impl SampleFiles {
         };
         let mut pending = Pending::default();
         pending.write(&self.gather, |out| report.gather_csv(out, gathered))?;
-        pending.write(&self.genomes, |out| genomes(out, profile))?;
+        pending.write(&self.genomes, |out| genomes(out, profile, &profile.genomes))?;
+        pending.write(&self.novel, |out| genomes(out, profile, &profile.novel))?;
         pending.write(&self.cami, |out| cami_profile(out, profile, &nodes))?;
         pending.write(&self.kraken, |out| kreport(out, profile.reads, &nodes))?;
         pending.write(&self.json, |out| Ok(serde_json::to_writer(out, profile)?))?;

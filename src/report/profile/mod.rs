@@ -42,8 +42,9 @@ fn evidence(profile: &Profile, genome: &Genome) -> &'static str {
     }
 }
 
-fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
-    let rows = profile.genomes.iter().map(|genome| {
+/// The table of a profile's genomes, or of its novel organisms.
+fn genomes(sink: impl Write, profile: &Profile, genomes: &[Genome]) -> io::Result<()> {
+    let rows = genomes.iter().map(|genome| {
         cells![
             &genome.name,
             number(genome.share_of_cells),
@@ -61,10 +62,12 @@ fn genomes(sink: impl Write, profile: &Profile) -> io::Result<()> {
             listed(profile.limits_of(genome)),
             genome.reads_with_hashes,
             genome.scaled.map(u64::from),
+            genome.coverage_low.map(number),
+            genome.coverage_high.map(number),
         ]
     });
     let header = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high hashes_found hashes evidence md5 lineage \
-                  limits reads_with_hashes scaled";
+                  limits reads_with_hashes scaled coverage_low coverage_high";
     write_table(sink, Style::OwnTsv, header, rows)
 }
 
@@ -83,9 +86,13 @@ fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
             sample.sources.duplicates.name(),
             sample.sources.read_length.name(),
             listed(sample.limits.iter().copied()),
+            sample.detection_limit.map(number),
+            sample.novel.map(|novel| novel.organisms),
+            sample.novel.map(|novel| number(novel.sequence)),
         ]
     });
     let header = "sample reads genomes unknown error_rate duplicates kind read_length \
-                  error_rate_source duplicates_source read_length_source limits";
+                  error_rate_source duplicates_source read_length_source limits \
+                  detection_limit novel_organisms novel_sequence";
     write_table(sink, Style::OwnTsv, header, rows)
 }

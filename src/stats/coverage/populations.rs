@@ -1,93 +1,122 @@
 //! Tells whether a genome's counts are those of one population of k-mers or of two, such as its own
 //! and those that it shares with a more abundant organism.
 
-use super::Model;
-use crate::stats::depth::{Histogram, MAX_TABULATED};
+use super::MIN_HASHES;
+use super::counts::{CountModel, bin};
+use crate::stats::SIGNIFICANCE;
+use crate::stats::depth::Histogram;
 
-/// From this median count on, every k-mer is seen and the spread of counts is more than Poisson.
-const DEEP: u64 = 16;
-/// Two groups of counts are different populations only if their depths are this far apart.
-const SEPARATION: u64 = 4;
-/// The gain in log-likelihood that a second population must bring: p < 0.001 for two parameters.
-const SPLIT_EVIDENCE: f64 = 6.9;
-/// Expectation-maximisation stops at a gain far below that, or after this many rounds.
-const LEAST_GAIN: f64 = 0.005;
-const MOST_ROUNDS: usize = 200;
+/// Replication alone gives one end of a genome up to about three times the depth of the other.
+const SEPARATION: f64 = 4.0;
+/// Populations so far apart settle within this many rounds of expectation-maximisation.
+const ROUNDS: usize = 12;
 
-pub(super) struct Populations {
-    pub shallow: Histogram,
-    pub deep: Histogram,
+/// Hashes of about one depth. Where two populations overlap, a hash is divided between them.
+#[derive(Clone)]
+pub(crate) struct Population {
+    pub counts: Histogram,
+    /// The likeliest depth by the counts alone, which is next to 0 if none repeats.
+    pub depth: f64,
+    /// From this count on, a hash is more likely of a deeper population.
+    pub end: u64,
 }
 
-impl Populations {
-    /// `None` unless the counts are clearly two populations.
-    pub fn of(counts: &Histogram, model: &Model) -> Option<Self> {
-        // Counts that are too high for a table of chances are far enough apart to be cut.
-        let is_deep = counts.median() >= DEEP;
-        let cut = if is_deep {
-            counts.median() / SEPARATION
-        } else {
-            MAX_TABULATED as u64 + 1
-        };
-        let parts = Self::cut_at(cut, counts);
-        if is_deep || parts.deep.hashes() > 0.0 {
-            return (parts.shallow.hashes() > 0.0).then_some(parts);
-        }
-        Self::mixed_in(counts, model)
-    }
-
-    fn cut_at(lowest_deep: u64, counts: &Histogram) -> Self {
+impl Population {
+    fn of(counts: Histogram, model: &CountModel) -> Self {
         Self {
-            shallow: counts.within(..lowest_deep),
-            deep: counts.within(lowest_deep..),
+            depth: model.likeliest_depth(&counts),
+            counts,
+            end: u64::MAX,
         }
     }
 
-    /// Expectation-maximisation, started from either side of the mean.
-    fn mixed_in(counts: &Histogram, model: &Model) -> Option<Self> {
-        let highest = counts.0.last()?.0 as usize;
-        let depth = |part: &Histogram| model.copies.fragments(part.mean());
-        let chances = |part: &Histogram| model.copies.chances(depth(part), highest);
+    /// How many of its hashes are expected in the bin of a count.
+    fn expected<'m>(&self, model: &'m CountModel) -> impl Fn(u64) -> f64 + use<'m> {
+        let (hashes, row) = (self.counts.hashes(), model.row(self.depth));
+        move |count| hashes * model.chance(row, count)
+    }
+}
 
-        let mut parts = Self::cut_at(counts.mean() as u64 + 1, counts);
-        let mut likelihood = f64::NEG_INFINITY;
-        for _ in 0..MOST_ROUNDS {
-            let [shallow, deep] = [&parts.shallow, &parts.deep]
-                .map(|part| among_seen(chances(part), part.hashes() / counts.hashes()));
-            let either: Vec<_> = shallow.iter().zip(&deep).map(|(a, b)| a + b).collect();
-            parts = Self {
-                shallow: portion(counts, &shallow, &either),
-                deep: portion(counts, &deep, &either),
-            };
-            let previous = likelihood;
-            likelihood = counts
-                .0
-                .iter()
-                .map(|&(count, hashes)| hashes * either[count as usize].ln())
-                .sum();
-            if likelihood - previous < LEAST_GAIN {
-                break;
+/// One or two populations, the deeper first. `clump` hashes make one independent observation.
+pub(crate) fn populations(counts: Histogram, model: &CountModel, clump: f64) -> Vec<Population> {
+    let all = Population::of(counts, model);
+    match split(&all, model) {
+        Some(two) if gain(&all, &two, model) / clump > -SIGNIFICANCE.ln() => two.into(),
+        _ => vec![all],
+    }
+}
+
+/// The second population starts as the hashes that the first does not expect.
+fn split(all: &Population, model: &CountModel) -> Option<[Population; 2]> {
+    let (expected, binned) = (all.expected(model), model.binned(&all.counts));
+    let surprising = all
+        .counts
+        .portion(|count| (1.0 - 2.0 * expected(count) / binned[bin(count)]).max(0.0));
+    let are_enough = |counts: &Histogram| counts.hashes().round() >= MIN_HASHES as f64;
+    if !are_enough(&surprising) {
+        return None;
+    }
+    let mut two = [all.clone(), Population::of(surprising, model)];
+    for _ in 0..ROUNDS {
+        let [first, second] = [&two[0], &two[1]].map(|one| one.expected(model));
+        let of_first = |count| first(count) / (first(count) + second(count));
+        let next = [
+            all.counts.portion(of_first),
+            all.counts.portion(|count| 1.0 - of_first(count)),
+        ];
+        two = next.map(|counts| Population::of(counts, model));
+    }
+    two.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+    let [deep, shallow] = &mut two;
+    let mut parts = deep.counts.0.iter().zip(&shallow.counts.0);
+    let (&(end, _), _) =
+        parts.find(|(deep, own)| deep.1 > own.1 && deep.0 as f64 > shallow.depth)?;
+    shallow.end = end;
+    let are_two = deep.depth > SEPARATION * shallow.depth
+        && are_enough(&deep.counts)
+        && are_enough(&shallow.counts);
+    are_two.then_some(two)
+}
+
+/// How much higher the log-likelihood is with `two` than with `one`.
+fn gain(one: &Population, two: &[Population; 2], model: &CountModel) -> f64 {
+    let [one_alone, first, second] = [one, &two[0], &two[1]].map(|each| each.expected(model));
+    let at = |&(count, hashes): &(u64, f64)| {
+        hashes * ((first(count) + second(count)) / one_alone(count)).ln()
+    };
+    one.counts.0.iter().map(at).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::counts::tests::poisson_counts;
+    use super::*;
+    use crate::stats::depth::Copies;
+
+    fn depths(truth: &[(f64, f64)]) -> Vec<f64> {
+        let found = populations(
+            poisson_counts(truth),
+            &CountModel::new(Copies::SINGLE, 2000),
+            1.0,
+        );
+        found.iter().map(|population| population.depth).collect()
+    }
+
+    #[test]
+    fn one_genome_is_one_population() {
+        for depth in [0.05, 1.0, 20.0, 500.0] {
+            assert_eq!(depths(&[(0.98, depth)]).len(), 1, "{depth}");
+        }
+    }
+
+    #[test]
+    fn a_rare_member_is_told_from_an_abundant_relative_whichever_has_more_hashes() {
+        for truth in [[(0.91, 6.0), (0.98, 0.2)], [(0.94, 40.0), (0.98, 0.15)]] {
+            let found = depths(&truth);
+            assert_eq!(found.len(), 2);
+            for (found, (_, depth)) in found.into_iter().zip(truth) {
+                assert!((found / depth).ln().abs() < 0.25, "{found} for {depth}");
             }
         }
-        let gain = (likelihood - counts.log_likelihood(&chances(counts))) / model.clump;
-        let are_apart = depth(&parts.deep) > SEPARATION as f64 * depth(&parts.shallow);
-        (gain > SPLIT_EVIDENCE && are_apart).then_some(parts)
     }
-}
-
-/// For each count, the chance that a hash that was seen has it and is of a population with this
-/// `share` and these `chances`. None is 0, so that it has a logarithm.
-fn among_seen(chances: Vec<f64>, share: f64) -> Vec<f64> {
-    let seen: f64 = chances[1..].iter().sum();
-    chances
-        .into_iter()
-        .map(|chance| share * chance / seen + super::TINY)
-        .collect()
-}
-
-/// The part of each count's hashes that falls to a population with the chances `own`, out of `all`.
-fn portion(counts: &Histogram, own: &[f64], all: &[f64]) -> Histogram {
-    let part =
-        |&(count, hashes): &(u64, f64)| (count, hashes * own[count as usize] / all[count as usize]);
-    Histogram(counts.0.iter().map(part).collect())
 }

@@ -1,4 +1,4 @@
-//! Step 3: how often one fragment is read more than once, which would pass for depth.
+//! How often one fragment is read more than once, which would pass for depth.
 //!
 //! The readings of a k-mer are put together into fragments. Two are of one fragment if they have
 //! the k-mer at the same offset on the same strand (a PCR or optical duplicate), or if their

@@ -1,12 +1,19 @@
-//! Step 6: long reads differ much in quality, and the good ones anchor more often. So the match
-//! rate of anchored reads is above that of all reads, by the factor E[r²] / E[r]².
+//! The share of long reads' k-mers that are intact.
+//!
+//! A genome's match rate is that share times the share of its k-mers that the strain has, and the counts
+//! give the second. But long reads differ much in quality, and the good ones anchor more often. So the
+//! match rate of anchored reads is above that of all reads, by the factor E[r²] / E[r]².
 //!
 //! Two things tell that factor. Where qualities rank the reads, the matches of each grade give the
 //! least that it can be. And if reads differ, those with two matches are better still than those
 //! with one. For that, a read's error rate is taken as the instrument's best plus an exponential
 //! excess, which makes the density of r a power law up to a ceiling.
 
-use super::support::{Graded, Measured, Support, Trials};
+use super::{Figure, Library, errors};
+use crate::profile::caveats::Source;
+use crate::profile::model::support::{Graded, Support, Supports, Trials};
+use crate::profile::model::verdicts::Judge;
+use crate::stats::coverage::Interval;
 use crate::stats::share;
 
 /// Against minimap2, five real nanopore and PacBio runs have factors of 1.4 to 2.1.
@@ -32,13 +39,64 @@ const GRADES: usize = 8;
 const FEWEST_MATCHES: f64 = 50.0;
 const GRID: usize = 100;
 
-/// The factor: the mean and the variance of its posterior distribution. `promised` is the share of
-/// intact k-mers that the bases beside them imply.
-pub(super) fn anchoring_bias(
-    supports: &[&Support],
-    graded: Vec<Graded>,
-    promised: Option<f64>,
-) -> Measured {
+/// Reads of a strain's own genes never anchor, so its match rate and its containment differ by
+/// about a tenth even without noise. This is the variance that follows.
+const GENE_CONTENT_VARIANCE: f64 = 0.01;
+
+/// What the genomes that are present by their counts alone imply, if any has a read with two matches.
+pub(in crate::profile::model) fn intact_on_anchored_reads(judges: &[Judge]) -> Option<Interval> {
+    let (mut logs, mut precision) = (0.0, 0.0);
+    for judge in judges {
+        let verdicts = judge.verdicts().of.into_iter().flatten();
+        for verdict in verdicts.filter(|verdict| verdict.estimate.is_present) {
+            let trials =
+                judge.supports?.of[verdict.trace.candidate].independent(&verdict.trace.span);
+            let containment = verdict
+                .estimate
+                .identity
+                .map(|ani| ani.powf(judge.layer.k()));
+            if trials.matched > 0.0 {
+                let variance = (1.0 - trials.rate()) / trials.matched
+                    + containment.log_variance()
+                    + GENE_CONTENT_VARIANCE;
+                logs += (trials.rate() / containment.best).ln() / variance;
+                precision += 1.0 / variance;
+            }
+        }
+    }
+    (precision > 0.0).then(|| Interval::around((logs / precision).exp(), 1.0 / precision))
+}
+
+/// The library whose `anchored` reads have this share of intact k-mers. The bases `beside_kmers` are
+/// the better ones, so their error rate is a lower bound.
+pub(in crate::profile::model) fn corrected(
+    beside_kmers: Library,
+    anchored: Interval,
+    supports: &[Supports],
+    k: f64,
+) -> Library {
+    let is_measured = beside_kmers.error_rate.source == Source::Measured;
+    let promised = is_measured.then(|| beside_kmers.intact(k).best);
+    // The layer with the most matches tells most about the qualities.
+    let richest = supports
+        .iter()
+        .max_by(|a, b| a.pooled().matched.total_cmp(&b.pooled().matched));
+    let graded = richest.map_or_else(Vec::new, |layer| layer.graded.clone());
+    let supports: Vec<_> = supports.iter().flat_map(|layer| &layer.of).collect();
+    let bias = anchoring_bias(&supports, graded, promised);
+    let intact = anchored
+        .times(bias.inverse())
+        .map(|intact| intact.min(promised.unwrap_or(1.0)));
+    Library {
+        error_rate: Figure::new(errors::rate_from(intact.best, k), Source::Measured),
+        intact_variance: Some(intact.log_variance()),
+        ..beside_kmers
+    }
+}
+
+/// The factor, from its posterior distribution. `promised` is the share of intact k-mers that the
+/// bases beside them imply.
+fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>, promised: Option<f64>) -> Interval {
     let least = explained_by_quality(graded);
     let is_graded = least >= LEAST_GRADED;
     let most = if is_graded {
@@ -74,10 +132,7 @@ pub(super) fn anchoring_bias(
         squares += weight * bias * bias;
     }
     let mean = sum / total;
-    Measured {
-        value: mean,
-        log_variance: (squares / total / (mean * mean) - 1.0).max(0.0),
-    }
+    Interval::around(mean, (squares / total / (mean * mean) - 1.0).max(0.0))
 }
 
 /// Match rates with a density of r^(a − 1), whose moments are a / (a + j) times the ceiling to the j.
@@ -195,13 +250,13 @@ fn rising(grades: impl Iterator<Item = Trials>) -> Vec<Trials> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::support::tests::simulated;
     use super::*;
+    use crate::profile::model::support::tests::simulated;
 
     #[test]
     fn reads_of_one_quality_have_no_bias() {
         let (support, graded) = simulated(|_| 0.2);
-        assert!(anchoring_bias(&[&support], graded, None).value < 1.03);
+        assert!(anchoring_bias(&[&support], graded, None).best < 1.03);
     }
 
     #[test]
@@ -209,9 +264,9 @@ mod tests {
         let (support, graded) = simulated(|draw| 0.3 * draw);
         for graded in [graded, Vec::new()] {
             let bias = anchoring_bias(&[&support], graded, None);
-            let error = bias.log_variance.sqrt();
+            let error = bias.log_variance().sqrt();
             assert!(
-                (bias.value * 0.75).ln().abs() < 2.0 * error && error < 0.2,
+                (bias.best * 0.75).ln().abs() < 2.0 * error && error < 0.2,
                 "{bias:?}"
             );
         }
@@ -231,7 +286,7 @@ mod tests {
                 }; 10_000],
             );
             assert!(
-                anchoring_bias(&[&support], graded, None).value < 1.05,
+                anchoring_bias(&[&support], graded, None).best < 1.05,
                 "{host_quality}"
             );
         }
