@@ -60,29 +60,81 @@ fn summary(mut out: impl Write, profile: &Profile, most: usize, width: usize) ->
     )?;
     if most > 0 {
         writeln!(out, "  {}", taken_for(profile))?;
+        if let Some(limit) = profile.detection_limit {
+            writeln!(out, "  {}", what_is_missed(limit))?;
+        }
     }
-    let shown = &profile.genomes[..count.min(most)];
-    if !shown.is_empty() {
+    let [known, novel] = [&profile.genomes, &profile.novel].map(|all| &all[..all.len().min(most)]);
+    let shown = || known.iter().chain(novel);
+    if shown().next().is_some() {
         writeln!(out, "    cells  sequence  coverage     ANI  genome")?;
-        for genome in shown {
-            writeln!(out, "{}", row(profile, genome, width))?;
-        }
-        if shown.len() < count {
-            writeln!(out, "  and {} more", count - shown.len())?;
-        }
     }
-    if shown.iter().any(|genome| genome.few_hashes) {
+    let rows = known.iter().map(|genome| {
+        row(
+            profile,
+            genome,
+            percent(genome.share_of_cells),
+            name_of(genome),
+            width,
+        )
+    });
+    list(&mut out, rows, count)?;
+    if !profile.novel.is_empty() {
+        let (count, share) = (profile.novel.len(), percent(profile.novel_sequence()));
+        writeln!(
+            out,
+            "  {share} of the sequence is from {count} species that the database lacks"
+        )?;
+    }
+    // Their shares of cells are of another whole, and would not add up with those above.
+    let rows = novel.iter().map(|organism| {
+        row(
+            profile,
+            organism,
+            String::new(),
+            name_of_novel(organism),
+            width,
+        )
+    });
+    list(&mut out, rows, profile.novel.len())?;
+
+    if shown().any(|genome| genome.few_hashes) {
         writeln!(out, "  * rests on few hashes")?;
     }
     let limits: BTreeSet<_> = profile
         .limits
         .iter()
-        .chain(shown.iter().flat_map(|genome| &genome.limits))
+        .chain(shown().flat_map(|genome| &genome.limits))
         .collect();
     for limit in limits {
         writeln!(out, "  ! {}", limit.explanation())?;
     }
     Ok(())
+}
+
+/// The first `rows` of `count`.
+fn list(
+    mut out: impl Write,
+    mut rows: impl ExactSizeIterator<Item = String>,
+    count: usize,
+) -> io::Result<()> {
+    let shown = rows.len();
+    rows.try_for_each(|row| writeln!(out, "{row}"))?;
+    if (1..count).contains(&shown) {
+        writeln!(out, "  and {} more", count - shown)?;
+    }
+    Ok(())
+}
+
+fn what_is_missed(detection_limit: f64) -> String {
+    if detection_limit < 1.0 {
+        // Two significant digits, since a deep sample's limit is far below 0.01%.
+        let percentage = 100.0 * detection_limit;
+        let decimals = (1.0 - percentage.log10().floor()).clamp(0.0, 9.0) as usize;
+        format!("a genome of 4 Mbp would be found from {percentage:.decimals$}% of the bases")
+    } else {
+        "the sample is too small to find a genome of 4 Mbp".into()
+    }
 }
 
 fn taken_for(profile: &Profile) -> String {
@@ -106,11 +158,22 @@ fn taken_for(profile: &Profile) -> String {
     )
 }
 
-fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
-    let (cells, sequence) = (
-        percent(genome.share_of_cells),
-        percent(genome.share_of_sequence),
-    );
+fn name_of(genome: &Genome) -> String {
+    match genome.lineage.name() {
+        taxon if genome.name.contains(taxon) => genome.name.clone(),
+        taxon => format!("{taxon} ({})", genome.name),
+    }
+}
+
+fn name_of_novel(organism: &Genome) -> String {
+    match organism.lineage.name() {
+        "" => format!("near {}", organism.name),
+        taxon => format!("{taxon}, near {}", organism.name),
+    }
+}
+
+fn row(profile: &Profile, genome: &Genome, cells: String, name: String, width: usize) -> String {
+    let sequence = percent(genome.share_of_sequence);
     let coverage = format!(
         "{:.*}x",
         if genome.coverage < 10.0 { 2 } else { 0 },
@@ -121,12 +184,6 @@ fn row(profile: &Profile, genome: &Genome, width: usize) -> String {
         true => '*',
         false if is_at_limit(profile, genome) => '!',
         false => ' ',
-    };
-    let taxon = genome.lineage.name();
-    let name = if genome.name.contains(taxon) {
-        genome.name.clone()
-    } else {
-        format!("{taxon} ({})", genome.name)
     };
     let name = clipped(&name, width.saturating_sub(NUMBERS_WIDTH).max(20));
     format!("  {cells:>7}  {sequence:>8}  {coverage:>8}  {ani:>6}{mark} {name}")
@@ -161,6 +218,31 @@ mod tests {
                 && rows[3].starts_with("  ! coverage is uneven")
         );
         assert!(rows[..2].iter().all(|row| row.chars().count() <= 80));
+    }
+
+    #[test]
+    fn novel_organisms_follow_the_genomes_under_their_genus() {
+        let mut profile = stored();
+        profile.genomes.truncate(1);
+        profile.detection_limit = Some(0.000_001_23);
+        profile.novel = vec![Genome {
+            name: "left".into(),
+            lineage: crate::Lineage::new(["B", "Novum"], ""),
+            share_of_sequence: 0.1,
+            few_hashes: false,
+            ..profile.genomes[0].clone()
+        }];
+        let text = printed(&[profile]);
+        let lines: Vec<_> = text.lines().collect();
+        assert_eq!(
+            lines[2],
+            "  a genome of 4 Mbp would be found from 0.00012% of the bases"
+        );
+        assert_eq!(
+            lines[5],
+            "  10.0% of the sequence is from 1 species that the database lacks"
+        );
+        assert!(lines[6].ends_with("  Novum, near left"), "{text}");
     }
 
     #[test]
