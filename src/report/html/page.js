@@ -15,6 +15,8 @@ function draw() {
     [sample.kind === "assembly" ? "Contigs" : "Reads", sample.reads.toLocaleString("en")],
     ["Taken for", spaced(sample.kind)],
   ];
+  const limit = sample.detection_limit;
+  if (limit) facts.push(["Limit of detection", limit < 1 ? `${(100 * limit).toLocaleString("en", { maximumSignificantDigits: 2 })}%` : "not reached"]);
   fillFacts("facts", facts);
   const traits = data.sheet.map(({ title, texts, values }) => [title, texts[values[sample.position]]]).filter(([, text]) => text);
   fill(byId("traits"), traits.map((trait) => element("div", {}, ...definition(...trait))));
@@ -38,6 +40,7 @@ function draw() {
   drawSunburst(taxa);
   drawBars(taxa);
   drawTable();
+  drawNovel();
 }
 
 const option = (text, value) => element("option", { value }, text);

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::packed::Packed;
 use crate::profile::caveats::{Limit, SampleKind, Sources};
-use crate::profile::study::{Finding, Sample, Study};
+use crate::profile::study::{Finding, Novel, Sample, Study};
 
 /// Logarithms have this many steps to a factor of e, so a figure is off by at most 0.05% of itself.
 const STEPS: f64 = 1000.0;
@@ -47,6 +47,9 @@ struct Figures<'a> {
     duplicates: f64,
     sources: Sources,
     limits: &'a [Limit],
+    detection_limit: Option<f32>,
+    /// In place of a whole profile's list.
+    novel_total: Option<Novel>,
 }
 
 impl Findings {
@@ -108,6 +111,11 @@ fn figures((position, sample): (usize, &Sample)) -> Figures<'_> {
     let rounded = |share: f64| (share * 1e6).round() / 1e6;
     Figures {
         position,
+        detection_limit: sample.detection_limit.map(|limit| limit as f32),
+        novel_total: sample.novel.map(|novel| Novel {
+            sequence: rounded(novel.sequence),
+            ..novel
+        }),
         kind: sample.kind,
         read_length: sample.read_length.map(f64::round),
         error_rate: rounded(sample.error_rate),
