@@ -197,7 +197,7 @@ class Run:
                 continue
             for step, endings in [
                 ("sketch", "sig sig.evidence sig.json"),
-                ("profile", "gather.csv genomes.tsv profile kreport result.json"),
+                ("profile", "gather.csv genomes.tsv novel.tsv profile kreport result.json"),
             ]:
                 for source in filter(Path.exists, (folder / step / f"{sample.name}.{end}" for end in endings.split())):
                     copy_if_changed(source, output / source.name)

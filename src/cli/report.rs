@@ -42,6 +42,9 @@ pub(super) struct Tables {
     /// What the table of each rank and genomes.biom hold
     #[arg(long, value_enum, value_name = "KIND", default_value_t)]
     pub values: Values,
+    /// Add the organisms that the database lacks to the tables, under their genus or family
+    #[arg(long)]
+    pub with_novel: bool,
 }
 
 fn note(text: &str) -> Result<Note, &'static str> {
@@ -59,7 +62,7 @@ impl Args {
         plan.reads(&paths)?;
         plan.reads(&self.samples)?;
         let traits = self.samples.as_deref().map(Traits::read).transpose()?;
-        let study = joined::read(&paths)?;
+        let study = joined::read(&paths, self.tables.with_novel)?;
         if let Some(traits) = &traits {
             traits.warn_of_unlisted(study.sample_names());
         }

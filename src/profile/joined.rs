@@ -63,8 +63,8 @@ fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Refuses two results of one sample, and warns of what could mislead a comparison.
-pub(crate) fn read(paths: &[PathBuf]) -> Result<Study> {
-    let mut study = Study::default();
+pub(crate) fn read(paths: &[PathBuf], with_novel: bool) -> Result<Study> {
+    let mut study = Study::new(with_novel);
     let mut differences = Differences::default();
     let mut add_all = |profiles: Vec<Profile>| {
         for profile in &profiles {
@@ -84,6 +84,14 @@ pub(crate) fn read(paths: &[PathBuf]) -> Result<Study> {
 
     require_distinct_samples(&study, paths)?;
     differences.warn();
+    let mut unsought = study.samples.iter().filter(|one| one.novel.is_none());
+    if with_novel && let Some(first) = unsought.next() {
+        log::warn!(
+            "lauter 0.1 sought no novel organisms, so `{}` and {} other samples have none; profile their sketches again",
+            first.name,
+            unsought.count()
+        );
+    }
     for (one, other) in lookalikes::pairs(study.sample_names()) {
         log::warn!(
             "the samples `{one}` and `{other}` differ only in case or Unicode form, and are kept apart"

@@ -122,6 +122,28 @@ impl Profile {
             .fold(0.0, |sum, organism| sum + organism.share_of_sequence)
     }
 
+    /// The same sample with its novel organisms among the genomes, for tables that list both.
+    pub(crate) fn with_novel(&self) -> Self {
+        let novel_cells: f64 = self.novel.iter().map(|one| one.share_of_cells).sum();
+        let known = self.genomes.iter().map(|genome| Genome {
+            share_of_cells: genome.share_of_cells * (1.0 - novel_cells),
+            ..genome.clone()
+        });
+        // Another sample may have the reference's own species, which must be another row.
+        let novel = self.novel.iter().map(|organism| Genome {
+            name: format!("novel, near {}", organism.name),
+            ..organism.clone()
+        });
+        let mut genomes: Vec<_> = known.chain(novel).collect();
+        genomes.sort_by(|a, b| b.share_of_cells.total_cmp(&a.share_of_cells));
+        Self {
+            genomes,
+            novel: Vec::new(),
+            unknown: (self.unknown - self.novel_sequence()).max(0.0),
+            ..self.clone()
+        }
+    }
+
     /// The sample's limits and the genome's own.
     pub(crate) fn limits_of<'a>(&'a self, genome: &'a Genome) -> impl Iterator<Item = Limit> + 'a {
         self.limits.iter().chain(&genome.limits).copied()

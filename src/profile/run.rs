@@ -24,6 +24,8 @@ pub(crate) struct Run<'a> {
     pub gather: Gather,
     /// Stop when the sketches are stored.
     pub sketch_only: bool,
+    /// Whether the study's tables have the novel organisms.
+    pub with_novel: bool,
 }
 
 /// The results of one sample.
@@ -52,7 +54,6 @@ impl Analysed<'_> {
 }
 
 /// How the samples fared.
-#[derive(Default)]
 pub(crate) struct Tally {
     /// Those that were profiled.
     pub study: Study,
@@ -96,7 +97,10 @@ impl Run<'_> {
         watcher: &impl Watcher,
         write: impl Fn(Finished) -> Result<()> + Sync,
     ) -> Result<Tally> {
-        let mut tally = Tally::default();
+        let mut tally = Tally {
+            study: Study::new(self.with_novel),
+            failed: Vec::new(),
+        };
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
                 self.profile_lone(lone, watcher, &write, &mut tally)?;

@@ -30,6 +30,8 @@ pub(crate) struct Study {
     /// The number of findings in all samples.
     pub findings: usize,
     whole: Vec<Profile>,
+    /// The same samples [with their novel organisms](Profile::with_novel), if the tables are to have those.
+    with_novel: Option<Box<Study>>,
     /// Positions in `genomes`. Copies of a genome share an md5, but may differ in name or lineage.
     genomes_by_md5: HashMap<String, Vec<u32>>,
     lineage_positions: HashMap<Lineage, u32>,
@@ -56,7 +58,7 @@ pub(crate) struct Sample {
 }
 
 /// The organisms of a sample that have only relatives among the references.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub(crate) struct Novel {
     pub organisms: usize,
     /// Their share of all sequenced bases, which is a part of the unknown.
@@ -139,7 +141,22 @@ fn six_digits(value: f64) -> f32 {
 }
 
 impl Study {
+    pub fn new(with_novel: bool) -> Self {
+        Self {
+            with_novel: with_novel.then(Box::default),
+            ..Self::default()
+        }
+    }
+
+    /// The study that the tables of taxa and genomes show.
+    pub fn tabulated(&self) -> &Self {
+        self.with_novel.as_deref().unwrap_or(self)
+    }
+
     pub fn add(&mut self, profile: &Profile) {
+        if let Some(study) = &mut self.with_novel {
+            study.add(&profile.with_novel());
+        }
         let found = profile.genomes.iter();
         let findings = found
             .map(|found| Finding::of(found, self.position_of(found)))

@@ -40,7 +40,7 @@ pub(super) struct Args {
     #[command(flatten)]
     tables: report::Tables,
     /// Only sketch the samples, for a later run to use
-    #[arg(long, conflicts_with = "values")]
+    #[arg(long, conflicts_with_all = ["values", "with_novel"])]
     sketch_only: bool,
     /// Only index the references that are given as FASTA, and then print what --plan does
     #[arg(long, conflicts_with = "sketch_only")]
@@ -120,7 +120,8 @@ impl Args {
 
         let run = self.resolved(&references, &folder, &sketcher);
         let tally = run.execute(&samples, &Bars, |finished| {
-            SampleFiles::within(&folder, &finished.profile.sample)?.write(finished)
+            SampleFiles::within(&folder, &finished.profile.sample)?
+                .write(finished, self.tables.with_novel)
         })?;
         if !tally.study.samples.is_empty() {
             let notes = self.notes(&tally.failed);
@@ -162,6 +163,7 @@ impl Args {
                 ..Gather::new()
             },
             sketch_only: self.sketch_only,
+            with_novel: self.tables.with_novel,
         }
     }
 

@@ -42,8 +42,10 @@ impl SampleFiles {
             signature,
             gathered,
         }: Finished,
+        with_novel: bool,
     ) -> Result<()> {
-        let nodes = tree::nodes(profile);
+        let merged = with_novel.then(|| profile.with_novel());
+        let nodes = tree::nodes(merged.as_ref().unwrap_or(profile));
         let report = QueryReport {
             query: signature,
             intervals: false,
@@ -91,7 +93,7 @@ impl StudyFiles {
         let mut pending = Pending::default();
         pending.write(&self.page, |out| html::report(out, study, context))?;
         pending.write(&self.samples, |out| samples(out, study))?;
-        self.write_matrices(&Matrix::of(study), &mut pending)?;
+        self.write_matrices(&Matrix::of(study.tabulated()), &mut pending)?;
         pending.commit()
     }
 
