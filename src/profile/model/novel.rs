@@ -16,7 +16,8 @@ use crate::taxonomy::SPECIES;
 const LINKING_HASHES: f64 = 2.0;
 /// Two parts of one genome differ in depth by up to this factor, beyond their intervals.
 const SAME_DEPTH: f64 = 1.2;
-/// Below this identity, what survives is mostly ribosomal genes, and the genus may be another.
+/// Below this identity the genus may be another. And so few k-mers survive, 1% at k=31, that they may as
+/// well be ribosomal genes, a mobile element or a contig that strayed into the reference.
 const GENUS_IDENTITY: f64 = 0.86;
 
 const GENUS: usize = SPECIES - 1;
@@ -37,6 +38,7 @@ pub(super) fn among<'a>(sorted: &Sorted<'a>, model: Option<&CountModel>) -> Vec<
     }
 
     for relative in &sorted.relatives {
+        let is_faint = relative.identity.best < GENUS_IDENTITY;
         let mut linked = linked_by_hashes(relative, &owners);
         linked.extend(
             genus(relative)
@@ -44,19 +46,20 @@ pub(super) fn among<'a>(sorted: &Sorted<'a>, model: Option<&CountModel>) -> Vec<
                 .into_iter()
                 .flatten(),
         );
+        // What is faint may be a piece of any organism that is as deep, or the repeats of another trace.
+        let may_be_a_piece = || {
+            relative.span != (1..u64::MAX) || all.iter().any(|other| are_as_deep(relative, other))
+        };
         let owner = match linked
             .into_iter()
             .find(|&other| are_as_deep(relative, &all[other]))
         {
             Some(owner) => owner,
             None if relative.is_measured()
+                && !(is_faint && may_be_a_piece())
                 && room.as_mut().is_none_or(|room| room.take(relative)) =>
             {
-                let lowest = if relative.identity.best >= GENUS_IDENTITY {
-                    GENUS
-                } else {
-                    GENUS - 1
-                };
+                let lowest = if is_faint { GENUS - 1 } else { GENUS };
                 all.push(Organism {
                     lineage: relative.lineage.above(lowest + 1),
                     ..relative.clone()

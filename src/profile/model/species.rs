@@ -123,7 +123,9 @@ fn is_further_strain(judge: &Judge, verdict: &Verdict, strains: &[&Verdict]) -> 
             |positions: &[u32]| positions.len() >= MIN_HASHES && depths(positions).end <= limit;
         is_shallower(&reference(verdict).claimed) || is_shallower(&only_first)
     };
-    verdict.estimate.identity.best >= STRAIN_ANI && has_own_depth()
+    verdict.estimate.identity.best >= STRAIN_ANI
+        && Organism::new(judge, verdict).is_measured()
+        && has_own_depth()
 }
 
 /// For each hash of the sample, the genomes that are present and have it.
@@ -162,7 +164,7 @@ fn measured<'a>(
     holders: &Holders,
 ) -> Vec<Organism<'a>> {
     let alone = |&first: &&Verdict| {
-        let exclusive = on_exclusive_hashes(judge, verdicts, first.trace.candidate, holders);
+        let exclusive = on_exclusive_hashes(judge, verdicts, first, holders);
         Organism::new(judge, exclusive.as_ref().unwrap_or(first))
     };
     let mut organisms: Vec<_> = strains.iter().map(alone).collect();
@@ -196,13 +198,15 @@ fn measured<'a>(
     organisms
 }
 
-/// `None` if no other genome that is present shares a hash with it, or if too few hashes are left.
+/// The organism of a `first` verdict, judged again. `None` if no other genome that is present shares a
+/// hash with it, or if too few hashes are left.
 fn on_exclusive_hashes(
     judge: &Judge,
     verdicts: &Verdicts,
-    candidate: usize,
+    first: &Verdict,
     holders: &Holders,
 ) -> Option<Verdict> {
+    let candidate = first.trace.candidate;
     let reference = &judge.layer.candidates[candidate];
     let (found, shared): (Vec<u32>, Vec<_>) = reference
         .positions
@@ -223,10 +227,18 @@ fn on_exclusive_hashes(
         size: reference.size() - assumed,
         assumed,
     });
-    let mut judged = traces
+    let judged = traces
         .into_iter()
         .map(|trace| trace.judged(verdicts.prior(reference), judge.min_ani));
-    judged.find(|verdict| verdict.estimate.is_present)
+    // With so much assumed, any trace would pass for present: also that of its repeats.
+    let apart = |verdict: &Verdict| {
+        (verdict.estimate.depth.best / first.estimate.depth.best)
+            .ln()
+            .abs()
+    };
+    judged
+        .min_by(|a, b| apart(a).total_cmp(&apart(b)))
+        .filter(|verdict| verdict.estimate.is_present)
 }
 
 /// How many times more k-mers a species has than the sizes and depths of its `strains` explain.
