@@ -45,6 +45,7 @@ pub(super) fn profile(
         sample,
         observed,
         finest,
+        &community.known,
         intact.inverse().map(|factor| factor * library.read_through),
     );
 
@@ -121,6 +122,7 @@ impl Whole {
         sample: &SketchedSample,
         observed: Observed,
         finest: &Layer,
+        known: &[Organism],
         per_intact_kmer: Interval,
     ) -> Self {
         let mut whole = Self {
@@ -135,7 +137,12 @@ impl Whole {
             | Observed::Assembly(Some(evidence)) => {
                 let (totals, census) = (evidence.totals, evidence.census);
                 whole.usable = 1.0 - census.in_runs();
-                whole.kmers *= share(census.clean(), census.hashed());
+                // By chance a sketch has more or fewer k-mers than the reads. Where that is the
+                // organisms' own doing, it cancels if they are set against the sketch.
+                let own = own_part_of_variance(finest, known);
+                whole.kmers = census.clean()
+                    * (own * share(whole.kmers, census.hashed())
+                        + (1.0 - own) * totals.kmers as f64);
                 whole.bases_per_kmer = share(
                     totals.bases as f64 * whole.usable,
                     totals.kmers as f64 * census.clean(),
@@ -200,4 +207,14 @@ impl Whole {
         rows.sort_by(|a, b| b.share_of_cells.total_cmp(&a.share_of_cells));
         rows
     }
+}
+
+/// The part that the `known` organisms' hashes have in the variance of a sketch's total count.
+fn own_part_of_variance(finest: &Layer, known: &[Organism]) -> f64 {
+    let square = |position: u32| (finest.count(position) as f64).powi(2);
+    let own = known
+        .iter()
+        .flat_map(|organism| &organism.reference.claimed);
+    let all = 0..finest.overlaps.query.len() as u32;
+    share(own.copied().map(square).sum(), all.map(square).sum()).min(1.0)
 }

@@ -71,12 +71,14 @@ impl<'a> Organism<'a> {
         self.observations >= OVERLAPS_FOR_ANI
     }
 
+    /// The sum of its hashes' counts, if it is as large as its reference and even in depth.
+    pub fn implied_counts(&self) -> f64 {
+        self.reference.size() * self.depth.best
+    }
+
     /// The error-free k-mers in the sample that are its own, survivors or not.
     pub fn kmers(&self) -> f64 {
-        self.reference.size()
-            * self.depth.best
-            * self.excess
-            * self.layer.overlaps.scaled().as_f64()
+        self.implied_counts() * self.excess * self.layer.overlaps.scaled().as_f64()
     }
 
     /// Whether the two have the same hashes of the sample, at the coarser of their two rates.

@@ -8,10 +8,12 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::candidates::Layer;
+use super::candidates::{Candidate, Layer};
 use super::organism::Organism;
 use super::verdicts::{Hashes, Judge, Verdict, Verdicts};
-use crate::stats::coverage::{MIN_HASHES, SPECIES_BOUNDARY};
+use crate::stats::coverage::{MIN_HASHES, SEPARATION, SPECIES_BOUNDARY};
+use crate::stats::depth::Histogram;
+use crate::taxonomy::SPECIES;
 
 /// The identity that a further strain needs on its own hashes.
 const STRAIN_ANI: f64 = 0.97;
@@ -37,9 +39,9 @@ pub(super) fn sort_out<'a>(judge: &Judge<'a, '_>, verdicts: &Verdicts) -> Sorted
     // For each candidate so far, its species if that is present.
     let mut species_of = Vec::new();
     let mut relatives = Vec::new();
-    for (number, own) in verdicts.of.iter().enumerate() {
+    for (candidate, own) in judge.layer.candidates.iter().zip(&verdicts.of) {
         let present = own.iter().find(|verdict| verdict.estimate.is_present);
-        if let Some(species) = species_among(judge, number, &community, &species_of) {
+        if let Some(species) = species_among(judge, candidate, &community, &species_of) {
             let strains = &mut community[species];
             strains.extend(present.filter(|verdict| is_further_strain(judge, verdict, strains)));
             species_of.push(Some(species));
@@ -71,25 +73,29 @@ pub(super) fn sort_out<'a>(judge: &Judge<'a, '_>, verdicts: &Verdicts) -> Sorted
     }
 }
 
-/// The species with which a candidate shares enough hashes to belong to it, or the most.
+/// Of the species whose first reference is of one species with a candidate, by their hashes or by name,
+/// the one that has the most of its hashes.
 fn species_among(
     judge: &Judge,
-    candidate: usize,
+    candidate: &Candidate,
     community: &[Species],
     species_of: &[Option<usize>],
 ) -> Option<usize> {
-    let (layer, candidate) = (judge.layer, &judge.layer.candidates[candidate]);
+    let layer = judge.layer;
     let mut shared = BTreeMap::<usize, f64>::new();
     for (earlier, hashes) in layer.earlier_claims(candidate) {
         if let Some(species) = species_of[earlier] {
             *shared.entry(species).or_default() += hashes;
         }
     }
+    let name = candidate.lineage.names_to(SPECIES);
     let needed = candidate.size() * judge.min_ani.min(SPECIES_BOUNDARY).powf(layer.k());
-    let seen = |species: usize| judge.model.seen(community[species][0].estimate.depth.best);
-    let enough = shared
-        .into_iter()
-        .filter(|&(species, hashes)| hashes / seen(species) >= needed);
+    let enough = shared.into_iter().filter(|&(species, hashes)| {
+        let first = &layer.candidates[community[species][0].trace.candidate];
+        // Of what two references share, the sample shows about as much as of the first.
+        let shown = first.positions.len() as f64 / first.size();
+        hashes / shown >= needed || (name.is_some() && name == first.lineage.names_to(SPECIES))
+    });
     enough
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map(|(species, _)| species)
@@ -121,7 +127,9 @@ fn is_further_strain(judge: &Judge, verdict: &Verdict, strains: &[&Verdict]) -> 
         let limit = STRAIN_DEPTH_RATIO * depths(&both).start;
         let is_shallower =
             |positions: &[u32]| positions.len() >= MIN_HASHES && depths(positions).end <= limit;
-        is_shallower(&reference(verdict).claimed) || is_shallower(&only_first)
+        both.len() < MIN_HASHES
+            || is_shallower(&reference(verdict).claimed)
+            || is_shallower(&only_first)
     };
     verdict.estimate.identity.best >= STRAIN_ANI
         && Organism::new(judge, verdict).is_measured()
@@ -129,7 +137,11 @@ fn is_further_strain(judge: &Judge, verdict: &Verdict, strains: &[&Verdict]) -> 
 }
 
 /// For each hash of the sample, the genomes that are present and have it.
-struct Holders(Vec<Holding>);
+struct Holders {
+    holdings: Vec<Holding>,
+    /// The counts of the hashes that none has.
+    unheld: Histogram,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Holding {
@@ -148,11 +160,17 @@ impl Holders {
                 holding.depth = holding.depth.max(estimate.depth.best as f32);
             }
         }
-        Self(holdings)
+        let unheld = (0..)
+            .zip(&holdings)
+            .filter(|(_, holding)| holding.genomes == 0);
+        Self {
+            unheld: unheld.map(|(position, _)| layer.count(position)).collect(),
+            holdings,
+        }
     }
 
     fn at(&self, position: u32) -> Holding {
-        self.0[position as usize]
+        self.holdings[position as usize]
     }
 }
 
@@ -177,6 +195,7 @@ fn measured<'a>(
     {
         *own.entry(position).or_default() += 1;
     }
+    let in_references = judge.layer.counts(own.keys()).total();
     own.retain(|&position, strains| holders.at(position).genomes as usize == *strains);
     let common: Vec<_> = own
         .iter()
@@ -191,6 +210,19 @@ fn measured<'a>(
             organism.depth = organism.depth.map(|depth| factor * depth);
         }
     }
+    // What a species has beyond its references must be in the sample too, at about its depth.
+    let least = organisms
+        .iter()
+        .map(|organism| organism.depth.best)
+        .fold(f64::MAX, f64::min);
+    let most = in_references + holders.unheld.within((least / SEPARATION) as u64..).total();
+    let implied: f64 = organisms.iter().map(Organism::implied_counts).sum();
+    for organism in &mut organisms {
+        organism.depth = organism
+            .depth
+            .map(|depth| depth * (most / implied).min(1.0));
+    }
+
     let excess = excess(judge, &organisms, &Vec::from_iter(own.into_keys()));
     for organism in &mut organisms {
         organism.excess = excess;
@@ -274,9 +306,5 @@ fn excess(judge: &Judge, strains: &[Organism], own: &[u32]) -> f64 {
     if company > of_deep.midpoint(of_all) {
         surplus += deep.total() / company.max(of_all);
     }
-    1.0 + surplus
-        / strains
-            .iter()
-            .map(|strain| strain.reference.size() * strain.depth.best)
-            .sum::<f64>()
+    1.0 + surplus / strains.iter().map(Organism::implied_counts).sum::<f64>()
 }

@@ -7,7 +7,7 @@ use crate::stats::SIGNIFICANCE;
 use crate::stats::depth::Histogram;
 
 /// Replication alone gives one end of a genome up to about three times the depth of the other.
-const SEPARATION: f64 = 4.0;
+pub(crate) const SEPARATION: f64 = 4.0;
 /// Populations so far apart settle within this many rounds of expectation-maximisation.
 const ROUNDS: usize = 12;
 
