@@ -51,13 +51,9 @@ pub(super) fn profile(
 
     // The one place where figures are bent: organisms cannot have more bases than the sample.
     let known = whole.share_of(&community.known);
-    let fitting = (whole.usable / known).min(1.0);
+    let fitting = within(whole.usable, known);
     let unknown = (1.0 - known * fitting).max(0.0);
-    let novel_fitting = share(
-        (whole.usable - known).max(0.0),
-        whole.share_of(&community.novel),
-    )
-    .min(1.0);
+    let novel_fitting = within(whole.usable - known, whole.share_of(&community.novel));
 
     let mut limits = oddities::limits(observed, finest, &library, unknown);
     let is_given = library.error_rate.source == Source::Given;
@@ -117,6 +113,15 @@ pub(super) fn profile(
     }
 }
 
+/// The factor that makes `amount` fit in `room`.
+fn within(room: f64, amount: f64) -> f64 {
+    if amount > room {
+        share(room.max(0.0), amount)
+    } else {
+        1.0
+    }
+}
+
 impl Whole {
     fn of(
         sample: &SketchedSample,
@@ -135,7 +140,7 @@ impl Whole {
             Observed::ShortReads(evidence)
             | Observed::LongReads(evidence)
             | Observed::Assembly(Some(evidence)) => {
-                let (totals, census) = (evidence.totals, evidence.census);
+                let (totals, census) = (evidence.totals, observed.census());
                 whole.usable = 1.0 - census.in_runs();
                 // By chance a sketch has more or fewer k-mers than the reads. Where that is the
                 // organisms' own doing, it cancels if they are set against the sketch.

@@ -3,7 +3,7 @@
 use super::candidates::Layer;
 use crate::profile::caveats::SampleKind;
 use crate::profile::sketched::SketchedSample;
-use crate::sketcher::evidence::Evidence;
+use crate::sketcher::evidence::{Census, Evidence};
 use crate::stats::coverage::SPECIES_BOUNDARY;
 use crate::stats::depth::seen;
 use crate::stats::share;
@@ -76,6 +76,14 @@ impl<'a> Observed<'a> {
             Self::LongReads(_) => SampleKind::LongReads,
             Self::Assembly(_) => SampleKind::Assembly,
             Self::Counts => SampleKind::Signature,
+        }
+    }
+
+    /// Among long reads and contigs, the few that are short enough for it do not stand for the rest.
+    pub fn census(self) -> Census {
+        match self {
+            Self::ShortReads(evidence) => evidence.census,
+            _ => Census::default(),
         }
     }
 

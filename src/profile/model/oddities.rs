@@ -4,7 +4,7 @@ use super::candidates::Layer;
 use super::kind::Observed;
 use super::library::{Library, from_counts};
 use crate::profile::caveats::{Limit, Source};
-use crate::sketcher::evidence::{Evidence, LONG_READ};
+use crate::sketcher::evidence::{Census, Evidence, LONG_READ};
 use crate::stats::coverage::MIN_HASHES;
 use crate::stats::share;
 
@@ -29,7 +29,7 @@ pub(super) fn limits(
         Observed::Assembly(Some(_)) => return Vec::new(),
         Observed::Assembly(None) => return vec![Limit::NoEvidence],
         Observed::ShortReads(evidence) | Observed::LongReads(evidence) => {
-            of_reads(evidence, library)
+            of_reads(evidence, observed.census(), library)
         }
         Observed::Counts => vec![
             (Limit::NoEvidence, true),
@@ -55,7 +55,7 @@ pub(super) fn limits(
     ));
     signs.push((
         Limit::Amplicons,
-        unknown > 0.5 && has_few_sequences(finest, observed.evidence()),
+        unknown > 0.5 && has_few_sequences(finest, observed),
     ));
     signs
         .into_iter()
@@ -63,7 +63,7 @@ pub(super) fn limits(
         .collect()
 }
 
-fn of_reads(evidence: &Evidence, library: &Library) -> Vec<(Limit, bool)> {
+fn of_reads(evidence: &Evidence, census: Census, library: &Library) -> Vec<(Limit, bool)> {
     let of_bases = |bases: u64| share(bases as f64, evidence.totals.bases as f64);
     let short_files = evidence
         .files
@@ -84,19 +84,19 @@ fn of_reads(evidence: &Evidence, library: &Library) -> Vec<(Limit, bool)> {
             Limit::Duplicates,
             copies.source == Source::Measured && copies.value.mean() > MOST_COPIES,
         ),
-        (Limit::LowComplexity, evidence.census.in_runs() > NOTABLE),
-        (Limit::Bisulfite, evidence.census.converted() > 0.5),
+        (Limit::LowComplexity, census.in_runs() > NOTABLE),
+        (Limit::Bisulfite, census.converted() > 0.5),
     ]
 }
 
 /// Whether the sample is a few sequences that are read many times. Its effective size is that of the
 /// genome in which two k-mers would as often be the same: (Σ count)² / Σ count². The deepest k-mers may
 /// be so few that none survives, and then they show as survivors that are missing.
-fn has_few_sequences(finest: &Layer, evidence: Option<&Evidence>) -> bool {
+fn has_few_sequences(finest: &Layer, observed: Observed) -> bool {
     let (sketch, scaled) = (&finest.overlaps.query, finest.overlaps.scaled().as_f64());
     let total = sketch.total_count() as f64;
-    let expected = evidence.map_or(total, |evidence| {
-        evidence.totals.kmers as f64 * evidence.census.hashed() / scaled
+    let expected = observed.evidence().map_or(total, |evidence| {
+        evidence.totals.kmers as f64 * observed.census().hashed() / scaled
     });
     let squares: f64 = (0..sketch.len())
         .map(|position| (sketch.count(position) as f64).powi(2))

@@ -217,15 +217,11 @@ fn measured<'a>(
         .fold(f64::MAX, f64::min);
     let most = in_references + holders.unheld.within((least / SEPARATION) as u64..).total();
     let implied: f64 = organisms.iter().map(Organism::implied_counts).sum();
+    let surplus = surplus(judge, &organisms, &Vec::from_iter(own.into_keys()));
+    let ratio = (implied + surplus).min(most) / implied;
     for organism in &mut organisms {
-        organism.depth = organism
-            .depth
-            .map(|depth| depth * (most / implied).min(1.0));
-    }
-
-    let excess = excess(judge, &organisms, &Vec::from_iter(own.into_keys()));
-    for organism in &mut organisms {
-        organism.excess = excess;
+        organism.depth = organism.depth.map(|depth| depth * ratio.min(1.0));
+        organism.excess = ratio.max(1.0);
     }
     organisms
 }
@@ -273,38 +269,32 @@ fn on_exclusive_hashes(
         .filter(|verdict| verdict.estimate.is_present)
 }
 
-/// How many times more k-mers a species has than the sizes and depths of its `strains` explain.
-/// A depth is that of typical k-mers, so repeats, plasmids and amplified regions are beyond it.
-fn excess(judge: &Judge, strains: &[Organism], own: &[u32]) -> f64 {
+/// By how much the counts of a species' `own` hashes exceed what the depths of its `strains` imply.
+/// A depth is that of typical k-mers, so repeats and plasmids add to this, and poorly read regions take away.
+fn surplus(judge: &Judge, strains: &[Organism], own: &[u32]) -> f64 {
     let depth: f64 = strains.iter().map(|strain| strain.depth.best).sum();
-    let end = (MOST_COPIES * depth.max(judge.model.copies.mean())) as u64;
-    let end = if strains.len() == 1 {
-        end.min(strains[0].span.end)
-    } else {
-        end
-    };
-    let counts = judge.layer.counts(own);
-    let (near, deep) = (counts.within(..end), counts.within(end..));
-
-    let typical = |&position: &u32| {
+    let mut end = (MOST_COPIES * depth.max(judge.model.copies.mean())) as u64;
+    if let [only] = strains {
+        end = end.min(only.span.end);
+    }
+    let of_hash = |&position: &u32| {
+        let count = judge.layer.count(position);
         let holding = strains
             .iter()
-            .filter(|strain| strain.reference.has(position));
+            .filter(|strain| strain.reference.has(position) && count >= strain.span.start);
         let depth: f64 = holding.map(|strain| strain.depth.best).sum();
-        depth / judge.model.seen(depth)
+        (depth > 0.0 && count < end).then(|| count as f64 - depth / judge.model.seen(depth))
     };
-    let is_near = |&&position: &&u32| judge.layer.count(position) < end;
-    let mut surplus =
-        (near.total() - own.iter().filter(is_near).map(typical).sum::<f64>()).max(0.0);
+    let near: f64 = own.iter().filter_map(of_hash).sum();
 
-    let first = &strains[0];
-    let (of_deep, of_all) = (
-        deep.hashes() / first.reference.size(),
-        first.identity.best.powf(judge.layer.k()),
-    );
+    let (first, deep) = (&strains[0], judge.layer.counts(own).within(end..));
+    let of_deep = deep.hashes() / first.reference.size();
+    let of_all = first.identity.best.powf(judge.layer.k());
     let company = judge.company(first.candidate, &deep);
-    if company > of_deep.midpoint(of_all) {
-        surplus += deep.total() / company.max(of_all);
+    let is_its_own = company > of_deep.midpoint(of_all);
+    near + if is_its_own {
+        deep.total() / company.max(of_all)
+    } else {
+        0.0
     }
-    1.0 + surplus / strains.iter().map(Organism::implied_counts).sum::<f64>()
 }

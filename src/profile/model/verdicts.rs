@@ -11,7 +11,6 @@ use super::organism::TYPICAL_GENOME;
 use super::support::Supports;
 use crate::stats::coverage::{
     CountModel, Estimate, Likelihood, MIN_HASHES, Observation, Partners, Population, Prior,
-    populations,
 };
 use crate::stats::depth::Histogram;
 use crate::stats::{SIGNIFICANCE, share};
@@ -124,40 +123,59 @@ impl Judge<'_, '_> {
 
     /// None if the hashes are only misread k-mers or a few reads, and two if they are two organisms'.
     pub fn traces(&self, hashes: Hashes) -> Vec<Trace> {
-        let mut shallowest_first =
-            populations(self.layer.counts(hashes.found), self.model, self.clump());
-        shallowest_first.reverse();
-        let mut traces = Vec::new();
-        let (mut start, mut deeper) = (1, hashes.found.len() as f64);
-        for population in shallowest_first {
-            let span = start..population.end;
-            start = span.end;
-            deeper -= population.counts.hashes();
-            let size = (hashes.size - deeper).max(population.counts.hashes());
-            if !self.is_credible(hashes.candidate, &population.counts) {
-                continue;
-            }
-            let has_rest = span.end < u64::MAX && self.is_a_piece(hashes, &population, size);
-            let observation = Observation {
-                counts: &population.counts,
-                size,
-                assumed: hashes.assumed + if has_rest { deeper } else { 0.0 },
-                partners: self.partners(hashes.candidate, &span),
-                clump: self.clump(),
-                k: self.layer.k(),
-            };
-            traces.push(Trace {
-                candidate: hashes.candidate,
-                likelihood: Likelihood::new(&observation, self.model),
-                population,
-                span,
-            });
-            if has_rest {
-                break;
-            }
-        }
-        traces.reverse();
-        traces
+        let counts = self.layer.counts(hashes.found);
+        let all = Population::of(counts, self.model);
+        let whole = 1..u64::MAX;
+        let Some([deep, shallow]) = all.split(self.model, self.clump()) else {
+            return Vec::from_iter(self.trace(hashes, all, whole));
+        };
+        let (end, deeper) = (shallow.end, deep.counts.hashes());
+        let rest = Hashes {
+            size: (hashes.size - deeper).max(shallow.counts.hashes()),
+            ..hashes
+        };
+        // The deep hashes are another organism's if the k-mers around them are the reference's only as
+        // often as their own number implies, and not as often as with the rest.
+        let of_deep = deeper / hashes.size;
+        let of_rest =
+            (shallow.counts.hashes() / rest.size / self.model.seen(shallow.depth)).min(1.0);
+        let of_both = of_deep + (1.0 - of_deep) * of_rest;
+        let company = self.company(hashes.candidate, &all.counts.within(end..));
+        let traces = if company <= of_deep.midpoint(of_both) {
+            [
+                self.trace(hashes, deep, end..u64::MAX),
+                self.trace(rest, shallow, 1..end),
+            ]
+        } else if 2.0 * of_deep > of_both {
+            [self.trace(hashes, all, whole), None]
+        } else {
+            // The smaller part, such as a plasmid, says nothing of the typical depth.
+            let assumed = hashes.assumed + deeper;
+            [
+                self.trace(Hashes { assumed, ..rest }, shallow, 1..end),
+                None,
+            ]
+        };
+        traces.into_iter().flatten().collect()
+    }
+
+    fn trace(&self, hashes: Hashes, population: Population, span: Range<u64>) -> Option<Trace> {
+        let observation = Observation {
+            counts: &population.counts,
+            size: hashes.size,
+            assumed: hashes.assumed,
+            partners: self.partners(hashes.candidate, &span),
+            clump: self.clump(),
+            k: self.layer.k(),
+        };
+        let is_credible = self.is_credible(hashes.candidate, &population.counts);
+        let likelihood = is_credible.then(|| Likelihood::new(&observation, self.model))?;
+        Some(Trace {
+            candidate: hashes.candidate,
+            likelihood,
+            population,
+            span,
+        })
     }
 
     pub fn clump(&self) -> f64 {
@@ -173,18 +191,6 @@ impl Judge<'_, '_> {
             matched: trials.matched,
             if_identical: trials.tried * intact,
         }
-    }
-
-    /// Whether the hashes that are deeper than a `shallow` population are a piece of the same organism,
-    /// such as a plasmid, and not another organism. A piece is the smaller part, and the k-mers around
-    /// it are the reference's about as often as those of the rest are.
-    fn is_a_piece(&self, hashes: Hashes, shallow: &Population, shallow_size: f64) -> bool {
-        let deep = self.layer.counts(hashes.found).within(shallow.end..);
-        let of_deep = deep.hashes() / hashes.size;
-        let of_shallow =
-            (shallow.counts.hashes() / shallow_size / self.model.seen(shallow.depth)).min(1.0);
-        of_deep < (1.0 - of_deep) * of_shallow
-            && self.company(hashes.candidate, &deep) > of_deep.midpoint(of_shallow)
     }
 
     /// The least share of the k-mers around some `deep` hashes of a candidate that are its reference's

@@ -15,9 +15,9 @@ const SMALL_COUNTS: u64 = (1.0 / STEP) as u64;
 /// Ten hashes of the human genome are a depth of 3e-6.
 const LOWEST_DEPTH: f64 = 1e-6;
 /// The relative spread of depth along a genome, which base composition and replication cause.
-const SPREAD: f64 = 0.2;
+const SPREAD: f64 = 0.3;
 /// The share of k-mers in repeats. A fourth as many of them have twice as many copies.
-const REPEATS: f64 = 0.01;
+const REPEATS: f64 = 0.015;
 /// The share of hashes with foreign counts, for each factor of e in the count.
 const FOREIGN: f64 = 0.0005;
 /// The factor reaches this many steps to either side, beyond which foreign counts are likelier.

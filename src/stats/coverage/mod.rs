@@ -11,7 +11,7 @@ mod prior;
 
 pub(crate) use counts::CountModel;
 pub(crate) use likelihood::{Estimate, Interval, Likelihood, Observation, Partners};
-pub(crate) use populations::{Population, SEPARATION, populations};
+pub(crate) use populations::{Population, SEPARATION};
 pub(crate) use prior::{Prior, SPECIES_BOUNDARY};
 
 /// With fewer hashes than this a genome is not considered: one conserved gene could supply them.

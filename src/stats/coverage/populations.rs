@@ -22,12 +22,18 @@ pub(crate) struct Population {
 }
 
 impl Population {
-    fn of(counts: Histogram, model: &CountModel) -> Self {
+    pub fn of(counts: Histogram, model: &CountModel) -> Self {
         Self {
             depth: model.likeliest_depth(&counts),
             counts,
             end: u64::MAX,
         }
+    }
+
+    /// The deeper and the shallower, if these are two populations. `clump` hashes make one independent
+    /// observation.
+    pub fn split(&self, model: &CountModel, clump: f64) -> Option<[Self; 2]> {
+        likeliest_two(self, model).filter(|two| gain(self, two, model) / clump > -SIGNIFICANCE.ln())
     }
 
     /// How many of its hashes are expected in the bin of a count.
@@ -37,17 +43,8 @@ impl Population {
     }
 }
 
-/// One or two populations, the deeper first. `clump` hashes make one independent observation.
-pub(crate) fn populations(counts: Histogram, model: &CountModel, clump: f64) -> Vec<Population> {
-    let all = Population::of(counts, model);
-    match split(&all, model) {
-        Some(two) if gain(&all, &two, model) / clump > -SIGNIFICANCE.ln() => two.into(),
-        _ => vec![all],
-    }
-}
-
 /// The second population starts as the hashes that the first does not expect.
-fn split(all: &Population, model: &CountModel) -> Option<[Population; 2]> {
+fn likeliest_two(all: &Population, model: &CountModel) -> Option<[Population; 2]> {
     let (expected, binned) = (all.expected(model), model.binned(&all.counts));
     let surprising = all
         .counts
@@ -94,11 +91,9 @@ mod tests {
     use crate::stats::depth::Copies;
 
     fn depths(truth: &[(f64, f64)]) -> Vec<f64> {
-        let found = populations(
-            poisson_counts(truth),
-            &CountModel::new(Copies::SINGLE, 2000),
-            1.0,
-        );
+        let model = CountModel::new(Copies::SINGLE, 2000);
+        let all = Population::of(poisson_counts(truth), &model);
+        let found = all.split(&model, 1.0).map_or(vec![all], Vec::from);
         found.iter().map(|population| population.depth).collect()
     }
 

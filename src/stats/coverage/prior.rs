@@ -10,10 +10,9 @@ use super::likelihood::{Likelihood, Point};
 
 /// The usual boundary of a species.
 pub(crate) const SPECIES_BOUNDARY: f64 = 0.95;
-/// Before a sample shows otherwise, an identity outside a species is this likely beside one inside.
-const OUTSIDE: f64 = 1.0 / 3.0;
-/// That belief weighs as much as this many genomes, so that a few do not overturn it.
-const INITIAL_WEIGHT: f64 = 3.0;
+/// Before a sample shows otherwise, all bins are alike. That belief weighs as much as this many
+/// genomes, so that a few do not overturn it.
+const INITIAL_WEIGHT: f64 = 10.0;
 /// Further rounds of expectation-maximisation only fit noise.
 const ROUNDS: usize = 20;
 
@@ -23,8 +22,7 @@ const BINS: usize = 96;
 const IDENTITY_STEP: f64 = 0.0025;
 const DEPTH_STEP: f64 = 0.25;
 const LOWEST_DEPTH: f64 = 1e-4;
-/// What is learnt is smoothed over this many bins, as a standard deviation.
-const SMOOTHING: f64 = 2.0;
+const EVEN: f64 = 1.0 / BINS as f64;
 
 type Bins = [f64; BINS];
 
@@ -63,22 +61,15 @@ pub(crate) struct Prior {
 impl Prior {
     /// What is believed of a sample that has shown nothing.
     pub fn initial() -> Self {
-        let of_identity = |bin| {
-            if identity_of(bin) < SPECIES_BOUNDARY {
-                OUTSIDE
-            } else {
-                1.0
-            }
-        };
         Self {
-            depth: normalised([1.0; BINS]),
-            identity: normalised(std::array::from_fn(of_identity)),
+            depth: [EVEN; BINS],
+            identity: [EVEN; BINS],
         }
     }
 
     /// `size` is the number of hashes of a typical one of the `candidates`.
     pub fn learnt(candidates: &[&Likelihood], size: f64, k: f64, model: &CountModel) -> Self {
-        let (initial, mut prior) = (Self::initial(), Self::initial());
+        let mut prior = Self::initial();
         if candidates.is_empty() {
             return prior;
         }
@@ -87,8 +78,8 @@ impl Prior {
             let observed = prior.observed(candidates);
             let exposed = prior.exposed(&noticed, candidates.len() as f64);
             prior = Self {
-                depth: updated(&observed.depth, &exposed.depth, &initial.depth),
-                identity: updated(&observed.identity, &exposed.identity, &initial.identity),
+                depth: updated(&observed.depth, &exposed.depth),
+                identity: updated(&observed.identity, &exposed.identity),
             };
         }
         prior
@@ -153,17 +144,17 @@ fn chances_of_notice(size: f64, k: f64, model: &CountModel) -> Vec<Bins> {
         .collect()
 }
 
-/// A bin that no candidate could have been in keeps its initial chance.
-fn updated(observed: &Bins, exposed: &Bins, initial: &Bins) -> Bins {
-    let kernel: Bins =
-        std::array::from_fn(|apart| (-(apart as f64 / SMOOTHING).powi(2) / 2.0).exp());
+/// Smoothed with a standard deviation of one bin. A bin that no candidate could have been in keeps its
+/// initial chance.
+fn updated(observed: &Bins, exposed: &Bins) -> Bins {
+    let kernel: Bins = std::array::from_fn(|apart| (-(apart as f64).powi(2) / 2.0).exp());
     let smoothed = |values: &Bins, bin: usize| {
         let weight = |other: usize| kernel[other.abs_diff(bin)];
         let sum: f64 = (0..BINS).map(|other| weight(other) * values[other]).sum();
         sum / (0..BINS).map(weight).sum::<f64>()
     };
     normalised(std::array::from_fn(|bin| {
-        (smoothed(observed, bin) + INITIAL_WEIGHT * initial[bin])
+        (smoothed(observed, bin) + INITIAL_WEIGHT * EVEN)
             / (smoothed(exposed, bin) + INITIAL_WEIGHT)
     }))
 }

@@ -71,6 +71,8 @@ pub(super) fn rate(kmers: &[&[Reading]], files: &[FileFacts], k: f64) -> Option<
     let overall = strata.rates(1, &[USUAL_RATE]);
     let by_part = strata.rates(PARTS, &overall);
     let by_group = strata.rates(GROUPS * PARTS, &by_part);
+    // A poor group is far from what was assumed for it, which would hold its rate down.
+    let by_group = strata.rates(GROUPS * PARTS, &by_group);
     let [together, apart] = [by_part, by_group].map(|rates| strata.combined(&rates, k));
     Some(if apart > GROUPS_DIFFER * together {
         apart
