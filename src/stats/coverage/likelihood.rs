@@ -17,6 +17,8 @@ const NEGLIGIBLE: f64 = 12.0;
 const MATCH_RATE_ERROR: f64 = 0.2;
 /// The chance that a match rate says nothing of the whole genome, as where it is a plasmid's.
 const MISLEADING_MATCHES: f64 = 0.01;
+/// A genome is present from this chance on, since a false species does more harm than a missed one.
+const SURE: f64 = 0.7;
 
 /// What a sample has of one reference.
 pub(crate) struct Observation<'a> {
@@ -63,7 +65,7 @@ pub(crate) struct Interval {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
-    /// Whether the identity more likely than not reaches the least that was asked for.
+    /// Whether the identity probably reaches the least that was asked for.
     pub is_present: bool,
     /// The mean count of a k-mer, given that verdict.
     pub depth: Interval,
@@ -166,10 +168,16 @@ impl Likelihood {
             .weighed(self)
             .map(|(point, mass)| (point.log_identity, mass));
         let identity = Interval::of(identities.collect());
-        let is_present = identity.best >= min_ani;
+        let is_near = |point: &Point| f64::from(point.log_identity).exp() >= min_ani;
+        let (mut near, mut total) = (0.0, 0.0);
+        for (point, mass) in prior.weighed(self) {
+            near += mass * f64::from(is_near(point));
+            total += mass;
+        }
+        let is_present = near >= SURE * total;
         let agreeing = prior
             .weighed(self)
-            .filter(|(point, _)| (f64::from(point.log_identity).exp() >= min_ani) == is_present);
+            .filter(|(point, _)| is_near(point) == is_present);
         Estimate {
             is_present,
             depth: Interval::of(
@@ -274,7 +282,7 @@ pub(super) mod tests {
     }
 
     fn alone(ani: f64, depth: f64, partners: Partners) -> Estimate {
-        let model = CountModel::new(Copies::SINGLE, 2000);
+        let model = CountModel::new(Copies::SINGLE, 0.1, 2000);
         likelihood(&poisson_counts(&[(ani, depth)]), partners, &model)
             .estimate(&Prior::initial(), 0.95)
     }
