@@ -212,7 +212,9 @@ impl Judge<'_, '_> {
         let reads = self.reads(candidate, counts.total());
         let has_reads =
             reads.is_none_or(|reads| (reads / self.model.copies.mean()).round() >= MIN_READS);
-        (has_reads || is_outright) && self.exceeds_errors(reference, counts)
+        counts.hashes().round() >= MIN_HASHES as f64
+            && (has_reads || is_outright)
+            && self.exceeds_errors(reference, counts)
     }
 
     /// The number of reads behind `hits` occurrences of a candidate's hashes.

@@ -1,7 +1,6 @@
 //! Tells whether a genome's counts are those of one population of k-mers or of two, such as its own
 //! and those that it shares with a more abundant organism.
 
-use super::MIN_HASHES;
 use super::counts::{CountModel, bin};
 use crate::stats::SIGNIFICANCE;
 use crate::stats::depth::Histogram;
@@ -43,14 +42,14 @@ impl Population {
     }
 }
 
-/// The second population starts as the hashes that the first does not expect.
+/// The second population starts as the hashes that are two standard errors more than the first expects.
 fn likeliest_two(all: &Population, model: &CountModel) -> Option<[Population; 2]> {
     let (expected, binned) = (all.expected(model), model.binned(&all.counts));
+    let most = |count| expected(count) + 2.0 * expected(count).sqrt();
     let surprising = all
         .counts
-        .portion(|count| (1.0 - 2.0 * expected(count) / binned[bin(count)]).max(0.0));
-    let are_enough = |counts: &Histogram| counts.hashes().round() >= MIN_HASHES as f64;
-    if !are_enough(&surprising) {
+        .portion(|count| (1.0 - most(count) / binned[bin(count)]).max(0.0));
+    if surprising.hashes() < 1.0 {
         return None;
     }
     let mut two = [all.clone(), Population::of(surprising, model)];
@@ -69,10 +68,7 @@ fn likeliest_two(all: &Population, model: &CountModel) -> Option<[Population; 2]
     let (&(end, _), _) =
         parts.find(|(deep, own)| deep.1 > own.1 && deep.0 as f64 > shallow.depth)?;
     shallow.end = end;
-    let are_two = deep.depth > SEPARATION * shallow.depth
-        && are_enough(&deep.counts)
-        && are_enough(&shallow.counts);
-    are_two.then_some(two)
+    (deep.depth > SEPARATION * shallow.depth).then_some(two)
 }
 
 /// How much higher the log-likelihood is with `two` than with `one`.
@@ -91,7 +87,7 @@ mod tests {
     use crate::stats::depth::Copies;
 
     fn depths(truth: &[(f64, f64)]) -> Vec<f64> {
-        let model = CountModel::new(Copies::SINGLE, 2000);
+        let model = CountModel::new(Copies::SINGLE, 0.1, 2000);
         let all = Population::of(poisson_counts(truth), &model);
         let found = all.split(&model, 1.0).map_or(vec![all], Vec::from);
         found.iter().map(|population| population.depth).collect()
