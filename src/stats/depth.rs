@@ -53,6 +53,16 @@ impl Copies {
             .sum()
     }
 
+    /// The variance of a k-mer's count over its mean, where depth is even.
+    pub fn dispersion(&self) -> f64 {
+        let squares = self
+            .0
+            .iter()
+            .zip(1..)
+            .map(|(chance, copies)| chance * f64::from(copies * copies));
+        squares.sum::<f64>() / self.mean()
+    }
+
     /// The chance of each count that has any to speak of, if `fragments` cover a k-mer on average
     /// (Panjer's recursion).
     pub fn chances(&self, fragments: f64) -> Vec<f64> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::collection::overlaps::{Hit, Overlaps, Threshold};
 use crate::sketch::Scaled;
-use crate::stats::coverage::{CountModel, MIN_HASHES};
+use crate::stats::coverage::{CountModel, MIN_HASHES, SPECIES_BOUNDARY, spread};
 use crate::stats::depth::{Copies, Histogram};
 use crate::{Collection, Gather, Lineage, Result, Taxonomy};
 
@@ -161,10 +161,25 @@ impl<'a> Layer<'a> {
                 .collect()
         })
     }
+}
 
-    /// A table that reaches all the counts of this layer, and so of any coarser one.
-    pub fn count_model(&self, copies: Copies) -> CountModel {
-        let counts = self.overlaps.query.abundances().unwrap_or_default();
-        CountModel::new(copies, counts.iter().copied().max().unwrap_or(0))
-    }
+/// A table that reaches all the counts of the finest layer, and so of any coarser one.
+pub(super) fn count_model(layers: &[Layer], copies: Copies) -> CountModel {
+    // A smaller part of a reference may be that of several organisms.
+    let firsts = layers.iter().flat_map(|layer| {
+        let is_whole = |one: &&Candidate| {
+            one.claimed.len() as f64 >= one.size() * SPECIES_BOUNDARY.powf(layer.k())
+        };
+        layer
+            .candidates
+            .iter()
+            .filter(is_whole)
+            .map(|one| layer.counts(&one.claimed))
+    });
+    let counts = layers[0].overlaps.query.abundances().unwrap_or_default();
+    CountModel::new(
+        copies,
+        spread(firsts, copies),
+        counts.iter().copied().max().unwrap_or(0),
+    )
 }

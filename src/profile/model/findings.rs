@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Settings;
-use super::candidates::Layer;
+use super::candidates::{Layer, count_model};
 use super::library::{Figure, Library, anchoring, errors, from_counts};
 use super::organism::Community;
 use super::support::Supports;
@@ -25,7 +25,7 @@ pub(super) fn of_short_reads<'a>(
     settings: Settings,
 ) -> Findings<'a> {
     let (library, supports) = measure(layers, evidence, settings);
-    let model = layers[0].count_model(library.copies.value);
+    let model = count_model(layers, library.copies.value);
     let judges = judges(layers, &supports, &model, &library, settings);
     let intact = library.intact(layers[0].k()).best;
     Findings {
@@ -42,7 +42,7 @@ pub(super) fn of_long_reads<'a>(
     settings: Settings,
 ) -> Findings<'a> {
     let (beside_kmers, supports) = measure(layers, evidence, settings);
-    let model = layers[0].count_model(beside_kmers.copies.value);
+    let model = count_model(layers, beside_kmers.copies.value);
     let judges = judges(layers, &supports, &model, &beside_kmers, settings);
     let anchored = anchoring::intact_on_anchored_reads(&judges);
     let mut library = beside_kmers;
@@ -65,7 +65,7 @@ pub(super) fn of_counts<'a>(layers: &'a [Layer<'a>], settings: Settings) -> Find
     if settings.duplicates.is_none() {
         library.copies = Figure::new(from_counts::copies(layer), Source::Inferred);
     }
-    let model = layers[0].count_model(library.copies.value);
+    let model = count_model(layers, library.copies.value);
     let community = community(judges(layers, &[], &model, &library, settings), None);
     if settings.error_rate.is_none() {
         let rate = from_counts::error_rate(layer, &community, &model);

@@ -6,6 +6,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::SEPARATION;
 use crate::stats::depth::{Copies, Histogram, seen};
 
 /// Depths and counts are tabulated in steps of this much of their logarithm.
@@ -14,10 +15,11 @@ const STEP: f64 = 0.1;
 const SMALL_COUNTS: u64 = (1.0 / STEP) as u64;
 /// Ten hashes of the human genome are a depth of 3e-6.
 const LOWEST_DEPTH: f64 = 1e-6;
-/// The relative spread of depth along a genome, which base composition and replication cause.
-const SPREAD: f64 = 0.3;
+/// The relative spread of depth along a genome, which base composition and replication cause. This is
+/// assumed unless the sample shows it, and then it is kept within a factor of two of this.
+pub(crate) const USUAL_SPREAD: f64 = 0.2;
 /// The share of k-mers in repeats. A fourth as many of them have twice as many copies.
-const REPEATS: f64 = 0.015;
+const REPEATS: f64 = 0.01;
 /// The share of hashes with foreign counts, for each factor of e in the count.
 const FOREIGN: f64 = 0.0005;
 /// The factor reaches this many steps to either side, beyond which foreign counts are likelier.
@@ -49,13 +51,13 @@ fn first_whole_row() -> usize {
 
 impl CountModel {
     /// A table that reaches up to `highest_count`.
-    pub fn new(copies: Copies, highest_count: u64) -> Self {
+    pub fn new(copies: Copies, spread: f64, highest_count: u64) -> Self {
         let bins = bin(highest_count.max(SMALL_COUNTS)) + 1;
         let rows = first_whole_row() + bins + REACH / 3;
         let even: Vec<_> = (0..rows + REACH)
             .map(|row| even_chances(copies, row, bins))
             .collect();
-        let (factors, foreign) = (factors(), foreign_chances(bins));
+        let (factors, foreign) = (factors(spread), foreign_chances(bins));
         let row = |row: usize| {
             let (mut all_seen, mut chances) = (0.0, vec![0.0; bins]);
             let nearby = (row..)
@@ -173,6 +175,27 @@ impl CountModel {
     }
 }
 
+/// The spread of depth in a sample: the median of what the counts of its deep genomes show.
+pub(crate) fn spread(genomes: impl Iterator<Item = Histogram>, copies: Copies) -> f64 {
+    let of_one = |counts: Histogram| {
+        // Repeats and the hashes of other organisms are allowed for apart.
+        let median = counts.median() as f64;
+        let typical = counts.within((median / SEPARATION) as u64..(median * SEPARATION) as u64);
+        let mean = typical.total() / typical.hashes();
+        let squares: f64 = typical
+            .0
+            .iter()
+            .map(|&(count, hashes)| hashes * (count as f64 - mean).powi(2))
+            .sum();
+        let beyond_chance = squares / typical.hashes() - mean * copies.dispersion();
+        (median >= SEPARATION * copies.mean()).then(|| beyond_chance.max(0.0).sqrt() / mean)
+    };
+    let mut spreads: Vec<_> = genomes.filter_map(of_one).collect();
+    spreads.sort_by(f64::total_cmp);
+    let median = spreads.get(spreads.len() / 2).unwrap_or(&USUAL_SPREAD);
+    median.clamp(USUAL_SPREAD / 2.0, USUAL_SPREAD * 2.0)
+}
+
 /// The bins and their chances, if every k-mer had the depth of `row`.
 fn even_chances(copies: Copies, row: usize, bins: usize) -> Vec<(usize, f64)> {
     let depth = CountModel::depth(row as f64);
@@ -195,14 +218,14 @@ fn even_chances(copies: Copies, row: usize, bins: usize) -> Vec<(usize, f64)> {
 }
 
 /// The chance of each step of the factor: a gamma distribution around 1, and a power law for repeats.
-fn factors() -> Vec<f64> {
+fn factors(spread: f64) -> Vec<f64> {
     let scaled_to = |total: f64, density: &dyn Fn(f64) -> f64| {
         let logs = (0..=2 * REACH).map(|step| (step as f64 - REACH as f64) * STEP);
         let sum: f64 = logs.clone().map(density).sum();
         Vec::from_iter(logs.map(|log| total * density(log) / sum))
     };
     let single = scaled_to(1.0 - REPEATS, &|log| {
-        ((1.0 + log - log.exp()) / (SPREAD * SPREAD)).exp()
+        ((1.0 + log - log.exp()) / (spread * spread)).exp()
     });
     let repeated = scaled_to(REPEATS, &|log| {
         f64::from(log.exp() >= 2.0) * (-2.0 * log).exp()
@@ -263,7 +286,7 @@ pub(super) mod tests {
 
     #[test]
     fn the_likeliest_depth_is_the_true_one_from_shallow_to_deep() {
-        let model = CountModel::new(Copies::SINGLE, 2000);
+        let model = CountModel::new(Copies::SINGLE, 0.1, 2000);
         for depth in [0.3, 1.0, 5.0, 30.0, 99.0, 150.0, 1000.0] {
             let row = highest(&model.log_likelihoods(&poisson_counts(&[(1.0, depth)])));
             let error = (CountModel::depth(row as f64) / depth).ln();
@@ -272,8 +295,18 @@ pub(super) mod tests {
     }
 
     #[test]
+    fn the_spread_is_that_of_the_deep_genomes() {
+        let of = |populations: &[(f64, f64)]| {
+            spread([poisson_counts(populations)].into_iter(), Copies::SINGLE)
+        };
+        assert_eq!(of(&[(1.0, 0.5)]), USUAL_SPREAD);
+        assert_eq!(of(&[(1.0, 20.0)]), USUAL_SPREAD / 2.0);
+        assert!((of(&[(1.0, 14.0), (1.0, 26.0)]) - 0.3).abs() < 0.02);
+    }
+
+    #[test]
     fn duplicates_add_to_the_counts_but_not_to_the_kmers_seen() {
-        let model = CountModel::new(Copies::pairs(0.5), 100);
+        let model = CountModel::new(Copies::pairs(0.5), 0.1, 100);
         assert!((model.seen(0.015) / 0.01 - 1.0).abs() < STEP);
         assert!((model.chance(model.row(0.015), 2) - 0.5).abs() < 0.01);
     }

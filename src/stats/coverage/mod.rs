@@ -9,7 +9,7 @@ mod likelihood;
 mod populations;
 mod prior;
 
-pub(crate) use counts::CountModel;
+pub(crate) use counts::{CountModel, USUAL_SPREAD, spread};
 pub(crate) use likelihood::{Estimate, Interval, Likelihood, Observation, Partners};
 pub(crate) use populations::{Population, SEPARATION};
 pub(crate) use prior::{Prior, SPECIES_BOUNDARY};

@@ -174,7 +174,7 @@ mod tests {
 
     /// A match of 30 hashes, none of them seen twice, among 40 deeper genomes of this identity.
     fn faint_match_among(ani: f64) -> Estimate {
-        let model = CountModel::new(Copies::SINGLE, 100);
+        let model = CountModel::new(Copies::SINGLE, 0.1, 100);
         let of = |counts: &Histogram| likelihood(counts, Partners::default(), &model);
         let mut all: Vec<_> = (1..=40)
             .map(|n| of(&poisson_counts(&[(ani, 0.01 * 1.2f64.powi(n))])))

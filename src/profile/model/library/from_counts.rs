@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use super::errors;
 use crate::profile::model::candidates::{Candidate, Layer};
 use crate::profile::model::organism::Community;
-use crate::stats::coverage::{CountModel, Likelihood, MIN_HASHES, Observation, Partners, Prior};
+use crate::stats::coverage::{
+    CountModel, Likelihood, MIN_HASHES, Observation, Partners, Prior, USUAL_SPREAD,
+};
 use crate::stats::depth::{Copies, Histogram};
 use crate::stats::{SIGNIFICANCE, share};
 
@@ -46,7 +48,7 @@ pub(in crate::profile::model) fn copies(layer: &Layer) -> Copies {
         return Copies::SINGLE;
     }
     let fit_all = |&copies: &Copies| {
-        let model = CountModel::new(copies, highest);
+        let model = CountModel::new(copies, USUAL_SPREAD, highest);
         Vec::from_iter(
             voters
                 .iter()
