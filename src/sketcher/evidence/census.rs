@@ -88,7 +88,7 @@ impl Census {
 
     /// The share of the bases that are in runs of one letter, and so are no organism's.
     pub fn in_runs(&self) -> f64 {
-        share(self.in_runs as f64, self.bases as f64)
+        faulty(self.in_runs, self.bases)
     }
 
     /// The share of the bases in reads that lack C or G.
@@ -98,12 +98,22 @@ impl Census {
 
     /// The share of all k-mers that have a hash: no N, and more than one letter.
     pub fn hashed(&self) -> f64 {
-        1.0 - share((self.places - self.hashed) as f64, self.places as f64)
+        1.0 - faulty(self.places - self.hashed, self.places)
     }
 
     /// The share of all k-mers that have neither an N nor a part of a run.
     pub fn clean(&self) -> f64 {
-        1.0 - share((self.places - self.clean) as f64, self.places as f64)
+        1.0 - faulty(self.places - self.clean, self.places)
+    }
+}
+
+/// Which reads are looked at depends on how they are spread over files. So a share under 1% counts as
+/// none, and an ordinary library gives the same figures in any layout.
+fn faulty(part: u64, whole: u64) -> f64 {
+    if 100 * part < whole {
+        0.0
+    } else {
+        share(part as f64, whole as f64)
     }
 }
 
