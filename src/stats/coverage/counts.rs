@@ -16,7 +16,7 @@ const SMALL_COUNTS: u64 = (1.0 / STEP) as u64;
 /// Ten hashes of the human genome are a depth of 3e-6.
 const LOWEST_DEPTH: f64 = 1e-6;
 /// The relative spread of depth along a genome, which base composition and replication cause. This is
-/// assumed unless the sample shows it, and then it is kept within a factor of two of this.
+/// assumed unless the sample shows it. RNA and amplified DNA reach 1.
 pub(crate) const USUAL_SPREAD: f64 = 0.2;
 /// The share of k-mers in repeats. A fourth as many of them have twice as many copies.
 const REPEATS: f64 = 0.01;
@@ -193,7 +193,7 @@ pub(crate) fn spread(genomes: impl Iterator<Item = Histogram>, copies: Copies) -
     let mut spreads: Vec<_> = genomes.filter_map(of_one).collect();
     spreads.sort_by(f64::total_cmp);
     let median = spreads.get(spreads.len() / 2).unwrap_or(&USUAL_SPREAD);
-    median.clamp(USUAL_SPREAD / 2.0, USUAL_SPREAD * 2.0)
+    median.clamp(STEP, 1.0)
 }
 
 /// The bins and their chances, if every k-mer had the depth of `row`.
@@ -300,7 +300,7 @@ pub(super) mod tests {
             spread([poisson_counts(populations)].into_iter(), Copies::SINGLE)
         };
         assert_eq!(of(&[(1.0, 0.5)]), USUAL_SPREAD);
-        assert_eq!(of(&[(1.0, 20.0)]), USUAL_SPREAD / 2.0);
+        assert_eq!(of(&[(1.0, 20.0)]), STEP);
         assert!((of(&[(1.0, 14.0), (1.0, 26.0)]) - 0.3).abs() < 0.02);
     }
 

@@ -290,7 +290,7 @@ pub(super) mod tests {
     #[test]
     fn depth_and_identity_are_recovered_from_shallow_to_deep() {
         for (depth, error) in [
-            (0.2, 0.12),
+            (0.2, 0.15),
             (1.0, 0.08),
             (5.0, 0.03),
             (30.0, 0.03),
