@@ -1,4 +1,4 @@
-"""Writes the genomes, reads and lineages in testdata/ from Debian's gasic-examples and ragout-examples."""
+"""Writes the genomes, reads and lineages in testdata/ from Debian's gasic-examples, ragout-examples and racon."""
 
 import gzip
 import itertools
@@ -7,7 +7,8 @@ import re
 import numpy as np
 
 import simulate
-from public_data import TESTDATA, examples, records
+from public_data import TESTDATA, examples, package, records
+from real_samples import fastq
 
 SLICE = 200_000
 IFLAVIRUS = (
@@ -88,6 +89,11 @@ def main() -> None:
     write("reads/mock.fq.gz", mock_reads())
     with gzip.open(gasic / "reads/SRR059298_subset.fastq.gz") as lines:
         write("reads/bee.fq.gz", b"".join(itertools.islice(lines, 40_000)))
+    racon = package("racon") / "usr/share/doc/racon/examples/data"
+    phage = records(racon / "sample_reference.fasta.gz")[0]
+    write("nanopore/lambda.fa.gz", simulate.fasta("NC_001416.1 Escherichia phage lambda", phage))
+    reads = fastq(racon / "sample_reads.fastq.gz")[:50]
+    write("nanopore/reads.fq.gz", b"".join(read.text(str(number)) for number, read in enumerate(reads, 1)))
 
 
 if __name__ == "__main__":

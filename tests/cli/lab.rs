@@ -1,8 +1,10 @@
-//! Simulates genomes and reads.
+//! Simulates genomes and reads, and profiles them.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::shell::Shell;
+
+pub const PROFILE: &str = "lauter profile -d g.fa --scaled 50 -o out";
 
 /// A folder with a random genome of 100 kb in `g.fa`.
 pub struct Lab {
@@ -74,6 +76,14 @@ impl Lab {
             .collect()
     }
 
+    /// The same bases, but for substitutions.
+    pub fn relative(&mut self, source: &[u8], identity: f64) -> Vec<u8> {
+        let copy = |&base: &u8| {
+            if self.rng.f64() < identity { base } else { other_strand(&[base])[0] }
+        };
+        source.iter().map(copy).collect()
+    }
+
     pub fn fasta(&self, file: &str, name: &str, records: &[Vec<u8>]) {
         let record = |bases: &Vec<u8>| format!(">{name}\n{}\n", String::from_utf8_lossy(bases));
         self.shell
@@ -90,5 +100,30 @@ impl Lab {
         };
         self.shell
             .write(file, reads.iter().map(record).collect::<String>());
+    }
+
+    /// Profiles `reads` as the sample `s`, and gives what was printed.
+    pub fn profile(&self, reads: &[Vec<u8>], flags: &str) -> String {
+        self.fastq("s.fq", reads);
+        self.shell.run(&format!("{PROFILE} s.fq {flags}"))
+    }
+
+    #[track_caller]
+    pub fn assert_genome(&self, column: &str, range: RangeInclusive<f64>) {
+        let found = self.shell.numbers("out/s.genomes.tsv", column);
+        assert!(
+            found.len() == 1 && range.contains(&found[0]),
+            "{column} is {found:?}, not {range:?}"
+        );
+    }
+
+    #[track_caller]
+    pub fn assert_sample(&self, column: &str, range: RangeInclusive<f64>) {
+        let found = self.shell.numbers("out/samples.tsv", column)[0];
+        assert!(range.contains(&found), "{column} is {found}, not {range:?}");
+    }
+
+    pub fn sample(&self, column: &str) -> String {
+        self.shell.column("out/samples.tsv", column).remove(0)
     }
 }

@@ -1,39 +1,8 @@
 //! `lauter profile` on each kind of sample. The truth is what the simulation put in, or for real
 //! reads what minimap2 finds.
 
-use std::ops::RangeInclusive;
-
-use crate::lab::{Lab, other_strand};
+use crate::lab::{Lab, PROFILE, other_strand};
 use crate::shell::Shell;
-
-const PROFILE: &str = "lauter profile -d g.fa --scaled 50 -o out";
-
-impl Lab {
-    /// Profiles `reads` as the sample `s`, and gives what was printed.
-    fn profile(&self, reads: &[Vec<u8>], flags: &str) -> String {
-        self.fastq("s.fq", reads);
-        self.shell.run(&format!("{PROFILE} s.fq {flags}"))
-    }
-
-    #[track_caller]
-    fn assert_genome(&self, column: &str, range: RangeInclusive<f64>) {
-        let found = self.shell.numbers("out/s.genomes.tsv", column);
-        assert!(
-            found.len() == 1 && range.contains(&found[0]),
-            "{column} is {found:?}, not {range:?}"
-        );
-    }
-
-    #[track_caller]
-    fn assert_sample(&self, column: &str, range: RangeInclusive<f64>) {
-        let found = self.shell.numbers("out/samples.tsv", column)[0];
-        assert!(range.contains(&found), "{column} is {found}, not {range:?}");
-    }
-
-    fn sample(&self, column: &str) -> String {
-        self.shell.column("out/samples.tsv", column).remove(0)
-    }
-}
 
 #[test]
 fn a_host_is_unknown_and_errors_are_not() {
@@ -240,4 +209,32 @@ fn the_unknown_share_of_real_reads_is_near_that_of_minimap2() {
     // minimap2 2.24 (-c -x sr) leaves 0.249 of the bases unaligned, the worst of the viruses' reads among them.
     let unknown = shell.numbers("out/samples.tsv", "unknown")[0];
     assert!((0.15..0.26).contains(&unknown), "{unknown}");
+}
+
+#[test]
+fn the_interval_holds_the_coverage_and_narrows_with_depth() {
+    let mut lab = Lab::new();
+    let mut widest = 10.0;
+    for coverage in [0.1, 1.0, 10.0] {
+        let reads = lab.shotgun(coverage, 150..151);
+        let reads = lab.misread(&reads, 0.003);
+        lab.profile(&reads, "");
+        let [low, high] = ["coverage_low", "coverage_high"]
+            .map(|column| lab.shell.numbers("out/s.genomes.tsv", column)[0]);
+        assert!((low..high).contains(&coverage), "{low} to {high}");
+        assert!(high / low < widest, "{low} to {high}");
+        widest = high / low;
+    }
+}
+
+#[test]
+fn real_nanopore_reads_are_near_minimap2() {
+    let shell = Shell::new();
+    shell.run("lauter profile testdata/nanopore/reads.fq.gz -d testdata/nanopore/lambda.fa.gz --scaled 10 -o out");
+    assert_eq!(shell.column("out/samples.tsv", "kind"), ["long_reads"]);
+    // minimap2 2.24 (-c -x map-ont) gives a depth of 5.32, and 0.79 of the bases are in reads that align.
+    let [low, high, share] = ["coverage_low", "coverage_high", "share_of_sequence"]
+        .map(|column| shell.numbers("out/reads.genomes.tsv", column)[0]);
+    assert!((low..high).contains(&5.32) && high < 2.5 * low, "{low} to {high}");
+    assert!((share - 0.79).abs() < 0.15, "{share}");
 }
