@@ -1,7 +1,7 @@
 """Checks `lauter profile` on real reads, judged by minimap2, and on simulated reads, whose truth is known.
 
 Prints the tables of docs/methods.md, and exits with 1 if a tolerance is missed. The data come from Debian's packages
-(about 200 MB, kept under target/). The real reads need minimap2; with `pip install pysylph`, sylph is run beside.
+(about 200 MB, kept under target/). The real reads need minimap2; weebill is run beside if it is on the PATH.
 """
 
 import argparse

@@ -1,10 +1,11 @@
-"""Scores `lauter profile` on real reads and assemblies, with minimap2 as the judge and sylph for comparison."""
+"""Scores `lauter profile` on real reads and assemblies, with minimap2 as the judge and weebill for comparison."""
 
+import shutil
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import sylph_run
+import weebill_run
 from markdown_table import markdown_header, markdown_row
 from profile_run import Lauter, Profile
 from read_mapping import Mapped, map_sample
@@ -72,7 +73,7 @@ def write_lineages(sample: Sample, path: Path) -> Path:
     return path
 
 
-def judge(lauter: Lauter, sample: Sample, with_sylph: bool) -> bool:
+def judge(lauter: Lauter, sample: Sample, with_peer: bool) -> bool:
     """Prints a row for each of a sample's organisms, and says whether all of them pass."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -81,7 +82,7 @@ def judge(lauter: Lauter, sample: Sample, with_sylph: bool) -> bool:
         lineages = write_lineages(sample, folder / "lineages.csv")
         mapped = map_sample(sample, reads, folder)
         profile = lauter.profile(reads, "--scaled", sample.scaled, "-t", lineages, "-d", *genomes)
-    peer = sylph_run.profile(sample) if with_sylph else None
+        peer = weebill_run.profile(reads, genomes, sample.scaled, folder) if with_peer else None
 
     passed = True
     for organism in dict.fromkeys(genome.organism for genome in sample.genomes):
@@ -96,10 +97,10 @@ def judge(lauter: Lauter, sample: Sample, with_sylph: bool) -> bool:
 
 
 def validate(lauter: Lauter, samples: list[Sample]) -> list[bool]:
-    """Prints the table, and says of each sample whether it passes. sylph's figures decide nothing."""
-    with_sylph = sylph_run.is_installed()
-    tools = ["lauter", "sylph"] if with_sylph else ["lauter"]
+    """Prints the table, and says of each sample whether it passes. weebill's figures decide nothing."""
+    with_peer = shutil.which("weebill") is not None
+    tools = ["lauter", "weebill"] if with_peer else ["lauter"]
     figures = [f"{tool}: {figure}" for tool in tools for figure in ("share", "coverage", "unknown")]
     print(RULE)
     print(markdown_header(["Sample", "Reads", "Organism", "minimap2: share", "minimap2: depth", *figures, "Result"]))
-    return [judge(lauter, sample, with_sylph) for sample in samples]
+    return [judge(lauter, sample, with_peer) for sample in samples]
