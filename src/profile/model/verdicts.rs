@@ -15,8 +15,6 @@ use crate::stats::coverage::{
 use crate::stats::depth::Histogram;
 use crate::stats::{SIGNIFICANCE, share};
 
-/// Errors are allowed for at no less than this rate, since some bases are misread far more often than most.
-const LEAST_ERROR_RATE: f64 = 0.01;
 /// Ten hashes of short reads at scaled=1000 are on at least this many. Fewer long reads may all be
 /// from one plasmid or prophage, however many hashes they have.
 const MIN_READS: f64 = 8.0;
@@ -230,7 +228,7 @@ impl Judge<'_, '_> {
         // For each k-mer that it shares exactly, a genome has about k·d/(1−d) that differ by one base.
         let k = self.layer.k();
         let neighbours = k * ((reference.size() / donors.max(1.0)).powf(1.0 / k) - 1.0);
-        let expected = donor_reads * neighbours * self.error_rate.max(LEAST_ERROR_RATE) / 3.0;
+        let expected = donor_reads * neighbours * self.error_rate / 3.0;
         let at_least = |errors: Poisson| errors.sf((own.total() as u64).saturating_sub(1));
         Poisson::new(expected).map_or(0.0, at_least) < SIGNIFICANCE
     }

@@ -16,3 +16,5 @@ pub(crate) use prior::{Prior, SPECIES_BOUNDARY};
 
 /// With fewer hashes than this a genome is not considered: one conserved gene could supply them.
 pub(crate) const MIN_HASHES: usize = 10;
+/// Further rounds of expectation-maximisation only fit noise.
+const ROUNDS: usize = 20;

@@ -1,14 +1,13 @@
 //! Tells whether a genome's counts are those of one population of k-mers or of two, such as its own
 //! and those that it shares with a more abundant organism.
 
+use super::ROUNDS;
 use super::counts::{CountModel, bin};
 use crate::stats::SIGNIFICANCE;
 use crate::stats::depth::Histogram;
 
 /// Replication alone gives one end of a genome up to about three times the depth of the other.
 pub(crate) const SEPARATION: f64 = 4.0;
-/// Populations so far apart settle within this many rounds of expectation-maximisation.
-const ROUNDS: usize = 12;
 
 /// Hashes of about one depth. Where two populations overlap, a hash is divided between them.
 #[derive(Clone)]

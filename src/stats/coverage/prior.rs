@@ -4,17 +4,15 @@
 //! match is nearly always a relative. The genomes that are deep enough to show this decide for those
 //! that are not. Identity and depth are taken to be independent.
 
-use super::MIN_HASHES;
 use super::counts::CountModel;
 use super::likelihood::{Likelihood, Point};
+use super::{MIN_HASHES, ROUNDS};
 
 /// The usual boundary of a species.
 pub(crate) const SPECIES_BOUNDARY: f64 = 0.95;
 /// Before a sample shows otherwise, all bins are alike. That belief weighs as much as this many
 /// genomes, so that a few do not overturn it.
 const INITIAL_WEIGHT: f64 = 10.0;
-/// Further rounds of expectation-maximisation only fit noise.
-const ROUNDS: usize = 20;
 
 /// Each prior is constant within each of this many bins, and the last takes all that lies beyond.
 const BINS: usize = 96;
@@ -22,7 +20,6 @@ const BINS: usize = 96;
 const IDENTITY_STEP: f64 = 0.0025;
 const DEPTH_STEP: f64 = 0.25;
 const LOWEST_DEPTH: f64 = 1e-4;
-const EVEN: f64 = 1.0 / BINS as f64;
 
 type Bins = [f64; BINS];
 
@@ -62,8 +59,8 @@ impl Prior {
     /// What is believed of a sample that has shown nothing.
     pub fn initial() -> Self {
         Self {
-            depth: [EVEN; BINS],
-            identity: [EVEN; BINS],
+            depth: normalised([1.0; BINS]),
+            identity: normalised([1.0; BINS]),
         }
     }
 
@@ -154,7 +151,7 @@ fn updated(observed: &Bins, exposed: &Bins) -> Bins {
         sum / (0..BINS).map(weight).sum::<f64>()
     };
     normalised(std::array::from_fn(|bin| {
-        (smoothed(observed, bin) + INITIAL_WEIGHT * EVEN)
+        (smoothed(observed, bin) + INITIAL_WEIGHT / BINS as f64)
             / (smoothed(exposed, bin) + INITIAL_WEIGHT)
     }))
 }

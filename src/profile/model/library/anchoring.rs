@@ -13,7 +13,7 @@ use super::{Figure, Library, errors};
 use crate::profile::caveats::Source;
 use crate::profile::model::support::{Graded, Support, Supports, Trials};
 use crate::profile::model::verdicts::Judge;
-use crate::stats::coverage::Interval;
+use crate::stats::coverage::{Interval, MIN_HASHES};
 use crate::stats::share;
 
 /// Against minimap2, five real nanopore and PacBio runs have factors of 1.4 to 2.1.
@@ -31,12 +31,7 @@ const LEAST_BURSTINESS: f64 = 1.4;
 /// The prior odds of a factor below what qualities show, and as much again for none at all. That
 /// happens where the poor reads are another organism's.
 const MISLEADING_QUALITIES: f64 = 0.03;
-/// How far the gain from a second match may be from what the power law says, as a share of it.
-const MODEL_ERROR: f64 = 0.25;
 const GRADES: usize = 8;
-/// Chance adds about `GRADES` over the number of matches to the factor. That is taken off, but
-/// with fewer matches than this, little else would be left.
-const FEWEST_MATCHES: f64 = 50.0;
 const GRID: usize = 100;
 
 /// Reads of a strain's own genes never anchor, so its match rate and its containment differ by
@@ -97,7 +92,7 @@ pub(in crate::profile::model) fn corrected(
 /// The factor, from its posterior distribution. `promised` is the share of intact k-mers that the
 /// bases beside them imply.
 fn anchoring_bias(supports: &[&Support], graded: Vec<Graded>, promised: Option<f64>) -> Interval {
-    let least = explained_by_quality(graded);
+    let least = explained_by_quality(graded).min(MOST);
     let is_graded = least >= LEAST_GRADED;
     let most = if is_graded {
         least.max(MOST_IF_GRADED)
@@ -200,9 +195,7 @@ impl Gain {
         if self.expected == 0.0 {
             return 1.0;
         }
-        let variance = self.variance + (MODEL_ERROR * (gain - 1.0)).powi(2);
-        (1.0 + (self.found / self.expected - gain).powi(2) / variance / 4.0).powf(-2.5)
-            / variance.sqrt()
+        (1.0 + (self.found / self.expected - gain).powi(2) / self.variance / 4.0).powf(-2.5)
     }
 }
 
@@ -214,7 +207,7 @@ fn explained_by_quality(mut reads: Vec<Graded>) -> f64 {
     for read in &reads {
         all += read.survivors;
     }
-    if all.matched < FEWEST_MATCHES {
+    if all.matched < MIN_HASHES as f64 {
         return 1.0;
     }
     let mut grades = [Trials::default(); GRADES];
@@ -232,6 +225,7 @@ fn explained_by_quality(mut reads: Vec<Graded>) -> f64 {
         .map(|grade| grade.matched * grade.rate())
         .sum::<f64>()
         / all.tried;
+    // Chance alone adds about one for each grade, over the number of matches.
     (second_moment / all.rate().powi(2) - (grades.len() - 1) as f64 / all.matched).max(1.0)
 }
 

@@ -7,11 +7,10 @@
 use std::collections::BTreeMap;
 
 use crate::sketcher::evidence::{FileFacts, MOST_READINGS_OF_A_HASH, Reading};
+use crate::stats::coverage::MIN_HASHES;
 use crate::stats::depth::{Copies, MAX_COPIES};
 use crate::stats::{root, share};
 
-/// Fewer k-mers than this give the share of duplicates no better than within a tenth.
-const FEWEST_KMERS: f64 = 25.0;
 /// Where reads have taken more of a k-mer's possible offsets, most coincidences are chance.
 const MOST_OCCUPANCY: f64 = 0.5;
 
@@ -104,7 +103,7 @@ pub(super) fn measure(kmers: &[&[Reading]], files: &[FileFacts], k: u32) -> Opti
             uncrowded += chance_of_being_alone(occupancy);
         }
     }
-    if voters < FEWEST_KMERS {
+    if voters < MIN_HASHES as f64 {
         return None;
     }
     let repeated = (1.0 - votes[0] / uncrowded).max(0.0);

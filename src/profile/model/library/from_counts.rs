@@ -20,8 +20,6 @@ const DUPLICATES: [f64; 11] = [0.02, 0.04, 0.07, 0.1, 0.14, 0.19, 0.25, 0.32, 0.
 const VOTERS: usize = 48;
 /// In deeper genomes, uneven coverage spreads the counts more than duplicates do.
 const MAX_VOTER_DEPTH: u64 = 4;
-/// An unknown organism under this depth cannot be told from errors.
-const LEAST_UNKNOWN_DEPTH: f64 = 0.5;
 
 /// How often fragments are read more than once. That adds the same excess of repeats to every
 /// genome, so the shallow ones vote.
@@ -132,7 +130,7 @@ pub(in crate::profile::model) fn error_rate(
     // singles are real.
     let [singles, doubles, triples] = unexplained;
     let doubles = (doubles - singles * model.copies.repeated()).max(0.0);
-    let unknown_depth = (3.0 * triples / doubles.max(1.0)).max(LEAST_UNKNOWN_DEPTH);
+    let unknown_depth = 3.0 * triples.max(1.0) / doubles.max(1.0);
     let misread = (singles - 2.0 * doubles / unknown_depth).max(0.0);
     errors::rate_from(1.0 - share(misread, query.total_count() as f64), layer.k())
         .min(MAX_ERROR_RATE)
