@@ -79,7 +79,11 @@ impl Lab {
     /// The same bases, but for substitutions.
     pub fn relative(&mut self, source: &[u8], identity: f64) -> Vec<u8> {
         let copy = |&base: &u8| {
-            if self.rng.f64() < identity { base } else { other_strand(&[base])[0] }
+            if self.rng.f64() < identity {
+                base
+            } else {
+                other_strand(&[base])[0]
+            }
         };
         source.iter().map(copy).collect()
     }

@@ -235,6 +235,9 @@ fn real_nanopore_reads_are_near_minimap2() {
     // minimap2 2.24 (-c -x map-ont) gives a depth of 5.32, and 0.79 of the bases are in reads that align.
     let [low, high, share] = ["coverage_low", "coverage_high", "share_of_sequence"]
         .map(|column| shell.numbers("out/reads.genomes.tsv", column)[0]);
-    assert!((low..high).contains(&5.32) && high < 2.5 * low, "{low} to {high}");
+    assert!(
+        (low..high).contains(&5.32) && high < 2.5 * low,
+        "{low} to {high}"
+    );
     assert!((share - 0.79).abs() < 0.15, "{share}");
 }

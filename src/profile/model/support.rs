@@ -127,7 +127,7 @@ pub(super) struct Supports {
     /// The chance that a read was sampled.
     rate: f64,
     /// The mean number of claimed hashes on a read that has any.
-    pub hits_per_read: f64,
+    hits_per_read: f64,
     /// How many hashes are seen twice, on average, for each overlap of two reads that shows any.
     pub clump: f64,
 }
@@ -179,6 +179,15 @@ impl Supports {
             // Two reads that overlap share half their length, and the second must match as well.
             clump: 1.0 + share(companions, hits) * pooled.rate() / 2.0,
         }
+    }
+
+    /// How many other survivors a survivor has on its read, on average.
+    pub fn neighbours(&self) -> f64 {
+        let each = self.graded.iter().map(|read| read.survivors.tried);
+        share(
+            each.clone().map(|count| count * (count - 1.0)).sum(),
+            each.sum(),
+        )
     }
 
     /// The pairs of all candidates together.

@@ -236,17 +236,24 @@ impl Judge<'_, '_> {
     /// The depth from which a typical genome would be found in this sample, if there is one.
     pub fn least_depth(&self, verdicts: &Verdicts) -> Option<f64> {
         let size = TYPICAL_GENOME.bases / self.layer.overlaps.scaled().as_f64();
-        let hashes = size * TYPICAL_GENOME.identity.powf(self.layer.k());
-        let on_enough_reads = self
-            .supports
-            .map_or(0.0, |supports| MIN_READS * supports.hits_per_read);
+        let containment = TYPICAL_GENOME.identity.powf(self.layer.k());
+        let hashes = size * containment;
+        let intact_neighbours =
+            self.supports.map_or(0.0, Supports::neighbours) * self.anchored_intact.unwrap_or(0.0);
+        let on_enough_reads = MIN_READS * (1.0 + intact_neighbours * containment);
         let fewest = on_enough_reads.max(MIN_HASHES as f64) * self.model.copies.mean();
         let is_found = |&depth: &f64| {
+            // Each hash but the first of its read is a match.
+            let found = hashes * self.model.seen(depth);
+            let matched = found * (1.0 - 1.0 / (1.0 + intact_neighbours * containment / 2.0));
             let observation = Observation {
                 counts: &self.model.expected_counts(hashes, depth),
                 size,
                 assumed: 0.0,
-                partners: Partners::default(),
+                partners: Partners {
+                    matched,
+                    if_identical: matched / containment,
+                },
                 clump: self.clump(),
                 k: self.layer.k(),
             };

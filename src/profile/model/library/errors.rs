@@ -139,13 +139,14 @@ impl Strata {
     /// A difference is either flank's error, so they are divided by expectation-maximisation.
     fn rates(&self, count: usize, assumed: &[f64]) -> Vec<f64> {
         let assumed: Vec<_> = assumed.iter().copied().cycle().take(count).collect();
+        let between = self.between_classes(count);
         let mut rates = assumed.clone();
         for _ in 0..GROUPS * PARTS {
             let mut bases = vec![PRIOR_BASES; count];
             let mut errors: Vec<_> = assumed.iter().map(|rate| rate * PRIOR_BASES).collect();
-            for (one, row) in self.between.iter().enumerate() {
+            for (one, row) in between.iter().enumerate() {
                 for (other, differences) in row.iter().enumerate() {
-                    let classes = [one % count, other % count];
+                    let classes = [one, other];
                     let both = classes.map(|class| rates[class]);
                     let (compared, differing) = differences.bases_and_errors(both);
                     for class in classes {
@@ -161,6 +162,21 @@ impl Strata {
                 .collect();
         }
         rates
+    }
+
+    /// Each pair of classes is entered once, so that the order of two readings does not matter.
+    fn between_classes(&self, count: usize) -> Vec<Vec<Differences>> {
+        let mut between = vec![vec![Differences::default(); count]; count];
+        for (one, row) in self.between.iter().enumerate() {
+            for (other, differences) in row.iter().enumerate() {
+                let (one, other) = (one % count, other % count);
+                let sums = &mut between[one.min(other)][one.max(other)];
+                sums.bases += differences.bases;
+                sums.misread += differences.misread;
+                sums.parted += differences.parted;
+            }
+        }
+        between
     }
 
     /// The one rate that spoils as many k-mers as these `rates` of the classes do.
