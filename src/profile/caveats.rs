@@ -86,12 +86,14 @@ pub enum Limit {
     UnevenCoverage,
     /// Many bases are runs of one letter, such as poly-G.
     LowComplexity,
-    /// Most reads lack C or G, as after treatment with bisulfite.
+    /// Many reads lack C or G, as after treatment with bisulfite.
     Bisulfite,
     /// The sample is a few short sequences that are read many times.
     Amplicons,
     /// A signature's hashes that were seen once have been removed.
     Filtered,
+    /// One mate, or one end of the reads, hardly matches.
+    PoorReads,
 }
 
 impl std::fmt::Display for Limit {
@@ -101,7 +103,7 @@ impl std::fmt::Display for Limit {
 }
 
 impl Limit {
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::NoEvidence,
         Self::ErrorRate,
         Self::Duplicates,
@@ -114,6 +116,7 @@ impl Limit {
         Self::Bisulfite,
         Self::Amplicons,
         Self::Filtered,
+        Self::PoorReads,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -130,6 +133,7 @@ impl Limit {
             Self::Bisulfite => "bisulfite",
             Self::Amplicons => "amplicons",
             Self::Filtered => "filtered",
+            Self::PoorReads => "poor_reads",
         }
     }
 
@@ -151,7 +155,7 @@ impl Limit {
                 "short and long reads are mixed, and one model cannot fit both; profile them apart"
             }
             Self::ShorterThanK => {
-                "most bases are in reads shorter than k, which are taken to be like the others"
+                "most bases are in reads that are shorter than k or broken up by N, which are taken to be like the others"
             }
             Self::Overfull => {
                 "the genomes add up to more than the sample, so their figures were scaled down"
@@ -163,10 +167,13 @@ impl Limit {
                 "many bases are runs of one letter, such as poly-G; they count as unknown"
             }
             Self::Bisulfite => {
-                "most reads lack C or G, as after bisulfite conversion, so they match no reference"
+                "many reads lack C or G, as after bisulfite conversion, so they match no reference"
             }
             Self::Amplicons => {
                 "a few short sequences are read many times, as with amplicons, rRNA or a small virus; too few of their k-mers match to name a genome"
+            }
+            Self::PoorReads => {
+                "one mate or one end of the reads hardly matches, so coverage is too low and the unknown too high; trim by quality"
             }
             Self::Filtered => {
                 "no hash was seen once, so the signature was filtered by abundance; rare genomes are lost and depths are too high"

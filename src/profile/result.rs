@@ -130,9 +130,18 @@ impl Profile {
             ..genome.clone()
         });
         // Another sample may have the reference's own species, which must be another row.
-        let novel = self.novel.iter().map(|organism| Genome {
-            name: format!("novel, near {}", organism.name),
-            ..organism.clone()
+        let novel = self.novel.iter().enumerate().map(|(number, organism)| {
+            let twins = self.novel[..number]
+                .iter()
+                .filter(|other| other.md5 == organism.md5);
+            let name = match twins.count() {
+                0 => format!("novel, near {}", organism.name),
+                earlier => format!("novel {}, near {}", earlier + 1, organism.name),
+            };
+            Genome {
+                name,
+                ..organism.clone()
+            }
         });
         let mut genomes: Vec<_> = known.chain(novel).collect();
         genomes.sort_by(|a, b| b.share_of_cells.total_cmp(&a.share_of_cells));

@@ -100,20 +100,18 @@ fn organism<'a>(layer: &'a Layer<'a>, candidate: usize, support: Option<&Support
     let rate = match_rate(reference, support);
     let counts = layer.counts(&reference.claimed);
     let found = counts.hashes() / reference.open_size();
-    let matching = Interval::around(
-        counts.total() / reference.open_size(),
-        (1.0 - found) / counts.hashes(),
-    );
+    let matching = Interval::around(found, (1.0 - found) / counts.hashes());
     Organism {
         layer,
         reference,
         candidate,
         lineage: reference.lineage.clone(),
-        depth: matching.times(rate.inverse()),
+        depth: matching.times(rate.inverse()).map(|part| part.min(1.0)),
         identity: rate.map(|rate| rate.powf(1.0 / layer.k()).min(1.0)),
-        excess: 1.0,
+        excess: counts.total() / counts.hashes(),
         span: 1..u64::MAX,
         observations: counts.hashes(),
         reads: None,
+        match_rate: 0.0,
     }
 }

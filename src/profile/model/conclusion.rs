@@ -38,7 +38,10 @@ pub(super) fn profile(
     findings: Findings,
     min_ani: f64,
 ) -> Profile {
-    let Findings { community, library } = findings;
+    let Findings {
+        mut community,
+        library,
+    } = findings;
     let k = finest.k();
     let intact = library.intact(k);
     let whole = Whole::of(
@@ -53,7 +56,6 @@ pub(super) fn profile(
     let known = whole.share_of(&community.known);
     let fitting = within(whole.usable, known);
     let unknown = (1.0 - known * fitting).max(0.0);
-    let novel_fitting = within(whole.usable - known, whole.share_of(&community.novel));
 
     let mut limits = oddities::limits(observed, finest, &library, unknown);
     let is_given = library.error_rate.source == Source::Given;
@@ -65,6 +67,12 @@ pub(super) fn profile(
             Limit::Overfull
         });
     }
+
+    if limits.contains(&Limit::Bisulfite) {
+        // Converted reads pass for a distant relative of their genome.
+        community.novel.clear();
+    }
+    let novel_fitting = within(whole.usable - known, whole.share_of(&community.novel));
 
     let cells = |organisms: &[Organism]| {
         organisms

@@ -4,7 +4,7 @@
 //! that is already counted, since each reference of a genus has a part of it. It may be a plasmid or a
 //! gene that moved between species. What is neither is a further organism.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::organism::Organism;
 use super::species::Sorted;
@@ -12,7 +12,7 @@ use crate::Lineage;
 use crate::stats::coverage::CountModel;
 use crate::taxonomy::SPECIES;
 
-/// One hash in common may be chance, or a primer's site.
+/// One hash in common may be chance, or a primer's site. A genus in common counts for as many.
 const LINKING_HASHES: f64 = 2.0;
 /// Two parts of one genome differ in depth by up to this factor, beyond their intervals.
 const SAME_DEPTH: f64 = 1.2;
@@ -38,28 +38,21 @@ pub(super) fn among<'a>(sorted: &Sorted<'a>, model: Option<&CountModel>) -> Vec<
     }
 
     for relative in &sorted.relatives {
-        let is_faint = relative.identity.best < GENUS_IDENTITY;
-        let mut linked = linked_by_hashes(relative, &owners);
-        linked.extend(
-            genus(relative)
-                .and_then(|genus| of_genus.get(genus))
-                .into_iter()
-                .flatten(),
-        );
-        // What is faint may be a piece of any organism that is as deep, or the repeats of another trace.
-        let may_be_a_piece = || {
-            relative.span != (1..u64::MAX) || all.iter().any(|other| are_as_deep(relative, other))
-        };
-        let owner = match linked
+        let mut shared = shared_hashes(relative, &owners);
+        let of_its_genus = genus(relative).and_then(|genus| of_genus.get(genus));
+        for &other in of_its_genus.into_iter().flatten() {
+            *shared.entry(other).or_default() += LINKING_HASHES;
+        }
+        let same = shared
             .into_iter()
-            .find(|&other| are_as_deep(relative, &all[other]))
-        {
-            Some(owner) => owner,
+            .find(|&(other, hashes)| is_same(relative, &all[other], hashes));
+        let owner = match same {
+            Some((owner, _)) => owner,
             None if relative.is_measured()
-                && !(is_faint && may_be_a_piece())
+                && !may_be_a_piece(relative, &all)
                 && room.as_mut().is_none_or(|room| room.take(relative)) =>
             {
-                let lowest = if is_faint { GENUS - 1 } else { GENUS };
+                let lowest = if is_faint(relative) { GENUS - 1 } else { GENUS };
                 all.push(Organism {
                     lineage: relative.lineage.above(lowest + 1),
                     ..relative.clone()
@@ -79,16 +72,34 @@ pub(super) fn among<'a>(sorted: &Sorted<'a>, model: Option<&CountModel>) -> Vec<
     all.split_off(sorted.known.len())
 }
 
-/// The organisms that have claimed some of the hashes of a `relative`'s reference.
-fn linked_by_hashes(relative: &Organism, owners: &[Vec<usize>]) -> BTreeSet<usize> {
+/// How many of the hashes of a `relative`'s reference each organism has claimed.
+fn shared_hashes(relative: &Organism, owners: &[Vec<usize>]) -> BTreeMap<usize, f64> {
     let mut shared = BTreeMap::<usize, f64>::new();
     for (earlier, hashes) in relative.layer.earlier_claims(relative.reference) {
         for &owner in &owners[earlier] {
             *shared.entry(owner).or_default() += hashes;
         }
     }
-    shared.retain(|_, hashes| *hashes >= LINKING_HASHES);
-    shared.into_keys().collect()
+    shared
+}
+
+/// The reference of an organism has the same share of any of its k-mers, and so of a further trace's.
+/// Another organism of its family has only a few conserved ones in common with it.
+fn is_same(trace: &Organism, organism: &Organism, shared: f64) -> bool {
+    let if_same = trace.reference.positions.len() as f64 * organism.containment();
+    shared >= LINKING_HASHES.max(if_same / 2.0) && are_as_deep(trace, organism)
+}
+
+fn is_faint(trace: &Organism) -> bool {
+    trace.identity.best < GENUS_IDENTITY
+}
+
+/// The reads of a plasmid or an island match throughout, and those of a relative only here and there.
+/// What is faint may also be a piece of any organism that is as deep, or the repeats of another trace.
+fn may_be_a_piece(trace: &Organism, organisms: &[Organism]) -> bool {
+    let has_company =
+        || trace.span != (1..u64::MAX) || organisms.iter().any(|other| are_as_deep(trace, other));
+    trace.match_rate > trace.containment().midpoint(1.0) || (is_faint(trace) && has_company())
 }
 
 fn are_as_deep(one: &Organism, other: &Organism) -> bool {
@@ -129,7 +140,7 @@ impl<'a> Room<'a> {
 
     /// In each bin, the hashes that an organism has beyond its reference's.
     fn needed(&self, organism: &Organism) -> impl Iterator<Item = f64> + Clone + use<'a> {
-        let lacking = 1.0 - organism.identity.best.powf(organism.layer.k());
+        let lacking = 1.0 - organism.containment();
         self.model
             .expected(lacking * organism.reference.size(), organism.depth.best)
     }

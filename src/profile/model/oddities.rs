@@ -3,8 +3,9 @@
 use super::candidates::Layer;
 use super::kind::Observed;
 use super::library::{Library, from_counts};
+use super::support::Trials;
 use crate::profile::caveats::{Limit, Source};
-use crate::sketcher::evidence::{Census, Evidence, LONG_READ};
+use crate::sketcher::evidence::{Census, Evidence, LONG_READ, Reading};
 use crate::stats::coverage::MIN_HASHES;
 use crate::stats::share;
 
@@ -45,6 +46,13 @@ pub(super) fn limits(
             ),
         ],
     };
+    if let Observed::ShortReads(evidence) = observed {
+        let is_adapter = library.read_through > 1.0 + NOTABLE;
+        signs.push((
+            Limit::PoorReads,
+            !is_adapter && has_a_poor_part(finest, evidence),
+        ));
+    }
     let is_rough = library.intact(finest.k()).log_variance().sqrt() > MOST_INTACT_ERROR;
     let is_measured = library.error_rate.source != Source::Given && unknown < 1.0;
     signs.push((
@@ -78,14 +86,14 @@ fn of_reads(evidence: &Evidence, census: Census, library: &Library) -> Vec<(Limi
         ),
         (
             Limit::ShorterThanK,
-            of_bases(evidence.totals.in_stubs) > 0.5,
+            of_bases(evidence.totals.in_stubs) > 0.5 || census.hashed() < NOTABLE,
         ),
         (
             Limit::Duplicates,
             copies.source == Source::Measured && copies.value.mean() > MOST_COPIES,
         ),
         (Limit::LowComplexity, census.in_runs() > NOTABLE),
-        (Limit::Bisulfite, census.converted() > 0.5),
+        (Limit::Bisulfite, census.converted() > NOTABLE),
     ]
 }
 
@@ -103,4 +111,29 @@ fn has_few_sequences(finest: &Layer, observed: Observed) -> bool {
         .sum();
     let hashes = expected.powi(2) / squares.max((expected - total).powi(2));
     hashes * scaled < FEW_SEQUENCES && expected / hashes > MIN_HASHES as f64
+}
+
+/// Whether one mate, or the last third of the reads, has under a tenth of the other's share of matches.
+/// Its errors are then too many to be measured.
+fn has_a_poor_part(finest: &Layer, evidence: &Evidence) -> bool {
+    let differs = |part_of: &dyn Fn(&Reading) -> Option<bool>| {
+        let mut parts = [Trials::default(); 2];
+        for reading in &evidence.readings {
+            if let Some(part) = part_of(reading) {
+                parts[usize::from(part)] += Trials {
+                    tried: 1.0,
+                    matched: finest.is_claimed(reading.hash).into(),
+                };
+            }
+        }
+        parts.sort_by(|a, b| a.rate().total_cmp(&b.rate()));
+        let [poor, good] = parts;
+        poor.matched + 1.0 < NOTABLE * good.rate() * poor.tried
+    };
+    let third = |reading: &Reading| {
+        (3.0 * (f64::from(reading.offset) + finest.k() / 2.0) / f64::from(reading.length)) as u32
+    };
+    let are_mates = matches!(&evidence.files[..], [one, other] if one.records == other.records);
+    differs(&|reading| (third(reading) != 1).then(|| third(reading) > 1))
+        || (are_mates && differs(&|reading| Some(reading.file == 1)))
 }

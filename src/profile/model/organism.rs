@@ -39,6 +39,8 @@ pub(super) struct Organism<'a> {
     pub observations: f64,
     /// The reads that have a hash of it, if that is known.
     pub reads: Option<f64>,
+    /// The least share of the k-mers on those reads that the reference has, or 0 without reads.
+    pub match_rate: f64,
 }
 
 impl<'a> Organism<'a> {
@@ -63,12 +65,18 @@ impl<'a> Organism<'a> {
             span: trace.span.clone(),
             observations: (fragments - counts.hashes()).max(0.0) / judge.clump(),
             reads: judge.reads(trace.candidate, hits),
+            match_rate: judge.match_rate(trace.candidate, &trace.span),
         }
     }
 
     /// Whether the sample itself tells its identity from its depth.
     pub fn is_measured(&self) -> bool {
         self.observations >= OVERLAPS_FOR_ANI
+    }
+
+    /// The share of the reference's k-mers that it has.
+    pub fn containment(&self) -> f64 {
+        self.identity.best.powf(self.layer.k())
     }
 
     /// The sum of its hashes' counts, if it is as large as its reference and even in depth.

@@ -289,7 +289,7 @@ fn surplus(judge: &Judge, strains: &[Organism], own: &[u32]) -> f64 {
 
     let (first, deep) = (&strains[0], judge.layer.counts(own).within(end..));
     let of_deep = deep.hashes() / first.reference.size();
-    let of_all = first.identity.best.powf(judge.layer.k());
+    let of_all = first.containment();
     let company = judge.company(first.candidate, &deep);
     let is_its_own = company > of_deep.midpoint(of_all);
     near + if is_its_own {

@@ -191,13 +191,19 @@ impl Judge<'_, '_> {
         }
     }
 
+    /// On the reads of a candidate's hashes with these `counts`, the share of the intact k-mers that it
+    /// has. One miss is added, so that a few reads prove nothing.
+    pub fn match_rate(&self, candidate: usize, counts: &Range<u64>) -> f64 {
+        let partners = self.partners(candidate, counts);
+        partners.matched / (partners.if_identical + 1.0)
+    }
+
     /// The least share of the k-mers around some `deep` hashes of a candidate that are its reference's
     /// too. Reads show that, and so does a sample that has little else at such a depth.
     pub fn company(&self, candidate: usize, deep: &Histogram) -> f64 {
         let start = deep.0.first().map_or(u64::MAX, |&(count, _)| count);
         let others = self.layer.unclaimed().within(start..).total();
-        let partners = self.partners(candidate, &(start..u64::MAX));
-        let on_reads = partners.matched / (partners.if_identical + 1.0);
+        let on_reads = self.match_rate(candidate, &(start..u64::MAX));
         share(deep.total(), deep.total() + others)
             .max(on_reads)
             .min(1.0)

@@ -118,7 +118,7 @@ pub(in crate::profile::model) fn error_rate(
     let mut unexplained = [1, 2, 3].map(|count| rest.at(count));
     for organism in organisms() {
         // An organism has as many k-mers of its own as it lacks of its reference.
-        let lacking = organism.reference.size() * (1.0 - organism.identity.best.powf(layer.k()));
+        let lacking = organism.reference.size() * (1.0 - organism.containment());
         let in_layer =
             lacking * organism.layer.overlaps.scaled().as_f64() / layer.overlaps.scaled().as_f64();
         let expected = model.expected_counts(in_layer, organism.depth.best);
