@@ -74,6 +74,18 @@ fn poor_second_mates_and_poor_tails_count_for_their_genome() {
 }
 
 #[test]
+fn tails_that_are_too_poor_to_measure_are_named() {
+    let mut lab = Lab::new();
+    let mut reads = lab.shotgun(4.0, 150..151);
+    for read in &mut reads {
+        let tail = lab.relative(&read[75..], 0.85);
+        read[75..].copy_from_slice(&tail);
+    }
+    lab.profile(&reads, "");
+    assert_eq!(lab.sample("limits"), "poor_reads");
+}
+
+#[test]
 fn a_rare_species_keeps_its_identity_beside_an_abundant_sister() {
     let mut lab = Lab::new();
     let sister = lab.relative(&lab.genome.clone(), 0.96);

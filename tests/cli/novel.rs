@@ -82,6 +82,32 @@ fn a_gene_that_a_genome_shares_with_a_distant_reference_is_no_further_organism()
 }
 
 #[test]
+fn a_plasmid_in_an_unknown_host_is_no_species() {
+    let mut lab = Lab::new();
+    let host = [lab.random(100_000), lab.genome[..5000].to_vec()].concat();
+    let reads = lab.fragments(&host, 8.0, 150..151);
+    lab.profile(&reads, "");
+    assert_eq!(
+        [lab.sample("genomes"), lab.sample("novel_organisms")],
+        ["0", "0"]
+    );
+}
+
+#[test]
+fn a_new_species_is_not_lost_beside_an_equally_deep_genome_with_which_it_shares_a_gene() {
+    let mut lab = Lab::new();
+    let (gene, rest) = (lab.genome[..500].to_vec(), lab.random(100_000));
+    lab.fasta("other.fa", "other", &[[gene, rest.clone()].concat()]);
+    let new = lab.relative(&rest, 0.92);
+    let reads = [
+        lab.shotgun(4.0, 150..151),
+        lab.fragments(&new, 4.0, 150..151),
+    ];
+    lab.profile(&reads.concat(), "-d other.fa");
+    assert_eq!(lab.shell.column("out/s.novel.tsv", "name"), ["other"]);
+}
+
+#[test]
 fn a_genome_is_found_above_the_limit_of_detection_and_not_far_below() {
     let mut lab = Lab::new();
     lab.genome = lab.random(4_000_000);

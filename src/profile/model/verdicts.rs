@@ -137,14 +137,18 @@ impl Judge<'_, '_> {
         let of_deep = deeper / hashes.size;
         let of_rest =
             (shallow.counts.hashes() / rest.size / self.model.seen(shallow.depth)).min(1.0);
-        let of_both = of_deep + (1.0 - of_deep) * of_rest;
+        // Among the few hashes of a distant relative, chance would decide.
+        let of_both = (of_deep + (1.0 - of_deep) * of_rest).max(0.5);
         let company = self.company(hashes.candidate, &all.counts.within(end..));
-        let traces = if company <= of_deep.midpoint(of_both) {
+        let is_most = 2.0 * of_deep > of_both;
+        // Fewer hashes than a piece has do not show that its genome is there.
+        let is_whole = is_most || shallow.counts.hashes() > deeper;
+        let traces = if company <= of_deep.midpoint(of_both) || !is_whole {
             [
                 self.trace(hashes, deep, end..u64::MAX),
                 self.trace(rest, shallow, 1..end),
             ]
-        } else if 2.0 * of_deep > of_both {
+        } else if is_most {
             [self.trace(hashes, all, whole), None]
         } else {
             // The smaller part, such as a plasmid, says nothing of the typical depth.
@@ -161,6 +165,7 @@ impl Judge<'_, '_> {
         let observation = Observation {
             counts: &population.counts,
             size: hashes.size,
+            beside: population.beside.as_ref(),
             assumed: hashes.assumed,
             partners: self.partners(hashes.candidate, &span),
             clump: self.clump(),
@@ -255,6 +260,7 @@ impl Judge<'_, '_> {
             let observation = Observation {
                 counts: &self.model.expected_counts(hashes, depth),
                 size,
+                beside: None,
                 assumed: 0.0,
                 partners: Partners {
                     matched,

@@ -150,6 +150,23 @@ impl CountModel {
         self.rows.iter().map(of_row).collect()
     }
 
+    /// The same for `counts` that were told apart from those `beside` them. A hash that is seen twice
+    /// may be either's, so they say less.
+    pub(super) fn log_likelihoods_beside(
+        &self,
+        counts: &Histogram,
+        beside: &Histogram,
+    ) -> Vec<f64> {
+        let (hashes, own, others) = (counts.hashes(), self.binned(counts), self.binned(beside));
+        let of_row = |row: &Row| {
+            let bins = own.iter().zip(&others).zip(&row.chances);
+            bins.filter(|((own, others), _)| *own + *others > 0.0)
+                .map(|((own, others), chance)| (own + others) * (hashes * chance + others).ln())
+                .sum()
+        };
+        self.rows.iter().map(of_row).collect()
+    }
+
     /// The number of hashes in each bin.
     pub fn binned(&self, counts: &Histogram) -> Vec<f64> {
         let mut binned = vec![0.0; self.rows[0].chances.len()];

@@ -25,6 +25,8 @@ pub(crate) struct Observation<'a> {
     /// The counts of the hashes that were found, among `size`.
     pub counts: &'a Histogram,
     pub size: f64,
+    /// The counts of another organism, from which those were told apart.
+    pub beside: Option<&'a Histogram>,
     /// Further hashes of the reference, which tell nothing of depth and are taken to be the organism's.
     pub assumed: f64,
     pub partners: Partners,
@@ -107,7 +109,10 @@ impl Likelihood {
         let error = (((size - found).max(0.0) + 1.0) / size / found).sqrt();
         let reach = (2.0 * NEGLIGIBLE).sqrt() * error;
 
-        let mut of_counts = model.log_likelihoods(observation.counts);
+        let mut of_counts = match observation.beside {
+            Some(beside) => model.log_likelihoods_beside(observation.counts, beside),
+            None => model.log_likelihoods(observation.counts),
+        };
         of_counts
             .iter_mut()
             .for_each(|log| *log /= observation.clump);
@@ -273,6 +278,7 @@ pub(super) mod tests {
         let observation = Observation {
             counts,
             size: 4000.0,
+            beside: None,
             assumed: 0.0,
             partners,
             clump: 1.0,

@@ -17,6 +17,8 @@ pub(crate) struct Population {
     pub depth: f64,
     /// From this count on, a hash is more likely of a deeper population.
     pub end: u64,
+    /// The counts of that population, if there is one.
+    pub beside: Option<Histogram>,
 }
 
 impl Population {
@@ -25,6 +27,7 @@ impl Population {
             depth: model.likeliest_depth(&counts),
             counts,
             end: u64::MAX,
+            beside: None,
         }
     }
 
@@ -67,6 +70,7 @@ fn likeliest_two(all: &Population, model: &CountModel) -> Option<[Population; 2]
     let (&(end, _), _) =
         parts.find(|(deep, own)| deep.1 > own.1 && deep.0 as f64 > shallow.depth)?;
     shallow.end = end;
+    shallow.beside = Some(deep.counts.clone());
     (deep.depth > SEPARATION * shallow.depth).then_some(two)
 }
 

@@ -78,6 +78,7 @@ fn fit(voter: &Candidate, counts: &Histogram, layer: &Layer, model: &CountModel)
     let observation = Observation {
         counts,
         size: voter.open_size(),
+        beside: None,
         assumed: 0.0,
         partners: Partners::default(),
         clump: 1.0,
