@@ -3,10 +3,10 @@
 use std::io::{self, Read, Write};
 use std::sync::Arc;
 
-use crate::compression::WholeInflater;
-use crate::compression::gzip::{Checks, GzipReader, pieces};
-use crate::sequence::{Batch, Keep, Parser};
-use crate::signature::json;
+use crate::base::compression::WholeInflater;
+use crate::base::compression::gzip::{Checks, GzipReader, pieces};
+use crate::formats::sequence::{Batch, Keep, Parser};
+use crate::formats::signature::json;
 use crate::{Collection, Gather, Params, Signature};
 
 /// The `(name, sequence)` records of `text`, when it is fed `size` bytes at a time.

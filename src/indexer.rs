@@ -1,18 +1,18 @@
 //! Builds an index from signatures, collections and lineage tables, and checks a finished one.
-//! The file's layout is the business of [`crate::index`].
+//! The file's layout is the business of [`crate::formats::index`].
 
 use std::fmt;
 use std::fs::File;
 use std::path::Path;
 
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Plan};
+use crate::base::io::{format, input, names};
 use crate::collection::writer::{Format, Writer};
 use crate::collection::{IfNone, Subset};
 use crate::edit::{Change, copy};
-use crate::error::InFile;
-use crate::index::Index;
-use crate::index::build::{Builder, DEFAULT_MEMORY};
-use crate::io::output::{Destination, Plan};
-use crate::io::{format, input, names};
+use crate::formats::index::Index;
+use crate::formats::index::build::{Builder, DEFAULT_MEMORY};
 use crate::taxonomy::{Identifiers, Scheme};
 use crate::{Collection, Error, Result, Signature, Taxonomy};
 

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::error::{Damage, tolerate};
-use crate::hash::{Hasher, Kernel, Kmers, Placed, is_base};
-use crate::sequence::whole::{self, Record};
+use crate::base::error::{Damage, tolerate};
+use crate::base::hash::{Hasher, Kernel, Kmers, Placed, is_base};
+use crate::formats::sequence::whole::{self, Record};
 use crate::sketch::Lookup;
 use crate::{Error, Result, Sketch};
 

@@ -51,6 +51,7 @@
     allow(clippy::disallowed_methods, reason = "tests write their own inputs")
 )]
 
+mod base;
 mod branchwater;
 mod classify;
 /// The `lauter` command. It is no part of the library's API.
@@ -59,21 +60,15 @@ mod classify;
 pub mod cli;
 mod collection;
 mod compare;
-mod compression;
-mod cpu;
 mod dereplicate;
 mod edit;
-mod error;
+mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod gather;
-mod hash;
-mod hint;
-mod index;
 mod indexer;
 mod ingest;
-mod io;
 mod kmers;
 mod lca;
 mod mash;
@@ -82,27 +77,24 @@ mod profile;
 mod report;
 mod sbt;
 mod search;
-mod sequence;
-mod signature;
 mod sketch;
 mod sketcher;
 mod stats;
-mod stream;
 mod taxonomy;
 
+pub use base::error::{Error, ErrorKind, Place, Result};
+pub use base::hash::Molecule;
 pub use classify::{ReadCall, ReadClassifier};
 pub use collection::Collection;
 pub use collection::writer::save;
 pub use compare::{Compare, Compared};
-pub use error::{Error, ErrorKind, Place, Result};
+pub use formats::signature::Signature;
 pub use gather::{Gather, Gathered, Match};
-pub use hash::Molecule;
 pub use indexer::{IndexBuilder, verify_index};
 pub use profile::Profiler;
 pub use profile::caveats::{Limit, SampleKind};
 pub use profile::result::{Genome, Profile};
 pub use search::{Search, Similar};
-pub use signature::Signature;
 pub use sketch::{Ksize, Params, Sampling, Scaled, Sketch};
 pub use sketcher::Sketcher;
 pub use stats::metric::Metric;

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
+use crate::base::hint::Hint;
 use crate::collection::overlaps::{Hit, Request};
 use crate::collection::{Collection, Found, Locator};
-use crate::hint::Hint;
-use crate::signature::{Record, Signature};
+use crate::formats::signature::{Record, Signature};
 use crate::sketch::Sketch;
 use crate::stats::ani::Size;
 use crate::stats::metric::{self, Metric};

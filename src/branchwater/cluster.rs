@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::table::Rows;
-use crate::io::table::Table;
-use crate::signature::manifest::ident;
+use crate::base::io::table::Table;
+use crate::formats::signature::manifest::ident;
 use crate::{Error, Result};
 
 /// The names in each cluster. Clusters and names are in the order in which the table first has them.

@@ -12,13 +12,13 @@ use super::input::Member;
 use super::shares::{ANI_COLUMNS, Shares};
 use super::table::{Rows, Table};
 use super::{Input, Wanted};
+use crate::base::error::shown;
+use crate::base::io::output::{Destination, Folder, Pending, Plan};
+use crate::base::io::text::printable;
 use crate::collection::overlaps::{Hit, Overlaps, Request};
 use crate::collection::writer::{self, Target};
-use crate::error::shown;
+use crate::formats::signature::manifest;
 use crate::gather::parts::Split;
-use crate::io::output::{Destination, Folder, Pending, Plan};
-use crate::io::text::printable;
-use crate::signature::manifest;
 use crate::sketch::Md5;
 use crate::{Error, Gather, Gathered, Params, Result, Scaled, Signature};
 

@@ -11,12 +11,12 @@ use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use crate::base::error::shown;
+use crate::base::io::format::Format;
+use crate::base::io::output::Plan;
+use crate::base::io::{input, text};
 use crate::collection::{Anchor, Found, Locator, Selection, describe_kinds, is_rocksdb};
-use crate::error::shown;
-use crate::io::format::Format;
-use crate::io::output::Plan;
-use crate::io::{input, text};
-use crate::signature::{Record, manifest};
+use crate::formats::signature::{Record, manifest};
 use crate::sketch::Md5;
 use crate::{Collection, Error, Ksize, Molecule, Params, Result, Sampling, Scaled, Sketch};
 

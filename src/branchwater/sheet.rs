@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::sketch::Entry;
-use crate::hint::Hint;
-use crate::io::table::{Row, Table};
+use crate::base::hint::Hint;
+use crate::base::io::table::{Row, Table};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]

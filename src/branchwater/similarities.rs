@@ -9,10 +9,10 @@ use super::shares::{ANI_COLUMNS, Shares};
 use super::significance::{self, Significance};
 use super::table::{Rows, Table, kind_of};
 use super::{Input, Wanted};
+use crate::base::error::shown;
+use crate::base::io::output::{Destination, Pending};
 use crate::compare::overlapping::{Overlap, OverlappingPairs, SketchSet, sketches_at_once};
-use crate::error::shown;
-use crate::io::output::{Destination, Pending};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::stats::similarity;
 use crate::{Error, Result, Sketch};
 

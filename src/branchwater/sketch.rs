@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::base::error::{InFile, tolerate};
+use crate::base::io::{format, input};
 use crate::collection::writer::{Encoded, Format, Writer};
-use crate::error::{InFile, tolerate};
-use crate::io::{format, input};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Error, Params, Result, Signature, Sketcher};
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::io::output::{Destination, Output, Pending};
+use crate::base::io::output::{Destination, Output, Pending};
 use crate::{Result, Sketch};
 
 /// Rows as text, which any thread can make.

@@ -7,7 +7,7 @@ use super::judge::Verdict;
 use super::reads::Read;
 use super::tree::{Node, Place, Tree};
 use crate::Lineage;
-use crate::sequence::identifier;
+use crate::formats::sequence::identifier;
 
 /// Where a read or a pair of mates belongs, from a [`ReadClassifier`](crate::ReadClassifier).
 #[derive(Clone, Copy)]

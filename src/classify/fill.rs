@@ -9,11 +9,11 @@ use super::members::Member;
 use super::seeds::{Seed, Seeder, Seeding};
 use super::table::{Bins, Builder, Table};
 use super::tree::{Place, Tree};
-use crate::error::shown;
-use crate::hash::Kernel;
-use crate::hint::Hint;
-use crate::sequence::{self, Batch, Keep, RecordEnd};
-use crate::signature::manifest::ident;
+use crate::base::error::shown;
+use crate::base::hash::Kernel;
+use crate::base::hint::Hint;
+use crate::formats::sequence::{self, Batch, Keep, RecordEnd};
+use crate::formats::signature::manifest::ident;
 use crate::sketcher::{Batches, Event};
 use crate::{Collection, Params, Result, Sampling, Sketcher};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::stream::{Cursor, Feed, Fragments};
 use crate::Result;
-use crate::sequence::identifier;
-use crate::sequence::whole::first_names;
+use crate::formats::sequence::identifier;
+use crate::formats::sequence::whole::first_names;
 
 /// Whether a file starts with two pairs. One is no proof, since the SRA numbers single reads as
 /// `SRR7.1`, `SRR7.2` and so on; and a file in which all reads have one name has no pairs.

@@ -10,7 +10,7 @@
 use std::array::from_fn;
 
 use super::seeds::Seed;
-use crate::hash::is_base;
+use crate::base::hash::is_base;
 
 pub(super) const K: usize = 24;
 /// One k-mer in this many is picked.
@@ -56,7 +56,7 @@ impl Minimizers {
     pub fn pick(&mut self, letters: &[u8], out: &mut Vec<Seed>) {
         for origin in (0..letters.len()).step_by(BLOCK) {
             let text = &letters[origin..letters.len().min(origin + ROOM)];
-            crate::cpu::with_bit_instructions(
+            crate::base::cpu::with_bit_instructions(
                 #[inline(always)]
                 || {
                     self.encode(text);
@@ -148,7 +148,7 @@ fn order(bases: u16) -> u16 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hash::complement;
+    use crate::base::hash::complement;
 
     fn picked(letters: &[u8]) -> Vec<Seed> {
         let mut seeds = Vec::new();

@@ -21,8 +21,8 @@ mod tree;
 
 use std::path::{Path, PathBuf};
 
-use crate::io::names::stem;
-use crate::io::output::Plan;
+use crate::base::io::names::stem;
+use crate::base::io::output::Plan;
 use crate::profile::genomes::Shelf;
 use crate::profile::model::Settings;
 use crate::profile::samples::Sample;

@@ -9,7 +9,7 @@ use super::seeds::Seeding;
 use super::stream::{self, Stretch};
 use super::table::Table;
 use super::tree::Tree;
-use crate::hint::Hint;
+use crate::base::hint::Hint;
 use crate::profile::samples::Sample;
 use crate::{Result, Sketcher};
 

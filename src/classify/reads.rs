@@ -4,7 +4,7 @@ use super::judge::Vote;
 use super::seeds::{Seeder, Seeding};
 use super::table::{NOWHERE, Table};
 use super::tree::Place;
-use crate::sequence::{Batch, Keep};
+use crate::formats::sequence::{Batch, Keep};
 use crate::sketcher::Batches;
 
 /// A long read may leave its reference for genes that only its strain has. So its identity is taken
@@ -131,7 +131,7 @@ impl Batches for Lookups<'_> {
         };
         let mut first_letter = 0;
         let mut first_seed = 0;
-        crate::cpu::with_bit_instructions(
+        crate::base::cpu::with_bit_instructions(
             #[inline(always)]
             || {
                 for end in &batch.ends {

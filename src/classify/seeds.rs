@@ -2,7 +2,7 @@
 
 use super::minimizers::{self, Minimizers};
 use crate::Params;
-use crate::hash::{Hasher, Kernel, Kmers, Survivors};
+use crate::base::hash::{Hasher, Kernel, Kmers, Survivors};
 
 /// A k-mer that was picked, and where it starts.
 #[derive(Clone, Copy, PartialEq, Eq)]

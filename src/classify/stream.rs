@@ -7,10 +7,10 @@ use std::thread::Scope;
 
 use super::interleaved::{self, is_interleaved};
 use super::reads::{Lookups, Read, Reads};
-use crate::error::{Damage, shown};
-use crate::io::text;
+use crate::base::error::{Damage, shown};
+use crate::base::io::text;
+use crate::formats::sequence::identifier;
 use crate::profile::samples::{Lane, same_fragment};
-use crate::sequence::identifier;
 use crate::sketcher::Event;
 use crate::{Error, Result, Sketcher};
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::seeds::Seed;
 use super::tree::{Place, Tree};
-use crate::cpu::{prefetch, with_bit_instructions};
+use crate::base::cpu::{prefetch, with_bit_instructions};
 
 /// Threads fill different shards at the same time.
 const SHARDS: usize = 128;

@@ -6,11 +6,11 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use regex::{Regex, RegexBuilder};
 
 use super::{Outcome, manner, progress, usage};
+use crate::base::io::output::Plan;
+use crate::base::io::{input, text};
 use crate::collection::overlaps::Threshold;
 use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, IfNone, Pattern, Picklist, PicklistSpec, Selection, Subset};
-use crate::io::output::Plan;
-use crate::io::{input, text};
 use crate::{Collection, Error, Ksize, Molecule, Result, Scaled};
 
 /// Which kind of sketch to use.
@@ -372,5 +372,8 @@ fn is_archive(path: &Path) -> bool {
 
 pub(super) fn report_written(sketches: usize, path: &Path) {
     let noun = if sketches == 1 { "sketch" } else { "sketches" };
-    log::info!("wrote {sketches} {noun} to {}", crate::error::shown(path));
+    log::info!(
+        "wrote {sketches} {noun} to {}",
+        crate::base::error::shown(path)
+    );
 }

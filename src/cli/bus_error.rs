@@ -7,8 +7,8 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
 use super::progress;
-use crate::index::{self, mapped};
-use crate::io::{names, output};
+use crate::base::io::{names, output};
+use crate::formats::index::{self, mapped};
 
 /// The thread that faulted repeats its read, and so waits, until another thread ends the process.
 pub(super) fn explain_when_one_arrives() -> io::Result<()> {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::args::{self, Inputs};
 use super::{Outcome, progress, terminal, usage};
+use crate::base::io::output::{Pending, Plan, has_suffix};
 use crate::compare::saved::label_list_path;
 use crate::compare::{Comparison, Loader, Measure, Members};
-use crate::io::output::{Pending, Plan, has_suffix};
 use crate::report::compare::Files;
 use crate::{Compare, Metric, Result, Scaled};
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::args::{EmptyDatabases, Selected, Thresholds, Tuning};
 use super::query::QueryArgs;
 use super::{Outcome, manner, terminal};
+use crate::base::io::output::Plan;
 use crate::collection::overlaps::Request;
 use crate::collection::writer::Target;
-use crate::io::output::Plan;
 use crate::report::gather::{self as report, GatherFiles, PrefetchFiles, QueryReport};
 use crate::{Gather, Gathered, Result, Signature};
 

@@ -1,6 +1,6 @@
 //! The library's hints, in terms of flags and commands.
 
-use crate::hint::Hint;
+use crate::base::hint::Hint;
 
 pub(super) fn wording(hint: Hint) -> &'static str {
     match hint {

@@ -4,7 +4,7 @@ use std::env::consts::{ARCH, OS};
 use std::io::Write;
 
 use super::{Outcome, manner, terminal};
-use crate::hash::Kernel;
+use crate::base::hash::Kernel;
 
 /// Show the version, and the hashing kernel and threads in use
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use clap::CommandFactory;
 
 use super::{Cli, Outcome, terminal};
 use crate::Result;
-use crate::io::output::{Folder, Pending, Plan};
+use crate::base::io::output::{Folder, Pending, Plan};
 
 /// Print a script that makes a shell complete lauter's commands and flags
 #[derive(clap::Args)]

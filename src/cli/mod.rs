@@ -139,7 +139,7 @@ fn usage<T>(message: impl Into<String>) -> Outcome<T> {
 pub fn main() -> ExitCode {
     let arguments = argparse::spelled_out(std::env::args_os());
     let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| explain_unparsed(error).exit());
-    crate::hint::word_with(hints::wording);
+    crate::base::hint::word_with(hints::wording);
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
         Ok(()) => return ExitCode::SUCCESS,

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::args::{self, Select};
 use super::gather::Settings;
 use super::{Outcome, manner, progress, terminal};
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::overlaps::Overlaps;
 use crate::collection::query;
 use crate::gather::many::{Multigather, Query};
-use crate::io::output::{Pending, Plan};
 use crate::report::gather::{self as report, GatherFiles};
 use crate::{Gathered, Result, Scaled};
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::args::{Thresholds, Tuning};
 use super::query::QueryArgs;
 use super::{Outcome, manner};
+use crate::base::io::output::Plan;
 use crate::collection::overlaps::Request;
 use crate::collection::writer::Target;
-use crate::io::output::Plan;
 use crate::report::gather::{PrefetchFiles, QueryReport};
 
 /// List every genome that shares enough with a sample

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::io::input;
+use crate::base::io::input;
 use crate::profile::watcher::Watcher;
 use crate::{Collection, Sketcher};
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::args::{self, Select, Selected};
 use super::{Outcome, manner, progress};
+use crate::base::error::shown;
+use crate::base::io::output::Plan;
 use crate::collection::query::{at_scaled, check_md5, load_one};
-use crate::error::shown;
-use crate::io::output::Plan;
 use crate::{Result, Scaled, Signature};
 
 #[derive(clap::Args)]

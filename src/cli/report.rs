@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{Outcome, args, terminal};
 use crate::Result;
-use crate::io::output::Plan;
+use crate::base::io::output::Plan;
 use crate::profile::joined;
 use crate::profile::samples::traits::Traits;
 use crate::profile::study::Study;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::args::{self, EmptyDatabases};
 use super::query::QueryArgs;
 use super::{Outcome, manner, terminal};
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::overlaps::Request;
 use crate::collection::query::copy_in_order;
 use crate::collection::writer::Target;
-use crate::io::output::{Pending, Plan};
 use crate::report::search as report;
 use crate::{Error, Metric, Params, Result, Search};
 

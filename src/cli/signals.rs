@@ -21,7 +21,7 @@ pub(super) fn clean_up_when_one_arrives() -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new(heeded.chain([SIGXFSZ]))?;
     let wait = move || {
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            crate::io::output::abandon_all();
+            crate::base::io::output::abandon_all();
             progress::clear();
             drop(signal_hook::low_level::emulate_default_handler(signal));
             std::process::exit(128 + signal);

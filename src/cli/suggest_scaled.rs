@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::args::{self, Select};
 use super::{Outcome, terminal};
+use crate::base::io::output::Plan;
+use crate::base::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::collection::query;
-use crate::io::output::Plan;
-use crate::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::stats::similarity::Accuracy;
 
 /// Say how coarse sketches can be and still give an accurate cosine

@@ -8,9 +8,9 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use super::{manner, progress};
 use crate::Result;
-use crate::error::InFile;
-use crate::io::output::{Destination, Plan};
-use crate::io::text::printable;
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Plan};
+use crate::base::io::text::printable;
 
 /// Writes the log to standard error.
 struct Messages;

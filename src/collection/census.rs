@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::overlaps::Request;
 use super::selection::comparable_but_for_seed;
 use super::{Collection, Source};
-use crate::error::shown;
+use crate::base::error::shown;
 use crate::sketch::Params;
 use crate::{Error, Result};
 

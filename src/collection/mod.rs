@@ -21,10 +21,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::Result;
-use crate::index::Index;
-use crate::io::output::{Hidden, has_suffix};
-use crate::io::text;
-use crate::signature::{Record, Signature};
+use crate::base::io::output::{Hidden, has_suffix};
+use crate::base::io::text;
+use crate::formats::index::Index;
+use crate::formats::signature::{Record, Signature};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
 pub(crate) use open::{Anchor, MAX_NESTING, absolute, is_rocksdb};

@@ -10,16 +10,16 @@ use rayon::prelude::*;
 
 use super::containers::{self, Container, JsonFile, Zip, sbt};
 use super::{Collection, Picklist, Selection, Source};
-use crate::compression::{self, gzip};
-use crate::error::{InFile, tolerate};
-use crate::hint::Hint;
-use crate::index::Index;
-use crate::io::format::{CONTAINER_MAGIC, Format};
-use crate::io::names::has_signature_name;
-use crate::io::output::{Hidden, has_suffix};
-use crate::io::{input, names, text, unicode};
-use crate::signature::{Record, manifest};
-use crate::stream;
+use crate::base::compression::{self, gzip};
+use crate::base::error::{InFile, tolerate};
+use crate::base::hint::Hint;
+use crate::base::io::format::{CONTAINER_MAGIC, Format};
+use crate::base::io::names::has_signature_name;
+use crate::base::io::output::{Hidden, has_suffix};
+use crate::base::io::{input, names, text, unicode};
+use crate::base::stream;
+use crate::formats::index::Index;
+use crate::formats::signature::{Record, manifest};
 use crate::{Error, Result};
 
 /// How deep lists may refer to other lists.
@@ -318,7 +318,7 @@ impl Opener {
     #[cfg(feature = "sqlite")]
     fn sqlite(self, path: &Path, disk: &Path) -> Result<Vec<Source>> {
         use super::containers::SqliteSketches;
-        use crate::io::sqlite;
+        use crate::base::io::sqlite;
 
         let database = sqlite::open(disk)?;
         let has = |table| sqlite::has_table(&database, table).in_file(path);

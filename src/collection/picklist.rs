@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::io::output::{Destination, Pending};
-use crate::io::table::{Row, Table};
-use crate::io::table_writer::{Style, TableWriter};
-use crate::signature::Record;
-use crate::signature::manifest::{ident, unversioned};
+use crate::base::io::output::{Destination, Pending};
+use crate::base::io::table::{Row, Table};
+use crate::base::io::table_writer::{Style, TableWriter};
+use crate::formats::signature::Record;
+use crate::formats::signature::manifest::{ident, unversioned};
 use crate::{Error, Result};
 
 /// The columns of a result: gather's and search's name, and then prefetch's.

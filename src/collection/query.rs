@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::writer::{self, Target, Writer};
 use super::{Collection, Locator, Selection, describe_kinds};
-use crate::error::shown;
-use crate::hint::Hint;
-use crate::io::output::{Pending, Plan};
+use crate::base::error::shown;
+use crate::base::hint::Hint;
+use crate::base::io::output::{Pending, Plan};
 use crate::sketch::Md5;
 use crate::{Error, Result, Sampling, Scaled, Signature};
 

@@ -10,8 +10,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::Collection;
-use crate::error::tolerate;
-use crate::signature::{Record, Signature};
+use crate::base::error::tolerate;
+use crate::formats::signature::{Record, Signature};
 use crate::{Error, Result};
 
 /// About how many hashes a thread reads before its results are handed over.

@@ -7,8 +7,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::reader::{Found, Locator, Part, Reader};
 use super::{Census, Collection, Selection, Source};
 use crate::Result;
-use crate::error::tolerate;
-use crate::signature::{Record, Signature};
+use crate::base::error::tolerate;
+use crate::formats::signature::{Record, Signature};
 use crate::sketch::Params;
 
 /// What became of a signature that was read.

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use regex::Regex;
 
 use super::Picklist;
-use crate::hash::Molecule;
-use crate::signature::Record;
+use crate::base::hash::Molecule;
+use crate::formats::signature::Record;
 use crate::sketch::{Ksize, Params, Scaled};
 
 /// Conditions that a sketch must all meet. The default has none.

@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use super::{Collection, Found, Selection, Source, describe_kinds};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::{Error, Result};
 
 /// What it means when a scan selects no sketch.

@@ -108,13 +108,13 @@ fn files_that_hold_far_more_than_their_size_suggests_are_read_whole_and_in_order
         let mut text = Vec::new();
         for name in names {
             text.push(b'[');
-            crate::signature::json::write_record(
+            crate::formats::signature::json::write_record(
                 &[Signature::new(name, sketch.clone())],
                 &mut text,
             );
             text.push(b']');
         }
-        std::fs::write(path, crate::compression::gzip::compress(&text)).unwrap();
+        std::fs::write(path, crate::base::compression::gzip::compress(&text)).unwrap();
     }
     let collection = Collection::open(&paths).unwrap();
     let mut all = Subset::all(&collection);

@@ -6,10 +6,11 @@
 
 use rayon::prelude::*;
 
-use crate::hint::Hint;
+use crate::base::cpu;
+use crate::base::hint::Hint;
 use crate::sketch::{self, Holders, Inverted, Lookup, Ranges, Sketch};
 use crate::stats::metric::Weighting;
-use crate::{Error, Result, cpu};
+use crate::{Error, Result};
 
 /// Bits are cheaper than a list once more than one sketch in this many holds a hash.
 const DENSE: usize = 16;

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::Compare;
+use crate::base::hint::Hint;
 use crate::collection::{Collection, Found, query};
-use crate::hint::Hint;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketch::Md5;
 use crate::stats::similarity::Accuracy;
 use crate::{Error, Result, Sampling, Scaled, Sketch};

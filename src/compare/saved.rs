@@ -4,9 +4,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::cluster::Matrix;
-use crate::error::InFile;
-use crate::io::table::Table;
-use crate::io::{input, npy, text};
+use crate::base::error::InFile;
+use crate::base::io::table::Table;
+use crate::base::io::{input, npy, text};
 use crate::{Error, Result};
 
 /// More than a matrix of [`Matrix::MOST_ROWS`] takes in either form.

@@ -5,10 +5,10 @@ mod quality;
 
 use std::sync::atomic::AtomicU64;
 
+use crate::base::hint::Hint;
+use crate::base::io::names::some_of;
 use crate::collection::{Found, Locator, Selection};
-use crate::hint::Hint;
-use crate::io::names::some_of;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::{Collection, Error, Params, Result, Sampling, Scaled, Sketch};
 pub(crate) use quality::{Qualities, Quality};
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::Result;
-use crate::io::names::stem;
-use crate::io::table::Table;
-use crate::signature::Record;
+use crate::base::io::names::stem;
+use crate::base::io::table::Table;
+use crate::formats::signature::Record;
 use crate::taxonomy::Identifiers;
 
 /// The column of the genomes in CheckM2's table, in CheckM's and in dRep's.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketch::{self, Params};
 use crate::{Error, Result, Signature, Sketch};
 

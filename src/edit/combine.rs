@@ -1,9 +1,9 @@
 //! Set operations, which make one sketch of many. All the sketches must be of one kind and
 //! sampling, and it is an error if there are none.
 
+use crate::base::hint::Hint;
 use crate::collection::{Found, IfNone, Subset};
-use crate::hint::Hint;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketch::{self, Lookup, Runs};
 use crate::{Error, Result, Signature, Sketch};
 

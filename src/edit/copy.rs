@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::Change;
 use crate::Result;
+use crate::base::io::output::{Folder, Pending};
+use crate::base::io::text::printable;
 use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, IfNone, Subset};
-use crate::io::output::{Folder, Pending};
-use crate::io::text::printable;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 
 /// Writes what `change` makes of each signature.
 pub(crate) fn changed(

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
+use crate::base::hint::Hint;
+use crate::base::io::names::has_signature_name;
+use crate::base::io::output::{Destination, Pending, Plan, folder_of};
 use crate::collection::writer::manifest::ManifestWriter;
 use crate::collection::{Collection, Selection, Subset, absolute};
-use crate::hint::Hint;
-use crate::io::names::has_signature_name;
-use crate::io::output::{Destination, Pending, Plan, folder_of};
-use crate::signature::{Record, manifest};
+use crate::formats::signature::{Record, manifest};
 use crate::{Error, Result};
 
 /// How a standalone manifest points to its files.

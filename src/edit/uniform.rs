@@ -1,7 +1,7 @@
 //! Sketches as sourmash's indexes hold them: without abundances, and all of one kind.
 
 use crate::collection::{Found, IfNone, Subset, query};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::{Result, Sampling, Scaled, Signature};
 
 /// Holds every sketch to the kind of the first that it saw.

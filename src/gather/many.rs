@@ -6,9 +6,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::{Gather, Gathered};
+use crate::base::hint::Hint;
 use crate::collection::overlaps::{Overlaps, Request};
 use crate::collection::{Collection, Found, Selection, describe_kinds, query};
-use crate::hint::Hint;
 use crate::{Error, Result, Scaled, Signature};
 
 /// Even on few cores, this many queries share a pass, since reading is most of the work.

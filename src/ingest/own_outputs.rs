@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::base::hint::Hint;
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::writer::{Encoded, Target, Writer};
-use crate::hint::Hint;
-use crate::io::output::{Pending, Plan};
 use crate::{Error, Result};
 
 /// Finished outputs are committed in batches, since a sync takes longer than sketching a small

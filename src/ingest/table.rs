@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::base::hint::Hint;
+use crate::base::io::output::{Destination, Pending};
+use crate::base::io::table::{Row, Table};
+use crate::base::io::table_writer::{Style, TableWriter, cells};
 use crate::collection::Selection;
 use crate::collection::writer::Writer;
 use crate::collection::writer::manifest::ManifestWriter;
-use crate::hint::Hint;
-use crate::io::output::{Destination, Pending};
-use crate::io::table::{Row, Table};
-use crate::io::table_writer::{Style, TableWriter, cells};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Error, Params, Result, Sketcher};
 

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::Names;
 use super::sheet::{Cut, Sheet};
+use crate::base::error::shown;
+use crate::base::hint::Hint;
 use crate::collection::{Found, IfNone, Subset, query};
-use crate::error::shown;
-use crate::hint::Hint;
 use crate::sketch::Md5;
 use crate::{Error, Params, Result, Sampling, Scaled, Signature};
 

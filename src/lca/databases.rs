@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Consensus, Names, Posting};
 use crate::collection::{Found, Selection, Source};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::taxonomy::STANDARD_RANKS;
 use crate::{Collection, Error, Params, Result, Sampling, Scaled};
 

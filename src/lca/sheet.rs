@@ -6,10 +6,10 @@ use std::path::Path;
 use csv::StringRecord;
 
 use super::{Consensus, Names};
-use crate::error::{InFile, shown};
-use crate::hint::Hint;
-use crate::io::text;
-use crate::signature::manifest::{ident, unversioned};
+use crate::base::error::{InFile, shown};
+use crate::base::hint::Hint;
+use crate::base::io::text;
+use crate::formats::signature::manifest::{ident, unversioned};
 use crate::taxonomy::{SPECIES, STANDARD_RANKS};
 use crate::{Error, Result};
 

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::build::Draft;
+use crate::base::error::InFile;
+use crate::base::hint::Hint;
+use crate::base::io::output::{Destination, Pending};
+use crate::base::io::sqlite;
 use crate::collection::writer::sqlite::SqliteWriter;
-use crate::error::InFile;
-use crate::hint::Hint;
-use crate::io::output::{Destination, Pending};
-use crate::io::sqlite;
-use crate::signature::manifest::{ident, unversioned};
+use crate::formats::signature::manifest::{ident, unversioned};
 use crate::taxonomy::sqlite as table;
 use crate::{Error, Result};
 

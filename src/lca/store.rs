@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::build::Draft;
 use super::{Names, Posting};
-use crate::io::output::{Destination, Pending, has_suffix};
+use crate::base::io::output::{Destination, Pending, has_suffix};
 use crate::taxonomy::STANDARD_RANKS;
 use crate::{Molecule, Result};
 

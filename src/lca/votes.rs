@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::{Consensus, Databases, Names};
 use crate::collection::{Found, IfNone, Selection, Subset, query};
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::{Collection, Result, Sketch};
 
 pub(crate) struct Count<'a> {

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::error::InFile;
-use crate::io::text;
+use crate::base::error::InFile;
+use crate::base::io::text;
 use crate::{Error, Ksize, Molecule, Params, Result, Sampling, Signature, Sketch};
 
 const HASH_TYPE: &str = "MurmurHash3_x64_128";

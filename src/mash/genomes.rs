@@ -3,9 +3,9 @@
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
+use crate::base::error::shown;
+use crate::base::io::format::Format;
 use crate::collection::{Selection, describe_kinds};
-use crate::error::shown;
-use crate::io::format::Format;
 use crate::sketcher::{Sample, Sketched};
 use crate::{
     Collection, Error, Ksize, Molecule, Params, Result, Sampling, Signature, Sketch, Sketcher,

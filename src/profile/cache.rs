@@ -7,9 +7,9 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::io::input;
+use crate::base::io::output::{Destination, Folder, Pending};
 use crate::collection::writer::Target;
-use crate::io::input;
-use crate::io::output::{Destination, Folder, Pending};
 use crate::profile::result::Reads;
 use crate::sketcher::evidence::Evidence;
 use crate::{Params, Result};

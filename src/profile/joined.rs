@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::comparable::Differences;
 use super::result::Profile;
 use super::study::Study;
-use crate::error::{InFile, shown};
-use crate::io::{input, lookalikes, names, text};
+use crate::base::error::{InFile, shown};
+use crate::base::io::{input, lookalikes, names, text};
 use crate::taxonomy::mismatch;
 use crate::{Error, Result};
 

@@ -9,7 +9,7 @@ use super::samples::Sample;
 use super::sampling::Asked;
 use super::survey::Survey;
 use super::watcher::Unwatched;
-use crate::io::names;
+use crate::base::io::names;
 use crate::{Collection, Error, Ksize, Result, Scaled, Sketcher, Taxonomy};
 
 /// Finds the genomes in a sample, with the coverage, identity and share of each.

@@ -9,9 +9,9 @@ use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
 use super::study::Study;
 use super::watcher::Watcher;
+use crate::base::hint::Hint;
+use crate::base::io::output::{Destination, Folder, Pending, Plan};
 use crate::collection::query;
-use crate::hint::Hint;
-use crate::io::output::{Destination, Folder, Pending, Plan};
 use crate::taxonomy::Found;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::caveats::{Limit, SampleKind, Source, Sources};
-use crate::error::InFile;
-use crate::io::text;
+use crate::base::error::InFile;
+use crate::base::io::text;
 use crate::{Error, Lineage, Result};
 
 pub(super) const FORMAT: u32 = 1;

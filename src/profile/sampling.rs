@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::rates::Rates;
+use crate::base::hint::Hint;
 use crate::collection::describe_kinds;
-use crate::hint::Hint;
 use crate::{Collection, Error, Ksize, Molecule, Params, Result, Sampling, Scaled};
 
 /// One very fine reference among coarser ones is not to make every sample's sketch huge.

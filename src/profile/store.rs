@@ -7,8 +7,8 @@ use super::cache::{self, Note, Origin, Slot};
 use super::caveats::Source;
 use super::samples::Sample;
 use super::sketched::{self, SketchedSample, fingerprint};
+use crate::base::io::output::{Destination, Folder, is_same_file};
 use crate::collection::writer;
-use crate::io::output::{Destination, Folder, is_same_file};
 use crate::sketcher::evidence::Evidence;
 use crate::{Error, Params, Result};
 

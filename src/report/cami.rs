@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::Lineage;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
 
 /// A taxon in the table.
 pub(super) struct Row<'a> {

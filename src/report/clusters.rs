@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::dereplicate::Member;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
 
 const COLUMNS: &str = "genome representative ani_to_representative cluster size_bp completeness contamination filename";
 

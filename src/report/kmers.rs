@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use crate::Result;
-use crate::error::InFile;
-use crate::io::output::{Destination, Output, Pending};
-use crate::io::table_writer::{Style, TableWriter, cells};
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Output, Pending};
+use crate::base::io::table_writer::{Style, TableWriter, cells};
 use crate::kmers::Matching;
 
 const COLUMNS: &str = "sequence_file sequence_name kmer hashval";

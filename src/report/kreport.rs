@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::tax::RANK_CODES;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells, inert};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells, inert};
 use crate::profile::tree::Node;
 use crate::stats::share;
 

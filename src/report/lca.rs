@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::percent;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::io::text::printable;
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::text::printable;
 use crate::lca::build::Leftovers;
 use crate::lca::sheet::Comparison;
 use crate::lca::votes::{Count, Votes};

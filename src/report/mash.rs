@@ -1,6 +1,6 @@
 //! The lines that Mash prints: tab-separated, with six significant digits.
 
-use crate::io::table_writer::{general, inert};
+use crate::base::io::table_writer::{general, inert};
 use crate::mash::{Distance, Genome, Screened};
 
 /// A line for each reference that has a distance.

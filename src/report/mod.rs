@@ -19,8 +19,8 @@ pub(crate) mod tax;
 
 use kreport::kreport;
 
-use crate::io::text::printable;
-use crate::signature::Record;
+use crate::base::io::text::printable;
+use crate::formats::signature::Record;
 
 /// A number of base pairs with a unit, such as `1.2 Mbp`. The unit changes where sourmash changes it.
 pub(crate) fn base_pairs(bp: u64) -> String {

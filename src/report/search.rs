@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use super::{clipped_label, percent};
+use crate::base::io::table_writer::{Style, TableWriter, cells};
 use crate::collection::Collection;
-use crate::io::table_writer::{Style, TableWriter, cells};
+use crate::formats::signature::{Record, Signature};
 use crate::search::Similar;
-use crate::signature::{Record, Signature};
 
 const COLUMNS: &str = "similarity md5 filename name query_filename query_name query_md5 ani";
 const INTERVAL_COLUMNS: &str = "ani_low ani_high";

@@ -14,8 +14,8 @@ use super::shape::Shape;
 use super::storage::Storage;
 use super::{Leaf, Tuning};
 use crate::Result;
-use crate::compression::gzip;
-use crate::error::InFile;
+use crate::base::compression::gzip;
+use crate::base::error::InFile;
 
 /// Some 300 filters of the usual size.
 const BATCH_BYTES: usize = 16 << 20;

@@ -15,13 +15,13 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use crate::base::error::InFile;
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::Subset;
 use crate::collection::writer::{gzipped_json, twin_suffix};
 use crate::edit::Uniform;
-use crate::error::InFile;
-use crate::io::output::{Pending, Plan};
-use crate::signature::Record;
-use crate::signature::manifest::CsvWriter;
+use crate::formats::signature::Record;
+use crate::formats::signature::manifest::CsvWriter;
 use crate::sketch::Md5;
 use crate::{Result, Scaled, Signature};
 pub(crate) use description::Tuning;

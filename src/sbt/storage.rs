@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use crate::error::InFile;
-use crate::io::output::{Destination, Folder, Output, Pending, Plan, has_suffix};
-use crate::io::zip_writer::{Member, ZipWriter};
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Folder, Output, Pending, Plan, has_suffix};
+use crate::base::io::zip_writer::{Member, ZipWriter};
 
 const ZIP: &str = ".sbt.zip";
 const JSON: &str = ".sbt.json";

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Ranges;
-use crate::cpu::prefetch;
+use crate::base::cpu::prefetch;
 
 /// Inverted lists are built in about this many blocks of positions, each by one thread.
 const BLOCKS: usize = 32;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::cpu::{self, prefetch};
+use crate::base::cpu::{self, prefetch};
 
 /// How many hashes ahead the table is prefetched.
 const AHEAD: usize = 32;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::params::whole_number;
 use super::{Ksize, Params, Sampling};
-use crate::hash::Molecule;
+use crate::base::hash::Molecule;
 use crate::{Error, Result};
 
 /// A parameter string as typed. What it leaves out depends on the command.

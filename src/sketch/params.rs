@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroU32;
 use std::str::FromStr;
 
-use crate::hash::Molecule;
+use crate::base::hash::Molecule;
 use crate::{Error, Result};
 
 pub(super) const TWO_TO_THE_64: f64 = 18_446_744_073_709_551_616.0;

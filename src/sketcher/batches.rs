@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Sketcher;
 use super::pipeline::{Event, Work};
 use crate::Result;
-use crate::sequence::{Batch, Keep, Parser, Summary};
+use crate::formats::sequence::{Batch, Keep, Parser, Summary};
 
 /// What to do with the batches of some files, on many threads. Files are known by their index.
 pub(crate) trait Batches: Sync {

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::Sample;
-use crate::error::Damage;
-use crate::hash::{SEPARATOR, is_base};
-use crate::hint::Hint;
-use crate::sequence::{Batch, Summary};
+use crate::base::error::Damage;
+use crate::base::hash::{SEPARATOR, is_base};
+use crate::base::hint::Hint;
+use crate::formats::sequence::{Batch, Summary};
 use crate::{Error, Result};
 
 /// How many letters a message shows on each side of a wrong one.

@@ -6,12 +6,13 @@ use std::io::Read;
 use super::counter::Counter;
 use super::retention::Retention;
 use super::{Sample, Sketcher, Tally};
-use crate::compression::decompressed;
-use crate::error::InFile;
-use crate::hash::Kernel;
-use crate::io::unicode;
-use crate::sequence::{Batch, Keep, Summary};
-use crate::{Error, Params, Result, Sketch, stream};
+use crate::base::compression::decompressed;
+use crate::base::error::InFile;
+use crate::base::hash::Kernel;
+use crate::base::io::unicode;
+use crate::base::stream;
+use crate::formats::sequence::{Batch, Keep, Summary};
+use crate::{Error, Params, Result, Sketch};
 
 /// What messages call the input, in place of a file's name.
 const SEQUENCES: &str = "<sequences>";
@@ -189,7 +190,7 @@ fn summarize(letters: &[u8], summary: &mut Summary) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hash::{Kmers, Molecule, naive};
+    use crate::base::hash::{Kmers, Molecule, naive};
 
     fn params(text: &str) -> Params {
         text.parse().unwrap()

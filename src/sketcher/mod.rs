@@ -21,9 +21,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use crate::hash::Kmers;
-use crate::io::input;
-use crate::sequence::{Batch, Keep, Parser, Summary};
+use crate::base::hash::Kmers;
+use crate::base::io::input;
+use crate::formats::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result, Signature};
 pub(crate) use batches::Batches;
@@ -303,7 +303,7 @@ impl Sketcher {
     /// Warns if a whole file is not what it was taken for.
     fn review(&self, sample: &Sample, file: &Path, summary: &Summary) {
         if let Some(doubt) = checks::doubt(sample, summary) {
-            log::warn!("{}: {doubt}", crate::error::shown(file));
+            log::warn!("{}: {doubt}", crate::base::error::shown(file));
         }
     }
 }

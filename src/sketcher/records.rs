@@ -8,8 +8,8 @@ use super::pipeline::{Event, Work};
 use super::retention::Retention;
 use super::{Sample, Sketched, Sketcher, Tally};
 use crate::Result;
-use crate::hash::Kernel;
-use crate::sequence::{Batch, Keep, Parser, Summary};
+use crate::base::hash::Kernel;
+use crate::formats::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Params, Run, Runs, Sampling, Scaled};
 
 /// Part of a record, with every hash counted.

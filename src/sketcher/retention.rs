@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::io::names;
+use crate::base::io::names;
 use crate::sketch::{Params, Sketch};
 
 /// Repeats are a few percent of a bacterial genome. Of reads that cover it once, over half of the

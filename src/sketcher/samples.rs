@@ -7,9 +7,9 @@ use super::evidence::Collector;
 use super::pipeline::{Event, Work, lock};
 use super::retention::Retention;
 use super::{Only, Sample, Sketched, Sketcher, Tally};
-use crate::hash::Kernel;
-use crate::io::pipe;
-use crate::sequence::{Batch, Keep, Parser, Summary};
+use crate::base::hash::Kernel;
+use crate::base::io::pipe;
+use crate::formats::sequence::{Batch, Keep, Parser, Summary};
 use crate::{Error, Result};
 
 /// What the threads have gathered of one sample.

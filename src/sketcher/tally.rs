@@ -2,7 +2,7 @@
 
 use super::counter::Counter;
 use super::{Only, Sample};
-use crate::hash::{Hasher, Kernel, Molecule, SEPARATOR, Scan, Survivors};
+use crate::base::hash::{Hasher, Kernel, Molecule, SEPARATOR, Scan, Survivors};
 
 /// Letters hashed between looks at the threshold, which for a num sketch starts wide open.
 const STRIDE: usize = 32 << 10;

@@ -6,8 +6,8 @@ use proptest::test_runner::RngSeed;
 use tempfile::NamedTempFile;
 
 use super::*;
-use crate::compression::gzip;
-use crate::hash::naive;
+use crate::base::compression::gzip;
+use crate::base::hash::naive;
 
 fn file_of(bytes: &[u8]) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();
@@ -195,7 +195,8 @@ fn a_truncated_compressed_file_is_refused_unless_it_is_a_whole_shorter_file() {
             // The 28-byte BGZF end marker holds no data.
             let complete = |end: usize| {
                 cut == end
-                    || (crate::compression::bgzf::block_size(&whole).is_some() && cut + 28 == end)
+                    || (crate::base::compression::bgzf::block_size(&whole).is_some()
+                        && cut + 28 == end)
             };
             let expected = if complete(first.len()) {
                 reads[0].clone()

@@ -3,7 +3,7 @@
 
 use super::ani::{Pair, Size};
 use super::{share, similarity};
-use crate::hint::Hint;
+use crate::base::hint::Hint;
 use crate::sketch::{self, Params, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
 

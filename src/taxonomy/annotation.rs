@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Found, Lineage, OnMissing, Taxonomy};
 use crate::Result;
-use crate::io::table::{Row, Table};
-use crate::io::table_writer::{Style, TableWriter};
+use crate::base::io::table::{Row, Table};
+use crate::base::io::table_writer::{Style, TableWriter};
 
 /// The columns that may name a match, most likely first.
 const NAME_COLUMNS: [&str; 4] = ["name", "match_name", "ident", "accession"];

@@ -5,14 +5,14 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Conflicts, Lineage, Rank, SPECIES, Scheme, Taxonomy};
-use crate::compression::gzip;
-use crate::error::{InFile, tolerate};
-use crate::hint::Hint;
-use crate::index::Index;
-use crate::io::format::Format;
-use crate::io::output::{Destination, Pending, has_suffix};
-use crate::io::table_writer::{Style, TableWriter};
-use crate::io::text;
+use crate::base::compression::gzip;
+use crate::base::error::{InFile, tolerate};
+use crate::base::hint::Hint;
+use crate::base::io::format::Format;
+use crate::base::io::output::{Destination, Pending, has_suffix};
+use crate::base::io::table_writer::{Style, TableWriter};
+use crate::base::io::text;
+use crate::formats::index::Index;
 use crate::{Error, Result};
 
 /// The kinds of file that sourmash reads a taxonomy from.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::signature::manifest::ident;
+use crate::formats::signature::manifest::ident;
 
 /// An accession of NCBI, ENA, DDBJ or MGnify, up to the first digit of its version. Those of runs
 /// (`SRR1234567`) have another shape, and no versions: bins are often named after them.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Lineage;
-use crate::io::table::Table;
+use crate::base::io::table::Table;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Notices taxa whose names look alike, and would be counted apart by mistake.
 
 use super::{Lineage, Taxonomy};
-use crate::io::lookalikes;
+use crate::base::io::lookalikes;
 
 /// How many pairs the warning lists.
 const EXAMPLES: usize = 5;

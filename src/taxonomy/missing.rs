@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::results::SampleResult;
 use super::{Identifiers, Taxonomy};
-use crate::hint::Hint;
+use crate::base::hint::Hint;
 use crate::{Error, Result};
 
 /// How many genomes the message lists.

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::Habits;
-use crate::error::{shown, tolerate};
+use crate::base::error::{shown, tolerate};
+use crate::base::hint::Hint;
+use crate::base::io::table::{Row, Table};
+use crate::base::io::text;
 use crate::gather::Gathered;
-use crate::hint::Hint;
-use crate::io::table::{Row, Table};
-use crate::io::text;
 use crate::sketch::Ksize;
 use crate::{Error, Result};
 

@@ -6,9 +6,9 @@ use rusqlite::Connection;
 
 use super::placement::Placement;
 use super::{Conflicts, Rank, Scheme, Taxonomy};
-use crate::error::InFile;
-use crate::io::output::{Destination, Pending};
-use crate::io::sqlite::{self, NewDatabase};
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Pending};
+use crate::base::io::sqlite::{self, NewDatabase};
 use crate::{Error, Result};
 
 pub(crate) const NAME: &str = "sourmash_taxonomy";

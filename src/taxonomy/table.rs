@@ -5,8 +5,8 @@ use std::path::Path;
 use super::identifiers::without_gtdb_prefix;
 use super::placement::{self, Placement};
 use super::{Conflicts, Habits, Identifiers, Lineage, Rank, Scheme, Taxonomy};
-use crate::hint::Hint;
-use crate::io::table::{Row, Table};
+use crate::base::hint::Hint;
+use crate::base::io::table::{Row, Table};
 use crate::{Error, Result};
 
 /// sourmash's names for the column, and GTDB-Tk's.

@@ -179,7 +179,8 @@ fn a_sample_that_is_in_two_gather_files_is_refused_or_else_skipped() {
 #[test]
 fn an_annotation_replaces_the_lineages_of_an_earlier_one() {
     let text = "lineage,name\nold,b strain 7\nold,unknown\n";
-    let table = crate::io::table::Table::parse(Path::new("g.csv"), text.into(), &["name"]).unwrap();
+    let table =
+        crate::base::io::table::Table::parse(Path::new("g.csv"), text.into(), &["name"]).unwrap();
     let taxonomy = taxonomy();
     assert!(annotation::Annotation::new(&table, &taxonomy, OnMissing::Fail).is_err());
     let mut out = Vec::new();

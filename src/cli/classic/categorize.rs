@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::base::error::InFile;
+use crate::base::hint::Hint;
+use crate::base::io::output::{Pending, Plan};
+use crate::base::io::text;
 use crate::cli::args::{self, Kind};
 use crate::cli::{Outcome, terminal};
 use crate::collection::{Found, IfNone, Subset};
-use crate::error::InFile;
-use crate::hint::Hint;
-use crate::io::output::{Pending, Plan};
-use crate::io::text;
 use crate::report::search::{self as report, Category};
 use crate::{Collection, Error, Result, Search};
 

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, manner, progress, usage};
 use crate::collection::Subset;
-use crate::io::output::Plan;
 use crate::sbt::{self, TreeWriter, Tuning};
 use crate::{Collection, Result, Scaled};
 

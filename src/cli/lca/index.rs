@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::Columns;
+use crate::base::hint::Hint;
+use crate::base::io::output::Plan;
 use crate::cli::args::{self, Select};
 use crate::cli::{Outcome, usage};
-use crate::hint::Hint;
-use crate::io::output::Plan;
 use crate::lca::build::{Draft, Leftovers, Recipe, Unplaced};
 use crate::lca::sheet::{Cut, Sheet};
 use crate::lca::store::Form;

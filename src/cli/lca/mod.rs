@@ -8,7 +8,7 @@ mod rankinfo;
 use std::path::PathBuf;
 
 use super::{Outcome, args, progress};
-use crate::io::output::Plan;
+use crate::base::io::output::Plan;
 use crate::lca::Databases;
 use crate::lca::sheet::{Cut, Layout};
 use crate::{Collection, Scaled};

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Reading;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::{Outcome, args, progress, terminal, usage};
-use crate::io::output::{Pending, Plan};
 use crate::lca::votes::Votes;
 use crate::report::lca as report;
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Reading;
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, terminal};
-use crate::io::output::Plan;
 use crate::report::lca as report;
 
 /// Count the hashes of LCA databases by the rank of their taxon

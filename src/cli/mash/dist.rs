@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Options;
+use crate::base::io::output::Plan;
+use crate::base::io::text;
 use crate::cli::{Outcome, args, terminal};
-use crate::io::output::Plan;
-use crate::io::text;
 use crate::mash::{Dist, Reading};
 use crate::report::mash as report;
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Options;
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, progress, sketch, terminal};
-use crate::io::output::Plan;
 use crate::mash::{Mixture, Reading, Screen};
 use crate::report::mash as report;
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use super::args::{self, Thresholds};
 use super::progress::Bars;
 use super::{Outcome, report, sketch, terminal, usage};
-use crate::io::output::{Folder, Plan};
+use crate::base::io::output::{Folder, Plan};
 use crate::profile::model::Settings;
 use crate::profile::references::{Keeping, References};
 use crate::profile::run::Run;

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, usage};
-use crate::io::output::Plan;
 use crate::profile::references::{Given, References};
 use crate::profile::samples::Sample;
 use crate::profile::sampling::Asked;

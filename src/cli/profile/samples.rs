@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, usage};
-use crate::io::output::Plan;
 use crate::profile::samples::traits::Traits;
 use crate::profile::samples::{self, Sample};
 

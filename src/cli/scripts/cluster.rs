@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Cores;
+use crate::base::io::output::{Pending, Plan};
 use crate::branchwater::cluster::Clusters;
 use crate::cli::{Outcome, args};
-use crate::io::output::{Pending, Plan};
 
 const MEASURES: [&str; 5] = [
     "containment",

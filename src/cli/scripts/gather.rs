@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::Select;
 use crate::Result;
+use crate::base::io::output::{Pending, Plan, is_stream};
 use crate::branchwater::Input;
 use crate::branchwater::gather::{Job, SideFiles};
 use crate::cli::{Outcome, args, progress};
-use crate::io::output::{Pending, Plan, is_stream};
 
 #[derive(clap::Args)]
 pub(super) struct Common {

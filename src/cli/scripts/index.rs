@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::Select;
+use crate::base::io::format::Format;
+use crate::base::io::output::Plan;
 use crate::branchwater::Input;
 use crate::cli::{Outcome, args, progress, usage};
 use crate::collection::{IfNone, Subset, is_rocksdb};
 use crate::edit::{Change, copy};
-use crate::index::build::DEFAULT_MEMORY;
-use crate::io::format::Format;
-use crate::io::output::Plan;
+use crate::formats::index::build::DEFAULT_MEMORY;
 use crate::{Collection, Error, IndexBuilder, Sampling, indexer};
 
 /// Build lauter's index, which stands in for the plugin's RocksDB

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::Select;
+use crate::base::io::output::{Pending, Plan};
 use crate::branchwater::Input;
 use crate::branchwater::manysearch::Manysearch;
 use crate::branchwater::similarities::{Cutoff, Pairwise, Similarities};
 use crate::cli::{Outcome, args, progress, terminal};
-use crate::io::output::{Pending, Plan};
 
 #[derive(clap::Args)]
 pub(super) struct Common {

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::edit::load_abundances;
 use super::{OutputArgs, SignatureOutput};
+use crate::base::io::output::Plan;
 use crate::cli::Outcome;
 use crate::cli::args::Inputs;
 use crate::collection::query;
 use crate::edit::{Abundances, combine};
-use crate::io::output::Plan;
 use crate::{Result, Signature, Sketch};
 
 #[derive(clap::Args)]

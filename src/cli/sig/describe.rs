@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::base::io::output::Plan;
 use crate::cli::args::{Debug, Inputs, Kind};
 use crate::cli::{Outcome, progress, terminal};
 use crate::collection::query;
-use crate::io::output::Plan;
 use crate::report::signatures::{self as report, Inventory, Side};
 
 /// Show the name, parameters and size of each sketch

@@ -4,13 +4,13 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use super::{Containing, OutputArgs};
+use crate::base::io::output::{Plan, is_same_file};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, manner, usage};
 use crate::collection::IfNone;
 use crate::collection::query;
 use crate::collection::writer::in_place;
 use crate::edit::{Abundances, Change};
-use crate::io::output::{Plan, is_same_file};
 use crate::{Result, Sampling, Scaled};
 
 /// Give signatures a new name

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::OutputArgs;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::Outcome;
 use crate::cli::args::{self, Kind};
 use crate::collection::query;
-use crate::io::output::{Pending, Plan};
 use crate::mash::dump;
 
 /// Make signatures of Mash's sketches, as `mash info -d` prints them

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::base::io::output::Plan;
 use crate::cli::args::{self, Select};
 use crate::cli::{Outcome, usage};
 use crate::edit::combine;
-use crate::io::output::Plan;
 use crate::kmers::{Finder, OtherLetters};
 use crate::report::kmers::Files;
 use crate::report::percent;

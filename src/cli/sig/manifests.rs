@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::ManifestNeed;
 use crate::Result;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::args::{Debug, Inputs};
 use crate::cli::{Outcome, manner, progress, usage};
 use crate::collection::query;
 use crate::edit::listing::{NewManifest, Paths};
-use crate::io::output::{Pending, Plan};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Form {

@@ -14,11 +14,11 @@ use super::Outcome;
 use super::args::{self, Selected};
 use super::{manner, progress};
 use crate::Result;
+use crate::base::io::names::has_signature_name;
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset};
 use crate::edit::{Change, copy};
-use crate::io::names::has_signature_name;
-use crate::io::output::{Pending, Plan};
 pub(super) use exchange::ImportCsv;
 
 /// Inspect, select, combine and change signatures

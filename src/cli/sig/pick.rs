@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use regex::RegexBuilder;
 
 use super::{Containing, ManifestNeed, OutputArgs};
+use crate::base::io::input;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, terminal, usage};
 use crate::collection::{IfNone, Pattern};
 use crate::edit::listing::{self, NewManifest};
 use crate::edit::{Change, copy};
-use crate::io::input;
-use crate::io::output::{Pending, Plan};
 use crate::report::signatures as report;
 
 /// Join signatures into one file, or convert between containers

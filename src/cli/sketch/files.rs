@@ -4,14 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use super::Recipe;
+use crate::base::error::InFile;
+use crate::base::io::input;
+use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, manner, progress, usage};
 use crate::collection::writer::Target;
-use crate::error::InFile;
+use crate::formats::sequence::is_sequence_file;
 use crate::ingest::files::{Job, Unit};
 use crate::ingest::own_outputs;
-use crate::io::input;
-use crate::io::output::Plan;
-use crate::sequence::is_sequence_file;
 use crate::{Molecule, Params, Sketcher};
 
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::Sources;
+use crate::base::error::tolerate;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::Outcome;
 use crate::cli::manner::is_sourmash;
-use crate::error::tolerate;
-use crate::io::output::{Pending, Plan};
 use crate::taxonomy::annotation::{self, Annotation};
 use crate::{Error, Result};
 

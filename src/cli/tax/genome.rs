@@ -6,9 +6,9 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::{Reports, Sources, write_all};
+use crate::base::io::output::Plan;
 use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, args, usage};
-use crate::io::output::Plan;
 use crate::report::tax::genome::{Format, Report};
 use crate::taxonomy::results::SampleResult;
 use crate::{Criteria, Error, Taxonomy};

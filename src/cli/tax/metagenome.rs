@@ -6,10 +6,10 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::{Reports, Sources, write_all};
+use crate::base::io::input;
+use crate::base::io::output::{Destination, Plan};
 use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, usage};
-use crate::io::input;
-use crate::io::output::{Destination, Plan};
 use crate::report::tax::metagenome::{Format, Report, Settings, Weighting};
 
 /// Sum the gather results of metagenomes by taxon

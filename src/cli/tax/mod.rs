@@ -11,8 +11,8 @@ use std::path::PathBuf;
 
 use super::manner::is_sourmash;
 use super::{Outcome, args, usage};
-use crate::io::input;
-use crate::io::output::{Destination, Output, Pending, Plan, is_stream};
+use crate::base::io::input;
+use crate::base::io::output::{Destination, Output, Pending, Plan, is_stream};
 use crate::report::tax::Precision;
 use crate::taxonomy::results::{self, SampleResult};
 use crate::taxonomy::{Habits, Identifiers, Lingroup, OnMissing, Scheme};

@@ -6,10 +6,10 @@ use regex::RegexBuilder;
 
 use super::{Reading, load_taxonomy};
 use crate::Taxonomy;
+use crate::base::io::input;
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::manner::is_sourmash;
 use crate::cli::{Outcome, terminal, usage};
-use crate::io::input;
-use crate::io::output::{Pending, Plan};
 use crate::report::tax::census;
 use crate::taxonomy::contents::Pattern;
 use crate::taxonomy::files::{self, Storage};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::SystemTime;
 
-use crate::error::InFile;
+use crate::base::error::InFile;
 use crate::{Error, Result};
 
 /// Far below the usual limits, which are 256 on macOS and 1,024 on Linux.

@@ -4,8 +4,8 @@
 use std::cell::Cell;
 use std::io::{self, Read};
 
-use crate::compression::{self, WholeInflater};
-use crate::stream::read_fully;
+use crate::base::compression::{self, WholeInflater};
+use crate::base::stream::read_fully;
 
 /// The largest file that is read whole. Gzipped, that is a sketch of about 60,000 hashes.
 const MOST_STORED: u64 = 512 << 10;

@@ -7,10 +7,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::{Container, Each, Kind, inflated};
-use crate::error::{InFile, bad_data};
-use crate::io::input;
-use crate::signature::manifest::ident;
-use crate::signature::{Record, Signature, json};
+use crate::base::error::{InFile, bad_data};
+use crate::base::io::input;
+use crate::formats::signature::manifest::ident;
+use crate::formats::signature::{Record, Signature, json};
 use crate::sketch::Md5;
 use crate::{Error, Result};
 

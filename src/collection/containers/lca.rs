@@ -8,8 +8,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Container, Each, Kind};
-use crate::hash::Molecule;
-use crate::signature::{Record, Signature};
+use crate::base::hash::Molecule;
+use crate::formats::signature::{Record, Signature};
 use crate::sketch::{Params, Sampling, Sketch};
 use crate::{Error, Result};
 

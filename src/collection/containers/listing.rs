@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketch::{Md5, Params};
 
 /// Many short texts, end to end.

@@ -16,8 +16,8 @@ use std::collections::HashMap;
 
 pub(super) use self::zip::Zip;
 use crate::Result;
-use crate::index::Index;
-use crate::signature::{Record, Signature};
+use crate::formats::index::Index;
+use crate::formats::signature::{Record, Signature};
 pub(super) use json::{JsonFile, read_bounded};
 #[cfg(feature = "sqlite")]
 pub(super) use sqlite::SqliteSketches;

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::{Container, Each, Kind};
 use crate::Result;
-use crate::index::Index;
-use crate::signature::Record;
+use crate::formats::index::Index;
+use crate::formats::signature::Record;
 
 impl Container for Index {
     fn kind(&self) -> Kind {

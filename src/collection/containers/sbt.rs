@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{Container, Each, JsonFile, Kind};
 use crate::Result;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 
 /// What a tree's JSON says.
 pub(in crate::collection) struct Tree {

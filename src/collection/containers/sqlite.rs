@@ -8,9 +8,9 @@ use rusqlite::Connection;
 
 use super::handle::Handle;
 use super::{Container, Each, Kind};
-use crate::error::InFile;
-use crate::io::sqlite;
-use crate::signature::{Record, Signature};
+use crate::base::error::InFile;
+use crate::base::io::sqlite;
+use crate::formats::signature::{Record, Signature};
 use crate::sketch::Sketch;
 use crate::{Error, Result};
 

@@ -14,10 +14,10 @@ use super::handle::Handle;
 use super::json::{Listed, read_bounded};
 use super::listing::{Manifest, Rows, Texts};
 use super::{Container, Each, Kind, MANIFEST_MEMBER, sbt};
-use crate::error::{InFile, bad_data};
-use crate::io::names::has_signature_name;
-use crate::io::text;
-use crate::signature::{Record, manifest};
+use crate::base::error::{InFile, bad_data};
+use crate::base::io::names::has_signature_name;
+use crate::base::io::text;
+use crate::formats::signature::{Record, manifest};
 use crate::{Error, Result};
 
 type Archive = ZipArchive<FileReader>;

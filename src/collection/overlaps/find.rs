@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Hit, Overlaps, SCANNED, Store, Threshold};
 use crate::collection::{Census, Collection, Found, Locator, Selection};
-use crate::index::Index;
+use crate::formats::index::Index;
 use crate::sketch::{Counters, Lookup, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
 

@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 
 use super::Locator;
 use crate::Result;
-use crate::index::{Index, Postings};
-use crate::signature::Record;
+use crate::formats::index::{Index, Postings};
+use crate::formats::signature::Record;
 use crate::sketch::{Counters, Holders, Lookup, Sampling, Scaled, Sketch};
 use crate::stats::ani::{Pair, Size};
 pub(crate) use find::Request;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::twin_suffix;
 use crate::Result;
-use crate::io::output::{Folder, Output, Pending};
+use crate::base::io::output::{Folder, Output, Pending};
 use crate::sketch::Md5;
 
 pub(super) struct DirectoryWriter {

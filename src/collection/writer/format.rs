@@ -5,10 +5,10 @@
 
 use std::path::Path;
 
-use crate::compression::gzip;
-use crate::index::build;
-use crate::io::output::has_suffix;
-use crate::signature::{Record, Signature, json};
+use crate::base::compression::gzip;
+use crate::base::io::output::has_suffix;
+use crate::formats::index::build;
+use crate::formats::signature::{Record, Signature, json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {

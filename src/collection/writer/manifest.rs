@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::error::InFile;
-use crate::io::output::{Destination, Output, Pending};
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Output, Pending};
 #[cfg(feature = "sqlite")]
-use crate::io::sqlite::NewDatabase;
-use crate::signature::Record;
+use crate::base::io::sqlite::NewDatabase;
+use crate::formats::signature::Record;
 #[cfg(feature = "sqlite")]
-use crate::signature::manifest;
-use crate::signature::manifest::CsvWriter;
+use crate::formats::signature::manifest;
+use crate::formats::signature::manifest::CsvWriter;
 
 enum Sink {
     Csv(Box<CsvWriter<Output>>),

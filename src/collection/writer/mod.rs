@@ -12,10 +12,10 @@ mod zip;
 use std::path::{Path, PathBuf};
 
 use super::{Collection, Found, Selection};
-use crate::error::InFile;
-use crate::index::build::{self, Builder};
-use crate::io::output::{Output, Pending, Plan, is_stream};
-use crate::signature::Signature;
+use crate::base::error::InFile;
+use crate::base::io::output::{Output, Pending, Plan, is_stream};
+use crate::formats::index::build::{self, Builder};
+use crate::formats::signature::Signature;
 use crate::{Error, Result};
 use format::Item;
 pub(crate) use format::{Encoded, Format, gzipped_json};

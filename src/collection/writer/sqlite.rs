@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::error::InFile;
-use crate::io::output::{Destination, Pending};
-use crate::io::sqlite::NewDatabase;
-use crate::signature::{Signature, manifest};
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Pending};
+use crate::base::io::sqlite::NewDatabase;
+use crate::formats::signature::{Signature, manifest};
 use crate::sketch::Scaled;
 use crate::{Error, Result};
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Format;
 use crate::Result;
-use crate::io::output::{Destination, Folder, Plan};
+use crate::base::io::output::{Destination, Folder, Plan};
 
 #[derive(Clone)]
 pub(crate) enum Target {

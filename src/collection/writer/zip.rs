@@ -8,12 +8,12 @@ use flate2::write::DeflateEncoder;
 
 use super::twin_suffix;
 use crate::Result;
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Output};
+use crate::base::io::zip_writer::{self, Member};
 use crate::collection::containers::MANIFEST_MEMBER;
-use crate::error::InFile;
-use crate::io::output::{Destination, Output};
-use crate::io::zip_writer::{self, Member};
-use crate::signature::Record;
-use crate::signature::manifest::CsvWriter;
+use crate::formats::signature::Record;
+use crate::formats::signature::manifest::CsvWriter;
 use crate::sketch::Md5;
 
 pub(super) struct ZipWriter {

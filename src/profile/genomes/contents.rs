@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::io::foreign::Foreign;
-use crate::io::format::Format;
-use crate::io::names::has_signature_name;
-use crate::io::{input, names};
+use crate::base::io::foreign::Foreign;
+use crate::base::io::format::Format;
+use crate::base::io::names::has_signature_name;
+use crate::base::io::{input, names};
 use crate::profile::cache::Note;
 
 /// Words in the names of files of genes or transcripts: NCBI's `cds_from_genomic.fna` and `rna.fna`,

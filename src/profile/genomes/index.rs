@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::naming::GenomeFile;
 use super::records;
+use crate::base::hint::Hint;
+use crate::base::io::names::some_of;
+use crate::base::io::output::{Pending, Plan};
 use crate::collection::writer::{Encoded, Format, Target, Writer};
-use crate::hint::Hint;
-use crate::io::names::some_of;
-use crate::io::output::{Pending, Plan};
 use crate::profile::cache::{Note, Origin, Slot};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use crate::Taxonomy;
-use crate::io::names::stem;
+use crate::base::io::names::stem;
 
 /// A FASTA file of references.
 pub(crate) struct GenomeFile {

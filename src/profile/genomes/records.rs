@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::Taxonomy;
-use crate::io::{input, text, unicode};
+use crate::base::io::{input, text, unicode};
 
 /// More than the largest bacterial chromosome. A longer first record is a chromosome of a eukaryote.
 const MOST_BYTES: u64 = 20 << 20;

@@ -8,10 +8,10 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::contents::Content;
 use super::naming::GenomeFile;
+use crate::base::io::format::Format;
+use crate::base::io::names::has_signature_name;
+use crate::base::io::{input, names, text};
 use crate::collection::{MAX_NESTING, is_rocksdb};
-use crate::io::format::Format;
-use crate::io::names::has_signature_name;
-use crate::io::{input, names, text};
 use crate::{Error, Result};
 
 /// The references of a run.

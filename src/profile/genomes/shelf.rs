@@ -7,9 +7,9 @@ use walkdir::WalkDir;
 
 use super::contents::is_named_as_genes;
 use super::naming::assembly_accession;
-use crate::io::{input, names, text};
-use crate::sequence::is_sequence_file;
-use crate::signature::Record;
+use crate::base::io::{input, names, text};
+use crate::formats::sequence::is_sequence_file;
+use crate::formats::signature::Record;
 use crate::taxonomy::Identifiers;
 use crate::{Error, Result};
 

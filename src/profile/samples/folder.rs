@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::mates;
-use crate::error::InFile;
-use crate::io::foreign::Foreign;
-use crate::io::format::Format;
-use crate::io::{input, names};
+use crate::base::error::InFile;
+use crate::base::io::foreign::Foreign;
+use crate::base::io::format::Format;
+use crate::base::io::{input, names};
 use crate::{Error, Result};
 
 pub(super) fn name(folder: &Path) -> String {

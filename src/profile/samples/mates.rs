@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::io::names::stem;
-use crate::io::{input, text};
+use crate::base::io::names::stem;
+use crate::base::io::{input, text};
 
 const SEPARATORS: [char; 3] = ['_', '.', '-'];
 

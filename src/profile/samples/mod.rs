@@ -8,8 +8,8 @@ pub(crate) mod traits;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::io::format::Format;
-use crate::io::{input, lookalikes, names};
+use crate::base::io::format::Format;
+use crate::base::io::{input, lookalikes, names};
 use crate::{Error, Result};
 pub(crate) use mates::same_fragment;
 pub(crate) use sheet::read as read_sheet;

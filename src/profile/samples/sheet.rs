@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::traits::Traits;
 use super::{Sample, folder, mates, objection};
-use crate::io::table::{Row, Table};
-use crate::io::{input, names};
-use crate::sequence::is_sequence_file;
+use crate::base::io::table::{Row, Table};
+use crate::base::io::{input, names};
+use crate::formats::sequence::is_sequence_file;
 use crate::{Error, Result};
 
 const FIRST: [&str; 2] = ["fastq_1", "short_reads_1"];

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::sheet;
 use crate::Result;
-use crate::error::shown;
-use crate::io::table::{Row, Table};
+use crate::base::error::shown;
+use crate::base::io::table::{Row, Table};
 
 /// The column of names in our sheets and nf-core's, and in those of QIIME and the like.
 const NAME: [&str; 4] = ["sample", "sample_id", "sample-id", "SampleID"];

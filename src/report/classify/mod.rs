@@ -6,9 +6,9 @@ mod taxa;
 use std::collections::BTreeMap;
 
 use super::kreport;
+use crate::base::io::output::{Bulk, Destination, Pending};
+use crate::base::io::text::printable;
 use crate::classify::{Counts, Prepared, Wanted};
-use crate::io::output::{Bulk, Destination, Pending};
-use crate::io::text::printable;
 use crate::stats::share;
 use crate::{ReadCall, Result};
 pub(crate) use rows::Layout;

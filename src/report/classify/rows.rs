@@ -3,10 +3,10 @@
 
 use super::taxa::Taxa;
 use crate::ReadCall;
+use crate::base::io::table_writer::inert;
+use crate::base::io::text;
 use crate::classify::{Node, Place, Tree};
-use crate::io::table_writer::inert;
-use crate::io::text;
-use crate::signature::manifest::ident;
+use crate::formats::signature::manifest::ident;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::Lineage;
 use crate::classify::Tree;
+use crate::formats::signature::manifest::ident;
 use crate::profile::tree::{self, Amount, Node};
-use crate::signature::manifest::ident;
 use crate::taxonomy::SPECIES;
 
 /// The lineage of each place.

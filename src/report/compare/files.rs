@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::Pairs;
+use crate::base::hint::Hint;
+use crate::base::io::npy;
+use crate::base::io::output::{Destination, Output, Pending};
 use crate::compare::cluster::Matrix;
 use crate::compare::{Comparison, Measure, Row};
-use crate::hint::Hint;
-use crate::io::npy;
-use crate::io::output::{Destination, Output, Pending};
 use crate::report::picture::heatmap;
 use crate::{Error, Result};
 

@@ -8,10 +8,10 @@ use std::io::{self, Write};
 
 use super::clipped;
 use crate::Metric;
+use crate::base::io::table_writer::{Style, TableWriter, cells, write_float};
+use crate::base::io::text::printable;
 use crate::compare::cluster::Matrix;
 use crate::compare::{Comparison, Measure, Origin, Row};
-use crate::io::table_writer::{Style, TableWriter, cells, write_float};
-use crate::io::text::printable;
 pub(crate) use files::Files;
 
 /// The room for a row's number and label in sourmash's printed matrix.

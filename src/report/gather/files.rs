@@ -2,12 +2,12 @@
 
 use super::{QueryReport, ties_csv};
 use crate::Result;
+use crate::base::io::output::{Destination, Folder, Pending};
 use crate::collection::overlaps::Overlaps;
 use crate::collection::writer::{self, Target};
 use crate::collection::{Collection, query};
 use crate::gather::Gathered;
 use crate::gather::parts::{Split, unassigned};
-use crate::io::output::{Destination, Folder, Pending};
 
 /// The outputs about all the genomes that reach the threshold.
 #[derive(Clone, Default)]

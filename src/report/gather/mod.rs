@@ -7,10 +7,10 @@ mod tests;
 use std::io::{self, Write};
 
 use super::{base_pairs, clipped_label, percent};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::collection::overlaps::Overlaps;
+use crate::formats::signature::Signature;
 use crate::gather::{Gathered, Match};
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::signature::Signature;
 use crate::stats::ani::Pair;
 use crate::{Sampling, Scaled};
 pub(crate) use files::{GatherFiles, PrefetchFiles};

@@ -3,7 +3,7 @@
 use super::matrix::{Matrix, Values};
 use super::{biom, cami_profile, genomes, metaphlan, samples, wide};
 use crate::Result;
-use crate::io::output::{Destination, Folder, Pending};
+use crate::base::io::output::{Destination, Folder, Pending};
 use crate::profile::run::Finished;
 use crate::profile::study::Study;
 use crate::profile::tree;

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 
-use crate::io::table_writer::{inert, write_general};
+use crate::base::io::table_writer::{inert, write_general};
 use crate::profile::study::{Finding, Reference, Sample, Study};
 use crate::profile::tree::estimated_reads;
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::matrix::{Matrix, Values, line};
 use crate::Lineage;
-use crate::io::table_writer::inert;
+use crate::base::io::table_writer::inert;
 use crate::taxonomy::{SPECIES, without_rank_prefix};
 
 /// MetaPhlAn's letters for the ranks down to species, and for the genome below that.

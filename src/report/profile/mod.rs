@@ -12,7 +12,7 @@ mod wide;
 
 use std::io::{self, Write};
 
-use crate::io::table_writer::{Cell, Style, cells, general, write_table};
+use crate::base::io::table_writer::{Cell, Style, cells, general, write_table};
 use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
 use crate::profile::study::Study;

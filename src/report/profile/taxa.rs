@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::io::table_writer::Cell;
-use crate::io::text::printable;
+use crate::base::io::table_writer::Cell;
+use crate::base::io::text::printable;
 use crate::profile::result::Profile;
 use crate::profile::tree::Node;
 use crate::report::cami;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::matrix::{GenomeRow, Matrix, Values, labels, line};
-use crate::io::table_writer::write_general;
+use crate::base::io::table_writer::write_general;
 use crate::taxonomy::Rank;
 
 const GENOME_COLUMNS: [&str; 3] = ["name", "md5", "lineage"];

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use crate::Result;
+use crate::base::error::InFile;
+use crate::base::io::output::{Destination, Output, Pending};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::text::printable;
 use crate::collection::{Found, IfNone, Subset};
-use crate::error::InFile;
-use crate::io::output::{Destination, Output, Pending};
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::io::text::printable;
-use crate::signature::{Record, Signature};
+use crate::formats::signature::{Record, Signature};
 
 const COLUMNS: &str = "signature_file md5 ksize moltype num scaled n_hashes seed with_abundance \
     name filename license sum_hashes";

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::Result;
+use crate::base::io::text::printable;
 use crate::collection::{Collection, Selection};
-use crate::io::text::printable;
-use crate::signature::Record;
+use crate::formats::signature::Record;
 use crate::sketch::Params;
 
 /// The fields are those of sourmash's JSON.

@@ -6,7 +6,7 @@ mod overlap;
 
 use std::path::PathBuf;
 
-use crate::io::text::printable;
+use crate::base::io::text::printable;
 pub(crate) use description::describe;
 pub(crate) use inventory::Inventory;
 pub(crate) use overlap::{Overlap, Side};

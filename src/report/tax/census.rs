@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::io::table_writer::{Style, cells, write_table};
+use crate::base::io::table_writer::{Style, cells, write_table};
 use crate::taxonomy::contents::{Census, RankSize};
 
 pub(crate) fn csv(sink: impl Write, census: &Census) -> io::Result<()> {

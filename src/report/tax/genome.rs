@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Precision, SUMMARY_COLUMNS, Slice, human_columns, krona, summary_cells};
-use crate::io::table_writer::{Style, TableWriter, cells};
-use crate::io::text::printable;
+use crate::base::io::table_writer::{Style, TableWriter, cells};
+use crate::base::io::text::printable;
 use crate::taxonomy::classification::Status;
 use crate::taxonomy::files;
 use crate::taxonomy::results::SampleResult;

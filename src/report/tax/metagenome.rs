@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
 use super::{Precision, RANK_CODES, SUMMARY_COLUMNS, Slice, human_columns, krona, summary_cells};
-use crate::hint::Hint;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::io::text::printable;
+use crate::base::hint::Hint;
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::text::printable;
 use crate::report::cami;
 use crate::taxonomy::results::SampleResult;
 use crate::taxonomy::summary::Summary;

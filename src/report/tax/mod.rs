@@ -9,8 +9,8 @@ mod tests;
 use std::io::{self, Write};
 
 use super::percent;
-use crate::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::io::text::printable;
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::text::printable;
 use crate::taxonomy::results::SampleResult;
 use crate::taxonomy::{Lineage, Taxon};
 

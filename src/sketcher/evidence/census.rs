@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::hash::is_base;
+use crate::base::hash::is_base;
 use crate::stats::share;
 
 /// One read in this many is looked at. An odd number takes interleaved mates in turn.

@@ -8,8 +8,8 @@ use super::census::{self, Census};
 use super::samples::{MOST_READINGS, MOST_SIGHTINGS, prune_readings, prune_sightings};
 use super::{Evidence, FileFacts, Flank, LONG_CONTIG, LONG_READ, Reading, Sighting, Totals, mix};
 use crate::Params;
-use crate::hash::complement;
-use crate::sequence::{Batch, Read, STRETCH, Summary};
+use crate::base::hash::complement;
+use crate::formats::sequence::{Batch, Read, STRETCH, Summary};
 use crate::sketcher::pipeline::lock;
 use crate::sketcher::tally::Located;
 

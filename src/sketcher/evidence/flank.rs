@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::hash::is_base;
+use crate::base::hash::is_base;
 
 const MOST_BASES: u32 = 24;
 /// After a difference, this many bases decide whether the two flanks are still the same sequence.

@@ -65,7 +65,7 @@ pub(crate) struct Totals {
     pub in_long_contigs: u64,
 }
 
-/// A survivor on a read. Each [stretch](crate::sequence::STRETCH) of a very long record counts as a read.
+/// A survivor on a read. Each [stretch](crate::formats::sequence::STRETCH) of a very long record counts as a read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Sighting {
     /// A hash of the read's length and survivors. Exact duplicates share it, and are kept once.
@@ -73,7 +73,7 @@ pub(crate) struct Sighting {
     /// Where the k-mer ends on the read.
     pub offset: u16,
     pub hash: u64,
-    /// The read's [quality](crate::sequence::Read::quality).
+    /// The read's [quality](crate::formats::sequence::Read::quality).
     pub quality: u16,
 }
 
@@ -86,7 +86,7 @@ pub(crate) struct Reading {
     pub record: u64,
     /// Where the k-mer starts on the read.
     pub offset: u32,
-    /// The read's [length](crate::sequence::Read::length).
+    /// The read's [length](crate::formats::sequence::Read::length).
     pub length: u32,
     /// Whether the read has the reverse complement of the k-mer that was hashed.
     pub reverse: bool,

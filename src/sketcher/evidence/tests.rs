@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use super::samples::{MOST_READINGS, MOST_SIGHTINGS};
 use super::*;
 use crate::Sketcher;
-use crate::hash::complement;
+use crate::base::hash::complement;
 use crate::sketcher::{Sample, Sketched};
 
 fn random(rng: &mut fastrand::Rng, length: usize) -> String {

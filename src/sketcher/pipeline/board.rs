@@ -9,7 +9,7 @@ use super::Inflate;
 use super::file::Baton;
 use super::results::{self, Inbox, Outbox};
 use super::waiting::{Patience, lock};
-use crate::compression::gzip::{Ahead, Span};
+use crate::base::compression::gzip::{Ahead, Span};
 
 pub(super) enum Duty<T> {
     /// Start the file with this index, and go on as with `Read`.

@@ -6,8 +6,8 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::results::{Ending, Outbox};
 use super::waiting::{Patience, lock};
-use crate::compression::gzip::Checks;
-use crate::sequence::{Parser, Source, Summary};
+use crate::base::compression::gzip::Checks;
+use crate::formats::sequence::{Parser, Source, Summary};
 use crate::{Error, Result};
 
 /// The right to read a file's next chunk, which threads pass to one another.

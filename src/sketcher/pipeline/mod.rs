@@ -8,7 +8,7 @@
 //! 3. It hashes the sequences, while others read, parse and hash the next chunks.
 //! 4. The calling thread collects the [`results`], file by file.
 //!
-//! Threads that this leaves idle [inflate](crate::compression::gzip::pieces) later parts of gzip files.
+//! Threads that this leaves idle [inflate](crate::base::compression::gzip::pieces) later parts of gzip files.
 
 mod board;
 mod file;
@@ -21,7 +21,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::mpsc::channel;
 
-use crate::sequence::{Batch, Parser, Summary};
+use crate::formats::sequence::{Batch, Parser, Summary};
 use crate::{Error, Result};
 use board::Board;
 pub(super) use waiting::lock;

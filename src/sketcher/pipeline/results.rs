@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 
 use super::Event;
 use crate::Result;
-use crate::sequence::Summary;
+use crate::formats::sequence::Summary;
 
 /// The place of one chunk's outputs. It may be dropped unfilled.
 pub(super) type Promise<T> = Sender<T>;

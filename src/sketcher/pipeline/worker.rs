@@ -8,8 +8,8 @@ use super::board::{Board, Duty};
 use super::file::{Baton, OpenFile};
 use super::results::Promise;
 use super::{Pipeline, Work};
-use crate::error::{InFile, shown};
-use crate::sequence::{Batch, Chunk, Source};
+use crate::base::error::{InFile, shown};
+use crate::formats::sequence::{Batch, Chunk, Source};
 use crate::{Error, Result};
 
 /// What the working threads share.

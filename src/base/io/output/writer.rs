@@ -1,0 +1,188 @@
+//! One output while it is being written.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::Path;
+
+use super::compressor::{Codec, Compressor};
+use super::destination::explain_folder;
+use super::pending::Staged;
+use super::stream::Stream;
+use super::{Destination, Hidden, Pending, folder_of, system};
+use crate::Result;
+use crate::base::error::InFile;
+
+const BUFFER: usize = 64 << 10;
+
+enum Sink {
+    File(File, Staged),
+    Stream(Stream),
+}
+
+impl Sink {
+    fn open(destination: &Destination) -> Result<Self> {
+        let path = destination.path();
+        if destination.is_stream() {
+            return Stream::open(destination).map(Self::Stream).in_file(path);
+        }
+        let target = destination.target()?;
+        let (file, hidden) = Hidden::create_in(folder_of(target))
+            .map_err(explain_folder)
+            .in_file(path)?;
+        if let Ok(earlier) = target.metadata() {
+            // Some file systems have no permissions to copy.
+            drop(file.set_permissions(earlier.permissions()));
+        }
+        Ok(Self::File(
+            file,
+            Staged {
+                hidden,
+                destination: destination.clone(),
+            },
+        ))
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file, _) => file.write(bytes),
+            Self::Stream(stream) => stream.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file, _) => file.flush(),
+            Self::Stream(stream) => stream.flush(),
+        }
+    }
+}
+
+/// A file or stream being written. Dropping it discards a file.
+pub(crate) struct Output {
+    sink: BufWriter<Sink>,
+    compressor: Option<Box<Compressor>>,
+    destination: Destination,
+}
+
+impl Output {
+    /// An output that is compressed as its name says.
+    pub fn create(destination: &Destination) -> Result<Self> {
+        let path = destination.path();
+        let compressor = Codec::promised_by(path)
+            .map(Compressor::new)
+            .transpose()
+            .in_file(path)?;
+        Ok(Self {
+            compressor: compressor.map(Box::new),
+            ..Self::create_precompressed(destination)?
+        })
+    }
+
+    /// An output for bytes that have the compression of its name already.
+    pub fn create_precompressed(destination: &Destination) -> Result<Self> {
+        let sink = BufWriter::with_capacity(BUFFER, Sink::open(destination)?);
+        Ok(Self {
+            sink,
+            compressor: None,
+            destination: destination.clone(),
+        })
+    }
+
+    /// An output that is written out of order, through [`Self::hidden_path`] or [`Self::overwrite_start`].
+    pub fn create_plain_file(destination: &Destination) -> Result<Self> {
+        destination.require_plain_file()?;
+        Self::create(destination)
+    }
+
+    /// Writes bytes, and names the file if that fails.
+    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_all(bytes).in_file(self.destination.path())
+    }
+
+    /// Where the bytes are until they are committed, for writers that need a path.
+    pub fn hidden_path(&self) -> io::Result<&Path> {
+        match self.sink.get_ref() {
+            Sink::File(_, staged) => Ok(staged.hidden.path()),
+            Sink::Stream(_) => Err(io::ErrorKind::NotSeekable.into()),
+        }
+    }
+
+    /// Lets the disk work on a large file while the rest is made, so that committing waits less.
+    pub fn start_syncing(&self) {
+        if let Sink::File(file, _) = self.sink.get_ref() {
+            system::start_syncing(file);
+        }
+    }
+
+    /// Fills in a header, as the last write.
+    pub fn overwrite_start(&mut self, header: &[u8]) -> io::Result<()> {
+        self.sink.flush()?;
+        let Sink::File(file, _) = self.sink.get_mut() else {
+            return Err(io::ErrorKind::NotSeekable.into());
+        };
+        file.rewind()?;
+        file.write_all(header)
+    }
+
+    pub fn finish(self) -> Result<Pending> {
+        let Self {
+            mut sink,
+            compressor,
+            destination,
+        } = self;
+        let path = destination.path();
+        if let Some(compressor) = compressor {
+            compressor.finish(&mut sink).in_file(path)?;
+        }
+        sink.flush().in_file(path)?;
+        let (Sink::File(file, staged), _) = sink.into_parts() else {
+            return Ok(Pending::default());
+        };
+        system::close(file).in_file(path)?;
+        Ok(Pending::of_file(staged))
+    }
+}
+
+/// The short way to an output: create it, write it and finish it in one call.
+impl Pending {
+    /// Writes one more file.
+    pub fn write(
+        &mut self,
+        to: &Destination,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut output = Output::create(to)?;
+        let written = content(&mut output).in_file(to.path());
+        match written.and_then(|()| output.finish()) {
+            // The reader of a pipe has seen enough, which does not decide how the run ends.
+            Err(error) if error.is_closed_pipe() => Ok(()),
+            outcome => outcome.map(|pending| self.add(pending)),
+        }
+    }
+
+    /// Writes one more file, if it was asked for.
+    pub fn write_if(
+        &mut self,
+        to: &Option<Destination>,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<()> {
+        to.as_ref().map_or(Ok(()), |to| self.write(to, content))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.compressor {
+            Some(compressor) => compressor
+                .write(bytes, &mut self.sink)
+                .map(|()| bytes.len()),
+            None => self.sink.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
