@@ -52,7 +52,6 @@
 )]
 
 mod base;
-mod branchwater;
 mod classify;
 /// The `lauter` command. It is no part of the library's API.
 #[cfg(feature = "cli")]
@@ -60,22 +59,16 @@ mod classify;
 pub mod cli;
 mod collection;
 mod compare;
+#[cfg(feature = "cli")]
+mod compat;
 mod dereplicate;
-mod edit;
 mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod gather;
-mod indexer;
-mod ingest;
-mod kmers;
-mod lca;
-mod mash;
-mod ordination;
 mod profile;
 mod report;
-mod sbt;
 mod search;
 mod sketch;
 mod sketcher;
@@ -86,11 +79,11 @@ pub use base::error::{Error, ErrorKind, Place, Result};
 pub use base::hash::Molecule;
 pub use classify::{ReadCall, ReadClassifier};
 pub use collection::Collection;
+pub use collection::indexer::{IndexBuilder, verify_index};
 pub use collection::writer::save;
 pub use compare::{Compare, Compared};
 pub use formats::signature::Signature;
 pub use gather::{Gather, Gathered, Match};
-pub use indexer::{IndexBuilder, verify_index};
 pub use profile::Profiler;
 pub use profile::caveats::{Limit, SampleKind};
 pub use profile::result::{Genome, Profile};

@@ -6,11 +6,12 @@ use super::args::{self, Select, Selected};
 use super::classic::tree::{self, Tree, TuningFlags};
 use super::{Outcome, manner, progress, usage};
 use crate::base::io::output::{Destination, Plan, has_suffix};
+use crate::collection::edit::{Change, Uniform, copy};
+use crate::collection::indexer::{self, LEAST_MEMORY};
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset};
-use crate::edit::{Change, Uniform, copy};
-use crate::indexer::{self, LEAST_MEMORY};
-use crate::{Collection, IndexBuilder, Sampling, Scaled, sbt};
+use crate::compat::sbt;
+use crate::{Collection, IndexBuilder, Sampling, Scaled};
 
 const TAXONOMY_NEEDS_INDEX: &str = "only a .lauter index can hold a taxonomy";
 

@@ -2,6 +2,7 @@
 
 mod argparse;
 mod args;
+mod branchwater;
 #[cfg(unix)]
 mod bus_error;
 mod classic;
@@ -23,7 +24,6 @@ mod profile;
 mod progress;
 mod query;
 mod report;
-mod scripts;
 mod search;
 mod sig;
 #[cfg(unix)]
@@ -101,7 +101,7 @@ enum Command {
     Completions(manual::Completions),
     Man(manual::Man),
     #[command(hide = true, alias = "ext")]
-    Scripts(scripts::Args),
+    Scripts(branchwater::Args),
     #[command(hide = true)]
     Compute(classic::compute::Args),
     #[command(subcommand, hide = true)]

@@ -2,6 +2,9 @@
 
 mod census;
 mod containers;
+pub(crate) mod edit;
+pub(crate) mod indexer;
+pub(crate) mod ingest;
 mod open;
 pub(crate) mod overlaps;
 mod picklist;

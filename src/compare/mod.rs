@@ -7,6 +7,7 @@
 pub(crate) mod cluster;
 mod intersections;
 mod members;
+pub(crate) mod ordination;
 pub(crate) mod overlapping;
 mod rows;
 pub(crate) mod saved;

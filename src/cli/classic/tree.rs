@@ -7,7 +7,7 @@ use clap::value_parser;
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, manner, progress, usage};
 use crate::collection::Subset;
-use crate::sbt::{self, TreeWriter, Tuning};
+use crate::compat::sbt::{self, TreeWriter, Tuning};
 use crate::{Collection, Result, Scaled};
 
 #[derive(clap::Args, Default)]

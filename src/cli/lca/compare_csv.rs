@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Columns;
 use crate::cli::{Outcome, terminal};
-use crate::lca::sheet::{Cut, Layout, Sheet};
-use crate::report::lca as report;
+use crate::compat::lca::report;
+use crate::compat::lca::sheet::{Cut, Layout, Sheet};
 
 /// List the genomes whose classification differs from a table of lineages
 ///

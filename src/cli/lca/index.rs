@@ -7,10 +7,10 @@ use crate::base::hint::Hint;
 use crate::base::io::output::Plan;
 use crate::cli::args::{self, Select};
 use crate::cli::{Outcome, usage};
-use crate::lca::build::{Draft, Leftovers, Recipe, Unplaced};
-use crate::lca::sheet::{Cut, Sheet};
-use crate::lca::store::Form;
-use crate::report::lca as report;
+use crate::compat::lca::build::{Draft, Leftovers, Recipe, Unplaced};
+use crate::compat::lca::report;
+use crate::compat::lca::sheet::{Cut, Sheet};
+use crate::compat::lca::store::Form;
 use crate::{Molecule, Params, Scaled};
 
 /// Build an LCA database from sketches and a table of their lineages

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use super::{Outcome, args, progress};
 use crate::base::io::output::Plan;
-use crate::lca::Databases;
-use crate::lca::sheet::{Cut, Layout};
+use crate::compat::lca::Databases;
+use crate::compat::lca::sheet::{Cut, Layout};
 use crate::{Collection, Scaled};
 
 /// Build and use sourmash's lowest-common-ancestor databases

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::Reading;
 use crate::base::io::output::{Pending, Plan};
 use crate::cli::{Outcome, args, progress, terminal, usage};
-use crate::lca::votes::Votes;
-use crate::report::lca as report;
+use crate::compat::lca::report;
+use crate::compat::lca::votes::Votes;
 
 /// What both commands take.
 #[derive(clap::Args)]

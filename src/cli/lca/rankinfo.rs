@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Reading;
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, terminal};
-use crate::report::lca as report;
+use crate::compat::lca::report;
 
 /// Count the hashes of LCA databases by the rank of their taxon
 #[derive(clap::Args)]

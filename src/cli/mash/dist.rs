@@ -6,8 +6,8 @@ use super::Options;
 use crate::base::io::output::Plan;
 use crate::base::io::text;
 use crate::cli::{Outcome, args, terminal};
-use crate::mash::{Dist, Reading};
-use crate::report::mash as report;
+use crate::compat::mash::report;
+use crate::compat::mash::{Dist, Reading};
 
 /// Estimate distances between genomes, as `mash dist` does
 ///

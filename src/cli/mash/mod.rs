@@ -7,7 +7,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
 use super::{args, progress, sketch};
-use crate::mash::{Choices, Genome, Inputs, Reading};
+use crate::compat::mash::{Choices, Genome, Inputs, Reading};
 use crate::{Ksize, Result};
 
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::Options;
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, progress, sketch, terminal};
-use crate::mash::{Mixture, Reading, Screen};
-use crate::report::mash as report;
+use crate::compat::mash::report;
+use crate::compat::mash::{Mixture, Reading, Screen};
 
 /// Say how well each reference is contained in reads, as `mash screen` does
 ///

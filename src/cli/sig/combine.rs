@@ -7,8 +7,8 @@ use super::{OutputArgs, SignatureOutput};
 use crate::base::io::output::Plan;
 use crate::cli::Outcome;
 use crate::cli::args::Inputs;
+use crate::collection::edit::{Abundances, combine};
 use crate::collection::query;
-use crate::edit::{Abundances, combine};
 use crate::{Result, Signature, Sketch};
 
 #[derive(clap::Args)]

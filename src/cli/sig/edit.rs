@@ -8,9 +8,9 @@ use crate::base::io::output::{Plan, is_same_file};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, manner, usage};
 use crate::collection::IfNone;
+use crate::collection::edit::{Abundances, Change};
 use crate::collection::query;
 use crate::collection::writer::in_place;
-use crate::edit::{Abundances, Change};
 use crate::{Result, Sampling, Scaled};
 
 /// Give signatures a new name

@@ -7,7 +7,7 @@ use crate::base::io::output::{Pending, Plan};
 use crate::cli::Outcome;
 use crate::cli::args::{self, Kind};
 use crate::collection::query;
-use crate::mash::dump;
+use crate::compat::mash::dump;
 
 /// Make signatures of Mash's sketches, as `mash info -d` prints them
 #[derive(clap::Args)]

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use crate::base::io::output::Plan;
 use crate::cli::args::{self, Select};
 use crate::cli::{Outcome, usage};
-use crate::edit::combine;
-use crate::kmers::{Finder, OtherLetters};
-use crate::report::kmers::Files;
+use crate::collection::edit::combine;
+use crate::compat::kmers::report::Files;
+use crate::compat::kmers::{Finder, OtherLetters};
 use crate::report::percent;
 use crate::{Error, Molecule};
 

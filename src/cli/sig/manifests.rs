@@ -7,8 +7,8 @@ use crate::Result;
 use crate::base::io::output::{Pending, Plan};
 use crate::cli::args::{Debug, Inputs};
 use crate::cli::{Outcome, manner, progress, usage};
+use crate::collection::edit::listing::{NewManifest, Paths};
 use crate::collection::query;
-use crate::edit::listing::{NewManifest, Paths};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Form {

@@ -16,9 +16,9 @@ use super::{manner, progress};
 use crate::Result;
 use crate::base::io::names::has_signature_name;
 use crate::base::io::output::{Pending, Plan};
+use crate::collection::edit::{Change, copy};
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset};
-use crate::edit::{Change, copy};
 pub(super) use exchange::ImportCsv;
 
 /// Inspect, select, combine and change signatures

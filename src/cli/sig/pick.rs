@@ -9,9 +9,9 @@ use crate::base::io::input;
 use crate::base::io::output::{Pending, Plan};
 use crate::cli::args::{self, Inputs};
 use crate::cli::{Outcome, terminal, usage};
+use crate::collection::edit::listing::{self, NewManifest};
+use crate::collection::edit::{Change, copy};
 use crate::collection::{IfNone, Pattern};
-use crate::edit::listing::{self, NewManifest};
-use crate::edit::{Change, copy};
 use crate::report::signatures as report;
 
 /// Join signatures into one file, or convert between containers

@@ -8,10 +8,10 @@ use crate::base::error::InFile;
 use crate::base::io::input;
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, manner, progress, usage};
+use crate::collection::ingest::files::{Job, Unit};
+use crate::collection::ingest::own_outputs;
 use crate::collection::writer::Target;
 use crate::formats::sequence::is_sequence_file;
-use crate::ingest::files::{Job, Unit};
-use crate::ingest::own_outputs;
 use crate::{Molecule, Params, Sketcher};
 
 #[derive(clap::Args)]

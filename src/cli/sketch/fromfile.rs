@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::Recipe;
 use crate::base::io::output::{Pending, Plan, is_same_file};
 use crate::cli::{Outcome, args, manner, progress, usage};
+use crate::collection::ingest::table::{Job, Request};
 use crate::collection::query;
 use crate::collection::writer::Target;
-use crate::ingest::table::{Job, Request};
 use crate::{Molecule, Params, Result};
 
 /// Sketch the genomes and proteomes that a table lists

@@ -9,7 +9,7 @@ use std::io;
 
 use serde::Serialize;
 
-use crate::ordination::{AXES, Composition, MOST_LANDMARKS, Ordination};
+use crate::compare::ordination::{AXES, Composition, MOST_LANDMARKS, Ordination};
 use crate::profile::caveats::Limit;
 use crate::profile::samples::traits::Column;
 use crate::profile::study::{Sample, Study};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::ordination;
+use crate::compare::ordination;
 use crate::profile::study::{Sample, Study};
 use crate::taxonomy::STANDARD_RANKS;
 

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::Select;
 use crate::base::io::output::{Pending, Plan};
-use crate::branchwater::Input;
-use crate::branchwater::manysearch::Manysearch;
-use crate::branchwater::similarities::{Cutoff, Pairwise, Similarities};
 use crate::cli::{Outcome, args, progress, terminal};
+use crate::compat::branchwater::Input;
+use crate::compat::branchwater::manysearch::Manysearch;
+use crate::compat::branchwater::similarities::{Cutoff, Pairwise, Similarities};
 
 #[derive(clap::Args)]
 pub(super) struct Common {

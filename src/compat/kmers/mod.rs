@@ -1,6 +1,8 @@
 //! Finds the sequences and the k-mers behind a sketch's hashes. A hash cannot be reversed, so
 //! sequences are hashed again and compared.
 
+pub(crate) mod report;
+
 use std::path::Path;
 
 use rayon::prelude::*;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Cores;
 use crate::base::io::output::{Pending, Plan};
-use crate::branchwater::cluster::Clusters;
 use crate::cli::{Outcome, args};
+use crate::compat::branchwater::cluster::Clusters;
 
 const MEASURES: [&str; 5] = [
     "containment",

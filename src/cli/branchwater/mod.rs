@@ -11,7 +11,7 @@ use std::num::NonZeroUsize;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Outcome, args};
-use crate::branchwater::Wanted;
+use crate::compat::branchwater::Wanted;
 use crate::{Ksize, Molecule, Scaled};
 
 /// The commands of sourmash's branchwater plugin, for pipelines that use them

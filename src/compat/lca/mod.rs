@@ -7,6 +7,7 @@
 pub(crate) mod build;
 mod consensus;
 mod databases;
+pub(crate) mod report;
 pub(crate) mod sheet;
 #[cfg(feature = "sqlite")]
 mod sql;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::Select;
 use crate::Result;
 use crate::base::io::output::{Pending, Plan, is_stream};
-use crate::branchwater::Input;
-use crate::branchwater::gather::{Job, SideFiles};
 use crate::cli::{Outcome, args, progress};
+use crate::compat::branchwater::Input;
+use crate::compat::branchwater::gather::{Job, SideFiles};
 
 #[derive(clap::Args)]
 pub(super) struct Common {

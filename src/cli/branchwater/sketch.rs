@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::Cores;
 use crate::base::io::input;
 use crate::base::io::output::{Plan, has_suffix};
-use crate::branchwater::sketch::{Entry, Job};
-use crate::branchwater::{params, sheet};
 use crate::cli::sketch::sketcher;
 use crate::cli::{Outcome, args, progress};
 use crate::collection::writer::{Target, Writer};
+use crate::compat::branchwater::sketch::{Entry, Job};
+use crate::compat::branchwater::{params, sheet};
 use crate::{Error, Molecule};
 
 /// Sketch files together, as one sample

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::base::error::InFile;
 use crate::base::io::output::{Destination, Output, Pending};
 use crate::base::io::table_writer::{Style, TableWriter, cells};
-use crate::kmers::Matching;
+use crate::compat::kmers::Matching;
 
 const COLUMNS: &str = "sequence_file sequence_name kmer hashval";
 

@@ -3,6 +3,7 @@
 mod distance;
 pub(crate) mod dump;
 mod genomes;
+pub(crate) mod report;
 mod screen;
 
 use statrs::distribution::{Binomial, DiscreteCDF};

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::percent;
 use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::base::io::text::printable;
-use crate::lca::build::Leftovers;
-use crate::lca::sheet::Comparison;
-use crate::lca::votes::{Count, Votes};
-use crate::lca::{Consensus, Names};
+use crate::compat::lca::build::Leftovers;
+use crate::compat::lca::sheet::Comparison;
+use crate::compat::lca::votes::{Count, Votes};
+use crate::compat::lca::{Consensus, Names};
+use crate::report::percent;
 use crate::stats::share;
 use crate::taxonomy::STANDARD_RANKS;
 

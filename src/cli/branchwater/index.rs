@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use super::Select;
 use crate::base::io::format::Format;
 use crate::base::io::output::Plan;
-use crate::branchwater::Input;
 use crate::cli::{Outcome, args, progress, usage};
+use crate::collection::edit::{Change, copy};
+use crate::collection::indexer;
 use crate::collection::{IfNone, Subset, is_rocksdb};
-use crate::edit::{Change, copy};
+use crate::compat::branchwater::Input;
 use crate::formats::index::build::DEFAULT_MEMORY;
-use crate::{Collection, Error, IndexBuilder, Sampling, indexer};
+use crate::{Collection, Error, IndexBuilder, Sampling};
 
 /// Build lauter's index, which stands in for the plugin's RocksDB
 #[derive(clap::Args)]

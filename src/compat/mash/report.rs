@@ -1,7 +1,7 @@
 //! The lines that Mash prints: tab-separated, with six significant digits.
 
 use crate::base::io::table_writer::{general, inert};
-use crate::mash::{Distance, Genome, Screened};
+use crate::compat::mash::{Distance, Genome, Screened};
 
 /// A line for each reference that has a distance.
 pub(crate) fn distances(
