@@ -67,6 +67,7 @@ mod formats;
 #[doc(hidden)]
 pub mod fuzzing;
 mod gather;
+mod inputs;
 mod profile;
 mod report;
 mod search;

@@ -23,11 +23,11 @@ use std::path::{Path, PathBuf};
 
 use crate::base::io::names::stem;
 use crate::base::io::output::Plan;
-use crate::profile::genomes::Shelf;
+use crate::inputs::genomes::Shelf;
+use crate::inputs::samples::Sample;
+use crate::inputs::sampling::Asked;
+use crate::inputs::watcher::Unwatched;
 use crate::profile::model::Settings;
-use crate::profile::samples::Sample;
-use crate::profile::sampling::Asked;
-use crate::profile::watcher::Unwatched;
 use crate::{Collection, Result, Sketcher, Taxonomy};
 pub use call::ReadCall;
 pub(crate) use names::{Name, Wanted};

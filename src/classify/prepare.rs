@@ -14,12 +14,12 @@ use crate::base::hint::Hint;
 use crate::base::io::input;
 use crate::base::io::names::some_of;
 use crate::base::io::output::Plan;
-use crate::profile::genomes::Shelf;
+use crate::inputs::genomes::Shelf;
+use crate::inputs::samples::Sample;
+use crate::inputs::sampling::Chosen;
+use crate::inputs::watcher::Watcher;
 use crate::profile::model::Settings;
-use crate::profile::samples::Sample;
-use crate::profile::sampling::Chosen;
 use crate::profile::survey::Survey;
-use crate::profile::watcher::Watcher;
 use crate::{Collection, Error, Result, Sketcher, Taxonomy};
 
 /// What is the same for all samples of a run.

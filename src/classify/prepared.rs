@@ -10,7 +10,7 @@ use super::stream::{self, Stretch};
 use super::table::Table;
 use super::tree::Tree;
 use crate::base::hint::Hint;
-use crate::profile::samples::Sample;
+use crate::inputs::samples::Sample;
 use crate::{Result, Sketcher};
 
 /// All that it takes to place the reads of one sample.

@@ -10,7 +10,7 @@ use super::reads::{Lookups, Read, Reads};
 use crate::base::error::{Damage, shown};
 use crate::base::io::text;
 use crate::formats::sequence::identifier;
-use crate::profile::samples::{Lane, same_fragment};
+use crate::inputs::samples::{Lane, same_fragment};
 use crate::sketcher::Event;
 use crate::{Error, Result, Sketcher};
 

@@ -8,10 +8,10 @@ use super::progress::{self, Bars};
 use super::{Outcome, sketch, terminal, usage};
 use crate::base::io::output::{Destination, Plan};
 use crate::classify::{self, Name, Setup, Wanted};
-use crate::profile::genomes::Shelf;
+use crate::inputs::genomes::Shelf;
+use crate::inputs::references::Keeping;
+use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
-use crate::profile::references::Keeping;
-use crate::profile::samples::Sample;
 use crate::report::classify::{Files, Layout, summary};
 
 /// Stands for a sample's name in that of an output.

@@ -10,8 +10,8 @@ use crate::base::io::output::{Pending, Plan};
 use crate::collection::query;
 use crate::collection::writer::Target;
 use crate::dereplicate::{self, Genomes, Qualities};
-use crate::profile::references::{Given, Keeping, References};
-use crate::profile::sampling::Asked;
+use crate::inputs::references::{Given, Keeping, References};
+use crate::inputs::sampling::Asked;
 use crate::report::clusters;
 use crate::{Ksize, Scaled};
 

@@ -10,7 +10,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::base::io::input;
-use crate::profile::watcher::Watcher;
+use crate::inputs::watcher::Watcher;
 use crate::{Collection, Sketcher};
 
 const TICK: Duration = Duration::from_millis(100);

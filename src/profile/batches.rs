@@ -9,11 +9,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::cache::Origin;
-use super::samples::Sample;
 use super::sketched::{self, SketchedSample};
 use super::store::{Receipt, Store};
-use super::watcher::Watcher;
+use crate::inputs::cache::Origin;
+use crate::inputs::samples::Sample;
+use crate::inputs::watcher::Watcher;
 use crate::{Result, Sketcher};
 
 /// The samples of a batch share one pass over the databases, and are in memory together.

@@ -1,22 +1,7 @@
 //! Whether profiles were made alike. If not, a difference between samples may be one of method.
 
-use std::collections::HashSet;
-
 use super::result::Profile;
-use crate::collection::Selection;
-use crate::{Collection, Params, Result};
-
-/// Names the references that a profile with `params` is compared with, by their number and md5s.
-/// Their order, their containers and the names of the files do not change it.
-pub(crate) fn database_id(references: &Collection, params: &Params) -> Result<String> {
-    let mut md5s = HashSet::new();
-    references.records(&Selection::default().like(params), false, |_, record| {
-        md5s.insert(record.md5);
-        Ok(())
-    })?;
-    let digest = md5s.iter().fold(0, |digest, md5| digest ^ md5.0);
-    Ok(format!("{}-{:016x}", md5s.len(), digest as u64))
-}
+use crate::Params;
 
 /// A setting's name in the plural, and how to read it from a profile that records it.
 type Setting = (&'static str, fn(&Profile) -> Option<String>);

@@ -1,30 +1,24 @@
 //! From reads to the genomes in them: which are present, how deep, how similar.
 //!
-//! A [`run`] takes [`samples`] and [`references`], gets each sample's sketch from the [`store`],
+//! A [`run`] takes samples and references, gets each sample's sketch from the [`store`],
 //! searches the references at their [`rates`], and lets the [`model`] make a [`result`] of that.
 //! [`Profiler`] does the same for one sample in memory. `docs/methods.md` gives the reasoning.
 
 mod batches;
-mod cache;
 pub(crate) mod caveats;
 mod comparable;
-pub(crate) mod genomes;
 pub(crate) mod joined;
 pub(crate) mod model;
 pub(crate) mod plan;
 mod profiler;
 mod rates;
-pub(crate) mod references;
 pub(crate) mod result;
 pub(crate) mod run;
-pub(crate) mod samples;
-pub(crate) mod sampling;
 mod sketched;
 pub(crate) mod store;
 mod stored_lineage;
 pub(crate) mod study;
 pub(crate) mod survey;
 pub(crate) mod tree;
-pub(crate) mod watcher;
 
 pub use profiler::Profiler;

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::references::{GENOME_INDEX, References};
-use super::samples::Sample;
+use super::rates::Rates;
 use crate::collection::overlaps::Threshold;
+use crate::inputs::references::{GENOME_INDEX, References};
+use crate::inputs::samples::Sample;
 use crate::{Error, Result};
 
 #[derive(Serialize)]
@@ -69,8 +70,8 @@ pub(crate) fn to_json(
     let tables = references.given.lineage_tables.iter().map(PathBuf::as_path);
     let plan = Plan {
         ksize: sampling.params.ksize.get(),
-        scaled: sampling.rates.finest().get(),
-        threshold_bp: sampling.rates.lowest_threshold(threshold).bp,
+        scaled: Rates(&sampling.rates).finest().get(),
+        threshold_bp: Rates(&sampling.rates).lowest_threshold(threshold).bp,
         databases,
         database_id: references.id.as_deref(),
         taxonomies: with_lineages.map(|(path, _)| path).chain(tables).collect(),

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::caveats::SampleKind;
 use super::model::Settings;
 use super::result::Profile;
-use super::samples::Sample;
-use super::sampling::Asked;
 use super::survey::Survey;
-use super::watcher::Unwatched;
 use crate::base::io::names;
+use crate::inputs::samples::Sample;
+use crate::inputs::sampling::Asked;
+use crate::inputs::watcher::Unwatched;
 use crate::{Collection, Error, Ksize, Result, Scaled, Sketcher, Taxonomy};
 
 /// Finds the genomes in a sample, with the coverage, identity and share of each.

@@ -3,7 +3,6 @@
 //! at the finest, and the references of each rate are searched at their own.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 
 use super::model;
 use crate::collection::Selection;
@@ -11,7 +10,7 @@ use crate::collection::overlaps::{Overlaps, Request, Threshold};
 use crate::{Collection, Result, Sampling, Scaled, Sketch};
 
 /// The rates at which a profile compares, finest first. There is at least one.
-pub(crate) struct Rates(Vec<Scaled>);
+pub(crate) struct Rates<'r>(pub &'r [Scaled]);
 
 /// What one sample shares with the references.
 pub(crate) struct Searched<'a> {
@@ -28,17 +27,7 @@ impl Searched<'_> {
     }
 }
 
-impl Rates {
-    /// References that are finer than the `samples` are compared at the samples' rate.
-    pub fn new(samples: Scaled, references: impl IntoIterator<Item = Scaled>) -> Self {
-        let rates: BTreeSet<_> = references
-            .into_iter()
-            .map(|rate| rate.max(samples))
-            .chain([samples])
-            .collect();
-        Self(rates.into_iter().collect())
-    }
-
+impl Rates<'_> {
     pub fn finest(&self) -> Scaled {
         self.0[0]
     }
@@ -84,7 +73,7 @@ impl Rates {
                 common: Some(overlaps),
             })
             .collect();
-        for &rate in &self.0 {
+        for &rate in self.0 {
             let finest = if rate == self.finest() {
                 Scaled::ONE
             } else {

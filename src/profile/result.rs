@@ -4,27 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::caveats::{Limit, SampleKind, Source, Sources};
+use super::caveats::{Limit, SampleKind, Sources};
 use crate::base::error::InFile;
 use crate::base::io::text;
 use crate::{Error, Lineage, Result};
 
 pub(super) const FORMAT: u32 = 1;
-
-/// What is known of the reads behind a sketch.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Reads {
-    pub count: Option<u64>,
-    /// The mean length.
-    pub length: f64,
-    /// Where that is from. Only measured lengths are stored.
-    #[serde(skip, default = "measured")]
-    pub source: Source,
-}
-
-fn measured() -> Source {
-    Source::Measured
-}
 
 /// The genomes in one sample, from a [`Profiler`](crate::Profiler) or a stored result. Shares are
 /// fractions from 0 to 1.

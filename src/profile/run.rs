@@ -3,16 +3,16 @@
 use rayon::prelude::*;
 
 use super::batches::{self, Batch};
-use super::cache::Origin;
 use super::model::{self, Settings};
-use super::rates::Searched;
-use super::references::References;
+use super::rates::{Rates, Searched};
 use super::result::Profile;
-use super::samples::Sample;
 use super::sketched::SketchedSample;
 use super::store::Store;
 use super::study::Study;
-use super::watcher::Watcher;
+use crate::inputs::cache::Origin;
+use crate::inputs::references::References;
+use crate::inputs::samples::Sample;
+use crate::inputs::watcher::Watcher;
 use crate::{Error, Gather, Gathered, Result, Signature, Sketcher};
 
 pub(crate) struct Run<'a> {
@@ -110,7 +110,9 @@ impl Run<'_> {
             })?,
         }
         if !tally.study.samples.is_empty() {
-            self.references.warn_of_missing_lineages(&tally.study);
+            tally
+                .study
+                .warn_of_missing_lineages(&self.references.taxonomy);
         }
         Ok(tally)
     }
@@ -186,9 +188,7 @@ impl Run<'_> {
             .iter()
             .map(|sample| sample.signature.sketch())
             .collect();
-        sampling
-            .rates
-            .search(collection, &sketches, self.gather.threshold)
+        Rates(&sampling.rates).search(collection, &sketches, self.gather.threshold)
     }
 
     fn analyse<'a>(&self, sample: &'a SketchedSample, searched: &Searched) -> Result<Analysed<'a>> {

@@ -3,14 +3,13 @@
 use std::num::NonZeroU32;
 use std::path::Path;
 
-use super::cache::Note;
 use super::caveats::Source;
-use super::result::Reads;
-use super::samples::Sample;
 use crate::base::error::shown;
 use crate::base::hint::Hint;
 use crate::base::io::output::Plan;
 use crate::collection::{Selection, query};
+use crate::inputs::cache::{Note, Reads};
+use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
 use crate::sketcher::{self, Sketched};
 use crate::{Error, Params, Result, Sampling, Signature, Sketcher};
@@ -22,6 +21,8 @@ pub(crate) struct SketchedSample {
     pub name: String,
     pub signature: Signature,
     pub reads: Reads,
+    /// Where the length of the reads is from.
+    pub length_source: Source,
     pub evidence: Option<Evidence>,
 }
 
@@ -53,7 +54,6 @@ impl SketchedSample {
         let reads = Reads {
             count: Some(done.records),
             length: done.letters as f64 / done.records.max(1) as f64,
-            source: Source::Measured,
         };
         let evidence = done.evidence.take();
         // Like sourmash, a signature of several files names the last.
@@ -63,6 +63,7 @@ impl SketchedSample {
             name: sample.name.clone(),
             signature,
             reads,
+            length_source: Source::Measured,
             evidence,
         }
     }
@@ -100,21 +101,20 @@ impl SketchedSample {
                 shown(path)
             );
         }
-        let reads = note.and_then(|note| note.reads).unwrap_or(Reads {
+        let of_length = |length: u32| Reads {
             count: None,
-            length: read_length
-                .map_or(USUAL_READ_LENGTH, NonZeroU32::get)
-                .into(),
-            source: if read_length.is_some() {
-                Source::Given
-            } else {
-                Source::Assumed
-            },
-        });
+            length: length.into(),
+        };
+        let (reads, length_source) = match (note.and_then(|note| note.reads), read_length) {
+            (Some(reads), _) => (reads, Source::Measured),
+            (None, Some(length)) => (of_length(length.get()), Source::Given),
+            (None, None) => (of_length(USUAL_READ_LENGTH), Source::Assumed),
+        };
         Ok(Self {
             name: name.into(),
             signature,
             reads,
+            length_source,
             evidence,
         })
     }

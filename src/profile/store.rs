@@ -3,12 +3,12 @@
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use super::cache::{self, Note, Origin, Slot};
 use super::caveats::Source;
-use super::samples::Sample;
 use super::sketched::{self, SketchedSample, fingerprint};
 use crate::base::io::output::{Destination, Folder, is_same_file};
 use crate::collection::writer;
+use crate::inputs::cache::{self, Note, Origin, Slot};
+use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
 use crate::{Error, Params, Result};
 
@@ -104,6 +104,7 @@ impl Store<'_> {
             name: sample.name.clone(),
             signature,
             reads,
+            length_source: Source::Measured,
             evidence: Some(evidence),
         })
     }
@@ -131,7 +132,7 @@ impl Store<'_> {
         };
         let note = Note {
             origin,
-            reads: (sketched.reads.source == Source::Measured).then_some(sketched.reads),
+            reads: (sketched.length_source == Source::Measured).then_some(sketched.reads),
             fingerprint,
             evidence: checksum,
         };

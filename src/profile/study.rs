@@ -9,7 +9,9 @@ use serde::Serialize;
 
 use super::caveats::{Limit, SampleKind, Sources};
 use super::result::{Genome, Profile};
-use crate::Lineage;
+use crate::base::hint::Hint;
+use crate::taxonomy::Found;
+use crate::{Lineage, Taxonomy};
 
 /// A small study also keeps its whole profiles, which have intervals and counts of hashes. It is small
 /// up to this many samples and findings together, which at some 600 bytes each fit in a page.
@@ -213,6 +215,22 @@ impl Study {
 
     pub fn lineage_of(&self, genome: &Reference) -> &Lineage {
         &self.lineages[genome.lineage as usize]
+    }
+
+    pub fn warn_of_missing_lineages(&self, taxonomy: &Taxonomy) {
+        let names = self.genomes.iter().map(|genome| &genome.name);
+        let mut found: Vec<_> = names.map(|name| Found { name, share: 0.0 }).collect();
+        for finding in self.samples.iter().flat_map(|sample| &sample.findings) {
+            found[finding.genome as usize].share += finding.sequence;
+        }
+        if taxonomy.is_empty() {
+            log::warn!(
+                "there is no taxonomy, so genomes are not grouped into taxa{}",
+                Hint::GiveLineages
+            );
+        } else if let Some(message) = taxonomy.explain_missing(&found, self.samples.len()) {
+            log::warn!("{message}");
+        }
     }
 
     /// The position of a genome, which is added if it is new.

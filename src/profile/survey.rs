@@ -1,12 +1,13 @@
 //! Profiles one sample in memory.
 
 use super::model::{self, Settings};
+use super::rates::Rates;
 use super::result::Profile;
-use super::samples::Sample;
-use super::sampling::Chosen;
 use super::sketched::SketchedSample;
-use super::watcher::Watcher;
 use crate::collection::overlaps::Overlaps;
+use crate::inputs::samples::Sample;
+use crate::inputs::sampling::Chosen;
+use crate::inputs::watcher::Watcher;
 use crate::{Collection, Gather, Result, Sketcher, Taxonomy};
 
 pub(crate) struct Survey<'a> {
@@ -34,7 +35,7 @@ impl Survey<'_> {
         };
         let sketch = sketched.signature.sketch();
         let searched = watcher.reading(self.references, || {
-            rates.search(self.references, &[sketch], Gather::new().threshold)
+            Rates(rates).search(self.references, &[sketch], Gather::new().threshold)
         })?;
         let layers = &searched[0].layers;
         let profile = model::profile(

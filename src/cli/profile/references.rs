@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, usage};
-use crate::profile::references::{Given, References};
-use crate::profile::samples::Sample;
-use crate::profile::sampling::Asked;
+use crate::inputs::references::{Given, References};
+use crate::inputs::samples::Sample;
+use crate::inputs::sampling::Asked;
 use crate::{Ksize, Scaled};
 
 #[derive(clap::Args)]

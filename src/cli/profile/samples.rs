@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, usage};
-use crate::profile::samples::traits::Traits;
-use crate::profile::samples::{self, Sample};
+use crate::inputs::samples::traits::Traits;
+use crate::inputs::samples::{self, Sample};
 
 #[derive(clap::Args)]
 #[group(id = "input", required = true, multiple = true)]

@@ -102,7 +102,7 @@ pub(super) fn profile(
         sources: Sources {
             error_rate: library.error_rate.source,
             duplicates: library.copies.source,
-            read_length: sample.reads.source,
+            read_length: sample.length_source,
         },
         limits,
         novel: whole.rows(

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::inputs::samples::traits::{Column, Traits};
 use crate::profile::caveats::Limit;
 use crate::profile::result::Profile;
-use crate::profile::samples::traits::{Column, Traits};
 use crate::profile::study::{Settings, Study};
 use crate::taxonomy::STANDARD_RANKS;
 use cohort::Cohort;

@@ -10,8 +10,8 @@ use std::io;
 use serde::Serialize;
 
 use crate::compare::ordination::{AXES, Composition, MOST_LANDMARKS, Ordination};
+use crate::inputs::samples::traits::Column;
 use crate::profile::caveats::Limit;
-use crate::profile::samples::traits::Column;
 use crate::profile::study::{Sample, Study};
 use doubts::{Doubt, Typical};
 use findings::Findings;

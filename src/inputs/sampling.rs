@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::rates::Rates;
 use crate::base::hint::Hint;
 use crate::collection::describe_kinds;
 use crate::{Collection, Error, Ksize, Molecule, Params, Result, Sampling, Scaled};
@@ -20,7 +19,8 @@ pub(crate) struct Asked {
 pub(crate) struct Chosen {
     /// How to sketch samples.
     pub params: Params,
-    pub rates: Rates,
+    /// The rates at which references are compared, from that of the samples to the coarsest.
+    pub rates: Vec<Scaled>,
 }
 
 impl Asked {
@@ -69,9 +69,10 @@ impl Asked {
             abundance: true,
             ..defaults
         };
+        let coarser = stored.into_iter().filter(|&rate| rate > scaled);
         Ok(Chosen {
             params,
-            rates: Rates::new(scaled, stored),
+            rates: [scaled].into_iter().chain(coarser).collect(),
         })
     }
 }

@@ -6,7 +6,7 @@ use crate::base::io::foreign::Foreign;
 use crate::base::io::format::Format;
 use crate::base::io::names::has_signature_name;
 use crate::base::io::{input, names};
-use crate::profile::cache::Note;
+use crate::inputs::cache::Note;
 
 /// Words in the names of files of genes or transcripts: NCBI's `cds_from_genomic.fna` and `rna.fna`,
 /// and Ensembl's `NAME.cdna.all.fa`.

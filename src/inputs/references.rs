@@ -1,22 +1,19 @@
 //! The databases, genomes and taxonomy that samples are profiled against.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::cache::Slot;
-use super::comparable::database_id;
 use super::genomes::{Indexer, Search, Sources};
 use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
-use super::study::Study;
 use super::watcher::Watcher;
-use crate::base::hint::Hint;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
-use crate::collection::query;
-use crate::taxonomy::Found;
+use crate::collection::{Selection, query};
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
 /// The index in the output folder that holds the references in FASTA.
-pub(super) const GENOME_INDEX: &str = "genomes.lauter";
+pub(crate) const GENOME_INDEX: &str = "genomes.lauter";
 
 /// The references as the user gives them.
 pub(crate) struct Given {
@@ -143,20 +140,16 @@ impl References {
         }
         Ok(())
     }
+}
 
-    pub fn warn_of_missing_lineages(&self, study: &Study) {
-        let names = study.genomes.iter().map(|genome| &genome.name);
-        let mut found: Vec<_> = names.map(|name| Found { name, share: 0.0 }).collect();
-        for finding in study.samples.iter().flat_map(|sample| &sample.findings) {
-            found[finding.genome as usize].share += finding.sequence;
-        }
-        if self.taxonomy.is_empty() {
-            log::warn!(
-                "there is no taxonomy, so genomes are not grouped into taxa{}",
-                Hint::GiveLineages
-            );
-        } else if let Some(message) = self.taxonomy.explain_missing(&found, study.samples.len()) {
-            log::warn!("{message}");
-        }
-    }
+/// Names the references that a profile with `params` is compared with, by their number and md5s.
+/// Their order, their containers and the names of the files do not change it.
+fn database_id(references: &Collection, params: &Params) -> Result<String> {
+    let mut md5s = HashSet::new();
+    references.records(&Selection::default().like(params), false, |_, record| {
+        md5s.insert(record.md5);
+        Ok(())
+    })?;
+    let digest = md5s.iter().fold(0, |digest, md5| digest ^ md5.0);
+    Ok(format!("{}-{:016x}", md5s.len(), digest as u64))
 }

@@ -10,7 +10,7 @@ use crate::base::hint::Hint;
 use crate::base::io::names::some_of;
 use crate::base::io::output::{Pending, Plan};
 use crate::collection::writer::{Encoded, Format, Target, Writer};
-use crate::profile::cache::{Note, Origin, Slot};
+use crate::inputs::cache::{Note, Origin, Slot};
 use crate::sketcher::{Sample, Sketched};
 use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
 

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use crate::base::io::input;
 use crate::base::io::output::{Destination, Folder, Pending};
 use crate::collection::writer::Target;
-use crate::profile::result::Reads;
 use crate::sketcher::evidence::Evidence;
 use crate::{Params, Result};
 
@@ -38,10 +37,19 @@ impl Origin {
     }
 }
 
+/// What is known of the reads behind a sketch.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Reads {
+    pub count: Option<u64>,
+    /// The mean length.
+    pub length: f64,
+}
+
 /// An unreadable note only means that the sketch is made again, so the format needs no version.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Note {
     pub origin: Option<Origin>,
+    /// Only if they were measured.
     pub reads: Option<Reads>,
     /// Ties the note to the content of the sketch.
     pub fingerprint: String,
