@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::base::io::names::without_fasta_ending;
 use crate::formats::signature::manifest::ident;
 
 /// An accession of NCBI, ENA, DDBJ or MGnify, up to the first digit of its version. Those of runs
@@ -20,11 +21,6 @@ static ACCESSION: LazyLock<Regex> = LazyLock::new(|| {
 
 /// These have the shape of a shotgun accession, but name a sample, which may have many bins.
 const BIOSAMPLES: [&str; 2] = ["SAMN", "SAMD"];
-/// In the order in which they come off the end of a file's name.
-const FILE_ENDINGS: [&str; 10] = [
-    ".gz", ".bz2", ".xz", ".zst", ".fa", ".fna", ".fasta", ".fas", ".fsa", ".faa",
-];
-
 /// How much of a name identifies a genome.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Identifiers {
@@ -53,9 +49,7 @@ fn without_version(word: &str) -> &str {
     if ACCESSION.is_match(word) && !BIOSAMPLES.iter().any(|prefix| word.starts_with(prefix)) {
         return head;
     }
-    FILE_ENDINGS.iter().fold(word, |word, ending| {
-        word.strip_suffix(ending).unwrap_or(word)
-    })
+    without_fasta_ending(word)
 }
 
 /// An identifier cut at each of its dots, longest first: `bin.1` and `bin` for `bin.1.strict`.

@@ -3,26 +3,37 @@
 use std::path::Path;
 
 const COMPRESSED: [&str; 5] = ["gz", "bgz", "bz2", "xz", "zst"];
-const FASTA: [&str; 4] = ["fa", "fasta", "fna", "fas"];
+const FASTA: [&str; 5] = ["fa", "fasta", "fna", "fas", "fsa"];
+const PROTEINS: [&str; 1] = ["faa"];
 const FASTQ: [&str; 2] = ["fq", "fastq"];
 const OTHER: [&str; 4] = ["zip", "sig", "ffn", "txt"];
 
 /// A file's name without the extensions that say how it is stored.
 pub(crate) fn stem(path: &Path) -> String {
-    let says_how_stored = |extension: &str| {
-        [&COMPRESSED[..], &FASTA, &FASTQ, &OTHER]
-            .iter()
-            .any(|known| known.contains(&extension))
-    };
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let mut rest = &*name;
-    while let Some((before, extension)) = rest.rsplit_once('.')
+    without(&[&COMPRESSED, &FASTA, &FASTQ, &OTHER], &name).into()
+}
+
+/// A genome's name without the ending that it has if it is called after its file.
+pub(crate) fn without_fasta_ending(name: &str) -> &str {
+    without(&[&COMPRESSED, &FASTA, &PROTEINS], name)
+}
+
+fn without<'a>(extensions: &[&[&str]], mut name: &'a str) -> &'a str {
+    let is_known = |found: &str| {
+        extensions
+            .iter()
+            .copied()
+            .flatten()
+            .any(|known| known.eq_ignore_ascii_case(found))
+    };
+    while let Some((before, extension)) = name.rsplit_once('.')
         && !before.is_empty()
-        && says_how_stored(&extension.to_lowercase())
+        && is_known(extension)
     {
-        rest = before;
+        name = before;
     }
-    rest.into()
+    name
 }
 
 /// The last extension that is not one of compression, in lower case. Empty if there is none.
@@ -42,6 +53,10 @@ pub(crate) fn extension(path: &Path) -> String {
 
 pub(crate) fn is_fasta(path: &Path) -> bool {
     FASTA.contains(&extension(path).as_str())
+}
+
+pub(crate) fn is_proteins(path: &Path) -> bool {
+    PROTEINS.contains(&extension(path).as_str())
 }
 
 pub(crate) fn is_fastq(path: &Path) -> bool {
@@ -86,6 +101,8 @@ mod tests {
     #[test]
     fn only_the_last_extension_before_compression_names_the_format() {
         assert!(is_fasta(Path::new("bin.1.FNA.gz")));
+        assert_eq!(stem(Path::new("run/bin.1.fsa.bgz")), "bin.1");
+        assert_eq!(without_fasta_ending("bin.1.FSA.bgz"), "bin.1");
         for other in ["a.fa.fai", "a.fa.gz.gzi", "a.fa.sig", "fa", "a.fq"] {
             assert!(!is_fasta(Path::new(other)), "{other}");
         }

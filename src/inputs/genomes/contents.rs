@@ -52,7 +52,7 @@ impl Content {
             Self::Foreign(foreign)
         } else if names::is_fastq(file) || format == Format::Fastq {
             Self::Reads
-        } else if extension == "faa" || is_protein(&letters) {
+        } else if names::is_proteins(file) || is_protein(&letters) {
             Self::Proteins
         } else if !names::is_fasta(file) && !is_nucleotides(&letters) {
             // A damaged genome has only its name to show. It must reach the parser and fail there.
