@@ -11,7 +11,7 @@ use crate::formats::sequence::whole::first_names;
 /// Whether a file starts with two pairs. One is no proof, since the SRA numbers single reads as
 /// `SRR7.1`, `SRR7.2` and so on; and a file in which all reads have one name has no pairs.
 pub(super) fn is_interleaved(path: &Path) -> bool {
-    let names = first_names(path);
+    let names = first_names(path, 4);
     let words = names
         .iter()
         .filter_map(|name| name.split_whitespace().next());

@@ -40,19 +40,31 @@ pub(crate) fn read(path: &Path, mut take: impl FnMut(&[Record]) -> Result<()>) -
     }
 }
 
-/// The headers in the first 64 KiB of a file. A fault gives none, and is left for a full read to report.
-pub(crate) fn first_names(path: &Path) -> Vec<String> {
-    let names = || {
+/// The first headers of a file, up to `count`. A pipe has none, since looking would use them up. A
+/// fault ends them, and is left for a full read to report.
+pub(crate) fn first_names(path: &Path, count: usize) -> Vec<String> {
+    // More than the largest bacterial chromosome.
+    const MOST_BYTES: usize = 20 << 20;
+    let mut names = Vec::new();
+    let mut collect = || {
+        input::file_size(path)?;
         let mut source = unicode::decoded(input::open(path).ok()?).ok()?;
+        let (mut parser, mut batch) = (Parser::new(0, Keep::Names), Batch::default());
         let mut text = vec![0; 64 << 10];
-        let length = stream::read_fully(&mut source, &mut text).ok()?;
-        let mut batch = Batch::default();
-        let mut parser = Parser::new(0, Keep::Names);
-        let is_last = length < text.len();
-        parser.feed(&text[..length], is_last, &mut batch).ok()?;
-        Some(batch.names)
+        for _ in 0..MOST_BYTES / text.len() {
+            let length = stream::read_fully(&mut source, &mut text).ok()?;
+            let is_last = length < text.len();
+            let outcome = parser.feed(&text[..length], is_last, &mut batch);
+            names.append(&mut batch.names);
+            if outcome.is_err() || is_last || names.len() >= count {
+                break;
+            }
+        }
+        Some(())
     };
-    names().unwrap_or_default()
+    collect();
+    names.truncate(count);
+    names
 }
 
 /// Adds the names and letters of `batch`, and returns how many of the records have ended.

@@ -1,6 +1,7 @@
 //! Reference genomes that are given as FASTA: finding them among other files, naming them, and indexing them.
 
 mod contents;
+pub(crate) mod headers;
 mod index;
 mod naming;
 mod records;

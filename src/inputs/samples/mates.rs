@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::io::names::stem;
-use crate::base::io::{input, text};
+use crate::base::io::text;
+use crate::formats::sequence::whole::first_names;
 
 const SEPARATORS: [char; 3] = ['_', '.', '-'];
 
@@ -26,8 +27,12 @@ pub(super) fn shared_name(first: &Path, second: &Path) -> String {
 }
 
 pub(super) fn warn_if_unrelated(first: &Path, second: &Path) {
-    let reason = match first_read(first).zip(first_read(second)) {
+    let reason = match first_reads(first, 1)
+        .pop()
+        .zip(first_reads(second, 1).pop())
+    {
         Some((one, other)) if !same_fragment(&one, &other) => {
+            let [one, other] = [one, other].map(|name| text::printable(&name));
             format!("their first reads are `{one}` and `{other}`")
         }
         _ if names_disagree(first, second) => {
@@ -93,14 +98,10 @@ fn mate(word: &str) -> Option<u8> {
     }
 }
 
-/// The first word of the first header. Pipes have none, since looking would use them up.
-fn first_read(file: &Path) -> Option<String> {
-    let head = input::head(file)?;
-    let [b'@' | b'>', header @ ..] = head.trim_ascii_start() else {
-        return None;
-    };
-    let name = header.split(u8::is_ascii_whitespace).next()?;
-    Some(text::printable(&text::from_bytes(name)))
+/// The first words of a file's first headers.
+fn first_reads(file: &Path, count: usize) -> Vec<String> {
+    let first_word = |name: &String| name.split_whitespace().next().unwrap_or_default().into();
+    first_names(file, count).iter().map(first_word).collect()
 }
 
 /// Mates have the same name, or names that end in `/1` and `/2` or the like.

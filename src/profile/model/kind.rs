@@ -1,6 +1,7 @@
 //! What kind of sample this is. Each kind leaves different traces of its errors.
 
 use super::candidates::Layer;
+use crate::inputs::genomes::headers::is_assembled;
 use crate::profile::caveats::SampleKind;
 use crate::profile::sketched::SketchedSample;
 use crate::sketcher::evidence::{Census, Evidence};
@@ -15,22 +16,6 @@ const LONG_READ_SHARE: f64 = 0.3;
 const LONG_CONTIG_SHARE: f64 = 0.5;
 /// With this many repeats expected, chance does not give a quarter of them (Poisson, p < 0.0001).
 const TELLING_REPEATS: f64 = 20.0;
-/// How SPAdes, MEGAHIT, Flye, Canu, hifiasm, miniasm, wtdbg2, anvi'o and RefSeq start a name, in lower case.
-const CONTIG_STARTS: [&str; 11] = [
-    "node_", "k141_", "k119_", "edge_", "tig", "ptg", "utg", "ctg", "c_0", "nz_", "nc_",
-];
-/// What they, binners and GenBank say anywhere in it.
-const CONTIG_WORDS: [&str; 9] = [
-    "contig",
-    "scaffold",
-    "_node_",
-    "_k141_",
-    " multi=",
-    "chromosome",
-    "plasmid",
-    "complete",
-    "whole genome",
-];
 
 /// A sample as the model takes it.
 #[derive(Clone, Copy)]
@@ -113,7 +98,7 @@ fn recognised(evidence: Option<&Evidence>, layers: &[Layer]) -> SampleKind {
             && evidence
                 .files
                 .iter()
-                .any(|file| names_a_contig(&file.first_name))
+                .any(|file| is_assembled(&file.first_name))
     };
     let has_long_contigs = of_bases(evidence.totals.in_long_contigs) >= LONG_CONTIG_SHARE;
     if is_fasta && (has_long_contigs || has_each_kmer_once(layers).unwrap_or_else(named_so)) {
@@ -147,12 +132,6 @@ fn fewest_repeats(containment: f64) -> f64 {
     1.0 - depth * (-depth).exp() / seen(depth)
 }
 
-fn names_a_contig(header: &str) -> bool {
-    let header = header.to_lowercase();
-    CONTIG_STARTS.iter().any(|name| header.starts_with(name))
-        || CONTIG_WORDS.iter().any(|word| header.contains(word))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -161,23 +140,5 @@ mod tests {
     fn at_a_depth_of_one_42_percent_of_the_found_kmers_repeat() {
         // Poisson(1): 0.632 are found, and 0.264 more than once.
         assert!((fewest_repeats(0.632) - 0.264 / 0.632).abs() < 0.001);
-    }
-
-    #[test]
-    fn contigs_are_told_from_reads_by_their_names() {
-        for name in [
-            "NODE_1_length_501_cov_2.1",
-            "k141_7 flag=1",
-            "NC_000913.3 Escherichia coli, complete genome",
-        ] {
-            assert!(names_a_contig(name), "{name}");
-        }
-        for name in [
-            "SRR059298.1 length=72",
-            "m64011_190830_220126/1/ccs",
-            "0a1f5c3e-77b2-4c1d runid=5",
-        ] {
-            assert!(!names_a_contig(name), "{name}");
-        }
     }
 }
