@@ -1,36 +1,10 @@
 //! Mates that follow one another in one file. Trimming leaves some reads without theirs, so each
 //! pair is known by its names and not by its place.
 
-use std::path::Path;
-
-use super::stream::{Cursor, Feed, Fragments};
+use super::feed::{Cursor, Feed, Fragments};
 use crate::Result;
 use crate::formats::sequence::identifier;
-use crate::formats::sequence::whole::first_names;
-
-/// Whether a file starts with two pairs. One is no proof, since the SRA numbers single reads as
-/// `SRR7.1`, `SRR7.2` and so on; and a file in which all reads have one name has no pairs.
-pub(super) fn is_interleaved(path: &Path) -> bool {
-    let names = first_names(path, 4);
-    let words = names
-        .iter()
-        .filter_map(|name| name.split_whitespace().next());
-    let words: Vec<_> = words.map(str::as_bytes).collect();
-    let [a, b, c, d, ..] = words[..] else {
-        return false;
-    };
-    are_mates(a, b) && are_mates(c, d) && !are_mates(b, c)
-}
-
-/// This is stricter than for two files, since PacBio's subreads also differ only after a slash.
-fn are_mates(first: &[u8], second: &[u8]) -> bool {
-    match (first, second) {
-        ([one @ .., b'1'], [other @ .., b'2']) => {
-            one == other && matches!(one.last(), Some(b'/' | b'.' | b'_' | b':'))
-        }
-        _ => first == second,
-    }
-}
+use crate::inputs::samples::are_mates;
 
 /// Passes the pairs and the lone reads of the feed's next file to `emit`.
 pub(super) fn for_each(
@@ -74,30 +48,4 @@ fn take_alike(feed: &mut Feed, available: usize) -> Fragments {
 
 fn name(cursor: &Cursor, number: usize) -> &[u8] {
     identifier(cursor.read(number).text)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_file_is_interleaved_if_it_starts_with_two_pairs() {
-        for (names, expected) in [
-            ("a/1 a/2 b/1 b/2", true),
-            ("a a b b c", true),
-            ("SRR7.1.1 SRR7.1.2 SRR7.2.1 SRR7.2.2", true),
-            ("SRR7.1 SRR7.2 SRR7.3 SRR7.4", false),
-            ("m/1/0_90 m/1/99_200 m/2/0_70 m/2/80_99", false),
-            ("a1 a2 b1 b2", false),
-            ("r r r r", false),
-            ("a/1 a/2", false),
-        ] {
-            let file = tempfile::NamedTempFile::new().unwrap();
-            let records = names
-                .split(' ')
-                .map(|name| format!("@{name} x\nAC\n+\nII\n"));
-            std::fs::write(&file, String::from_iter(records)).unwrap();
-            assert_eq!(is_interleaved(file.path()), expected, "{names}");
-        }
-    }
 }

@@ -5,6 +5,7 @@
 //! the [`reads`], joins mates in a [`stream`], and lets a [`judge`] give each a place in a [`tree`].
 
 mod call;
+mod feed;
 mod fill;
 mod interleaved;
 mod judge;

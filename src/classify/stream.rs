@@ -1,55 +1,13 @@
 //! Brings a sample's reads together with their mates, in the order of its files.
 
-use std::path::Path;
-use std::sync::Arc;
-use std::sync::mpsc::{Receiver, sync_channel};
-use std::thread::Scope;
-
-use super::interleaved::{self, is_interleaved};
-use super::reads::{Lookups, Read, Reads};
+use super::feed::{Feed, Fragments};
+use super::interleaved;
+use super::reads::{Lookups, Read};
 use crate::base::error::{Damage, shown};
 use crate::base::io::text;
 use crate::formats::sequence::identifier;
-use crate::inputs::samples::{Lane, same_fragment};
-use crate::sketcher::Event;
+use crate::inputs::samples::{Lane, are_mates, is_interleaved};
 use crate::{Error, Result, Sketcher};
-
-/// Some reads of a batch: those from `start` on, or every second of them.
-#[derive(Clone, Default)]
-pub(super) struct Cursor {
-    reads: Arc<Reads>,
-    start: usize,
-    skips_mates: bool,
-}
-
-impl Cursor {
-    pub fn read(&self, number: usize) -> Read<'_> {
-        let step = 1 + usize::from(self.skips_mates);
-        self.reads.get(self.start + step * number)
-    }
-
-    /// The first and the second mates among interleaved reads.
-    pub fn alternating(self) -> [Self; 2] {
-        [0, 1].map(|mate| Self {
-            reads: self.reads.clone(),
-            start: self.start + mate,
-            skips_mates: true,
-        })
-    }
-}
-
-/// Consecutive reads, or consecutive pairs.
-pub(super) struct Fragments {
-    len: usize,
-    first: Cursor,
-    second: Option<Cursor>,
-}
-
-impl Fragments {
-    pub fn new(len: usize, first: Cursor, second: Option<Cursor>) -> Self {
-        Self { len, first, second }
-    }
-}
 
 /// Fragments, with their place in a lane.
 pub(super) struct Stretch<'a> {
@@ -76,10 +34,11 @@ impl Stretch<'_> {
         let Some((mate, file)) = second.zip(self.lane.second) else {
             return Ok((first, second));
         };
-        let [one, other] = [first, mate].map(|read| String::from_utf8_lossy(identifier(read.text)));
-        if same_fragment(&one, &other) {
+        let [one, other] = [first, mate].map(|read| identifier(read.text));
+        if are_mates(one, other) {
             return Ok((first, second));
         }
+        let [one, other] = [one, other].map(String::from_utf8_lossy);
         let record = self.before + number as u64 + 1;
         let message = format!(
             "record {record} is `{}`, but in {} it is `{}`, so the mates are out of step",
@@ -88,71 +47,6 @@ impl Stretch<'_> {
             text::printable(&one)
         );
         Err(Error::damaged(file, Damage::new(message).in_record(record)))
-    }
-}
-
-/// The reads of some files, from a pipeline that runs on a thread of its own.
-pub(super) struct Feed {
-    /// `None` ends a file.
-    batches: Receiver<Result<Option<Reads>>>,
-    cursor: Cursor,
-}
-
-impl Feed {
-    fn start<'scope>(
-        scope: &'scope Scope<'scope, '_>,
-        files: Vec<&'scope Path>,
-        sketcher: &'scope Sketcher,
-        lookups: &'scope Lookups,
-    ) -> Result<Self> {
-        let (sender, batches) = sync_channel(2);
-        let run = move || {
-            let outcome = sketcher.batches(files, lookups, |_, event| {
-                let reads = match event {
-                    Event::Output(reads) => Some(reads),
-                    Event::End(summary) => summary.map(|_| None)?,
-                };
-                sender
-                    .send(Ok(reads))
-                    .map_err(|_| Error::invalid("the reads are no longer wanted"))
-            });
-            if let Err(error) = outcome {
-                // This fails only if the run is over.
-                drop(sender.send(Err(error)));
-            }
-        };
-        std::thread::Builder::new()
-            .spawn_scoped(scope, run)
-            .map_err(|error| Error::invalid(format_args!("cannot start a thread: {error}")))?;
-        Ok(Self {
-            batches,
-            cursor: Cursor::default(),
-        })
-    }
-
-    /// How many reads are in hand, once any are. Zero ends a file, and the next call starts another.
-    pub fn available(&mut self) -> Result<usize> {
-        while self.cursor.start == self.cursor.reads.len() {
-            let Some(reads) = self.batches.recv().expect("each file ends or fails")? else {
-                return Ok(0);
-            };
-            self.cursor = Cursor {
-                reads: Arc::new(reads),
-                ..Cursor::default()
-            };
-        }
-        Ok(self.cursor.reads.len() - self.cursor.start)
-    }
-
-    /// The reads in hand.
-    pub fn next(&self) -> &Cursor {
-        &self.cursor
-    }
-
-    pub fn take(&mut self, count: usize) -> Cursor {
-        let taken = self.cursor.clone();
-        self.cursor.start += count;
-        taken
     }
 }
 

@@ -1,4 +1,4 @@
-//! The two files of paired reads: their common name, and whether they belong together.
+//! Paired reads: which files and which reads are mates, and the name that two files share.
 
 use std::path::{Path, PathBuf};
 
@@ -31,7 +31,7 @@ pub(super) fn warn_if_unrelated(first: &Path, second: &Path) {
         .pop()
         .zip(first_reads(second, 1).pop())
     {
-        Some((one, other)) if !same_fragment(&one, &other) => {
+        Some((one, other)) if !are_mates(&one, &other) => {
             let [one, other] = [one, other].map(|name| text::printable(&name));
             format!("their first reads are `{one}` and `{other}`")
         }
@@ -104,18 +104,23 @@ fn first_reads(file: &Path, count: usize) -> Vec<String> {
     first_names(file, count).iter().map(first_word).collect()
 }
 
-/// Mates have the same name, or names that end in `/1` and `/2` or the like.
-pub(crate) fn same_fragment(first: &str, second: &str) -> bool {
-    let ends_in_marks = |separator: char| {
-        let marked = first
-            .rsplit_once(separator)
-            .zip(second.rsplit_once(separator));
-        // After a slash there is only ever the mate. After the others there may be the number of the read.
-        marked.is_some_and(|((one, a), (other, b))| {
-            one == other && (separator == '/' || (a, b) == ("1", "2"))
-        })
-    };
-    first == second || ['/', '.', '_', ':'].into_iter().any(ends_in_marks)
+/// Whether two reads are named as mates: alike, or but for a last mark such as `/1` and `/2`.
+pub(crate) fn are_mates(first: impl AsRef<[u8]>, second: impl AsRef<[u8]>) -> bool {
+    match (first.as_ref(), second.as_ref()) {
+        // A single letter after a slash is always the mate's. PacBio's subreads have more there.
+        ([one @ .., b'/', _], [other @ .., b'/', _]) => one == other,
+        // After these there may be the number of the read.
+        ([one @ .., b'1'], [other @ .., b'2']) => {
+            one == other && matches!(one.last(), Some(b'.' | b'_' | b':'))
+        }
+        (first, second) => first == second,
+    }
+}
+
+/// Whether a file starts with two pairs. One is no proof, since the SRA numbers single reads as
+/// `SRR7.1`, `SRR7.2` and so on; and a file in which all reads have one name has no pairs.
+pub(crate) fn is_interleaved(file: &Path) -> bool {
+    matches!(&first_reads(file, 4)[..], [a, b, c, d] if are_mates(a, b) && are_mates(c, d) && !are_mates(b, c))
 }
 
 #[cfg(test)]
@@ -166,10 +171,31 @@ mod tests {
 
     #[test]
     fn reads_of_one_fragment_differ_at_most_in_the_mark_of_the_mate() {
-        assert!(same_fragment("M1:7:1101:3440", "M1:7:1101:3440"));
-        assert!(same_fragment("read7/1", "read7/2"));
-        assert!(same_fragment("SRR1.7.1", "SRR1.7.2"));
-        assert!(!same_fragment("SRR1.1", "SRR2.1"));
-        assert!(!same_fragment("read7/1", "read8/2"));
+        assert!(are_mates("M1:7:1101:3440", "M1:7:1101:3440"));
+        assert!(are_mates("read7/1", "read7/2"));
+        assert!(are_mates("SRR1.7.1", "SRR1.7.2"));
+        assert!(!are_mates("SRR1.1", "SRR2.1"));
+        assert!(!are_mates("read7/1", "read8/2"));
+    }
+
+    #[test]
+    fn a_file_is_interleaved_if_it_starts_with_two_pairs() {
+        for (names, expected) in [
+            ("a/1 a/2 b/1 b/2", true),
+            ("a a b b c", true),
+            ("SRR7.1.1 SRR7.1.2 SRR7.2.1 SRR7.2.2", true),
+            ("SRR7.1 SRR7.2 SRR7.3 SRR7.4", false),
+            ("m/1/0_90 m/1/99_200 m/2/0_70 m/2/80_99", false),
+            ("a1 a2 b1 b2", false),
+            ("r r r r", false),
+            ("a/1 a/2", false),
+        ] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            let records = names
+                .split(' ')
+                .map(|name| format!("@{name} x\nAC\n+\nII\n"));
+            std::fs::write(&file, String::from_iter(records)).unwrap();
+            assert_eq!(is_interleaved(file.path()), expected, "{names}");
+        }
     }
 }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use crate::base::io::format::Format;
 use crate::base::io::{input, lookalikes, names};
 use crate::{Error, Result};
-pub(crate) use mates::same_fragment;
+pub(crate) use mates::{are_mates, is_interleaved};
 pub(crate) use sheet::read as read_sheet;
 
 /// File systems allow 255 bytes, and the outputs add their extensions to a sample's name.
