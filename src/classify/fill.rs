@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::members::Member;
-use super::seeds::{Seed, Seeder, Seeding};
+use super::seed::Seed;
+use super::seeding::{Seeder, Seeding};
 use super::table::{Bins, Builder, Table};
 use super::tree::{Place, Tree};
 use crate::base::error::shown;

@@ -9,7 +9,7 @@
 
 use std::array::from_fn;
 
-use super::seeds::Seed;
+use super::seed::Seed;
 use crate::base::hash::is_base;
 
 pub(super) const K: usize = 24;

@@ -1,7 +1,7 @@
 //! Which reads and contigs belong to which genome.
 //!
 //! A first pass [`prepare`]s: it profiles the sample, chooses the [`members`] that matter among the
-//! references, and [`fill`]s a [`table`] with their [`seeds`]. A second pass looks up the seeds of
+//! references, and [`fill`]s a [`table`] with their [`seed`]s. A second pass looks up the seeds of
 //! the [`reads`], joins mates in a [`stream`], and lets a [`judge`] give each a place in a [`tree`].
 
 mod call;
@@ -15,7 +15,8 @@ mod names;
 mod prepare;
 mod prepared;
 mod reads;
-mod seeds;
+mod seed;
+mod seeding;
 mod stream;
 mod table;
 mod tree;

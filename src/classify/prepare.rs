@@ -8,7 +8,7 @@ use super::judge::Judge;
 use super::members::{Casting, Member};
 use super::names::Name;
 use super::prepared::Prepared;
-use super::seeds::Seeding;
+use super::seeding::Seeding;
 use crate::base::error::shown;
 use crate::base::hint::Hint;
 use crate::base::io::input;

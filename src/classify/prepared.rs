@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::ReadCall;
 use super::judge::{FEWEST_MATCHES, Judge};
 use super::reads::Lookups;
-use super::seeds::Seeding;
+use super::seeding::Seeding;
 use super::stream::{self, Stretch};
 use super::table::Table;
 use super::tree::Tree;

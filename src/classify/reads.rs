@@ -1,7 +1,7 @@
 //! Looks up the seeds of each read. Mates are in different files, so they are judged together later.
 
 use super::judge::Vote;
-use super::seeds::{Seeder, Seeding};
+use super::seeding::{Seeder, Seeding};
 use super::table::{NOWHERE, Table};
 use super::tree::Place;
 use crate::formats::sequence::{Batch, Keep};

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::seeds::Seed;
+use super::seed::Seed;
 use super::tree::{Place, Tree};
 use crate::base::cpu::{prefetch, with_bit_instructions};
 

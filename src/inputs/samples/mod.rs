@@ -1,5 +1,6 @@
 //! Which files make up which sample: from files, folders, pairs of mates and sample sheets.
 
+mod columns;
 mod folder;
 mod mates;
 mod sheet;

@@ -3,45 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use super::columns::{FASTA, FIRST, Kind, LONG, LONG_READ_PLATFORMS, SECOND};
 use super::traits::Traits;
 use super::{Sample, folder, mates, objection};
 use crate::base::io::table::{Row, Table};
 use crate::base::io::{input, names};
 use crate::formats::sequence::is_sequence_file;
 use crate::{Error, Result};
-
-const FIRST: [&str; 2] = ["fastq_1", "short_reads_1"];
-const SECOND: [&str; 2] = ["fastq_2", "short_reads_2"];
-const LONG: &str = "long_reads";
-const FASTA: &str = "fasta";
-pub(super) const FILE_COLUMNS: [&str; 6] = [FIRST[0], FIRST[1], SECOND[0], SECOND[1], LONG, FASTA];
-/// Parts of the names of long-read platforms, such as ENA's `OXFORD_NANOPORE` and `PACBIO_SMRT`.
-const LONG_READ_PLATFORMS: [&str; 2] = ["NANOPORE", "PACBIO"];
-
-/// Kinds of data that are never merged, since each has errors and lengths of its own.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
-    Short,
-    Long,
-    Fasta,
-}
-
-impl Kind {
-    fn suffix(self) -> &'static str {
-        match self {
-            Self::Short => "short",
-            Self::Long => "long",
-            Self::Fasta => "fasta",
-        }
-    }
-}
-
-/// The sheet's name for a sample that is named after one of its kinds of data, as `gut_long` is.
-pub(super) fn without_kind(sample: &str) -> Option<&str> {
-    let (name, suffix) = sample.rsplit_once('_')?;
-    let suffixes = [Kind::Short, Kind::Long, Kind::Fasta].map(Kind::suffix);
-    suffixes.contains(&suffix).then_some(name)
-}
 
 /// All that a sheet lists under one name.
 struct Listed {

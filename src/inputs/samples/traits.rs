@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::sheet;
+use super::columns::{FILE_COLUMNS, without_kind};
 use crate::Result;
 use crate::base::error::shown;
 use crate::base::io::table::{Row, Table};
@@ -54,7 +54,7 @@ impl Traits {
 
     /// `name` is the column of the samples' names.
     pub(super) fn of(table: &Table, name: usize) -> Result<Self> {
-        let files = sheet::FILE_COLUMNS.map(|title| table.column(&[title]));
+        let files = FILE_COLUMNS.map(|title| table.column(&[title]));
         let is_trait = |&column: &usize| {
             column != name && !files.contains(&Some(column)) && !table.header()[column].is_empty()
         };
@@ -86,7 +86,7 @@ impl Traits {
 
     /// A sample with several kinds of reads is profiled as NAME_short and so on.
     fn cells_of(&self, sample: &str) -> Option<&Vec<String>> {
-        let whole = || self.cells.get(sheet::without_kind(sample)?);
+        let whole = || self.cells.get(without_kind(sample)?);
         self.cells.get(sample).or_else(whole)
     }
 

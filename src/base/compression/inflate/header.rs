@@ -1,6 +1,6 @@
 //! The header of a block with dynamic codes (RFC 1951, 3.2.7): how long each symbol's code is.
 
-use super::codes::Canonical;
+use super::canonical::Canonical;
 use super::{Bits, Fault};
 
 pub(super) struct Lengths {

@@ -4,6 +4,7 @@
 //! It needs slack around both buffers, so it has no separate slow path for their ends. It does not
 //! check that a match starts inside the stream: the checksum that must follow catches that.
 
+mod canonical;
 mod codes;
 mod header;
 mod search;

@@ -7,7 +7,8 @@
 
 #![allow(unsafe_code)]
 
-use super::codes::{Canonical, Codes, END_OF_BLOCK, distance_entry, length_code};
+use super::canonical::Canonical;
+use super::codes::{Codes, END_OF_BLOCK, distance_entry, length_code};
 use super::{Bits, Block, INPUT_SLACK, Inflater, OUTPUT_SLACK, WINDOW, Window};
 use super::{copy_stored, symbols};
 use crate::base::compression::gzip::{MAGIC, TRAILER};
