@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::members::Member;
+use super::members::TableGenome;
 use super::seed::Seed;
 use super::seeding::{Seeder, Seeding};
 use super::table::{Bins, Builder, Table};
@@ -24,7 +24,7 @@ const SPARE_HASHES: usize = 20;
 /// Repeats make few genomes more than this many times as long as their distinct k-mers.
 const MOST_REPEATED: u64 = 3;
 
-fn most_bases(member: &Member) -> u64 {
+fn most_bases(member: &TableGenome) -> u64 {
     member.bases() + member.hit.scaled.bp(SPARE_HASHES)
 }
 
@@ -32,7 +32,7 @@ fn most_bases(member: &Member) -> u64 {
 struct Filling<'a> {
     builder: Builder<'a>,
     /// The genomes in each file.
-    members: Vec<Vec<&'a Member>>,
+    members: Vec<Vec<&'a TableGenome>>,
     /// For each file the place of each record by its identifier, if records are genomes.
     records: Option<Vec<HashMap<&'a [u8], Place>>>,
 }
@@ -80,7 +80,7 @@ impl Batches for Filling<'_> {
 
 /// The minimizers of the genomes in each of `files`.
 pub(super) fn from_sequences(
-    files: &BTreeMap<PathBuf, Vec<&Member>>,
+    files: &BTreeMap<PathBuf, Vec<&TableGenome>>,
     each_record: bool,
     tree: &Tree,
     sketcher: &Sketcher,
@@ -110,7 +110,7 @@ pub(super) fn from_sequences(
     Ok(filling.builder.finish())
 }
 
-fn warn_if_unlike_its_sketch(file: &Path, letters: u64, member: &Member) {
+fn warn_if_unlike_its_sketch(file: &Path, letters: u64, member: &TableGenome) {
     if letters > MOST_REPEATED * most_bases(member) {
         log::warn!(
             "{}: it has {letters} bases and the sketch of `{}` stands for {}, so it may hold several genomes{}",
@@ -124,7 +124,7 @@ fn warn_if_unlike_its_sketch(file: &Path, letters: u64, member: &Member) {
 
 /// The hashes of the genomes' sketches, at the coarsest scaled among them. `params` are the sample's.
 pub(super) fn from_sketches(
-    members: &[Member],
+    members: &[TableGenome],
     params: Params,
     tree: &Tree,
     references: &Collection,

@@ -20,14 +20,14 @@ const OTHERS_AT_LEAST: u64 = 200_000_000;
 const STRAIN_IDENTITY: f64 = 0.93;
 
 /// A genome of the table.
-pub(super) struct Member {
+pub(super) struct TableGenome {
     pub hit: Hit,
     pub place: Place,
     /// Whether it is the reference of an organism.
     pub is_present: bool,
 }
 
-impl Member {
+impl TableGenome {
     /// About how many distinct k-mers it has.
     pub fn bases(&self) -> u64 {
         self.hit.scaled.bp(self.hit.size)
@@ -65,7 +65,7 @@ pub(super) struct Casting<'a> {
 
 impl Casting<'_> {
     /// `layers` are the sample's overlaps with the references of each scaled.
-    pub fn choose(&self, layers: &[Overlaps]) -> Result<(Tree, Vec<Member>)> {
+    pub fn choose(&self, layers: &[Overlaps]) -> Result<(Tree, Vec<TableGenome>)> {
         let (organisms, others) = self.split(self.candidates(layers)?);
         let mut leaves: Vec<_> = organisms
             .iter()
@@ -104,7 +104,7 @@ impl Casting<'_> {
         let members = chosen
             .into_iter()
             .enumerate()
-            .map(|(number, (hit, leaf))| Member {
+            .map(|(number, (hit, leaf))| TableGenome {
                 hit: hit.clone(),
                 place: places[leaf],
                 is_present: number < organisms.len(),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::fill;
 use super::judge::Judge;
-use super::members::{Casting, Member};
+use super::members::{Casting, TableGenome};
 use super::names::Name;
 use super::prepared::Prepared;
 use super::seeding::Seeding;
@@ -102,7 +102,10 @@ impl<'a> Setup<'a> {
 
     /// The members in each file. Strains and relatives can be done without, but the reads of a missing
     /// organism would go to its neighbours.
-    fn files_of<'m>(&self, members: &'m [Member]) -> Result<BTreeMap<PathBuf, Vec<&'m Member>>> {
+    fn files_of<'m>(
+        &self,
+        members: &'m [TableGenome],
+    ) -> Result<BTreeMap<PathBuf, Vec<&'m TableGenome>>> {
         let mut files = BTreeMap::<_, Vec<_>>::new();
         let mut missing = Vec::new();
         for member in members {

@@ -17,17 +17,17 @@ pub(crate) struct Origin {
     pub argument: String,
 }
 
-pub(crate) struct Member {
+pub(crate) struct Operand {
     pub(super) origin: Origin,
     pub(super) sketch: Sketch,
 }
 
 impl Compare {
     /// Drops abundances that will not be used, since they take half of a sketch's memory.
-    pub(super) fn member(&self, origin: Origin, sketch: Sketch) -> Member {
+    pub(super) fn member(&self, origin: Origin, sketch: Sketch) -> Operand {
         let weighted = self.measure.metric.weighting().is_some() && !self.ignore_abundance;
         let sketch = if weighted { sketch } else { sketch.flattened() };
-        Member { origin, sketch }
+        Operand { origin, sketch }
     }
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    pub fn member(&self, Found { signature, locator }: Found) -> Result<Member> {
+    pub fn member(&self, Found { signature, locator }: Found) -> Result<Operand> {
         let record = signature.record();
         if self.require_abundance && !record.params.abundance {
             return Err(Error::Incompatible(format!(
@@ -67,7 +67,7 @@ impl Loader<'_> {
 
 /// Sketches that can all be compared with one another.
 #[derive(Default)]
-pub(crate) struct Members(pub(super) Vec<Member>);
+pub(crate) struct Members(pub(super) Vec<Operand>);
 
 impl Members {
     pub fn len(&self) -> usize {
@@ -82,7 +82,7 @@ impl Members {
             .max()
     }
 
-    pub fn push(&mut self, member: Member) -> Result<()> {
+    pub fn push(&mut self, member: Operand) -> Result<()> {
         let first = self.0.first().unwrap_or(&member);
         let params = first.sketch.params();
         if params.common_sampling(member.sketch.params()).is_none() {

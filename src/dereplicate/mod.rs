@@ -16,7 +16,7 @@ pub(crate) use quality::{Qualities, Quality};
 const FEWEST_GOOD_HASHES: usize = 100;
 
 /// A genome, and what came of it.
-pub(crate) struct Member {
+pub(crate) struct Clustered {
     pub record: Record,
     pub locator: Locator,
     /// About how many distinct k-mers it has.
@@ -31,7 +31,7 @@ pub(crate) struct Member {
 
 /// The genomes to choose among, in the order of their collection.
 pub(crate) struct Genomes {
-    members: Vec<Member>,
+    members: Vec<Clustered>,
     sketches: Vec<Sketch>,
 }
 
@@ -48,7 +48,7 @@ impl Genomes {
             let record = signature.record();
             let sketch = signature.into_sketch().flattened();
             let sketch = sketch.downsampled(Sampling::Scaled(scaled))?.into_owned();
-            let member = Member {
+            let member = Clustered {
                 record,
                 locator,
                 bases: scaled.bp(sketch.len()),
@@ -116,7 +116,7 @@ impl Genomes {
     }
 
     /// `done` counts the genomes that have had their turn.
-    pub fn cluster(self, min_ani: f64, done: &AtomicU64) -> Result<Vec<Member>> {
+    pub fn cluster(self, min_ani: f64, done: &AtomicU64) -> Result<Vec<Clustered>> {
         let Self {
             mut members,
             sketches,
@@ -154,7 +154,7 @@ impl Genomes {
 }
 
 /// The representatives among `members`.
-pub(crate) fn representatives(members: &[Member]) -> impl Iterator<Item = &Member> {
+pub(crate) fn representatives(members: &[Clustered]) -> impl Iterator<Item = &Clustered> {
     let own = members
         .iter()
         .enumerate()

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
-use crate::dereplicate::Member;
+use crate::dereplicate::Clustered;
 
 const COLUMNS: &str = "genome representative ani_to_representative cluster size_bp completeness contamination filename";
 
-pub(crate) fn table(sink: impl Write, members: &[Member]) -> io::Result<()> {
+pub(crate) fn table(sink: impl Write, members: &[Clustered]) -> io::Result<()> {
     let mut table = TableWriter::with_header(sink, Style::OwnTsv, COLUMNS)?;
     for member in members {
         table.row(cells![

@@ -7,7 +7,7 @@ use super::identifiers::shortenings;
 use super::{Identifiers, Lineage, Taxonomy};
 
 #[derive(Clone, Debug)]
-pub(super) struct Genome {
+pub(super) struct Assignment {
     /// A position among the taxonomy's distinct lineages.
     pub lineage: usize,
     /// What the file has after the identifier in the same word, such as `.2`.
@@ -31,7 +31,7 @@ pub(super) enum Conflicts {
 }
 
 impl Taxonomy {
-    pub(super) fn genome(&self, name: &str) -> Option<&Genome> {
+    pub(super) fn genome(&self, name: &str) -> Option<&Assignment> {
         let identifier = self.identifiers.of(name);
         let listed = self.genomes.get(identifier);
         if self.identifiers != Identifiers::Unversioned {
@@ -48,7 +48,7 @@ impl Taxonomy {
     }
 
     /// Matches `mag7` with `mag7.polished`, either way round, if no other genome could be meant.
-    fn by_shortening(&self, identifier: &str) -> Option<&Genome> {
+    fn by_shortening(&self, identifier: &str) -> Option<&Assignment> {
         if let Some(whole) = self.completions.get(identifier) {
             return self.genomes.get(whole.as_ref()?);
         }
@@ -95,7 +95,7 @@ impl Taxonomy {
     /// Returns the lineage that stays instead, if this file has given the identifier another.
     fn put(&mut self, identifier: &str, version: &str, lineage: usize) -> Option<usize> {
         self.rows += 1;
-        let new = Genome {
+        let new = Assignment {
             lineage,
             version: version.into(),
             file: self.files,
@@ -108,7 +108,7 @@ impl Taxonomy {
             return None;
         };
         if earlier.file != new.file {
-            *earlier = Genome {
+            *earlier = Assignment {
                 order: earlier.order,
                 ..new
             };

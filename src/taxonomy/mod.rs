@@ -33,7 +33,7 @@ use std::path::Path;
 use crate::gather::Gathered;
 use crate::{Error, Result};
 pub use classification::{Classification, Criteria};
-use entries::{Conflicts, Genome};
+use entries::{Assignment, Conflicts};
 pub(crate) use habits::Habits;
 pub(crate) use identifiers::Identifiers;
 pub use lineage::Lineage;
@@ -65,7 +65,7 @@ pub struct Taxonomy {
     /// The position of each in that list.
     numbers: HashMap<Lineage, usize>,
     /// By identifier.
-    genomes: HashMap<String, Genome>,
+    genomes: HashMap<String, Assignment>,
     /// For each identifier cut at a dot, the whole one, or `None` if several start so.
     completions: HashMap<String, Option<String>>,
     /// The most ranks that a lineage has.
@@ -168,7 +168,7 @@ impl Taxonomy {
         self.genomes_by(|genome| (Reverse(genome.file), genome.row))
     }
 
-    fn genomes_by<K: Ord>(&self, key: impl Fn(&Genome) -> K) -> Vec<(&str, &Lineage)> {
+    fn genomes_by<K: Ord>(&self, key: impl Fn(&Assignment) -> K) -> Vec<(&str, &Lineage)> {
         let mut genomes: Vec<_> = self.genomes.iter().collect();
         genomes.sort_unstable_by_key(|(_, genome)| key(genome));
         genomes

@@ -6,7 +6,7 @@ use tempfile::NamedTempFile;
 
 use super::{Error, ErrorKind};
 use crate::base::compression::gzip;
-use crate::base::io::zip_writer::{Member, ZipWriter};
+use crate::base::io::zip_writer::{ZipEntry, ZipWriter};
 use crate::{Collection, Sketcher, Taxonomy};
 
 const READ: &str = "@r\nACGT\n+\nIIII\n";
@@ -86,7 +86,7 @@ fn a_bad_signature_has_its_number() {
 #[test]
 fn damage_in_a_zip_has_the_archive_as_its_path_and_the_member_in_its_place() {
     let json = &format!("[{SIGNATURE}]").into_bytes()[..30];
-    let member = Member {
+    let member = ZipEntry {
         name: "signatures/a.sig",
         stored: json,
         deflated: false,

@@ -38,7 +38,7 @@ macro_rules! fields {
     ($($field:expr),* $(,)?) => { [$(&$field.to_le_bytes()[..]),*].concat() };
 }
 
-pub(crate) struct Member<'a> {
+pub(crate) struct ZipEntry<'a> {
     /// That of a folder ends in `/`.
     pub name: &'a str,
     pub stored: &'a [u8],
@@ -48,7 +48,7 @@ pub(crate) struct Member<'a> {
     pub crc32: u32,
 }
 
-impl<'a> Member<'a> {
+impl<'a> ZipEntry<'a> {
     pub fn uncompressed(name: &'a str, stored: &'a [u8]) -> Self {
         Self {
             name,
@@ -165,7 +165,7 @@ impl<W: Write> ZipWriter<W> {
         }
     }
 
-    pub fn add(&mut self, member: Member) -> io::Result<()> {
+    pub fn add(&mut self, member: ZipEntry) -> io::Result<()> {
         let header = member.local_header();
         self.sink.write_all(&header)?;
         self.sink.write_all(member.stored)?;
@@ -238,7 +238,7 @@ mod tests {
             ..ZipWriter::new(BufWriter::new(file))
         };
         for name in (0..70_000).map(|n| n.to_string()) {
-            let member = Member {
+            let member = ZipEntry {
                 name: &name,
                 stored: name.as_bytes(),
                 deflated: false,

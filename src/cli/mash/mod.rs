@@ -7,7 +7,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
 use super::{args, progress, sketch};
-use crate::compat::mash::{Choices, Genome, Inputs, Reading};
+use crate::compat::mash::{Choices, Inputs, MashSketch, Reading};
 use crate::{Ksize, Result};
 
 #[derive(clap::Args)]
@@ -41,7 +41,7 @@ impl Options {
 }
 
 /// The genomes of each input, sketched or read under a progress bar.
-fn load(inputs: &Inputs, reading: Reading) -> Result<Vec<Vec<Genome>>> {
+fn load(inputs: &Inputs, reading: Reading) -> Result<Vec<Vec<MashSketch>>> {
     let sketcher = sketch::sketcher();
     let sketched = progress::sketching(&sketcher, inputs.sequence_files(), || {
         inputs.sketch(&sketcher, reading)

@@ -81,7 +81,7 @@ pub(in crate::collection) fn parse(path: &Path, json: &[u8]) -> Result<Option<Lc
 }
 
 /// A sketch whose hashes are being collected.
-struct Genome<'a> {
+struct PartialSketch<'a> {
     name: &'a str,
     hashes: Vec<u64>,
 }
@@ -103,7 +103,7 @@ fn invert(stored: Stored) -> Result<Lca> {
         let name = stored.ident_to_name.get(ident).unwrap_or(ident);
         genomes.insert(
             id,
-            Genome {
+            PartialSketch {
                 name,
                 hashes: Vec::new(),
             },
@@ -122,7 +122,7 @@ fn invert(stored: Stored) -> Result<Lca> {
         }
     }
     let mut signatures = Vec::new();
-    for Genome { name, hashes } in genomes.into_values() {
+    for PartialSketch { name, hashes } in genomes.into_values() {
         signatures.push(Signature::new(
             name,
             Sketch::from_stored(params, hashes, None)?,

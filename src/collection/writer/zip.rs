@@ -10,7 +10,7 @@ use super::twin_suffix;
 use crate::Result;
 use crate::base::error::InFile;
 use crate::base::io::output::{Destination, Output};
-use crate::base::io::zip_writer::{self, Member};
+use crate::base::io::zip_writer::{self, ZipEntry};
 use crate::collection::containers::MANIFEST_MEMBER;
 use crate::formats::signature::Record;
 use crate::formats::signature::manifest::CsvWriter;
@@ -56,7 +56,8 @@ impl ZipWriter {
         }
         *earlier += 1;
         // The member is gzipped already, so deflating it again would gain nothing.
-        self.archive.add(Member::uncompressed(&location, stored))?;
+        self.archive
+            .add(ZipEntry::uncompressed(&location, stored))?;
         self.manifest.row(&Record { location, ..record })
     }
 
@@ -65,7 +66,7 @@ impl ZipWriter {
         let crc32 = manifest.crc().sum();
         let size = manifest.get_ref().total_in();
         let stored = manifest.into_inner().finish()?;
-        self.archive.add(Member {
+        self.archive.add(ZipEntry {
             name: MANIFEST_MEMBER,
             stored: &stored,
             deflated: true,

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::input::Member;
+use super::input::Downsampled;
 use super::shares::{ANI_COLUMNS, Shares};
 use super::table::{Rows, Table};
 use super::{Input, Wanted};
@@ -131,7 +131,7 @@ impl Job<'_> {
 
     fn one_of_many(
         &self,
-        query: &Member,
+        query: &Downsampled,
         overlaps: Overlaps,
         side_files: &SideFiles,
         folder: Option<&Folder>,
@@ -155,7 +155,11 @@ impl Job<'_> {
     }
 
     /// Genomes that are coarser than the queries are left out, where sourmash downsamples the query.
-    fn overlaps<'q>(&'q self, queries: &'q [Member], scaled: Scaled) -> Result<Vec<Overlaps<'q>>> {
+    fn overlaps<'q>(
+        &'q self,
+        queries: &'q [Downsampled],
+        scaled: Scaled,
+    ) -> Result<Vec<Overlaps<'q>>> {
         let request = Request {
             threshold: self.gather(scaled).threshold,
             allow_unusable: true,
@@ -179,7 +183,12 @@ impl Job<'_> {
     }
 
     /// Gathers one query.
-    fn rows(&self, query: &Member, mut overlaps: Overlaps, dialect: Dialect) -> Result<Vec<u8>> {
+    fn rows(
+        &self,
+        query: &Downsampled,
+        mut overlaps: Overlaps,
+        dialect: Dialect,
+    ) -> Result<Vec<u8>> {
         // Of the copies of a sketch the first is reported, where sourmash reports the last.
         let mut seen = HashSet::new();
         overlaps.hits.retain(|hit| seen.insert(hit.record.md5));
@@ -212,8 +221,8 @@ impl Dialect<'_> {
     }
 }
 
-fn rows_of(query: &Member, found: &Gathered, dialect: Dialect) -> Rows {
-    let Member { record, sketch } = query;
+fn rows_of(query: &Downsampled, found: &Gathered, dialect: Dialect) -> Rows {
+    let Downsampled { record, sketch } = query;
     let scaled = found.scaled;
     let of_query = (
         (&record.filename, &record.name),
@@ -255,7 +264,7 @@ fn rows_of(query: &Member, found: &Gathered, dialect: Dialect) -> Rows {
 /// The hits, largest first. Despite its name, the last column counts hashes.
 fn write_prefetch(
     out: &mut impl Write,
-    query: &Member,
+    query: &Downsampled,
     query_md5: Md5,
     overlaps: &Overlaps,
 ) -> io::Result<()> {
@@ -295,7 +304,7 @@ impl SideFiles {
     fn stage(
         &self,
         folder: &Folder,
-        query: &Member,
+        query: &Downsampled,
         overlaps: &Overlaps,
         is_indexed: bool,
     ) -> Result<Staged> {
@@ -318,7 +327,7 @@ impl SideFiles {
     }
 
     /// The query's hashes that any hit holds. The plugin stores the query's name as their file name.
-    fn stage_matches(folder: &Folder, query: &Member, overlaps: &Overlaps) -> Result<Pending> {
+    fn stage_matches(folder: &Folder, query: &Downsampled, overlaps: &Overlaps) -> Result<Pending> {
         let whole = Signature::new("", query.sketch.clone());
         let held = Split::new(&whole, overlaps)?.known.into_sketch();
         let mut signature = Signature::new("", held.flattened());
@@ -334,7 +343,7 @@ impl SideFiles {
 }
 
 /// The first word of a query's name, without folders, or else its md5.
-fn stem(query: &Member) -> String {
+fn stem(query: &Downsampled) -> String {
     let word = printable(manifest::ident(&query.record.name));
     match Path::new(&word).file_name() {
         Some(name) => name.to_string_lossy().into(),

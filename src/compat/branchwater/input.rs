@@ -56,12 +56,12 @@ impl Wanted {
 }
 
 /// A sketch at the scaled of the comparison, with its record from before it was downsampled.
-pub(super) struct Member {
+pub(super) struct Downsampled {
     pub record: Record,
     pub sketch: Sketch,
 }
 
-impl Member {
+impl Downsampled {
     fn downsample(&mut self, scaled: Option<Scaled>) -> Result<()> {
         if let Some(scaled) = scaled.filter(|&scaled| Some(scaled) != self.sketch.scaled()) {
             let coarser = self.sketch.downsampled(Sampling::Scaled(scaled))?;
@@ -209,10 +209,10 @@ impl Input {
         wanted: Wanted,
         like: Option<&Record>,
         most: usize,
-        mut sink: impl FnMut(Vec<Member>) -> Result<()>,
+        mut sink: impl FnMut(Vec<Downsampled>) -> Result<()>,
     ) -> Result<()> {
         let member = |Found { signature, .. }| {
-            let mut member = Member {
+            let mut member = Downsampled {
                 record: signature.record(),
                 sketch: signature.into_sketch(),
             };
@@ -243,7 +243,11 @@ impl Input {
     }
 
     /// All wanted sketches.
-    pub(super) fn members(&self, wanted: Wanted, like: Option<&Record>) -> Result<Vec<Member>> {
+    pub(super) fn members(
+        &self,
+        wanted: Wanted,
+        like: Option<&Record>,
+    ) -> Result<Vec<Downsampled>> {
         let mut members = Vec::new();
         self.batches(wanted, like, usize::MAX, |batch| {
             members.extend(batch);

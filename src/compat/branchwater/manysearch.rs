@@ -9,7 +9,7 @@ use std::io::{self, BufReader, Seek, Write};
 use rayon::prelude::*;
 use tempfile::SpooledTempFile;
 
-use super::input::{Loaded, Member};
+use super::input::{Downsampled, Loaded};
 use super::shares::Shares;
 use super::similarities::Cutoff;
 use super::table::{Rows, kind_of};
@@ -144,7 +144,7 @@ impl Manysearch {
         target.params().abundance && !self.ignore_abundance
     }
 
-    fn rows_of_target(&self, queries: &Loaded, set: &SketchSet, target: &Member) -> Vec<u8> {
+    fn rows_of_target(&self, queries: &Loaded, set: &SketchSet, target: &Downsampled) -> Vec<u8> {
         let sketch = &target.sketch;
         let all = 0..queries.sketches.len();
         let mut overlaps = self.cutoff.candidates(set.overlaps(sketch), all);
@@ -199,7 +199,7 @@ impl Manysearch {
 
     /// The best match comes first. Here a containment that equals the threshold is enough, and
     /// `all` only rounds the threshold down to whole hashes.
-    fn rows_of_query(&self, query: &Member, index: &Input, wanted: Wanted) -> Result<Vec<u8>> {
+    fn rows_of_query(&self, query: &Downsampled, index: &Input, wanted: Wanted) -> Result<Vec<u8>> {
         let sketch = &query.sketch;
         let Cutoff { threshold, all } = self.cutoff;
         let (scaled, _) = sketch.params().sampling.columns();

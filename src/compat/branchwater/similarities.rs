@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::input::{Loaded, Member};
+use super::input::{Downsampled, Loaded};
 use super::shares::{ANI_COLUMNS, Shares};
 use super::significance::{self, Significance};
 use super::table::{Rows, Table, kind_of};
@@ -131,7 +131,7 @@ impl Similarities {
         let queries = queries.load(self.wanted)?;
         let set = SketchSet::new(&queries.sketches)?;
         let mut table = self.table(to, with_significance)?;
-        let mut search = |batch: &[Member], significance: Option<&Significance>| {
+        let mut search = |batch: &[Downsampled], significance: Option<&Significance>| {
             let rows_of = |target| self.rows_of_target(&queries, &set, target, significance);
             let texts: Vec<_> = batch.par_iter().map(rows_of).collect();
             texts.iter().try_for_each(|rows| table.put(rows))
@@ -158,7 +158,7 @@ impl Similarities {
         &self,
         queries: &Loaded,
         set: &SketchSet,
-        Member { record, sketch }: &Member,
+        Downsampled { record, sketch }: &Downsampled,
         significance: Option<&Significance>,
     ) -> Vec<u8> {
         let mut rows = Rows::default();

@@ -26,7 +26,7 @@ pub(crate) struct Recipe {
     pub unplaced: Unplaced,
 }
 
-pub(super) struct Genome<'a> {
+pub(super) struct NewEntry<'a> {
     pub identifier: String,
     /// Flat, and without a file name, for which the formats have no place.
     pub signature: Signature,
@@ -35,7 +35,7 @@ pub(super) struct Genome<'a> {
 
 /// An LCA database that is yet to be stored. It has at least one hash.
 pub(crate) struct Draft<'a> {
-    pub(super) genomes: Vec<Genome<'a>>,
+    pub(super) genomes: Vec<NewEntry<'a>>,
     sheet: &'a Sheet,
     recipe: Recipe,
     md5s: HashSet<Md5>,
@@ -133,7 +133,7 @@ impl<'a> Draft<'a> {
             return Err(refusal("identifies two different sketches"));
         }
         let coarse = query::downsampled(signature, Sampling::Scaled(self.recipe.scaled), path)?;
-        self.genomes.push(Genome {
+        self.genomes.push(NewEntry {
             identifier,
             signature: Signature::new(signature.name(), coarse.into_sketch().flattened()),
             lineage,

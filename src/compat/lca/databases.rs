@@ -8,7 +8,7 @@ use crate::formats::signature::Record;
 use crate::taxonomy::STANDARD_RANKS;
 use crate::{Collection, Error, Params, Result, Sampling, Scaled};
 
-struct Genome {
+struct Entry {
     /// Which of the databases it is in.
     database: usize,
     /// Empty if it has none.
@@ -18,7 +18,7 @@ struct Genome {
 /// One or more databases of one k and molecule, at one scaled.
 pub(crate) struct Databases {
     pub params: Params,
-    genomes: Vec<Genome>,
+    genomes: Vec<Entry>,
     /// Sorted.
     postings: Vec<Posting>,
 }
@@ -44,7 +44,7 @@ impl Databases {
             let database = found.locator.source;
             let mut lineage = lineages[database](&found);
             while lineage.pop_if(|name| name.is_empty()).is_some() {}
-            databases.genomes.push(Genome { database, lineage });
+            databases.genomes.push(Entry { database, lineage });
             Ok(())
         })?;
         databases.postings.par_sort_unstable();

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use rayon::prelude::*;
 
-use super::{Genome, kmer_space, p_value};
+use super::{MashSketch, kmer_space, p_value};
 use crate::Result;
 use crate::sketch::{self, Sketch};
 use crate::stats::share;
@@ -33,9 +33,9 @@ impl Dist {
     /// That happens on any thread, and `sink` gets the results in order, many at a time.
     pub fn run<T: Send>(
         &self,
-        references: &[Genome],
-        queries: &[Genome],
-        map: impl Fn(&Genome, &[Option<Distance>]) -> T + Sync,
+        references: &[MashSketch],
+        queries: &[MashSketch],
+        map: impl Fn(&MashSketch, &[Option<Distance>]) -> T + Sync,
         mut sink: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
         let queries_at_once = PAIRS_AT_ONCE.div_ceil(references.len().max(1));
@@ -48,7 +48,7 @@ impl Dist {
         Ok(())
     }
 
-    fn row(&self, references: &[Genome], query: &Genome) -> Vec<Option<Distance>> {
+    fn row(&self, references: &[MashSketch], query: &MashSketch) -> Vec<Option<Distance>> {
         let is_wanted = |found: &Distance| {
             found.distance <= self.max_distance && found.p_value <= self.max_p_value
         };
@@ -59,7 +59,7 @@ impl Dist {
     }
 
     /// The sketches may differ in sampling, but in nothing else.
-    fn distance(&self, a: &Genome, b: &Genome) -> Distance {
+    fn distance(&self, a: &MashSketch, b: &MashSketch) -> Distance {
         let own_sizes = [a, b].map(|genome| genome.sketch.params().sampling.num());
         let asked_size = self
             .sketch_size
@@ -90,9 +90,9 @@ fn sampled_like<'a>(sketch: &'a Sketch, other: &Sketch) -> &'a [u64] {
 }
 
 /// The Jaccard index to expect of two random sequences as long as these.
-fn jaccard_by_chance(a: &Genome, b: &Genome) -> f64 {
+fn jaccard_by_chance(a: &MashSketch, b: &MashSketch) -> f64 {
     let space = kmer_space(a.sketch.params());
-    let chance_of_a_kmer = |genome: &Genome| 1.0 / (1.0 + space / genome.length);
+    let chance_of_a_kmer = |genome: &MashSketch| 1.0 / (1.0 + space / genome.length);
     let p = chance_of_a_kmer(a);
     let q = chance_of_a_kmer(b);
     p * q / (p + q - p * q)

@@ -16,7 +16,7 @@ const DEFAULT_KSIZE: u32 = 21;
 pub(super) const DEFAULT_SIZE: NonZeroU32 = NonZeroU32::new(1000).unwrap();
 
 /// A sketch with what Mash records beside it.
-pub(crate) struct Genome {
+pub(crate) struct MashSketch {
     pub id: String,
     pub comment: String,
     /// In letters. A signature does not hold it, so there it is the estimated number of k-mers.
@@ -65,7 +65,7 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
-    fn genome(self, file: &Path, mut sketched: Sketched) -> Genome {
+    fn genome(self, file: &Path, mut sketched: Sketched) -> MashSketch {
         let sketch = sketched.sketches.swap_remove(0);
         let header = sketched.name.unwrap_or_default();
         let (word, rest) = header.split_once([' ', '\t']).unwrap_or((&header, ""));
@@ -82,7 +82,7 @@ impl Reading {
             Some(_) => sketch.distinct_kmers().floor(),
             None => sketched.letters as f64,
         };
-        Genome {
+        MashSketch {
             id,
             comment,
             length,
@@ -139,7 +139,7 @@ impl Inputs {
     }
 
     /// The genomes of each of [`Inputs::sequence_files`].
-    pub fn sketch(&self, sketcher: &Sketcher, reading: Reading) -> Result<Vec<Vec<Genome>>> {
+    pub fn sketch(&self, sketcher: &Sketcher, reading: Reading) -> Result<Vec<Vec<MashSketch>>> {
         let sketcher = sketcher
             .clone()
             .min_abundance(reading.min_copies.unwrap_or(1));
@@ -170,9 +170,9 @@ impl Inputs {
     /// [`Inputs::read`], and can show progress meanwhile.
     pub fn with_stored(
         &self,
-        sketched: Vec<Vec<Genome>>,
-        read: impl Fn(&Collection) -> Result<Vec<Genome>>,
-    ) -> Result<Vec<Vec<Genome>>> {
+        sketched: Vec<Vec<MashSketch>>,
+        read: impl Fn(&Collection) -> Result<Vec<MashSketch>>,
+    ) -> Result<Vec<Vec<MashSketch>>> {
         let mut sketched = sketched.into_iter();
         let genomes = self.inputs.iter().map(|input| match input {
             Input::Stored(collection) => read(collection),
@@ -182,7 +182,7 @@ impl Inputs {
     }
 
     /// The genomes of one stored input. It is an error if none has the right parameters.
-    pub fn read(&self, collection: &Collection) -> Result<Vec<Genome>> {
+    pub fn read(&self, collection: &Collection) -> Result<Vec<MashSketch>> {
         let selection = Selection {
             ksize: Some(self.params.ksize),
             molecule: Some(self.params.molecule),
@@ -206,7 +206,7 @@ impl Inputs {
         Ok(genomes)
     }
 
-    fn stored_genome(&self, signature: Signature) -> Result<Genome> {
+    fn stored_genome(&self, signature: Signature) -> Result<MashSketch> {
         let record = signature.record();
         let mut sketch = signature.into_sketch().flattened();
         // The whole sketch gives the better estimate.
@@ -217,7 +217,7 @@ impl Inputs {
         {
             sketch = sketch.downsampled(Sampling::Num(size))?.into_owned();
         }
-        Ok(Genome {
+        Ok(MashSketch {
             id: record.label(),
             comment: record.filename,
             length,

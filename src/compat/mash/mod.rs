@@ -10,7 +10,7 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 
 use crate::sketch::Params;
 pub(crate) use distance::{Dist, Distance};
-pub(crate) use genomes::{Choices, Genome, Inputs, Reading};
+pub(crate) use genomes::{Choices, Inputs, MashSketch, Reading};
 pub(crate) use screen::{Mixture, Screen, Screened};
 
 /// The number of possible k-mers.

@@ -1,12 +1,12 @@
 //! The lines that Mash prints: tab-separated, with six significant digits.
 
 use crate::base::io::table_writer::{general, inert};
-use crate::compat::mash::{Distance, Genome, Screened};
+use crate::compat::mash::{Distance, MashSketch, Screened};
 
 /// A line for each reference that has a distance.
 pub(crate) fn distances(
-    references: &[Genome],
-    query: &Genome,
+    references: &[MashSketch],
+    query: &MashSketch,
     found: &[Option<Distance>],
 ) -> String {
     let query = inert(&query.id);
@@ -22,13 +22,13 @@ pub(crate) fn distances(
     lines
 }
 
-pub(crate) fn table_header(references: &[Genome]) -> String {
+pub(crate) fn table_header(references: &[MashSketch]) -> String {
     let ids = references.iter().map(|reference| inert(&reference.id));
     table_line("#query".into(), ids)
 }
 
 /// A distance beyond the limits leaves its cell empty.
-pub(crate) fn table_row(query: &Genome, found: &[Option<Distance>]) -> String {
+pub(crate) fn table_row(query: &MashSketch, found: &[Option<Distance>]) -> String {
     let cells = found.iter().map(|found| match found {
         Some(found) => general(found.distance),
         None => String::new(),
@@ -63,8 +63,8 @@ mod tests {
     use super::*;
     use crate::Sketch;
 
-    fn genome(id: &str) -> Genome {
-        Genome {
+    fn genome(id: &str) -> MashSketch {
+        MashSketch {
             id: id.into(),
             comment: "two\twords".into(),
             length: 100.0,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 
 use super::genomes::DEFAULT_SIZE;
-use super::{Genome, kmer_space, p_value};
+use super::{MashSketch, kmer_space, p_value};
 use crate::Result;
 use crate::sketch::{Lookup, Params, Sampling, Scaled, Sketch};
 use crate::sketcher::{Sample, Sketcher};
@@ -23,7 +23,7 @@ impl Mixture {
     /// Streams the reads, and counts only the hashes of `references`, which have these `params`.
     pub fn read(
         files: Vec<PathBuf>,
-        references: &[Genome],
+        references: &[MashSketch],
         params: Params,
         sketcher: &Sketcher,
     ) -> Result<Self> {
@@ -68,7 +68,7 @@ pub(crate) struct Screen {
 }
 
 pub(crate) struct Screened<'a> {
-    pub genome: &'a Genome,
+    pub genome: &'a MashSketch,
     pub identity: f64,
     pub shared: usize,
     /// How often the shared hashes occur in the reads. Of two in the middle, this is the higher.
@@ -78,7 +78,7 @@ pub(crate) struct Screened<'a> {
 
 impl Screen {
     /// The references that are within the limits, in their own order.
-    pub fn run<'a>(&self, references: &'a [Genome], mixture: &Mixture) -> Vec<Screened<'a>> {
+    pub fn run<'a>(&self, references: &'a [MashSketch], mixture: &Mixture) -> Vec<Screened<'a>> {
         let found = mixture.found.hashes();
         let lookup = Lookup::new(found);
         let mut overlaps: Vec<_> = references
@@ -109,7 +109,7 @@ impl Screen {
 
 /// A reference, and where its hashes are in [`Mixture::found`].
 struct Overlap<'a> {
-    genome: &'a Genome,
+    genome: &'a MashSketch,
     positions: Vec<u32>,
 }
 

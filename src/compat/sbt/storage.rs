@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::Result;
 use crate::base::error::InFile;
 use crate::base::io::output::{Destination, Folder, Output, Pending, Plan, has_suffix};
-use crate::base::io::zip_writer::{Member, ZipWriter};
+use crate::base::io::zip_writer::{ZipEntry, ZipWriter};
 
 const ZIP: &str = ".sbt.zip";
 const JSON: &str = ".sbt.json";
@@ -63,7 +63,7 @@ impl Storage {
             let mut archive = ZipWriter::new(Output::create(&destination)?);
             // sourmash finds the manifest's locations in the one folder that the archive lists.
             archive
-                .add(Member::uncompressed(&format!("{folder}/"), &[]))
+                .add(ZipEntry::uncompressed(&format!("{folder}/"), &[]))
                 .in_file(path)?;
             Sink::Zip(archive.into())
         } else {
@@ -106,7 +106,7 @@ impl Storage {
             Sink::Zip(archive) => {
                 let member = format!("{}/{name}", folder_name(&self.name));
                 archive
-                    .add(Member::uncompressed(&member, bytes))
+                    .add(ZipEntry::uncompressed(&member, bytes))
                     .in_file(self.destination.path())
             }
             Sink::Disk(folder, pending) => {
@@ -121,7 +121,7 @@ impl Storage {
                 let path = self.destination.path();
                 let member = self.name + JSON;
                 archive
-                    .add(Member::uncompressed(&member, description))
+                    .add(ZipEntry::uncompressed(&member, description))
                     .in_file(path)?;
                 archive.finish().in_file(path)?.finish()
             }

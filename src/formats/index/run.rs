@@ -22,7 +22,7 @@ const GROUPS_AT_ONCE: usize = 256;
 type Packed = [u8; 8];
 
 /// A sketch on its way into a run.
-pub(super) struct Member {
+pub(super) struct NumberedHashes {
     pub id: u32,
     pub hashes: Vec<u64>,
 }
@@ -72,7 +72,7 @@ impl Run {
     pub const BYTES_PER_POSTING: usize = size_of::<Packed>();
 
     /// Groups the hashes, none above `max_hash`, of sketches whose ids ascend.
-    pub fn new(members: Vec<Member>, max_hash: u64) -> Self {
+    pub fn new(members: Vec<NumberedHashes>, max_hash: u64) -> Self {
         let postings: usize = members.iter().map(|member| member.hashes.len()).sum();
         let groups_wanted = (postings as u64 / POSTINGS_PER_GROUP).max(1);
         let room_for_hash = u64::BITS - width_of(members.len() as u64);
@@ -171,7 +171,7 @@ impl Run {
 }
 
 /// The value of [`Run::starts`].
-fn group_starts(members: &[Member], shift: u32, max_hash: u64) -> Vec<usize> {
+fn group_starts(members: &[NumberedHashes], shift: u32, max_hash: u64) -> Vec<usize> {
     let mut starts = vec![0; (max_hash >> shift) as usize + 2];
     for member in members {
         for hash in &member.hashes {
@@ -185,7 +185,7 @@ fn group_starts(members: &[Member], shift: u32, max_hash: u64) -> Vec<usize> {
 }
 
 /// The postings of `members`, each in its group.
-fn grouped(members: &[Member], shift: u32, starts: &[usize]) -> Vec<Packed> {
+fn grouped(members: &[NumberedHashes], shift: u32, starts: &[usize]) -> Vec<Packed> {
     let groups = starts.len() - 1;
     let mut packed = vec![Packed::default(); starts[groups]];
     let mut next_free = starts.to_vec();

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::bits::width_of;
 use super::jobs::Jobs;
 use super::radix::{self, Posting};
-use super::run::{Member, Run, Spill};
+use super::run::{NumberedHashes, Run, Spill};
 
 /// The batches that are being filled or turned into runs. Making a run is many times faster than
 /// reading its sketches, so a few keep up with many readers.
@@ -37,7 +37,7 @@ pub(super) struct Kind {
 /// Sketches that came one after another.
 #[derive(Default)]
 struct Batch {
-    members: BTreeMap<Kind, Vec<Member>>,
+    members: BTreeMap<Kind, Vec<NumberedHashes>>,
     /// In postings.
     size: usize,
 }
@@ -85,7 +85,7 @@ impl Sorter {
     pub fn add(&mut self, kind: Kind, id: u32, hashes: Vec<u64>) -> io::Result<()> {
         self.batch.size += hashes.len() + OVERHEAD;
         let members = self.batch.members.entry(kind).or_default();
-        members.push(Member { id, hashes });
+        members.push(NumberedHashes { id, hashes });
         let room = self.memory / 2 / BATCHES_AT_ONCE / BYTES_IN_BATCH;
         if self.batch.size >= room.min(MOST_IN_BATCH) {
             self.end_batch();

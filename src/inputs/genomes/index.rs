@@ -59,7 +59,7 @@ impl Doubts {
     }
 }
 
-struct Genome {
+struct SketchedGenome {
     name: String,
     hashes: usize,
     records: u64,
@@ -119,7 +119,7 @@ impl Indexer<'_> {
 
         let mut too_small = Vec::new();
         let mut with_several_records = Vec::new();
-        let mut add = |file: usize, genome: Genome| {
+        let mut add = |file: usize, genome: SketchedGenome| {
             if genome.hashes < FEWEST_GOOD_HASHES {
                 too_small.push(genome.name);
             }
@@ -141,7 +141,7 @@ impl Indexer<'_> {
         })
     }
 
-    fn encode(&self, file: &GenomeFile, mut sketched: Sketched, format: Format) -> Genome {
+    fn encode(&self, file: &GenomeFile, mut sketched: Sketched, format: Format) -> SketchedGenome {
         let header = sketched.name.take().unwrap_or_default();
         let name = if self.each_record {
             file.record_name(&header)
@@ -151,7 +151,7 @@ impl Indexer<'_> {
         let mut signature = Signature::new(name.as_str(), sketched.sketches.swap_remove(0));
         signature.filename = Some(file.path.to_string_lossy().into());
         let hashes = signature.sketch().len();
-        Genome {
+        SketchedGenome {
             name,
             hashes,
             records: sketched.records,

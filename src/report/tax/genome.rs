@@ -30,12 +30,12 @@ impl Format {
     }
 }
 
-struct Genome<'a> {
+struct ClassifiedQuery<'a> {
     result: &'a SampleResult,
     classification: Classification,
 }
 
-impl Genome<'_> {
+impl ClassifiedQuery<'_> {
     fn status(&self) -> &'static str {
         match self.classification.status {
             Status::Match => "match",
@@ -47,7 +47,7 @@ impl Genome<'_> {
 
 pub(crate) struct Report<'a> {
     taxonomy: &'a Taxonomy,
-    genomes: Vec<Genome<'a>>,
+    genomes: Vec<ClassifiedQuery<'a>>,
     /// The lowest rank that Krona's table has a column for.
     rank: usize,
     precision: Precision,
@@ -64,7 +64,7 @@ impl<'a> Report<'a> {
         let mut genomes = Vec::new();
         for result in results {
             let classification = taxonomy.classify_result(result, criteria)?;
-            genomes.push(Genome {
+            genomes.push(ClassifiedQuery {
                 result,
                 classification,
             });
@@ -91,7 +91,7 @@ impl<'a> Report<'a> {
         let header = format!("query_name status {SUMMARY_COLUMNS}");
         let mut table = TableWriter::with_header(sink, Style::Csv, &header)?;
         for genome in &self.genomes {
-            let Genome {
+            let ClassifiedQuery {
                 result,
                 classification,
             } = genome;
