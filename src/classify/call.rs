@@ -36,7 +36,7 @@ impl<'a> ReadCall<'a> {
 
     /// The name of the reference genome, if the read is from that one's organism.
     pub fn genome(&self) -> Option<&'a str> {
-        self.node()?.genome.as_deref()
+        Some(&self.node()?.genome.as_ref()?.whole)
     }
 
     /// The taxon, down to the rank that the evidence supports. It is empty if there is none.

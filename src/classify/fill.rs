@@ -1,6 +1,6 @@
 //! Fills a sample's table, from its genomes' sequences or else from their sketches.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -14,9 +14,8 @@ use crate::base::error::shown;
 use crate::base::hash::Kernel;
 use crate::base::hint::Hint;
 use crate::formats::sequence::{self, Batch, Keep, RecordEnd};
-use crate::formats::signature::manifest::ident;
 use crate::sketcher::{Batches, Event};
-use crate::{Collection, Params, Result, Sampling, Sketcher};
+use crate::{Collection, Error, Params, Result, Sampling, Sketcher};
 
 /// A sketch gives a genome's size only roughly, above all a small genome's. Each gets room for this
 /// many more hashes.
@@ -33,7 +32,7 @@ struct Filling<'a> {
     builder: Builder<'a>,
     /// The genomes in each file.
     members: Vec<Vec<&'a TableGenome>>,
-    /// For each file the place of each record by its identifier, if records are genomes.
+    /// For each file the place of each record by its name and its identity, if records are genomes.
     records: Option<Vec<HashMap<&'a [u8], Place>>>,
 }
 
@@ -65,8 +64,9 @@ impl Batches for Filling<'_> {
         };
         let mut start = RecordEnd::default();
         for &end in &batch.ends {
-            if let Some(&place) = records[file].get(sequence::identifier(&batch.text[start.text..]))
-            {
+            let text = &batch.text[start.text..];
+            let names = [sequence::header(text), sequence::identifier(text)];
+            if let Some(&place) = names.iter().find_map(|name| records[file].get(name)) {
                 self.builder.add(
                     seeder.seeds(&batch.letters[start.letters..end.letters]),
                     place,
@@ -86,10 +86,20 @@ pub(super) fn from_sequences(
     sketcher: &Sketcher,
 ) -> Result<Table> {
     let bases: u64 = files.values().flatten().copied().map(most_bases).sum();
+    for (file, members) in files.iter().filter(|_| each_record) {
+        let mut seen = HashSet::new();
+        let mut names = members.iter().map(|member| &member.hit.record.name);
+        if let Some(twice) = names.find(|&name| !seen.insert(name)) {
+            let cause = format_args!(
+                "two records are called `{twice}`, so their reads cannot be told apart"
+            );
+            return Err(Error::malformed(file, cause));
+        }
+    }
     let records = files.values().map(|members| {
-        let named = members
-            .iter()
-            .map(|member| (ident(&member.hit.record.name).as_bytes(), member.place));
+        let named = members.iter().flat_map(|member| {
+            [&member.identity, &member.hit.record.name].map(|name| (name.as_bytes(), member.place))
+        });
         named.collect()
     });
     let filling = Filling {

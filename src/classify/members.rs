@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use super::names::Name;
 use super::tree::{Leaf, Place, Tree};
 use crate::collection::overlaps::{Hit, Overlaps};
+use crate::inputs::genomes::identity::Identities;
 use crate::profile::model;
 use crate::sketch::Sampling;
 use crate::{Collection, Gather, Lineage, Profile, Result, SampleKind, Taxonomy};
@@ -22,6 +23,7 @@ const STRAIN_IDENTITY: f64 = 0.93;
 /// A genome of the table.
 pub(super) struct TableGenome {
     pub hit: Hit,
+    pub identity: String,
     pub place: Place,
     /// Whether it is the reference of an organism.
     pub is_present: bool,
@@ -58,6 +60,7 @@ impl Candidate<'_> {
 pub(super) struct Casting<'a> {
     pub references: &'a Collection,
     pub taxonomy: &'a Taxonomy,
+    pub identities: &'a Identities,
     pub profile: &'a Profile,
     /// Genomes and species that count as present on fewer hashes than a profile asks for.
     pub expected: &'a [Name],
@@ -70,7 +73,7 @@ impl Casting<'_> {
         let mut leaves: Vec<_> = organisms
             .iter()
             .map(|organism| Leaf::Organism {
-                genome: &organism.hit.record.name,
+                genome: self.identities.names_of(&organism.hit.record),
                 lineage: organism.lineage.clone(),
             })
             .collect();
@@ -106,6 +109,7 @@ impl Casting<'_> {
             .enumerate()
             .map(|(number, (hit, leaf))| TableGenome {
                 hit: hit.clone(),
+                identity: self.identities.of(&hit.record),
                 place: places[leaf],
                 is_present: number < organisms.len(),
             });
@@ -155,9 +159,9 @@ impl Casting<'_> {
             .partition(|candidate| profiled.contains(&candidate.hit.record.md5.to_string()));
         let mut others = Vec::new();
         for candidate in unprofiled {
-            let genome = &candidate.hit.record.name;
+            let genome = self.identities.names_of(&candidate.hit.record);
             let species = candidate.lineage.name_at(self.species());
-            let is_named = self.expected.iter().any(|name| name.is_genome(genome));
+            let is_named = self.expected.iter().any(|name| name.is_genome(&genome));
             // A contig has enough seeds to vouch for its species by itself.
             let is_credible = self.profile.kind == SampleKind::Assembly
                 || self.expected.iter().any(|name| name.is_taxon(species));

@@ -26,6 +26,7 @@ use std::path::{Path, PathBuf};
 use crate::base::io::names::stem;
 use crate::base::io::output::Plan;
 use crate::inputs::genomes::Shelf;
+use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Asked;
 use crate::inputs::watcher::Unwatched;
@@ -127,9 +128,11 @@ impl ReadClassifier {
         each: impl FnMut(&ReadCall) -> Result<()>,
     ) -> Result<()> {
         require_files(sample)?;
+        let sampling = Asked::default().choose(references, false)?;
         let setup = Setup {
             references,
-            sampling: &Asked::default().choose(references, false)?,
+            sampling: &sampling,
+            identities: &Identities::among(references, &sampling.params)?,
             taxonomy,
             shelf: &Shelf::new(&self.genomes, [])?,
             each_record: false,

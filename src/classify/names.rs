@@ -2,7 +2,7 @@
 
 use super::tree::{Node, Place, Tree};
 use crate::collection::Selection;
-use crate::taxonomy::Identifiers;
+use crate::inputs::genomes::identity::{Identities, Names};
 use crate::{Collection, Error, Lineage, Result, Taxonomy};
 
 const UNCLASSIFIED: &str = "unclassified";
@@ -23,16 +23,9 @@ impl Name {
             && (self.0.eq_ignore_ascii_case(taxon) || self.0.eq_ignore_ascii_case(bare))
     }
 
-    /// Its whole name, or its identifier with or without a version.
-    pub(super) fn is_genome(&self, genome: &str) -> bool {
-        let forms = [
-            Identifiers::Full,
-            Identifiers::Versioned,
-            Identifiers::Unversioned,
-        ];
-        forms
-            .iter()
-            .any(|form| self.0.eq_ignore_ascii_case(form.of(genome)))
+    pub(super) fn is_genome(&self, genome: &Names) -> bool {
+        let mut names = genome.aliases.iter().chain([&genome.identity]);
+        names.any(|name| self.0.eq_ignore_ascii_case(name))
     }
 
     /// A name or a taxid at any rank.
@@ -58,12 +51,17 @@ impl Name {
     }
 
     /// Refuses a name that no sample could have, since a slip would silently keep a host's reads.
-    pub fn require_known(&self, references: &Collection, taxonomy: &Taxonomy) -> Result<()> {
+    pub fn require_known(
+        &self,
+        references: &Collection,
+        identities: &Identities,
+        taxonomy: &Taxonomy,
+    ) -> Result<()> {
         let mut is_known =
             self.is_unclassified() || taxonomy.lineages().any(|lineage| self.is_in(lineage));
         if !is_known {
             references.records(&Selection::default(), false, |_, record| {
-                is_known |= self.is_genome(&record.name);
+                is_known |= self.is_genome(&identities.names_of(&record));
                 Ok(())
             })?;
         }

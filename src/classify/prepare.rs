@@ -15,6 +15,7 @@ use crate::base::io::input;
 use crate::base::io::names::some_of;
 use crate::base::io::output::Plan;
 use crate::inputs::genomes::Shelf;
+use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Chosen;
 use crate::inputs::watcher::Watcher;
@@ -27,6 +28,7 @@ pub(crate) struct Setup<'a> {
     pub references: &'a Collection,
     pub sampling: &'a Chosen,
     pub taxonomy: &'a Taxonomy,
+    pub identities: &'a Identities,
     /// Where the references' sequences are.
     pub shelf: &'a Shelf,
     /// Each record of those files is a genome, instead of each file.
@@ -73,6 +75,7 @@ impl<'a> Setup<'a> {
             let casting = Casting {
                 references: self.references,
                 taxonomy: self.taxonomy,
+                identities: self.identities,
                 profile: &profile,
                 expected: self.expected,
             };

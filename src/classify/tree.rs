@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::Lineage;
+use crate::inputs::genomes::identity::Names;
 use crate::taxonomy::tree::clades;
 
 /// A position in a [`Tree`]. A parent comes before its children.
@@ -12,8 +13,8 @@ pub(super) const ROOT: Place = 0;
 /// A taxon, or an organism below its species.
 pub(crate) struct Node {
     pub lineage: Lineage,
-    /// The name of an organism's reference genome.
-    pub genome: Option<String>,
+    /// An organism's reference genome.
+    pub genome: Option<Names>,
     parent: Place,
     /// Where a read goes that fits this place best. Absent relatives have a place of their own, so
     /// that their seeds speak against the organisms that are present, but their reads go to its parent.
@@ -23,9 +24,9 @@ pub(crate) struct Node {
 }
 
 /// What a genome is to the sample.
-pub(super) enum Leaf<'a> {
+pub(super) enum Leaf {
     Organism {
-        genome: &'a str,
+        genome: Names,
         lineage: Lineage,
     },
     /// A species that is not present. The lineage ends above it.
@@ -63,7 +64,7 @@ impl Tree {
             places.push(match leaf {
                 Leaf::Organism { genome, lineage } => {
                     let place = tree.push(taxon, lineage.clone(), false);
-                    tree.nodes[place as usize].genome = Some((*genome).into());
+                    tree.nodes[place as usize].genome = Some(genome.clone());
                     place
                 }
                 Leaf::Relative(lineage) => *relatives_in.entry(taxon).or_insert_with(|| {
@@ -136,9 +137,9 @@ pub(super) mod tests {
         Lineage::new(text.split(';'), "")
     }
 
-    pub fn organism(text: &str) -> Leaf<'_> {
+    pub fn organism(text: &str) -> Leaf {
         Leaf::Organism {
-            genome: text,
+            genome: Names::default(),
             lineage: lineage(text),
         }
     }

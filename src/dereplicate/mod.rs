@@ -95,8 +95,10 @@ impl Genomes {
     /// Gives each genome its quality. It is an error if none has one.
     pub fn rate(&mut self, qualities: &Qualities) -> Result<()> {
         let mut unrated = Vec::new();
-        for member in &mut self.members {
-            member.quality = qualities.of(&member.record);
+        let records: Vec<_> = self.members.iter().map(|member| &member.record).collect();
+        let found = qualities.of(&records)?;
+        for (member, quality) in self.members.iter_mut().zip(found) {
+            member.quality = quality;
             if member.quality.is_none() {
                 unrated.push(member.record.label());
             }

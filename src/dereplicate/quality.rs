@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use crate::Result;
-use crate::base::io::names::stem;
 use crate::base::io::table::Table;
 use crate::formats::signature::Record;
-use crate::taxonomy::Identifiers;
+use crate::inputs::genomes::identity::{aliases, without_extensions};
+use crate::{Error, Result};
 
 /// The column of the genomes in CheckM2's table, in CheckM's and in dRep's.
 const NAME_COLUMNS: [&str; 3] = ["Name", "Bin Id", "genome"];
@@ -57,19 +56,28 @@ impl Qualities {
         Ok(())
     }
 
-    /// The genome's name comes first, since it tells apart files of one name in different folders.
-    pub fn of(&self, genome: &Record) -> Option<Quality> {
-        let names = [
-            without_extensions(&genome.name),
-            without_extensions(Identifiers::Versioned.of(&genome.name)),
-            stem(Path::new(&genome.filename)),
-        ];
-        let mut named = names.iter().filter(|name| !name.is_empty());
-        named.find_map(|name| self.0.get(name)).copied()
+    /// The quality of each genome, by the most particular of its names that has a row. A row that would
+    /// rate two genomes is an error, since it can be right for only one.
+    pub fn of(&self, genomes: &[&Record]) -> Result<Vec<Option<Quality>>> {
+        let mut rated = HashMap::<&str, &Record>::new();
+        let mut qualities = Vec::new();
+        for &genome in genomes {
+            let row = aliases(genome)
+                .iter()
+                .find_map(|name| self.0.get_key_value(&without_extensions(name)));
+            if let Some((name, _)) = row
+                && let Some(other) = rated
+                    .insert(name, genome)
+                    .filter(|other| other.md5 != genome.md5)
+            {
+                return Err(Error::invalid(format_args!(
+                    "the quality table's `{name}` could be `{}` or `{}`; give it the first word of the name, or the file's path",
+                    other.label(),
+                    genome.label()
+                )));
+            }
+            qualities.push(row.map(|(_, &quality)| quality));
+        }
+        Ok(qualities)
     }
-}
-
-fn without_extensions(name: &str) -> String {
-    let path = Path::new(name);
-    path.with_file_name(stem(path)).to_string_lossy().into()
 }

@@ -375,3 +375,24 @@ fn slips_are_refused_and_leave_no_file() {
         shell.refuses(status, &format!("{CLASSIFY} {arguments} -o out"), words);
     }
 }
+
+#[test]
+fn records_that_share_a_first_word_are_two_genomes() {
+    let mut lab = Lab::new();
+    let (t4, t7) = (lab.genome.clone(), lab.random(100_000));
+    lab.fasta("t4.fa", "Escherichia phage T4", std::slice::from_ref(&t4));
+    lab.fasta("t7.fa", "Escherichia phage T7", std::slice::from_ref(&t7));
+    let reads = [t4, t7].map(|genome| lab.fragments(&genome, 0.3, 150..151));
+    lab.fastq("s.fq", &reads.concat());
+    lab.shell.run(
+        "cat t4.fa t7.fa > phages.fa
+         lauter classify s.fq -d phages.fa --each-record --scaled 100 --exclude 'Escherichia phage T7' -o rest.fq --calls calls.tsv",
+    );
+    let mut genomes = lab.shell.column("calls.tsv", "genome");
+    genomes.dedup();
+    assert_eq!(genomes, ["Escherichia phage T4", "Escherichia phage T7"]);
+    assert_eq!(
+        lab.shell.text("rest.fq").lines().count(),
+        4 * reads[0].len()
+    );
+}

@@ -90,3 +90,19 @@ fn a_quality_table_chooses_the_representatives() {
     }
     shell.refuses(2, &format!("{DEREPLICATE} --ani 95"), &["such as 0.95"]);
 }
+
+#[test]
+fn a_row_of_qualities_rates_one_genome_and_may_name_it_by_its_path() {
+    let shell = chain();
+    shell.run("mkdir cow pig; cp g/a.fa cow/bin.1.fa; cp g/z.fa pig/bin.1.fa");
+    let rated = "lauter dereplicate cow pig --scaled 100 --quality q.csv -o out.tsv";
+    let header = "genome,completeness,contamination";
+    shell.write("q.csv", format!("{header}\nbin.1,70,3\n"));
+    shell.refuses(1, rated, &["`bin.1` could be"]);
+    shell.write(
+        "q.csv",
+        format!("{header}\ncow/bin.1.fa,70,3\npig/bin.1,99,0\n"),
+    );
+    shell.run(rated);
+    assert_eq!(shell.numbers("out.tsv", "completeness"), [70.0, 99.0]);
+}

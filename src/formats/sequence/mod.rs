@@ -54,14 +54,16 @@ pub(crate) struct RecordEnd {
     pub text: usize,
 }
 
-/// The first word of the header of a record that is given as its text.
+/// The header of a record that is given as its text.
+pub(crate) fn header(record: &[u8]) -> &[u8] {
+    let line = record.get(1..).unwrap_or_default();
+    let end = memchr::memchr2(b'\n', b'\r', line).unwrap_or(line.len());
+    line[..end].trim_ascii()
+}
+
+/// Its first word.
 pub(crate) fn identifier(record: &[u8]) -> &[u8] {
-    let header = record.get(1..).unwrap_or_default();
-    let start = header
-        .iter()
-        .take_while(|byte| matches!(byte, b' ' | b'\t'))
-        .count();
-    let mut words = header[start..].split(u8::is_ascii_whitespace);
+    let mut words = header(record).split(u8::is_ascii_whitespace);
     words.next().unwrap_or_default()
 }
 

@@ -2,6 +2,7 @@
 
 mod contents;
 pub(crate) mod headers;
+pub(crate) mod identity;
 mod index;
 mod naming;
 mod records;

@@ -90,7 +90,7 @@ pub(crate) fn summary(prepared: &Prepared, counts: &Counts, wanted: Option<&Want
     for (node, &reads) in prepared.tree.nodes().iter().zip(&counts.by_place) {
         let name = match (node.lineage.name(), &node.genome) {
             ("", None) => "several genomes",
-            ("", Some(genome)) => genome,
+            ("", Some(genome)) => &genome.whole,
             (taxon, _) => taxon,
         };
         *by_name.entry(name).or_default() += reads;

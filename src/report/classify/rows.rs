@@ -6,7 +6,6 @@ use crate::ReadCall;
 use crate::base::io::table_writer::inert;
 use crate::base::io::text;
 use crate::classify::{Node, Place, Tree};
-use crate::formats::signature::manifest::ident;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
@@ -104,7 +103,7 @@ fn cells(node: &Node, ranks: &[String]) -> String {
         (None, Some(rank)) => ranks.get(rank).map_or("", String::as_str),
         (None, None) => "root",
     };
-    let genome = inert(node.genome.as_deref().map_or("", ident));
+    let genome = inert(node.genome.as_ref().map_or("", |genome| &genome.identity));
     format!("{genome}\t{}\t{rank}", inert(&node.lineage.to_string()))
 }
 

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use crate::Lineage;
 use crate::classify::Tree;
-use crate::formats::signature::manifest::ident;
 use crate::profile::tree::{self, Amount, Node};
 use crate::taxonomy::SPECIES;
 
@@ -15,9 +14,10 @@ impl Taxa {
     /// Kraken knows no genomes, so one without a lineage stands as a species of its own.
     pub fn new(tree: &Tree) -> Self {
         let lineages = tree.nodes().iter().map(|node| match &node.genome {
-            Some(genome) if node.lineage.rank().is_none() => {
-                Lineage::new([""; SPECIES].into_iter().chain([ident(genome)]), "")
-            }
+            Some(genome) if node.lineage.rank().is_none() => Lineage::new(
+                [""; SPECIES].into_iter().chain([genome.identity.as_str()]),
+                "",
+            ),
             _ => node.lineage.clone(),
         });
         Self(lineages.collect())
