@@ -31,6 +31,7 @@ use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Asked;
 use crate::inputs::watcher::Unwatched;
 use crate::profile::model::Settings;
+use crate::profile::survey::Survey;
 use crate::{Collection, Result, Sketcher, Taxonomy};
 pub use call::ReadCall;
 pub(crate) use names::{Name, Wanted};
@@ -130,15 +131,17 @@ impl ReadClassifier {
         require_files(sample)?;
         let sampling = Asked::default().choose(references, false)?;
         let setup = Setup {
-            references,
-            sampling: &sampling,
+            survey: Survey {
+                references,
+                sampling: &sampling,
+                taxonomy,
+                settings: Settings::default(),
+                sketcher: &self.sketcher,
+            },
             identities: &Identities::among(references, &sampling.params)?,
-            taxonomy,
             shelf: &Shelf::new(&self.genomes, [])?,
             each_record: false,
-            settings: Settings::default(),
             expected: &[],
-            sketcher: &self.sketcher,
             plan: &Plan::new(),
         };
         setup

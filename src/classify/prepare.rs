@@ -17,26 +17,20 @@ use crate::base::io::output::Plan;
 use crate::inputs::genomes::Shelf;
 use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
-use crate::inputs::sampling::Chosen;
 use crate::inputs::watcher::Watcher;
-use crate::profile::model::Settings;
 use crate::profile::survey::Survey;
-use crate::{Collection, Error, Result, Sketcher, Taxonomy};
+use crate::{Error, Result};
 
 /// What is the same for all samples of a run.
 pub(crate) struct Setup<'a> {
-    pub references: &'a Collection,
-    pub sampling: &'a Chosen,
-    pub taxonomy: &'a Taxonomy,
+    pub survey: Survey<'a>,
     pub identities: &'a Identities,
     /// Where the references' sequences are.
     pub shelf: &'a Shelf,
     /// Each record of those files is a genome, instead of each file.
     pub each_record: bool,
-    pub settings: Settings,
     /// Genomes and species that the user looks for, which need not pass the profile's tests.
     pub expected: &'a [Name],
-    pub sketcher: &'a Sketcher,
     /// Hears of the genomes' files before they are read.
     pub plan: &'a Plan,
 }
@@ -64,33 +58,34 @@ pub(crate) fn require_files(sample: &Sample) -> Result<()> {
 
 impl<'a> Setup<'a> {
     pub fn prepare(&self, sample: &'a Sample, watcher: &impl Watcher) -> Result<Prepared<'a>> {
-        let survey = Survey {
-            references: self.references,
-            sampling: self.sampling,
-            taxonomy: self.taxonomy,
-            settings: self.settings,
-            sketcher: self.sketcher,
-        };
-        let (error_rate, (tree, members)) = survey.run(sample, watcher, |profile, layers| {
-            let casting = Casting {
-                references: self.references,
-                taxonomy: self.taxonomy,
-                identities: self.identities,
-                profile: &profile,
-                expected: self.expected,
-            };
-            Ok((profile.error_rate, casting.choose(layers)?))
-        })?;
+        let Survey {
+            references,
+            sampling,
+            taxonomy,
+            sketcher,
+            ..
+        } = self.survey;
+        let (error_rate, (tree, members)) =
+            self.survey.run(sample, watcher, |profile, layers| {
+                let casting = Casting {
+                    references,
+                    taxonomy,
+                    identities: self.identities,
+                    profile: &profile,
+                    expected: self.expected,
+                };
+                Ok((profile.error_rate, casting.choose(layers)?))
+            })?;
 
         let (seeding, table) = if self.shelf.is_empty() {
-            fill::from_sketches(&members, self.sampling.params, &tree, self.references)?
+            fill::from_sketches(&members, sampling.params, &tree, references)?
         } else {
             let files = self.files_of(&members)?;
             self.plan.reads(files.keys())?;
-            let fill = || fill::from_sequences(&files, self.each_record, &tree, self.sketcher);
+            let fill = || fill::from_sequences(&files, self.each_record, &tree, sketcher);
             (
                 Seeding::Minimizers,
-                watcher.sketching(self.sketcher, files.keys(), fill)?,
+                watcher.sketching(sketcher, files.keys(), fill)?,
             )
         };
         Ok(Prepared {
@@ -99,7 +94,7 @@ impl<'a> Setup<'a> {
             seeding,
             table,
             judge: Judge::new(seeding.k(), error_rate),
-            sketcher: self.sketcher,
+            sketcher,
         })
     }
 

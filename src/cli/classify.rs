@@ -13,6 +13,7 @@ use crate::inputs::genomes::identity::Identities;
 use crate::inputs::references::Keeping;
 use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
+use crate::profile::survey::Survey;
 use crate::report::classify::{Files, Layout, summary};
 
 /// Stands for a sample's name in that of an output.
@@ -108,15 +109,11 @@ impl Args {
             name.require_known(&references.collection, &identities, &references.taxonomy)?;
         }
         let setup = Setup {
-            references: &references.collection,
-            sampling: &references.sampling,
-            taxonomy: &references.taxonomy,
+            survey: Survey::of(&references, Settings::default(), &sketcher),
             identities: &identities,
             shelf: &shelf,
             each_record: references.given.each_record,
-            settings: Settings::default(),
             expected: &expected,
-            sketcher: &sketcher,
             plan: &plan,
         };
         for (sample, files) in samples.iter().zip(files) {

@@ -1,8 +1,8 @@
 //! From reads to the genomes in them: which are present, how deep, how similar.
 //!
-//! A [`run`] takes samples and references, gets each sample's sketch from the [`store`],
-//! searches the references at their [`rates`], and lets the [`model`] make a [`result`] of that.
-//! [`Profiler`] does the same for one sample in memory. `docs/methods.md` gives the reasoning.
+//! A [`survey`] sketches a sample, searches the references at their [`rates`], and lets the [`model`]
+//! make a [`result`] of that. [`Profiler`] offers it for one sample in memory, and a `run` for many with
+//! their files. `docs/methods.md` gives the reasoning.
 
 mod batches;
 pub(crate) mod caveats;

@@ -1,25 +1,24 @@
-//! Profiles many samples. A fault in a database fails the run, and one in a sample only that sample.
+//! Takes many samples through a [`Survey`], with their sketches stored and a gather beside each profile.
+//! A fault in a database fails the run, and one in a sample only that sample.
 
 use rayon::prelude::*;
 
-use super::batches::{self, Batch};
-use super::model::{self, Settings};
-use super::rates::{Rates, Searched};
+use super::batches;
+use super::rates::Searched;
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use super::store::Store;
 use super::study::Study;
+use super::survey::Survey;
 use crate::inputs::cache::Origin;
-use crate::inputs::references::References;
 use crate::inputs::samples::Sample;
-use crate::inputs::watcher::Watcher;
-use crate::{Error, Gather, Gathered, Result, Signature, Sketcher};
+use crate::inputs::watcher::{Unwatched, Watcher};
+use crate::{Error, Gather, Gathered, Result, Signature};
 
 pub(crate) struct Run<'a> {
-    pub references: &'a References,
+    pub survey: Survey<'a>,
+    pub database_id: Option<String>,
     pub store: Store<'a>,
-    pub sketcher: &'a Sketcher,
-    pub settings: Settings,
     /// The plain gather that is reported beside each profile.
     pub gather: Gather,
     /// Stop when the sketches are stored.
@@ -30,27 +29,9 @@ pub(crate) struct Run<'a> {
 
 /// The results of one sample.
 pub(crate) struct Finished<'a> {
-    pub profile: &'a Profile,
+    pub profile: Profile,
     pub signature: &'a Signature,
-    pub gathered: &'a Gathered,
-}
-
-/// The results of one sample, before they are written.
-struct Analysed<'a> {
-    profile: Profile,
-    signature: &'a Signature,
-    gathered: Gathered,
-}
-
-impl Analysed<'_> {
-    fn hand_to(self, write: impl Fn(Finished) -> Result<()>) -> Result<Profile> {
-        write(Finished {
-            profile: &self.profile,
-            signature: self.signature,
-            gathered: &self.gathered,
-        })?;
-        Ok(self.profile)
-    }
+    pub gathered: Gathered,
 }
 
 /// How the samples fared.
@@ -95,7 +76,7 @@ impl Run<'_> {
         &self,
         samples: &[Sample],
         watcher: &impl Watcher,
-        write: impl Fn(Finished) -> Result<()> + Sync,
+        write: impl Fn(&Finished) -> Result<()> + Sync,
     ) -> Result<Tally> {
         let mut tally = Tally {
             study: Study::new(self.with_novel),
@@ -103,119 +84,86 @@ impl Run<'_> {
         };
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
-                self.profile_lone(lone, watcher, &write, &mut tally)?;
+                let origin = Origin::of(&self.store.params, &lone.files);
+                let sketched = tally.note(&lone.name, self.survey.sketch(lone, watcher));
+                // With no other sample to keep the cores busy, the sketch is stored while it is profiled.
+                let save = |sketched: &_| self.store.save(lone, sketched, origin.clone()).map(drop);
+                self.profile(sketched.as_slice(), watcher, save, &write, &mut tally)?;
             }
-            _ => batches::for_each(samples, &self.store, self.sketcher, watcher, |batch| {
-                self.profile_batch(batch, watcher, &write, &mut tally)
-            })?,
+            _ => batches::for_each(
+                samples,
+                &self.store,
+                self.survey.sketcher,
+                watcher,
+                |batch| {
+                    let outcomes = batch.samples.iter().zip(batch.outcomes);
+                    let sketched: Vec<_> = outcomes
+                        .filter_map(|(sample, outcome)| tally.note(&sample.name, outcome))
+                        .collect();
+                    let is_saved = |_: &_| Ok(());
+                    if self.sketch_only {
+                        Ok(())
+                    } else if batch.beside_sketching {
+                        self.profile(&sketched, &Unwatched, is_saved, &write, &mut tally)
+                    } else {
+                        self.profile(&sketched, watcher, is_saved, &write, &mut tally)
+                    }
+                },
+            )?,
         }
         if !tally.study.samples.is_empty() {
-            tally
-                .study
-                .warn_of_missing_lineages(&self.references.taxonomy);
+            tally.study.warn_of_missing_lineages(self.survey.taxonomy);
         }
         Ok(tally)
     }
 
-    /// With no other sample to keep the cores busy, the sketch is stored while it is being profiled.
-    fn profile_lone(
+    /// `save` runs meanwhile. A sample for which it fails gets no results.
+    fn profile(
         &self,
-        sample: &Sample,
+        samples: &[SketchedSample],
         watcher: &impl Watcher,
-        write: &impl Fn(Finished) -> Result<()>,
+        save: impl Fn(&SketchedSample) -> Result<()> + Sync,
+        write: &(impl Fn(&Finished) -> Result<()> + Sync),
         tally: &mut Tally,
     ) -> Result<()> {
-        let params = self.store.params;
-        let origin = Origin::of(&params, &sample.files);
-        let outcome = watcher.sketching(self.sketcher, sample.files.iter(), || {
-            SketchedSample::from_reads(sample, params, self.sketcher)
-        });
-        let Some(sketched) = tally.note(&sample.name, outcome) else {
+        if samples.is_empty() {
             return Ok(());
-        };
-        let mut saved = Ok(None);
-        let analysed = rayon::in_place_scope(|scope| -> Result<_> {
-            scope.spawn(|_| saved = self.store.save(sample, &sketched, origin));
-            let search = || self.search(std::slice::from_ref(&sketched));
-            let searched = watcher.reading(&self.references.collection, search)?;
-            Ok(self.analyse(&sketched, &searched[0]))
+        }
+        let mut saved = Vec::new();
+        let finished: Vec<_> = rayon::in_place_scope(|scope| -> Result<_> {
+            scope.spawn(|_| saved = samples.iter().map(&save).collect());
+            let searched = self
+                .survey
+                .search(samples, self.gather.threshold, watcher)?;
+            let each = samples.par_iter().zip(searched);
+            Ok(each
+                .map(|(sample, searched)| self.finish(sample, &searched))
+                .collect())
         })?;
-        // A sample whose sketch could not be stored has failed, and gets no results.
-        let outcome = saved
-            .and(analysed)
-            .and_then(|analysed| analysed.hand_to(write));
-        tally.add(&sample.name, outcome);
-        Ok(())
-    }
-
-    fn profile_batch(
-        &self,
-        batch: Batch,
-        watcher: &impl Watcher,
-        write: &(impl Fn(Finished) -> Result<()> + Sync),
-        tally: &mut Tally,
-    ) -> Result<()> {
-        let mut sketched = Vec::new();
-        for (sample, outcome) in batch.samples.iter().zip(batch.outcomes) {
-            sketched.extend(tally.note(&sample.name, outcome));
-        }
-        if self.sketch_only {
-            return Ok(());
-        }
-        let searched = if batch.beside_sketching {
-            self.search(&sketched)?
-        } else {
-            watcher.reading(&self.references.collection, || self.search(&sketched))?
+        let publish = |(saved, finished): (Result<()>, Result<Finished>)| {
+            let finished = saved.and(finished)?;
+            write(&finished).map(|()| finished.profile)
         };
-        let outcomes: Vec<_> = sketched
-            .par_iter()
-            .zip(searched)
-            .map(|(sample, searched)| self.analyse(sample, &searched)?.hand_to(write))
-            .collect();
-        for (sample, outcome) in sketched.iter().zip(outcomes) {
+        let outcomes: Vec<_> = saved.into_par_iter().zip(finished).map(publish).collect();
+        for (sample, outcome) in samples.iter().zip(outcomes) {
             tally.add(&sample.name, outcome);
         }
         Ok(())
     }
 
-    fn search<'a>(&'a self, samples: &'a [SketchedSample]) -> Result<Vec<Searched<'a>>> {
-        let References {
-            collection,
-            sampling,
-            ..
-        } = self.references;
-        let sketches: Vec<_> = samples
-            .iter()
-            .map(|sample| sample.signature.sketch())
-            .collect();
-        Rates(&sampling.rates).search(collection, &sketches, self.gather.threshold)
-    }
-
-    fn analyse<'a>(&self, sample: &'a SketchedSample, searched: &Searched) -> Result<Analysed<'a>> {
-        let References {
-            collection,
-            taxonomy,
-            id,
-            ..
-        } = self.references;
+    fn finish<'s>(&self, sample: &'s SketchedSample, searched: &Searched) -> Result<Finished<'s>> {
         let (profile, gathered) = rayon::join(
+            || self.survey.profile(sample, searched),
             || {
-                model::profile(
-                    self.settings,
-                    sample,
-                    &searched.layers,
-                    collection,
-                    taxonomy,
-                )
+                self.gather
+                    .cover(searched.for_gather(), self.survey.references)
             },
-            || self.gather.cover(searched.for_gather(), collection),
         );
-        let profile = Profile {
-            database_id: id.clone(),
-            ..profile?
-        };
-        Ok(Analysed {
-            profile,
+        Ok(Finished {
+            profile: Profile {
+                database_id: self.database_id.clone(),
+                ..profile?
+            },
             signature: &sample.signature,
             gathered: gathered?,
         })

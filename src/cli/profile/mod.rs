@@ -14,6 +14,7 @@ use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
 use crate::profile::run::Run;
 use crate::profile::store::{SketchFiles, Store};
+use crate::profile::survey::Survey;
 use crate::report::html::{Context, Note};
 use crate::report::profile::{SampleFiles, StudyFiles};
 use crate::{Gather, SampleKind, Sketcher};
@@ -144,19 +145,19 @@ impl Args {
         folder: &'a Folder,
         sketcher: &'a Sketcher,
     ) -> Run<'a> {
+        let settings = Settings {
+            min_ani: self.min_ani,
+            kind: self.kind,
+            error_rate: self.error_rate,
+            duplicates: self.duplicates,
+        };
         Run {
-            references,
+            survey: Survey::of(references, settings, sketcher),
+            database_id: references.id.clone(),
             store: Store {
                 folder,
                 params: references.sampling.params,
                 read_length: self.read_length,
-            },
-            sketcher,
-            settings: Settings {
-                min_ani: self.min_ani,
-                kind: self.kind,
-                error_rate: self.error_rate,
-                duplicates: self.duplicates,
             },
             gather: Gather {
                 threshold: self.thresholds.get(),

@@ -41,7 +41,7 @@ impl SampleFiles {
             profile,
             signature,
             gathered,
-        }: Finished,
+        }: &Finished,
         with_novel: bool,
     ) -> Result<()> {
         let merged = with_novel.then(|| profile.with_novel());
