@@ -119,10 +119,16 @@ impl Args {
         for (sample, files) in samples.iter().zip(files) {
             let prepared = setup.prepare(sample, &Bars)?;
             let wanted = Wanted::new(&prepared.tree, &sample.name, &extract, &exclude);
+            let (formatter, mut outputs) =
+                files.open(&prepared.tree, &wanted, &references.taxonomy.ranks())?;
             let counts =
                 progress::through_files("classifying", &sketcher, sample.files.iter(), || {
-                    files.write(&prepared, &wanted, &references.taxonomy.ranks())
+                    prepared.run(
+                        |part, call| formatter.add(part, call),
+                        |part| outputs.put(part),
+                    )
                 })?;
+            outputs.finish(&counts)?;
             let text = summary(&prepared, &counts, self.picks_reads().then_some(&wanted));
             terminal::show(&plan, Some(files.main()), |out| writeln!(out, "{text}"))?;
         }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::kreport;
 use crate::base::io::output::{Bulk, Destination, Pending};
 use crate::base::io::text::printable;
-use crate::classify::{Counts, Prepared, Wanted};
+use crate::classify::{Counts, Prepared, Tree, Wanted};
 use crate::stats::share;
 use crate::{ReadCall, Result};
 pub(crate) use rows::Layout;
@@ -38,48 +38,92 @@ impl Files {
         either.expect("a run writes its calls or its reads")
     }
 
-    /// Classifies the reads, and writes the files. `ranks` are those of the taxonomy.
-    pub fn write(&self, prepared: &Prepared, wanted: &Wanted, ranks: &[String]) -> Result<Counts> {
-        let taxa = Taxa::new(&prepared.tree);
-        let rows = Rows::new(self.layout, &prepared.tree, &taxa, ranks);
+    /// Opens the files for the calls that are placed in `tree`. `ranks` are those of the taxonomy.
+    pub fn open<'a>(
+        &'a self,
+        tree: &Tree,
+        wanted: &'a Wanted,
+        ranks: &[String],
+    ) -> Result<(Formatter<'a>, Outputs<'a>)> {
+        let taxa = Taxa::new(tree);
+        let rows = Rows::new(self.layout, tree, &taxa, ranks);
         let create = |file: &Option<Destination>| file.as_ref().map(Bulk::create).transpose();
-        let mut outputs = [
+        let mut streams = [
             create(&self.calls)?,
             create(&self.reads)?,
             create(&self.mates)?,
         ];
-        if let Some(calls) = &mut outputs[0] {
+        if let Some(calls) = &mut streams[0] {
             calls.put(rows.header().as_bytes())?;
         }
-        let add = |[calls, reads, mates]: &mut Part, call: &ReadCall| {
-            if self.calls.is_some() {
-                rows.add(call, calls);
-            }
-            if self.reads.is_some() && wanted.has(call.place()) {
-                let mut records = call.records();
-                reads.extend_from_slice(records.next().unwrap_or_default());
-                let mates = if self.mates.is_some() { mates } else { reads };
-                mates.extend_from_slice(records.next().unwrap_or_default());
-            }
-        };
-        let counts = prepared.run(add, |part| {
-            let mut both = outputs.iter_mut().zip(part);
-            both.try_for_each(|(output, bytes)| {
-                output.as_mut().map_or(Ok(()), |output| output.put(&bytes))
-            })
-        })?;
+        let report = &self.report;
+        Ok((
+            Formatter {
+                files: self,
+                rows,
+                wanted,
+            },
+            Outputs {
+                streams,
+                report,
+                taxa,
+            },
+        ))
+    }
+}
 
-        let mut pending = Pending::default();
-        for output in outputs.into_iter().flatten() {
-            pending.add(output.finish()?);
+/// Turns calls into text, on any thread.
+pub(crate) struct Formatter<'a> {
+    files: &'a Files,
+    rows: Rows,
+    wanted: &'a Wanted,
+}
+
+impl Formatter<'_> {
+    pub fn add(&self, [calls, reads, mates]: &mut Part, call: &ReadCall) {
+        if self.files.calls.is_some() {
+            self.rows.add(call, calls);
         }
-        pending.write_if(&self.report, |out| {
-            let mut nodes = taxa.nodes(counts.by_place.iter().copied());
+        if self.files.reads.is_some() && self.wanted.has(call.place()) {
+            let mut records = call.records();
+            reads.extend_from_slice(records.next().unwrap_or_default());
+            let mates = if self.files.mates.is_some() {
+                mates
+            } else {
+                reads
+            };
+            mates.extend_from_slice(records.next().unwrap_or_default());
+        }
+    }
+}
+
+/// The files while they are written.
+pub(crate) struct Outputs<'a> {
+    streams: [Option<Bulk>; 3],
+    report: &'a Option<Destination>,
+    taxa: Taxa,
+}
+
+impl Outputs<'_> {
+    pub fn put(&mut self, part: Part) -> Result<()> {
+        let mut both = self.streams.iter_mut().zip(part);
+        both.try_for_each(|(stream, bytes)| {
+            stream.as_mut().map_or(Ok(()), |stream| stream.put(&bytes))
+        })
+    }
+
+    /// Adds the report, and puts all in place.
+    pub fn finish(self, counts: &Counts) -> Result<()> {
+        let mut pending = Pending::default();
+        for stream in self.streams.into_iter().flatten() {
+            pending.add(stream.finish()?);
+        }
+        pending.write_if(self.report, |out| {
+            let mut nodes = self.taxa.nodes(counts.by_place.iter().copied());
             nodes.retain(|node| node.reads > 0 || node.depth == 0);
             kreport(out, counts.total, &nodes)
         })?;
-        pending.commit()?;
-        Ok(counts)
+        pending.commit()
     }
 }
 
