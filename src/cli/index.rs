@@ -5,15 +5,11 @@ use std::path::PathBuf;
 use super::args::{self, Select, Selected};
 use super::classic::tree::{self, Tree, TuningFlags};
 use super::{Outcome, manner, progress, usage};
-use crate::base::io::output::{Destination, Plan, has_suffix};
-use crate::collection::edit::{Change, Uniform, copy};
+use crate::Scaled;
+use crate::base::io::output::{Plan, has_suffix};
 use crate::collection::indexer::{self, LEAST_MEMORY};
-use crate::collection::writer::{Target, Writer};
-use crate::collection::{IfNone, Subset};
-use crate::compat::sbt;
-use crate::{Collection, IndexBuilder, Sampling, Scaled};
-
-const TAXONOMY_NEEDS_INDEX: &str = "only a .lauter index can hold a taxonomy";
+use crate::collection::writer::Target;
+use crate::compat::indexing::{Container, IndexType, Indexing};
 
 /// Build an index that gather searches in a blink, or convert one back
 ///
@@ -64,15 +60,6 @@ pub(super) struct Args {
     tuning: TuningFlags,
 }
 
-/// sourmash's kinds of index. Each holds sketches of one kind, without their abundances.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum IndexType {
-    #[value(name = "SBT")]
-    Sbt,
-    Zip,
-    Rocksdb,
-}
-
 /// Reads a number of bytes such as `500M`, `8G` or `1.5GiB`. Units are powers of 1024.
 fn size(text: &str) -> Result<usize, &'static str> {
     const ADVICE: &str = "give a size of at least 64M, such as 500M or 8G";
@@ -107,31 +94,41 @@ impl Args {
             log::info!("{} is intact: {sketches} sketches", self.output.display());
             return Ok(());
         }
-        let plan = Plan::new();
-        if self.writes_tree() {
-            return self.write_tree(&plan);
+        let (plan, indexing) = (Plan::new(), self.indexing());
+        if indexing.container() != Container::OwnIndex && !self.taxonomy.is_empty() {
+            return usage("only a .lauter index can hold a taxonomy");
         }
-        let target = self.target(&plan)?;
+        if indexing.container() == Container::Tree {
+            let tree = Tree::create(&plan, &self.output, self.append)?;
+            let inputs = self.inputs(&plan)?;
+            let mut subset = inputs.subset();
+            subset.memory = indexer::reading_memory(self.memory);
+            return tree.write(&subset, self.scaled, &self.tuning);
+        }
+
+        let target = self.target(&plan, &indexing)?;
         plan.reads(&self.taxonomy)?;
         let inputs = self.inputs(&plan)?;
+        let (mut writer, memory) = indexing.start(&plan, &target, &inputs.collection)?;
         let mut subset = inputs.subset();
-        subset.memory = indexer::reading_memory(self.memory);
-
-        let mut writer = match &target {
-            Target::File(file) if self.writes_own_index() => {
-                let mut builder = self.builder(&plan, file, &inputs.collection)?;
-                subset.memory = builder.make_room_for(&inputs.collection);
-                builder.into_writer()
-            }
-            _ => Writer::create(&target)?,
-        };
-        if self.append {
-            writer.keep_existing()?;
-        }
-        let written = inputs.reading(|| self.copy(&subset, &mut writer))?;
+        subset.memory = memory;
+        let written = inputs.reading(|| indexing.copy(&subset, &mut writer))?;
         progress::follow("writing {spinner} {elapsed}", || (0, 0), || writer.finish())?.commit()?;
         args::report_written(written, &self.output);
         Ok(())
+    }
+
+    fn indexing(&self) -> Indexing<'_> {
+        Indexing {
+            output: &self.output,
+            index_type: self.index_type,
+            prefers_tree: manner::is_sourmash() || self.tuning.any(),
+            lineage_tables: &self.taxonomy,
+            scaled: self.scaled,
+            memory: self.memory,
+            append: self.append,
+            force: self.force,
+        }
     }
 
     fn inputs(&self, plan: &Plan) -> Outcome<Selected<'_>> {
@@ -139,55 +136,11 @@ impl Args {
         self.select.open(paths, self.force, plan)
     }
 
-    fn writes_tree(&self) -> bool {
-        if let Some(index_type) = self.index_type {
-            return index_type == IndexType::Sbt;
-        }
-        // Nobody who writes these means sourmash's default, whatever the program is called.
-        let wants_ours = has_suffix(&self.output, ".lauter") || !self.taxonomy.is_empty();
-        let wants_tree = manner::is_sourmash() || self.tuning.any();
-        sbt::names_tree(&self.output) || (wants_tree && !wants_ours)
-    }
-
-    fn writes_own_index(&self) -> bool {
-        match self.index_type {
-            Some(index_type) => index_type == IndexType::Rocksdb,
-            None => indexer::names_index(&self.output),
-        }
-    }
-
-    fn write_tree(&self, plan: &Plan) -> Outcome {
-        if !self.taxonomy.is_empty() {
-            return usage(TAXONOMY_NEEDS_INDEX);
-        }
-        let tree = Tree::create(plan, &self.output, self.append)?;
-        let inputs = self.inputs(plan)?;
-        let mut subset = inputs.subset();
-        subset.memory = indexer::reading_memory(self.memory);
-        tree.write(&subset, self.scaled, &self.tuning)
-    }
-
-    fn copy(&self, inputs: &Subset, writer: &mut Writer) -> crate::Result<usize> {
-        if self.index_type.is_some() {
-            let format = writer.format();
-            let encode = |signature| format.encode_one(signature);
-            return Uniform::default()
-                .scan(inputs, self.scaled, encode, |encoded| writer.put(encoded));
-        }
-        let change = match self.scaled {
-            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
-            None => Change::Nothing,
-        };
-        copy::changed(inputs, &change, IfNone::Fail, writer)
-    }
-
-    fn target(&self, plan: &Plan) -> Outcome<Target> {
-        let path = self.output.as_path();
-        let is_index = self.writes_own_index();
+    fn target(&self, plan: &Plan, indexing: &Indexing) -> Outcome<Target> {
         if self.tuning.any() {
             log::warn!("--n_children, --bf-size and --sparseness take effect only in an SBT");
         }
-        if self.index_type.is_none() && has_suffix(path, ".rocksdb") {
+        if self.index_type.is_none() && has_suffix(&self.output, ".rocksdb") {
             return usage(
                 "lauter writes no RocksDB; name the output NAME.lauter, or NAME.zip for sourmash",
             );
@@ -197,39 +150,16 @@ impl Args {
                 "lauter writes its own index in place of a RocksDB, and sourmash cannot read that"
             );
         }
-        if !is_index && !self.taxonomy.is_empty() {
-            return usage(TAXONOMY_NEEDS_INDEX);
-        }
-        // `lauter index *.sig` forgot the output, and would lose the first signature.
-        let keeps_content = self.append && !is_index;
-        if !keeps_content && indexer::holds_other_than_index(path) {
+        if indexing.would_lose_sketches() {
             return usage(format!(
                 "{} exists and is not an index, so it is not replaced; the output comes first",
-                path.display()
+                self.output.display()
             ));
         }
-        let target = Target::declare(plan, path)?;
-        if is_index && let Target::File(file) = &target {
+        let target = Target::declare(plan, &self.output)?;
+        if let (Container::OwnIndex, Target::File(file)) = (indexing.container(), &target) {
             file.require_plain_file()?;
         }
         Ok(target)
-    }
-
-    /// An index with its lineages. They come before the sketches, so that a bad table fails early.
-    fn builder(
-        &self,
-        plan: &Plan,
-        file: &Destination,
-        inputs: &Collection,
-    ) -> Outcome<IndexBuilder> {
-        let mut builder = IndexBuilder::within_plan(plan, file, self.memory)?;
-        if self.append && self.output.exists() {
-            builder.inherit_taxonomy(&Collection::open([&self.output])?)?;
-        }
-        builder.inherit_taxonomy(inputs)?;
-        for table in &self.taxonomy {
-            builder.read_taxonomy(table, self.force)?;
-        }
-        Ok(builder)
     }
 }

@@ -1,0 +1,114 @@
+//! What `index` writes, which for sourmash's sake depends on much, and how it fills that.
+
+use std::path::{Path, PathBuf};
+
+use super::sbt;
+use crate::base::io::output::{Plan, has_suffix};
+use crate::collection::edit::{Change, Uniform, copy};
+use crate::collection::writer::{Target, Writer};
+use crate::collection::{IfNone, Subset, indexer};
+use crate::{Collection, IndexBuilder, Result, Sampling, Scaled};
+
+/// sourmash's kinds of index. Each holds sketches of one kind, without their abundances.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum IndexType {
+    #[value(name = "SBT")]
+    Sbt,
+    Zip,
+    Rocksdb,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Container {
+    Tree,
+    OwnIndex,
+    /// Whichever other the output's name stands for.
+    Other,
+}
+
+pub(crate) struct Indexing<'a> {
+    pub output: &'a Path,
+    pub index_type: Option<IndexType>,
+    /// Whether a tree is the default, as it is for sourmash.
+    pub prefers_tree: bool,
+    pub lineage_tables: &'a [PathBuf],
+    pub scaled: Option<Scaled>,
+    pub memory: usize,
+    /// Keep what the output holds now.
+    pub append: bool,
+    /// Let conflicts in the lineage tables pass.
+    pub force: bool,
+}
+
+impl Indexing<'_> {
+    pub fn container(&self) -> Container {
+        // Nobody who writes these means sourmash's default, whatever the program is called.
+        let wants_ours = has_suffix(self.output, ".lauter") || !self.lineage_tables.is_empty();
+        match self.index_type {
+            Some(IndexType::Sbt) => Container::Tree,
+            Some(IndexType::Rocksdb) => Container::OwnIndex,
+            Some(IndexType::Zip) => Container::Other,
+            None if sbt::names_tree(self.output) || (self.prefers_tree && !wants_ours) => {
+                Container::Tree
+            }
+            None if indexer::names_index(self.output) => Container::OwnIndex,
+            None => Container::Other,
+        }
+    }
+
+    /// `lauter index *.sig` forgot the output, and would lose the first signature.
+    pub fn would_lose_sketches(&self) -> bool {
+        let keeps_content = self.append && self.container() == Container::Other;
+        !keeps_content && indexer::holds_other_than_index(self.output)
+    }
+
+    /// A writer for any container but a tree, and the memory that is left for reading the `inputs`.
+    pub fn start(
+        &self,
+        plan: &Plan,
+        target: &Target,
+        inputs: &Collection,
+    ) -> Result<(Writer, usize)> {
+        let (mut writer, memory) = match target {
+            Target::File(file) if self.container() == Container::OwnIndex => {
+                let mut builder = IndexBuilder::within_plan(plan, file, self.memory)?;
+                self.add_lineages(&mut builder, inputs)?;
+                let memory = builder.make_room_for(inputs);
+                (builder.into_writer(), memory)
+            }
+            _ => (
+                Writer::create(target)?,
+                indexer::reading_memory(self.memory),
+            ),
+        };
+        if self.append {
+            writer.keep_existing()?;
+        }
+        Ok((writer, memory))
+    }
+
+    /// They come before the sketches, so that a bad table fails early.
+    fn add_lineages(&self, builder: &mut IndexBuilder, inputs: &Collection) -> Result<()> {
+        if self.append && self.output.exists() {
+            builder.inherit_taxonomy(&Collection::open([self.output])?)?;
+        }
+        builder.inherit_taxonomy(inputs)?;
+        let mut tables = self.lineage_tables.iter();
+        tables.try_for_each(|table| builder.read_taxonomy(table, self.force))
+    }
+
+    /// Gives the number of sketches written.
+    pub fn copy(&self, inputs: &Subset, writer: &mut Writer) -> Result<usize> {
+        if self.index_type.is_some() {
+            let format = writer.format();
+            let encode = |signature| format.encode_one(signature);
+            return Uniform::default()
+                .scan(inputs, self.scaled, encode, |encoded| writer.put(encoded));
+        }
+        let change = match self.scaled {
+            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
+            None => Change::Nothing,
+        };
+        copy::changed(inputs, &change, IfNone::Fail, writer)
+    }
+}
