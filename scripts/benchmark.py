@@ -17,9 +17,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from benchmark_jobs import CHARTED, GROUPS, PROBES, WORKLOADS, Job, Peer
-from chart import bars
-from public_data import ROOT
+from benchmarking.chart import bars
+from benchmarking.jobs import CHARTED, GROUPS, PROBES, WORKLOADS, Job, Peer
+from data.public import ROOT
 
 
 class CommandError(Exception):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from public_data import ROOT
+from data.public import ROOT
 
 UNIVERSE = 1_000_000
 SIZES = (100_000, 300_000, 500_000)

@@ -6,9 +6,9 @@ import re
 
 import numpy as np
 
-import simulate
-from public_data import TESTDATA, examples, package, records
-from real_samples import fastq
+from data import simulate
+from data.public import TESTDATA, examples, package, records
+from data.real_samples import fastq
 
 SLICE = 200_000
 IFLAVIRUS = (

@@ -14,7 +14,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from public_data import ROOT, TESTDATA
+from data.public import ROOT, TESTDATA
 
 VERSION = "4.9.4"
 CONTAINERS = """

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import sourmash.cli  # type: ignore[import-untyped]
 
-from public_data import ROOT
+from data.public import ROOT
 
 TABLE = ROOT / "src/cli/argparse/flags.txt"
 LEFT_OUT = {"migrate", "storage", "watch"}

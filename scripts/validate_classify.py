@@ -11,10 +11,10 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-import real_samples
-from markdown_table import markdown_header, markdown_row
-from public_data import ROOT
-from real_samples import Sample
+from data import real_samples
+from data.public import ROOT
+from data.real_samples import Sample
+from validation.markdown_table import markdown_header, markdown_row
 
 COLUMNS = ["Sample", "Reads or pairs", "Aligned", "Same organism", "Higher rank", "Another", "Unaligned, but called"]
 

@@ -8,10 +8,10 @@ import tempfile
 from itertools import combinations
 from pathlib import Path
 
-import simulate
-from markdown_table import markdown_header, markdown_row
-from public_data import ROOT, examples, records
-from validate_simulated import SPECIES
+from data import simulate
+from data.public import ROOT, examples, records
+from validation.markdown_table import markdown_header, markdown_row
+from validation.simulated import SPECIES
 
 THRESHOLDS = [0.93, 0.95, 0.97, 0.99]
 COLUMNS = ["`--ani`", "Clusters", "With fastANI's identities", "Pairs treated alike", "ANI above fastANI's, in points"]

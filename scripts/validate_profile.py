@@ -9,11 +9,10 @@ import shutil
 import sys
 from pathlib import Path
 
-import real_samples
-import validate_real
-import validate_simulated
-from profile_run import Lauter
-from public_data import ROOT
+from data import real_samples
+from data.public import ROOT
+from validation import real, simulated
+from validation.profile_run import Lauter
 
 
 def main() -> int:
@@ -32,10 +31,10 @@ def main() -> int:
     lauter = Lauter(args.lauter.resolve())
     outcomes = []
     if args.only != "simulated":
-        outcomes += validate_real.validate(lauter, real_samples.samples())
+        outcomes += real.validate(lauter, real_samples.samples())
         print()
     if args.only != "real":
-        outcomes += validate_simulated.validate(lauter, args.trials)
+        outcomes += simulated.validate(lauter, args.trials)
         print()
     print(f"{outcomes.count(True)} passed, {outcomes.count(False)} failed")
     return 0 if all(outcomes) else 1

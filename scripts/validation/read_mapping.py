@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-import simulate
-from public_data import records
-from real_samples import Sample
+from data import simulate
+from data.public import records
+from data.real_samples import Sample
 
 
 @dataclass(frozen=True)

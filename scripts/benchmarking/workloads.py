@@ -13,9 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-import simulate
-import simulate_study
-from simulate import LETTERS, Codes
+from data import simulate
+from data.simulate import LETTERS, Codes
+from data.study import write_study
 
 Hashes = NDArray[np.uint64]
 MAX_HASH = 18446744073709552  # scaled=1000
@@ -154,7 +154,7 @@ def sketches(count: int, family: int) -> None:
 
 
 def study(samples: int) -> None:
-    simulate_study.write_study(Path("results"), samples, richness=150)
+    write_study(Path("results"), samples, richness=150)
 
 
 def host() -> None:

@@ -3,7 +3,7 @@
 import subprocess
 from pathlib import Path
 
-from profile_run import Estimate, Profile, table
+from validation.profile_run import Estimate, Profile, table
 
 # sylph's own sampling rate. Samples that lauter reads more densely are given to weebill as densely.
 DEFAULT_RATE = 200

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-import workloads
+from benchmarking import workloads
 
 WORKLOADS: dict[str, Callable[[], None]] = {
     "reads": workloads.reads,

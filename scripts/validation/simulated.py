@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-import simulate
-from markdown_table import markdown_header, markdown_row
-from profile_run import Lauter
-from public_data import examples, records
-from simulate import Codes
+from data import simulate
+from data.public import examples, records
+from data.simulate import Codes
+from validation.markdown_table import markdown_header, markdown_row
+from validation.profile_run import Lauter
 
 READ = 150
 ERROR_RATE = 0.003

@@ -5,11 +5,11 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-import weebill_run
-from markdown_table import markdown_header, markdown_row
-from profile_run import Lauter, Profile
-from read_mapping import Mapped, map_sample
-from real_samples import Sample
+from data.real_samples import Sample
+from validation import weebill_run
+from validation.markdown_table import markdown_header, markdown_row
+from validation.profile_run import Lauter, Profile
+from validation.read_mapping import Mapped, map_sample
 
 # The tolerances are what a user could accept, and are not fitted to any result. The first two are relative.
 SHARE_TOLERANCE = 0.15

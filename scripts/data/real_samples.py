@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-import simulate
-from public_data import examples, package, records
+from data import simulate
+from data.public import examples, package, records
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What `benchmark.py` times, on which inputs, and its chart."""

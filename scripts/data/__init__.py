@@ -1,0 +1,1 @@
+"""Public and simulated genomes, reads and studies."""

@@ -1,0 +1,1 @@
+"""The judges and the scores of the `validate_*.py` programs."""
