@@ -3,9 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
-use super::{Cli, Outcome, terminal};
+use super::{Outcome, definition, terminal};
 use crate::Result;
 use crate::base::io::output::{Folder, Pending, Plan};
 
@@ -23,7 +21,7 @@ impl Completions {
     pub fn run(self) -> Outcome {
         // The generator panics if a write fails, so it writes to memory.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "lauter", &mut script);
+        clap_complete::generate(self.shell, &mut definition(), "lauter", &mut script);
         Ok(terminal::print(|out| out.write_all(&script))?)
     }
 }
@@ -39,7 +37,7 @@ pub(super) struct Man {
 
 impl Man {
     pub fn run(self) -> Outcome {
-        let mut command = Cli::command().disable_help_subcommand(true);
+        let mut command = definition().disable_help_subcommand(true);
         command.build();
         let Some(folder) = self.output else {
             return Ok(terminal::print(|out| {

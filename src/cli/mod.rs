@@ -37,7 +37,7 @@ use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind as ClapError};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Error;
 
@@ -133,6 +133,11 @@ type Outcome<T = ()> = Result<T, Failure>;
 
 fn usage<T>(message: impl Into<String>) -> Outcome<T> {
     Err(Failure::Usage(message.into()))
+}
+
+/// Every command and flag.
+pub fn definition() -> clap::Command {
+    Cli::command()
 }
 
 /// Runs the program with the arguments of the process.
@@ -246,8 +251,6 @@ fn explain_absent_command(error: clap::Error) -> clap::Error {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     #[test]
     fn every_command_is_consistent_and_has_an_example() {
         fn check(command: &clap::Command) {
@@ -262,7 +265,7 @@ mod tests {
             );
             command.get_subcommands().for_each(check);
         }
-        super::Cli::command().debug_assert();
-        check(&super::Cli::command());
+        super::definition().debug_assert();
+        check(&super::definition());
     }
 }

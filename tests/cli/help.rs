@@ -1,16 +1,10 @@
-//! The commands and their flags as `--help` lists them, so that a test meets new ones by itself.
+//! The commands and their flags as clap knows them, so that a test meets new ones by itself.
 
-use regex::Regex;
-
-use crate::shell::Shell;
-
-/// The commands under this one are left out of the main help.
-pub const UNLISTED: &str = "scripts";
-
-/// A command that has no subcommands.
+/// A command that has no subcommands. The main help need not list it.
 pub struct Command {
     /// Such as `sig cat`.
     pub name: String,
+    /// Those that its help lists.
     pub flags: Vec<Flag>,
 }
 
@@ -30,63 +24,46 @@ pub struct Flag {
     /// Such as `FILE`. A switch has none.
     pub value_name: Option<String>,
     pub description: String,
+    /// The values that it takes, if there is a list of them.
+    pub choices: Vec<String>,
 }
 
 impl Flag {
-    /// Reads an entry such as `-o, --output <FILE>  Write here`.
-    fn parse(entry: &str) -> Self {
-        let mut words = entry.split_whitespace().peekable();
-        let mut spellings = Vec::new();
-        while let Some(word) = words.next_if(|word| word.starts_with('-')) {
-            spellings.push(word.trim_end_matches([',', '.']).to_owned());
-        }
-        let placeholder = words.next_if(|word| word.starts_with('<'));
-        let value_name = placeholder.map(|word| word.trim_matches(['<', '>', '.']).to_owned());
+    fn of(arg: &clap::Arg) -> Self {
+        let short = arg.get_short().map(|letter| format!("-{letter}"));
+        let long = arg.get_long().map(|name| format!("--{name}"));
+        let value_names = arg.get_value_names().unwrap_or_default();
+        let choices = arg.get_possible_values();
         Self {
-            spellings,
-            value_name,
-            description: Vec::from_iter(words).join(" "),
+            spellings: short.into_iter().chain(long).collect(),
+            value_name: value_names
+                .first()
+                .filter(|_| arg.get_action().takes_values())
+                .map(ToString::to_string),
+            description: arg.get_help().map(ToString::to_string).unwrap_or_default(),
+            choices: choices.iter().map(|one| one.get_name().into()).collect(),
         }
-    }
-
-    /// The values that the help lists, if it does.
-    pub fn choices(&self) -> Vec<&str> {
-        let Some((_, rest)) = self.description.split_once("[possible values: ") else {
-            return Vec::new();
-        };
-        rest.split(']').next().unwrap().split(", ").collect()
     }
 }
 
 pub fn commands() -> Vec<Command> {
-    // An entry goes on for as long as its lines are indented further than any flag.
-    let entry = Regex::new(r"(?m)^(  -\w|      --).*(\n {7,}.*)*").unwrap();
-    let shell = Shell::new();
+    let mut lauter = lauter::cli::definition().disable_help_subcommand(true);
+    lauter.build();
     let mut commands = Vec::new();
-    let mut unread = vec![String::new(), UNLISTED.into()];
-    while let Some(name) = unread.pop() {
-        let help = shell.run(&format!("lauter {name} -h"));
-        if let Some((_, listing)) = help.split_once("\nCommands:\n") {
-            unread.extend(
-                subcommands(listing).map(|word| format!("{name} {word}").trim().to_owned()),
-            );
+    let mut unread = vec![(String::new(), &lauter)];
+    while let Some((name, command)) = unread.pop() {
+        if command.has_subcommands() {
+            let full_name = |below: &clap::Command| format!("{name} {below}").trim().to_owned();
+            unread.extend(command.get_subcommands().map(|one| (full_name(one), one)));
         } else {
-            let flags = entry
-                .find_iter(&help)
-                .map(|entry| Flag::parse(entry.as_str()));
+            let flags = command
+                .get_arguments()
+                .filter(|arg| !arg.is_positional() && !arg.is_hide_set() && arg.get_id() != "help");
             commands.push(Command {
                 name,
-                flags: flags.filter(|flag| flag.spellings[0] != "-h").collect(),
+                flags: flags.map(Flag::of).collect(),
             });
         }
     }
     commands
-}
-
-fn subcommands(listing: &str) -> impl Iterator<Item = &str> {
-    let lines = listing.lines().take_while(|line| !line.is_empty());
-    let first_lines = lines.filter(|line| !line.starts_with("   "));
-    first_lines
-        .filter_map(|line| line.split_whitespace().next())
-        .filter(|&word| word != "help")
 }

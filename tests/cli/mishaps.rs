@@ -239,6 +239,7 @@ const RUNS: &[Run] = &[
     file("scripts index", "IN -o OUT", "one.lauter"),
     derived("man", "-o o", "", "o/lauter-gather.1"),
     file("compute", "IN -o OUT", GENOME),
+    file("import_csv", "IN -o OUT", "mash.csv"),
     derived("index", "-F SBT o/x IN", "one.sig", "o/x.sbt.zip"),
     derived(
         "sbt_combine",
@@ -326,6 +327,7 @@ fn workspace() -> Shell {
     shell.write("genomes.txt", GENOME);
     shell.write("pairs.csv", "query_name,match_name,jaccard\na,b,1\n");
     shell.write("list.txt", "one.sig\n");
+    shell.write("mash.csv", "murmur64,42,21,a,1 2 3\n");
     shell.run(&format!(
         "lauter sketch dna -p scaled=100,abund {GENOME} --name dwv -o one.sig
          lauter index one.lauter one.sig
@@ -367,31 +369,9 @@ fn assert_harmless(shell: &Shell, status: i32, script: &str, words: &[&str]) {
 
 #[test]
 fn the_tables_have_every_command() {
-    let shell = Shell::new();
-    let listed_under = |parent: &str| -> Vec<String> {
-        let help = shell.run(&format!("lauter {parent} -h"));
-        let lines = help
-            .lines()
-            .skip_while(|line| *line != "Commands:")
-            .skip(1)
-            .take_while(|line| !line.is_empty());
-        let names = lines.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-        names
-            .filter(|name| !["", "help"].contains(name))
-            .map(|name| format!("{parent} {name}").trim().into())
-            .collect()
-    };
-    let mut commands = BTreeSet::new();
-    let mut to_visit = listed_under("");
-    to_visit.push(crate::help::UNLISTED.into());
-    // These are unlisted too. `lca index` replaces no file, so it is tested in `classic.rs`.
-    to_visit.extend(["compute", "categorize", "sbt_combine", "lca"].map(String::from));
-    while let Some(command) = to_visit.pop() {
-        match listed_under(&command) {
-            below if below.is_empty() => drop(commands.insert(command)),
-            below => to_visit.extend(below),
-        }
-    }
+    let commands = crate::help::commands().into_iter();
+    let mut commands = BTreeSet::from_iter(commands.map(|command| command.name));
+    // `lca index` replaces no file, so it is tested in `classic.rs`.
     assert!(commands.remove("lca index"));
     let tested = RUNS
         .iter()

@@ -67,7 +67,7 @@ impl Dice<'_> {
         if self.rng.u8(..10) == 0 {
             return self.anything();
         }
-        if let Some(choice) = self.rng.choice(flag.choices()) {
+        if let Some(choice) = self.rng.choice(&flag.choices) {
             return choice.to_owned();
         }
         match value_name {

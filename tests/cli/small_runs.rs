@@ -21,6 +21,9 @@ pub const MAKE_FILES: &str = r"
     lauter profile a.fa -d db.lauter -o profiled; cp profiled/a.result.json .
     lauter sig export flat.sig -o mash.json
     lauter scripts pairwise db.zip -k 21 --ani -o pairs.csv
+    lauter index -F SBT tree.sbt.zip db.zip
+    lauter lca index lineages.csv db.lca.json db.zip -k 21 --scaled 10 --split-identifiers
+    echo murmur64,42,21,a,1 2 3 > mash.csv
     echo db.zip > list
     printf 'ident,name,lin\nNC_004830,one,0;1\nHM067437,two,0\n' > lins.csv
     printf 'name,genome_filename,protein_filename\na,a.fa,proteins.faa\n' > genomes.csv
@@ -64,6 +67,14 @@ pub fn working_arguments(command: &str) -> &'static str {
         "scripts pairwise" | "scripts index" => "db.zip -k 21 -o out",
         "scripts cluster" => "pairs.csv -t 0.5 -o out",
         "scripts check" => "db.lauter",
+        "compute" => "a.fa -o out.sig",
+        "import_csv" => "mash.csv",
+        "categorize" => "db.zip flat.sig --csv out.csv",
+        "sbt_combine" => "out tree.sbt.zip",
+        "lca index" => "lineages.csv out db.zip -k 21 --scaled 10 --split-identifiers",
+        "lca classify" | "lca summarize" => "--db db.lca.json --query flat.sig",
+        "lca rankinfo" => "db.lca.json",
+        "lca compare_csv" => "lineages.csv lineages.csv --force",
         "completions" => "bash",
         "info" | "man" => "",
         _ => "db.zip",

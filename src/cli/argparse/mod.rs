@@ -12,9 +12,8 @@ mod tests;
 use std::ffi::OsString;
 use std::iter::Peekable;
 
-use clap::CommandFactory;
 
-use super::{Cli, manner};
+use super::{definition, manner};
 use table::{Command, Flag};
 
 /// `arguments`, which start with the program's name, with sourmash's flags in full.
@@ -49,7 +48,7 @@ pub(super) fn spelled_out(arguments: impl Iterator<Item = OsString>) -> Vec<OsSt
 }
 
 fn is_own_flag(command: Command, typed: &str) -> bool {
-    let program = Cli::command();
+    let program = definition();
     let ours = command
         .path()
         .try_fold(&program, |parent, word| parent.find_subcommand(word));

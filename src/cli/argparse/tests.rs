@@ -95,7 +95,7 @@ fn add_faults(theirs: Command, ours: &clap::Command, faults: &mut Vec<String>) {
 
 #[test]
 fn every_flag_of_sourmash_is_ours_and_no_new_one_abbreviates_another() {
-    let mut program = Cli::command();
+    let mut program = definition();
     program.build();
     let mut faults = Vec::new();
     add_faults(Command::program(), &program, &mut faults);
