@@ -38,14 +38,9 @@
 //! |---|---|
 //! | `cli` | the `lauter` command, with its argument parser, progress bars and signal handlers |
 //! | `sqlite` | sketches, manifests and taxonomies in SQLite files. Without it, such a file is an error |
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(
-        dead_code,
-        unused_imports,
-        reason = "some of the crate's private code is called only by the commands"
-    )
-)]
+// Without `cli`, the modules that only commands use are left out. The others keep a few fields and methods
+// for the commands, since a `cfg` at each, and at each of its uses, would bury the code.
+#![cfg_attr(not(feature = "cli"), expect(dead_code))]
 #![cfg_attr(
     test,
     allow(clippy::disallowed_methods, reason = "tests write their own inputs")
@@ -61,6 +56,7 @@ mod collection;
 mod compare;
 #[cfg(feature = "cli")]
 mod compat;
+#[cfg(feature = "cli")]
 mod dereplicate;
 mod formats;
 #[cfg(any(test, fuzzing))]
@@ -69,6 +65,7 @@ pub mod fuzzing;
 mod gather;
 mod inputs;
 mod profile;
+#[cfg(feature = "cli")]
 mod report;
 mod search;
 mod sketch;

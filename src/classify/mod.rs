@@ -34,9 +34,12 @@ use crate::profile::model::Settings;
 use crate::profile::survey::Survey;
 use crate::{Collection, Result, Sketcher, Taxonomy};
 pub use call::ReadCall;
+#[cfg(feature = "cli")]
 pub(crate) use names::{Name, Wanted};
 pub(crate) use prepare::{Setup, require_files};
+#[cfg(feature = "cli")]
 pub(crate) use prepared::{Counts, Prepared};
+#[cfg(feature = "cli")]
 pub(crate) use tree::{Node, Place, Tree};
 
 /// Gives each read or contig of a sample to a genome, or to the taxon that its evidence supports.

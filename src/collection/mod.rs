@@ -4,6 +4,7 @@ mod census;
 mod containers;
 pub(crate) mod edit;
 pub(crate) mod indexer;
+#[cfg(feature = "cli")]
 pub(crate) mod ingest;
 mod open;
 pub(crate) mod overlaps;
@@ -30,10 +31,15 @@ use crate::formats::index::Index;
 use crate::formats::signature::{Record, Signature};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
+#[cfg(feature = "cli")]
 pub(crate) use open::{Anchor, MAX_NESTING, absolute, is_rocksdb};
-pub(crate) use picklist::{Picklist, PicklistSpec};
+pub(crate) use picklist::Picklist;
+#[cfg(feature = "cli")]
+pub(crate) use picklist::PicklistSpec;
 pub(crate) use reader::{Found, Locator};
-pub(crate) use selection::{Pattern, Selection};
+#[cfg(feature = "cli")]
+pub(crate) use selection::Pattern;
+pub(crate) use selection::Selection;
 pub(crate) use subset::{IfNone, Subset};
 
 /// Signatures in any number of files of any kind that sourmash or lauter writes.

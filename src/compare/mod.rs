@@ -4,12 +4,16 @@
 //! `cluster` orders a whole matrix for a picture. `saved` reads a matrix back from its files.
 //! `overlapping` finds only the pairs that share a hash, for sets whose matrix would be too large.
 
+#[cfg(feature = "cli")]
 pub(crate) mod cluster;
 mod intersections;
 mod members;
+#[cfg(feature = "cli")]
 pub(crate) mod ordination;
+#[cfg(feature = "cli")]
 pub(crate) mod overlapping;
 mod rows;
+#[cfg(feature = "cli")]
 pub(crate) mod saved;
 #[cfg(feature = "cli")]
 pub(crate) mod subsample;
@@ -17,7 +21,9 @@ pub(crate) mod subsample;
 mod tests;
 
 use crate::{Metric, Result, Signature};
-pub(crate) use members::{Loader, Members, Origin};
+#[cfg(feature = "cli")]
+pub(crate) use members::Loader;
+pub(crate) use members::{Members, Origin};
 pub(crate) use rows::{Comparison, Measure, Row};
 
 /// The settings of a comparison of every sketch with every other.

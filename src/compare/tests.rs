@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+#[cfg(feature = "cli")]
 use super::cluster::Matrix;
 use super::*;
 use crate::Sketch;
@@ -160,6 +161,7 @@ fn cosine_is_within_five_percent_at_the_suggested_scaled_and_often_not_at_1000()
     assert!(close_at_1000 <= 6, "{close_at_1000}");
 }
 
+#[cfg(feature = "cli")]
 fn unlabelled(values: &[f64]) -> Matrix {
     Matrix {
         labels: vec![String::new(); values.len().isqrt()],
@@ -167,6 +169,7 @@ fn unlabelled(values: &[f64]) -> Matrix {
     }
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn clustering_puts_similar_rows_side_by_side() {
     let tree = unlabelled(&[1.0, 0.1, 0.9, 0.1, 1.0, 0.3, 0.9, 0.3, 1.0]).cluster();
@@ -175,6 +178,7 @@ fn clustering_puts_similar_rows_side_by_side() {
     assert!((tree.joins[1].height - 0.8).abs() < 1e-12);
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn one_row_is_a_tree_without_joins() {
     assert_eq!(unlabelled(&[1.0]).cluster().order, [0]);

@@ -1,7 +1,9 @@
 //! Decomposes a sample into reference genomes: the smallest set, found greedily, that covers it.
 
 mod cover;
+#[cfg(feature = "cli")]
 pub(crate) mod many;
+#[cfg(feature = "cli")]
 pub(crate) mod parts;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 
 pub(crate) mod cache;
 pub(crate) mod genomes;
+#[cfg(feature = "cli")]
 pub(crate) mod references;
 pub(crate) mod samples;
 pub(crate) mod sampling;

@@ -5,6 +5,7 @@ use super::rates::{Rates, Searched};
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use crate::collection::overlaps::{Overlaps, Threshold};
+#[cfg(feature = "cli")]
 use crate::inputs::references::References;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Chosen;
@@ -22,6 +23,7 @@ pub(crate) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
+    #[cfg(feature = "cli")]
     pub fn of(references: &'a References, settings: Settings, sketcher: &'a Sketcher) -> Self {
         Self {
             references: &references.collection,

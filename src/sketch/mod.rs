@@ -14,6 +14,7 @@ pub(crate) use self::md5::Md5;
 use crate::{Error, Result};
 pub(crate) use holders::{Counters, Holders, Inverted};
 pub(crate) use lookup::Lookup;
+#[cfg(feature = "cli")]
 pub(crate) use param_string::ParamString;
 pub use params::{Ksize, Params, Sampling, Scaled};
 pub(crate) use ranges::Ranges;

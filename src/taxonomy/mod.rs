@@ -4,8 +4,10 @@
 //! a genome's lineage in it. [`summary`] sums the [`results`] of a gather over the [`tree`] of those
 //! lineages, and [`classification`] picks one taxon for a genome.
 
+#[cfg(feature = "cli")]
 pub(crate) mod annotation;
 pub(crate) mod classification;
+#[cfg(feature = "cli")]
 pub(crate) mod contents;
 mod entries;
 pub(crate) mod files;
@@ -14,6 +16,7 @@ mod identifiers;
 mod lineage;
 mod lingroup;
 pub(crate) mod mismatch;
+#[cfg(feature = "cli")]
 mod missing;
 mod placement;
 mod ranks;
@@ -38,8 +41,11 @@ pub(crate) use habits::Habits;
 pub(crate) use identifiers::Identifiers;
 pub use lineage::Lineage;
 pub(crate) use lingroup::Lingroup;
+#[cfg(feature = "cli")]
 pub(crate) use missing::{Found, OnMissing};
-pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme, without_rank_prefix};
+#[cfg(feature = "cli")]
+pub(crate) use ranks::without_rank_prefix;
+pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme};
 use results::SampleResult;
 use summary::Summary;
 pub use summary::Taxon;

@@ -1,7 +1,9 @@
 //! The shares are binary fractions, so the expected sums are exact, and can be checked on paper.
 
+#[cfg(feature = "cli")]
 use regex::Regex;
 
+#[cfg(feature = "cli")]
 use super::contents::Pattern;
 use super::results::{self, Share};
 use super::*;
@@ -117,6 +119,7 @@ fn an_unknown_rank_and_a_percentage_for_a_threshold_are_refused() {
     assert!(message(Criteria::new().min_ani(95.0)).contains("not between 0 and 1"));
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn a_pattern_picks_genomes_by_any_name_or_by_that_at_one_rank() {
     let taxonomy = taxonomy();
@@ -137,6 +140,7 @@ fn a_pattern_picks_genomes_by_any_name_or_by_that_at_one_rank() {
     assert_eq!(picked("^Bacter", Some(1), true), ["a", "c"]);
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn missing_lineages_are_reported_with_their_cost_and_a_near_identifier() {
     let taxonomy = parse("ident,lineage\nGCF_1.1,A\n");
@@ -176,6 +180,7 @@ fn a_sample_that_is_in_two_gather_files_is_refused_or_else_skipped() {
     assert_eq!(samples[0].bp, 16_000);
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn an_annotation_replaces_the_lineages_of_an_earlier_one() {
     let text = "lineage,name\nold,b strain 7\nold,unknown\n";

@@ -6,6 +6,7 @@ mod amino;
 mod kernel;
 #[cfg(test)]
 pub(crate) mod naive;
+#[cfg(feature = "cli")]
 mod places;
 mod skipmers;
 #[cfg(test)]
@@ -15,6 +16,7 @@ pub use alphabet::Molecule;
 pub(crate) use alphabet::{complement, is_base};
 use kernel::{Job, Scratch};
 pub(crate) use kernel::{Kernel, Scan};
+#[cfg(feature = "cli")]
 pub(crate) use places::Placed;
 
 /// Ends each record in a run of sequences. No k-mer spans it.

@@ -5,6 +5,7 @@ pub(crate) mod format;
 pub(crate) mod input;
 pub(crate) mod lookalikes;
 pub(crate) mod names;
+#[cfg(feature = "cli")]
 pub(crate) mod npy;
 pub(crate) mod output;
 pub(crate) mod pipe;

@@ -12,7 +12,6 @@ mod tests;
 use std::ffi::OsString;
 use std::iter::Peekable;
 
-
 use super::{definition, manner};
 use table::{Command, Flag};
 

@@ -2,7 +2,9 @@
 
 mod directory;
 mod format;
+#[cfg(feature = "cli")]
 pub(crate) mod in_place;
+#[cfg(feature = "cli")]
 pub(crate) mod manifest;
 #[cfg(feature = "sqlite")]
 pub(crate) mod sqlite;
@@ -18,7 +20,9 @@ use crate::formats::index::build::{self, Builder};
 use crate::formats::signature::Signature;
 use crate::{Error, Result};
 use format::Item;
-pub(crate) use format::{Encoded, Format, gzipped_json};
+#[cfg(feature = "cli")]
+pub(crate) use format::gzipped_json;
+pub(crate) use format::{Encoded, Format};
 pub(crate) use target::Target;
 
 enum Sink {

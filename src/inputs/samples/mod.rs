@@ -1,18 +1,25 @@
 //! Which files make up which sample: from files, folders, pairs of mates and sample sheets.
 
+#[cfg(feature = "cli")]
 mod columns;
+#[cfg(feature = "cli")]
 mod folder;
 mod mates;
+#[cfg(feature = "cli")]
 mod sheet;
+#[cfg(feature = "cli")]
 pub(crate) mod traits;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::base::io::format::Format;
-use crate::base::io::{input, lookalikes, names};
+#[cfg(feature = "cli")]
+use crate::base::io::names;
+use crate::base::io::{input, lookalikes};
 use crate::{Error, Result};
 pub(crate) use mates::{are_mates, is_interleaved};
+#[cfg(feature = "cli")]
 pub(crate) use sheet::read as read_sheet;
 
 /// File systems allow 255 bytes, and the outputs add their extensions to a sample's name.
@@ -61,6 +68,7 @@ impl Sample {
     }
 
     /// A file, or all the reads in a folder, named after it.
+    #[cfg(feature = "cli")]
     pub fn of_path(path: &Path) -> Result<Self> {
         if input::is_standard(path) {
             Ok(Self::of_files("stdin".into(), vec![path.into()]))

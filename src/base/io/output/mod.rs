@@ -8,6 +8,7 @@
     reason = "the methods are reserved for this module"
 )]
 
+#[cfg(feature = "cli")]
 mod bulk;
 mod compressor;
 mod destination;
@@ -21,12 +22,17 @@ mod writer;
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
 pub(crate) use bulk::Bulk;
 pub(crate) use destination::Destination;
 pub(crate) use pending::Pending;
 pub(crate) use plan::{Folder, Plan};
-pub(crate) use system::{is_same_file, is_stream};
-pub(crate) use unfinished::{Hidden, abandon_all};
+#[cfg(feature = "cli")]
+pub(crate) use system::is_same_file;
+pub(crate) use system::is_stream;
+pub(crate) use unfinished::Hidden;
+#[cfg(feature = "cli")]
+pub(crate) use unfinished::abandon_all;
 pub(crate) use writer::Output;
 
 /// The folder that holds `path`.
