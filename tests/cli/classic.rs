@@ -145,3 +145,33 @@ fn compute_refuses_parameters_that_make_no_sketch() {
         shell.refuses(2, &script, &[words]);
     }
 }
+
+#[test]
+fn combined_trees_get_filters_of_the_size_that_is_asked_for() {
+    let shell = Shell::new();
+    shell.run(
+        "lauter index t.sbt.zip $bacteria
+         lauter sbt_combine all.sbt.json t.sbt.zip --bf-size 2000",
+    );
+    assert_eq!(
+        description(&shell, "all.sbt.json")["factory"]["args"][1],
+        2000.0
+    );
+}
+
+#[test]
+fn tables_that_look_mistaken_are_compared_only_by_force() {
+    let shell = Shell::new();
+    shell.write("ours.csv", "ID,status,superkingdom\na,found,Bacteria\n");
+    shell.write(
+        "theirs.csv",
+        "id,superkingdom\na,Bacteria\na,Archaea\nb,Archaea\n",
+    );
+    let compare = "lauter lca compare_csv ours.csv theirs.csv";
+    shell.refuses(1, compare, &["theirs.csv"]);
+    shell.says(
+        0,
+        &format!("{compare} --force --debug"),
+        &["have 1 and 2 lineages"],
+    );
+}
