@@ -6,4 +6,5 @@ pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod hint;
 pub(crate) mod io;
+pub(crate) mod parallel;
 pub(crate) mod stream;

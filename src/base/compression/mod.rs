@@ -1,6 +1,7 @@
 //! Bytes to bytes: gzip, BGZF and our inflater, and the other codecs through their crates.
 
 pub(crate) mod bgzf;
+mod compressor;
 pub(crate) mod gzip;
 mod inflate;
 
@@ -8,6 +9,7 @@ use std::io::{self, Read};
 
 use crate::base::error::bad_data;
 use crate::base::stream::peek;
+pub(crate) use compressor::{Codec, Compressor, gzipped};
 use gzip::GzipReader;
 pub(crate) use inflate::whole::WholeInflater;
 

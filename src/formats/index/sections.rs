@@ -6,9 +6,6 @@ use std::io::{self, BufWriter, Seek, Write};
 use super::format::{Contents, Header, Section, VERSION};
 use crate::base::io::output::Output;
 
-/// After each this many bytes of a section, the disk is set to work on them.
-const SYNC_STEP: u64 = 16 << 20;
-
 pub(super) struct SectionWriter {
     output: Output,
     /// Where the current section starts, and how much of it has been written.
@@ -70,9 +67,6 @@ impl Write for SectionWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.output.write(bytes)?;
         self.crc.update(&bytes[..count]);
-        if self.length % SYNC_STEP + count as u64 >= SYNC_STEP {
-            self.output.start_syncing();
-        }
         self.length += count as u64;
         Ok(count)
     }

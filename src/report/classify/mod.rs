@@ -6,7 +6,7 @@ mod taxa;
 use std::collections::BTreeMap;
 
 use super::kreport;
-use crate::base::io::output::{Bulk, Destination, Pending};
+use crate::base::io::output::{Destination, Output, Pending};
 use crate::base::io::text::printable;
 use crate::classify::{Counts, Prepared, Tree, Wanted};
 use crate::stats::share;
@@ -47,7 +47,7 @@ impl Files {
     ) -> Result<(Formatter<'a>, Outputs<'a>)> {
         let taxa = Taxa::new(tree);
         let rows = Rows::new(self.layout, tree, &taxa, ranks);
-        let create = |file: &Option<Destination>| file.as_ref().map(Bulk::create).transpose();
+        let create = |file: &Option<Destination>| file.as_ref().map(Output::create).transpose();
         let mut streams = [
             create(&self.calls)?,
             create(&self.reads)?,
@@ -99,7 +99,7 @@ impl Formatter<'_> {
 
 /// The files while they are written.
 pub(crate) struct Outputs<'a> {
-    streams: [Option<Bulk>; 3],
+    streams: [Option<Output>; 3],
     report: &'a Option<Destination>,
     taxa: Taxa,
 }

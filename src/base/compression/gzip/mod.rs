@@ -94,15 +94,6 @@ fn fill(
     }
 }
 
-/// A gzip writer. Decimal hashes gain under 5% from slower levels.
-pub(crate) fn encoder<W: Write>(sink: W) -> flate2::write::GzEncoder<W> {
-    flate2::write::GzEncoder::new(sink, flate2::Compression::new(2))
-}
-
 pub(crate) fn compress(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = encoder(Vec::with_capacity(bytes.len() / 2));
-    encoder
-        .write_all(bytes)
-        .and_then(|()| encoder.finish())
-        .expect("writing to memory succeeds")
+    super::gzipped(|out| out.write_all(bytes))
 }

@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::compressor::Codec;
 use super::ledger::SharedLedger;
 use super::{folder_of, has_suffix, system};
+use crate::base::compression::Codec;
 use crate::base::error::shown;
 use crate::{Error, Result};
 

@@ -8,9 +8,6 @@
     reason = "the methods are reserved for this module"
 )]
 
-#[cfg(feature = "cli")]
-mod bulk;
-mod compressor;
 mod destination;
 mod ledger;
 mod pending;
@@ -22,8 +19,6 @@ mod writer;
 
 use std::path::Path;
 
-#[cfg(feature = "cli")]
-pub(crate) use bulk::Bulk;
 pub(crate) use destination::Destination;
 pub(crate) use pending::Pending;
 pub(crate) use plan::{Folder, Plan};

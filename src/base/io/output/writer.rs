@@ -4,15 +4,17 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
-use super::compressor::{Codec, Compressor};
 use super::destination::explain_folder;
 use super::pending::Staged;
 use super::stream::Stream;
 use super::{Destination, Hidden, Pending, folder_of, system};
 use crate::Result;
+use crate::base::compression::{Codec, Compressor};
 use crate::base::error::InFile;
 
 const BUFFER: usize = 64 << 10;
+/// After this many bytes the disk is asked to start on them, so that committing waits less.
+const SYNC_STEP: usize = 8 << 20;
 
 enum Sink {
     File(File, Staged),
@@ -61,31 +63,28 @@ impl Write for Sink {
 
 /// A file or stream being written. Dropping it discards a file.
 pub(crate) struct Output {
-    sink: BufWriter<Sink>,
-    compressor: Option<Box<Compressor>>,
+    compressor: Compressor<BufWriter<Sink>>,
+    /// The bytes that were written since the disk was last asked to start.
+    unsynced: usize,
     destination: Destination,
 }
 
 impl Output {
     /// An output that is compressed as its name says.
     pub fn create(destination: &Destination) -> Result<Self> {
-        let path = destination.path();
-        let compressor = Codec::promised_by(path)
-            .map(Compressor::new)
-            .transpose()
-            .in_file(path)?;
-        Ok(Self {
-            compressor: compressor.map(Box::new),
-            ..Self::create_precompressed(destination)?
-        })
+        Self::with(Codec::promised_by(destination.path()), destination)
     }
 
     /// An output for bytes that have the compression of its name already.
     pub fn create_precompressed(destination: &Destination) -> Result<Self> {
+        Self::with(None, destination)
+    }
+
+    fn with(codec: Option<Codec>, destination: &Destination) -> Result<Self> {
         let sink = BufWriter::with_capacity(BUFFER, Sink::open(destination)?);
         Ok(Self {
-            sink,
-            compressor: None,
+            compressor: Compressor::new(codec, sink),
+            unsynced: 0,
             destination: destination.clone(),
         })
     }
@@ -103,23 +102,16 @@ impl Output {
 
     /// Where the bytes are until they are committed, for writers that need a path.
     pub fn hidden_path(&self) -> io::Result<&Path> {
-        match self.sink.get_ref() {
+        match self.compressor.sink.get_ref() {
             Sink::File(_, staged) => Ok(staged.hidden.path()),
             Sink::Stream(_) => Err(io::ErrorKind::NotSeekable.into()),
         }
     }
 
-    /// Lets the disk work on a large file while the rest is made, so that committing waits less.
-    pub fn start_syncing(&self) {
-        if let Sink::File(file, _) = self.sink.get_ref() {
-            system::start_syncing(file);
-        }
-    }
-
     /// Fills in a header, as the last write.
     pub fn overwrite_start(&mut self, header: &[u8]) -> io::Result<()> {
-        self.sink.flush()?;
-        let Sink::File(file, _) = self.sink.get_mut() else {
+        self.flush()?;
+        let Sink::File(file, _) = self.compressor.sink.get_mut() else {
             return Err(io::ErrorKind::NotSeekable.into());
         };
         file.rewind()?;
@@ -127,15 +119,8 @@ impl Output {
     }
 
     pub fn finish(self) -> Result<Pending> {
-        let Self {
-            mut sink,
-            compressor,
-            destination,
-        } = self;
-        let path = destination.path();
-        if let Some(compressor) = compressor {
-            compressor.finish(&mut sink).in_file(path)?;
-        }
+        let path = self.destination.path();
+        let mut sink = self.compressor.finish().in_file(path)?;
         sink.flush().in_file(path)?;
         let (Sink::File(file, staged), _) = sink.into_parts() else {
             return Ok(Pending::default());
@@ -174,15 +159,18 @@ impl Pending {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.compressor {
-            Some(compressor) => compressor
-                .write(bytes, &mut self.sink)
-                .map(|()| bytes.len()),
-            None => self.sink.write(bytes),
+        let count = self.compressor.write(bytes)?;
+        self.unsynced += count;
+        if self.unsynced >= SYNC_STEP
+            && let Sink::File(file, _) = self.compressor.sink.get_ref()
+        {
+            self.unsynced = 0;
+            system::start_syncing(file);
         }
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.sink.flush()
+        self.compressor.flush()
     }
 }
