@@ -2,9 +2,10 @@
 //!
 //! A genome is listed under its identifier, which by default has no version. If one file gives two
 //! versions of an accession different lineages, the later is listed with its version as well.
+//! A name that starts with an ordinary word is listed whole.
 
-use super::identifiers::shortenings;
-use super::{Identifiers, Lineage, Taxonomy};
+use super::identifiers::{is_phrase, openings, shortenings};
+use super::{Habits, Identifiers, Lineage, Taxonomy};
 
 #[derive(Clone, Debug)]
 pub(super) struct Assignment {
@@ -32,6 +33,11 @@ pub(super) enum Conflicts {
 
 impl Taxonomy {
     pub(super) fn genome(&self, name: &str) -> Option<&Assignment> {
+        if self.takes_whole(name)
+            && let Some(listed) = openings(name).find_map(|start| self.genomes.get(start))
+        {
+            return Some(listed);
+        }
         let identifier = self.identifiers.of(name);
         let listed = self.genomes.get(identifier);
         if self.identifiers != Identifiers::Unversioned {
@@ -45,6 +51,12 @@ impl Taxonomy {
             Some(this_version) if this_version.file >= any_version.file => Some(this_version),
             _ => Some(any_version),
         }
+    }
+
+    fn takes_whole(&self, name: &str) -> bool {
+        self.identifiers == Identifiers::Unversioned
+            && self.habits == Habits::Own
+            && is_phrase(name)
     }
 
     /// Matches `mag7` with `mag7.polished`, either way round, if no other genome could be meant.
@@ -71,7 +83,11 @@ impl Taxonomy {
             return None;
         }
         let lineage = self.number(lineage);
-        let identifier = self.identifiers.of(name);
+        let identifier = if self.takes_whole(name) {
+            name
+        } else {
+            self.identifiers.of(name)
+        };
         let word = Identifiers::Versioned.of(name);
         let version = word.get(identifier.len()..).unwrap_or_default();
         let mut earlier = self.put(identifier, version, lineage)?;
@@ -158,6 +174,26 @@ mod tests {
         assert_eq!(found(&["bin.1,A"], "bin.2"), None);
         assert_eq!(found(&["bin,A bin.1,B"], "bin.2"), None);
         assert_eq!(found(&["bin.1,A bin.2,B"], "bin"), None);
+    }
+
+    #[test]
+    fn a_name_that_starts_with_an_ordinary_word_is_not_cut_there() {
+        let mut taxonomy = Taxonomy::default();
+        let text =
+            "ident,lineage\nEscherichia phage T4,A\nEscherichia phage T5,B\nlambda,C\nbin7 old,D";
+        taxonomy
+            .read_table(Path::new("t.csv"), text.into(), Conflicts::Refuse)
+            .unwrap();
+        for (name, expected) in [
+            ("Escherichia phage T4, complete genome", Some("A")),
+            ("Escherichia phage T5", Some("B")),
+            ("Escherichia phage T7", None),
+            ("lambda phage", Some("C")),
+            ("bin7 new", Some("D")),
+        ] {
+            let lineage = taxonomy.lineage(name).map(Lineage::to_string);
+            assert_eq!(lineage.as_deref(), expected, "{name}");
+        }
     }
 
     #[test]

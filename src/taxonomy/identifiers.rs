@@ -42,11 +42,33 @@ impl Identifiers {
     }
 }
 
+/// Whether a name starts with an accession and its version.
+pub(crate) fn is_accession(name: &str) -> bool {
+    ACCESSION.is_match(name) && !BIOSAMPLES.iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// Whether a name starts with an ordinary word, as `Escherichia phage T4` does. That identifies nothing.
+pub(super) fn is_phrase(name: &str) -> bool {
+    name.split_once(' ')
+        .is_some_and(|(word, _)| word.chars().all(char::is_alphabetic))
+}
+
+/// A phrase and its starts of two words or more, longest first.
+pub(super) fn openings(phrase: &str) -> impl Iterator<Item = &str> {
+    let shorter = phrase
+        .rmatch_indices([' ', ','])
+        .map(|(end, _)| &phrase[..end]);
+    [phrase]
+        .into_iter()
+        .chain(shorter)
+        .filter(|start| start.contains(' '))
+}
+
 fn without_version(word: &str) -> &str {
     let Some((head, _)) = word.split_once('.') else {
         return word;
     };
-    if ACCESSION.is_match(word) && !BIOSAMPLES.iter().any(|prefix| word.starts_with(prefix)) {
+    if is_accession(word) {
         return head;
     }
     without_fasta_ending(word)

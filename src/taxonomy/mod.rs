@@ -38,7 +38,7 @@ use crate::{Error, Result};
 pub use classification::{Classification, Criteria};
 use entries::{Assignment, Conflicts};
 pub(crate) use habits::Habits;
-pub(crate) use identifiers::Identifiers;
+pub(crate) use identifiers::{Identifiers, is_accession};
 pub use lineage::Lineage;
 pub(crate) use lingroup::Lingroup;
 #[cfg(feature = "cli")]

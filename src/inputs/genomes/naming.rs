@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use crate::Taxonomy;
 use crate::base::io::names::stem;
+use crate::taxonomy::is_accession;
 
 /// A FASTA file of references.
 pub(crate) struct GenomeFile {
     pub path: PathBuf,
     /// The file's name without extensions. Where other folders have that name too, the folders that
-    /// tell them apart come first, as in `mouse/bins/bin.1`.
+    /// tell them apart come first, as in `mouse/bins/bin.1`. Where its own has it twice, the extensions stay.
     label: String,
     /// The name of its folder, if no other genome is in there.
     own_folder: Option<String>,
@@ -21,7 +22,11 @@ impl GenomeFile {
         let mut genomes_in = HashMap::<&Path, usize>::new();
         // For each file name, the innermost folder that has all the files of that name under it.
         let mut common_folders = HashMap::<String, &Path>::new();
+        let mut namesakes = HashMap::<PathBuf, usize>::new();
         for path in &paths {
+            *namesakes
+                .entry(path.with_file_name(stem(path)))
+                .or_default() += 1;
             let folder = folder_of(path);
             *genomes_in.entry(folder).or_default() += 1;
             let common = common_folders.entry(stem(path)).or_insert(folder);
@@ -36,9 +41,13 @@ impl GenomeFile {
                 .strip_prefix(common_folders[&stem(path)])
                 .unwrap_or(folder);
             let own_folder = folder.file_name().filter(|_| genomes_in[folder] == 1);
+            let name = match namesakes[&path.with_file_name(stem(path))] {
+                1 => stem(path).into(),
+                _ => path.file_name().unwrap_or_default().to_owned(),
+            };
             Self {
                 path: path.clone(),
-                label: distinct.join(stem(path)).to_string_lossy().into(),
+                label: distinct.join(name).to_string_lossy().into(),
                 own_folder: own_folder.map(|name| name.to_string_lossy().into()),
             }
         };
@@ -51,9 +60,10 @@ impl GenomeFile {
     pub fn genome_name(&self, header: &str, taxonomy: &Taxonomy) -> String {
         let is_known = |name: &str| taxonomy.lineage(name).is_some();
         let stem = stem(&self.path);
+        // A name that other files have too must not stand for this one, unless it is an accession.
         let by_file = [self.label.as_str(), &stem]
             .into_iter()
-            .find(|name| is_known(name));
+            .find(|&name| (name == self.label || is_accession(name)) && is_known(name));
         if is_known(header) && by_file.is_none() {
             return header.into();
         }
@@ -100,15 +110,26 @@ mod tests {
             "run/a/bins/bin.1.fa",
             "run/b/bins/bin.1.fa",
             "run/b/bins/bin.2.fa.gz",
+            "run/x.fa",
+            "run/x.fna",
         ];
         let files = GenomeFile::label_all(paths.map(PathBuf::from).into());
+        let table = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&table, "ident,lineage\nbin.1,d__Bacteria\n").unwrap();
+        let taxonomy = Taxonomy::open(&table).unwrap();
         let names: Vec<_> = files
             .iter()
-            .map(|file| file.genome_name("k141_7", &Taxonomy::default()))
+            .map(|file| file.genome_name("k141_7", &taxonomy))
             .collect();
         assert_eq!(
             names,
-            ["a/bins/bin.1 k141_7", "b/bins/bin.1 k141_7", "bin.2 k141_7"]
+            [
+                "a/bins/bin.1 k141_7",
+                "b/bins/bin.1 k141_7",
+                "bin.2 k141_7",
+                "x.fa k141_7",
+                "x.fna k141_7"
+            ]
         );
     }
 }

@@ -90,19 +90,25 @@ impl Shelf {
             .find_map(|files| self.best(files, origin))
     }
 
-    /// Of files with one name, such as `bin.1.fa`, the one whose folders are most like those of `origin`.
+    /// Of files with one name, such as `bin.1.fa`, the one whose folders and extension are most like those of `origin`.
     fn best(&self, files: &[usize], origin: &Path) -> Option<&Path> {
         let files = files.iter().map(|&number| self.files[number].as_path());
         let likeness = |file: &Path| {
             let folders = file.iter().rev().zip(origin.iter().rev()).skip(1);
-            folders.take_while(|(one, other)| one == other).count()
+            let same_folders = folders.take_while(|(one, other)| one == other).count();
+            (
+                same_folders,
+                names::extension(file) == names::extension(origin),
+            )
         };
         let most = files.clone().map(likeness).max()?;
         let mut best = files.filter(|file| likeness(file) == most);
         let first = best.next()?;
         // A genome may be there both compressed and not.
         let is_copy = |file: &Path| {
-            file.parent() == first.parent() && names::stem(file) == names::stem(first)
+            file.parent() == first.parent()
+                && names::stem(file) == names::stem(first)
+                && names::extension(file) == names::extension(first)
         };
         best.all(is_copy).then_some(first)
     }
@@ -161,6 +167,8 @@ mod tests {
             "g/mouse/bins/bin.1.fa",
             "g/rat/bins/bin.1.fa",
             "g/rat/bins/bin.1.fa.gz",
+            "g/x.fa",
+            "g/x.fna",
         ];
         files.into_iter().for_each(|file| shelf.add(file.into()));
         for (name, filename, expected) in [
@@ -170,6 +178,8 @@ mod tests {
             ("k141_7", "/elsewhere/rat/bins/bin.1.fasta", Some(3)),
             ("bin.1", "bin.1.fa", None),
             ("bin.2", "", None),
+            ("contig_1", "x.fna", Some(6)),
+            ("x", "", None),
         ] {
             let params: Params = "k=31".parse().unwrap();
             let mut signature =
