@@ -2,7 +2,7 @@
 
 use super::tree::{Node, Place, Tree};
 use crate::collection::Selection;
-use crate::inputs::genomes::identity::{Identities, Names};
+use crate::inputs::genomes::identity::{Identities, Names, without_extensions};
 use crate::{Collection, Error, Lineage, Result, Taxonomy};
 
 const UNCLASSIFIED: &str = "unclassified";
@@ -25,7 +25,8 @@ impl Name {
 
     pub(super) fn is_genome(&self, genome: &Names) -> bool {
         let mut names = genome.aliases.iter().chain([&genome.identity]);
-        names.any(|name| self.0.eq_ignore_ascii_case(name))
+        let as_file = without_extensions(&self.0);
+        names.any(|name| self.0.eq_ignore_ascii_case(name) || as_file.eq_ignore_ascii_case(name))
     }
 
     /// A name or a taxid at any rank.

@@ -120,7 +120,7 @@ pub(crate) fn are_mates(first: impl AsRef<[u8]>, second: impl AsRef<[u8]>) -> bo
 /// Whether a file starts with two pairs. One is no proof, since the SRA numbers single reads as
 /// `SRR7.1`, `SRR7.2` and so on; and a file in which all reads have one name has no pairs.
 pub(crate) fn is_interleaved(file: &Path) -> bool {
-    matches!(&first_reads(file, 4)[..], [a, b, c, d] if are_mates(a, b) && are_mates(c, d) && !are_mates(b, c))
+    matches!(&first_reads(file, 4)[..], [a, b, c, d] if are_mates(a, b) && are_mates(c, d) && (!are_mates(b, c) || a == b && b != c))
 }
 
 #[cfg(test)]
@@ -183,6 +183,7 @@ mod tests {
         for (names, expected) in [
             ("a/1 a/2 b/1 b/2", true),
             ("a a b b c", true),
+            ("SRR7.1 SRR7.1 SRR7.2 SRR7.2", true),
             ("SRR7.1.1 SRR7.1.2 SRR7.2.1 SRR7.2.2", true),
             ("SRR7.1 SRR7.2 SRR7.3 SRR7.4", false),
             ("m/1/0_90 m/1/99_200 m/2/0_70 m/2/80_99", false),
