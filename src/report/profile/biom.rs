@@ -1,7 +1,6 @@
 //! A study in the Biological Observation Matrix format 1.0, which is JSON. Its observations are the
 //! genomes, with their lineages, so a reader can sum them at any rank.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
@@ -48,13 +47,8 @@ fn write_list(
     write!(sink, "]")
 }
 
-/// An id is the genome's name. It must be neither empty nor another's, so it may get a number.
 fn observations(matrix: &Matrix) -> impl Iterator<Item = Value> {
-    let mut ids = HashSet::new();
-    matrix.genomes.iter().map(move |GenomeRow { genome, .. }| {
-        let numbered = (2..).map(|number| format!("{} ({number})", genome.name));
-        let mut candidates = [genome.name.clone()].into_iter().chain(numbered);
-        let id = candidates.find(|id| !id.is_empty() && ids.insert(id.clone()));
+    matrix.genomes.iter().map(|GenomeRow { genome, id, .. }| {
         let taxonomy = taxonomy(matrix.study.lineage_of(genome));
         json!({ "id": id, "metadata": { "taxonomy": taxonomy, "md5": genome.md5 } })
     })

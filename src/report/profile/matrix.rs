@@ -2,7 +2,7 @@
 //!
 //! A study is sparse and its tables are not, so only a few rows exist at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};
 
 use rayon::prelude::*;
@@ -61,6 +61,8 @@ struct Place {
 /// A genome and the samples that have it.
 pub(super) struct GenomeRow<'a> {
     pub genome: &'a Reference,
+    /// Its name. That must be neither empty nor another row's, so it may have a number.
+    pub id: String,
     /// Its shares of cells, summed over the samples.
     pub total: f64,
     places: Vec<Place>,
@@ -88,6 +90,7 @@ impl<'a> Matrix<'a> {
         }
         let empty_row = |(genome, count)| GenomeRow {
             genome,
+            id: String::new(),
             total: 0.0,
             places: Vec::with_capacity(count),
         };
@@ -100,14 +103,24 @@ impl<'a> Matrix<'a> {
             }
         }
         genomes.sort_by(|a, b| b.total.total_cmp(&a.total));
+        let mut taken = HashSet::from([String::new()]);
+        for row in &mut genomes {
+            row.id.clone_from(&row.genome.name);
+            for number in 2.. {
+                if taken.insert(row.id.clone()) {
+                    break;
+                }
+                row.id = format!("{} ({number})", row.genome.name);
+            }
+        }
         Self { study, genomes }
     }
 
     /// The genomes by their `key`. The largest groups over all samples come first.
-    pub fn grouped<K: Ord>(&self, key: impl Fn(&'a Reference) -> K) -> Vec<Group<'_, K>> {
+    pub fn grouped<K: Ord>(&self, key: impl Fn(&GenomeRow<'a>) -> K) -> Vec<Group<'_, K>> {
         let mut by_key = BTreeMap::<K, Vec<&GenomeRow>>::new();
         for row in &self.genomes {
-            by_key.entry(key(row.genome)).or_default().push(row);
+            by_key.entry(key(row)).or_default().push(row);
         }
         let mut groups = Vec::new();
         for (key, genomes) in by_key {

@@ -16,8 +16,8 @@ pub(super) fn merged_table(mut sink: impl Write, matrix: &Matrix) -> io::Result<
     writeln!(sink, "#lauter_v{}", env!("CARGO_PKG_VERSION"))?;
     writeln!(sink, "clade_name\t{}", samples.join("\t"))?;
     for depth in 1..=LEVELS.len() {
-        let clades = matrix.grouped(|genome| {
-            let names = names_at_levels(matrix.study.lineage_of(genome), &genome.name);
+        let clades = matrix.grouped(|row| {
+            let names = names_at_levels(matrix.study.lineage_of(row.genome), &row.id);
             clade_name(&names[..depth])
         });
         matrix.write_rows(&mut sink, &clades, |clade| {

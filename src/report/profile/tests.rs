@@ -121,6 +121,16 @@ fn an_absent_genome_has_no_coverage_and_an_unknown_ani_is_empty() {
 }
 
 #[test]
+fn metaphlans_table_keeps_genomes_of_one_name_apart() {
+    let mut profile = profile("a", &[("B;P", 0.75), ("B;P", 0.25)]);
+    profile.genomes[1].md5 = "another".into();
+    let study = Study::from_iter([&profile]);
+    let table = lines(|out| metaphlan::merged_table(out, &Matrix::of(&study)));
+    let genomes = table.iter().filter_map(|line| line.split_once("t__"));
+    assert!(genomes.map(|(_, cells)| cells).eq(["B_P,75", "B_P_2,25"]));
+}
+
+#[test]
 fn metaphlans_table_skips_no_level_and_has_plain_words_for_names() {
     let mut profile = profile("a#1", &[("d__B;na;C (s__x)|y", 0.75), ("na", 0.25)]);
     profile.genomes[0].name = "GCF_1.2 E. coli".into();

@@ -16,7 +16,7 @@ pub(super) fn rank_table(
     values: Values,
 ) -> io::Result<()> {
     // The genomes without a name at the rank have an empty path, and come last.
-    let mut taxa = matrix.grouped(|genome| {
+    let mut taxa = matrix.grouped(|&GenomeRow { genome, .. }| {
         let lineage = matrix.study.lineage_of(genome);
         lineage.path_to(rank).unwrap_or_default()
     });
