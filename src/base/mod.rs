@@ -6,5 +6,6 @@ pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod hint;
 pub(crate) mod io;
+pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod stream;

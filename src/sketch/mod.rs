@@ -5,6 +5,7 @@ mod lookup;
 mod md5;
 mod param_string;
 mod params;
+mod parts;
 mod ranges;
 mod runs;
 
@@ -17,6 +18,7 @@ pub(crate) use lookup::Lookup;
 #[cfg(feature = "cli")]
 pub(crate) use param_string::ParamString;
 pub use params::{Ksize, Params, Sampling, Scaled};
+pub(crate) use parts::HASHES_IN_PART;
 pub(crate) use ranges::Ranges;
 pub(crate) use runs::{Run, Runs};
 
@@ -263,30 +265,6 @@ impl Sketch {
             },
             kept,
         )))
-    }
-
-    /// The hashes in either sketch, with counts added. Both must have the same parameters.
-    pub(crate) fn union(&self, other: &Self) -> Self {
-        let mut union = Self::empty(self.params);
-        union.hashes.reserve(self.len() + other.len());
-        union.counts.reserve(self.counts.len() + other.counts.len());
-        let (mut i, mut j) = (0, 0);
-        while let (Some(&a), Some(&b)) = (self.hashes.get(i), other.hashes.get(j)) {
-            // Which list has the smaller hash is a coin toss, so it is used as a number, not a branch.
-            let from_self = a <= b;
-            let from_other = b <= a;
-            let own_count = self.count(i) * u64::from(from_self);
-            let other_count = other.count(j) * u64::from(from_other);
-            union.push(a.min(b), own_count.saturating_add(other_count));
-            i += usize::from(from_self);
-            j += usize::from(from_other);
-        }
-        for (sketch, merged) in [(self, i), (other, j)] {
-            for position in merged..sketch.len() {
-                union.push(sketch.hashes[position], sketch.count(position));
-            }
-        }
-        union.trimmed()
     }
 }
 
