@@ -1,24 +1,30 @@
 //! Collects the hashes of one sketch from many threads, in memory that follows the sketch.
 //!
-//! Hashes queue up until there are enough to sort, and sorted runs of like size are merged. Both
-//! happen outside the lock, on whichever thread tipped the balance.
+//! Hashes queue up until there are enough to be worth the work, which the thread that tips the balance
+//! does outside the lock. Those of a scaled sketch go to its [`Shards`]. Those of a num sketch crowd
+//! under a falling threshold, so they are sorted into runs, and runs of like size are merged.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 use super::pipeline::lock;
 use super::retention::Retention;
+use super::shards::Shards;
 use crate::sketch::{Params, Run, Runs, Sampling, Scaled, Sketch};
 
-/// How many hashes queue up before they are sorted.
-const RUN: usize = 256 << 10;
+/// How many hashes queue up. They stay in a core's cache.
+const RUN: usize = 32 << 10;
 
 pub(super) struct Counter {
     params: Params,
     min_abundance: u64,
+    /// How many may put a large sketch together.
+    threads: usize,
     /// No larger hash can be in the sketch. For a num sketch it falls as hashes arrive.
     max_hash: AtomicU64,
     state: Mutex<State>,
+    /// Most sketches never fill the queue, and need none.
+    shards: OnceLock<Shards>,
 }
 
 #[derive(Default)]
@@ -28,12 +34,14 @@ struct State {
 }
 
 impl Counter {
-    pub fn new(params: Params, min_abundance: u64) -> Self {
+    pub fn new(params: Params, min_abundance: u64, threads: usize) -> Self {
         Self {
             params,
             min_abundance,
             max_hash: params.sampling.max_hash().into(),
+            threads,
             state: Mutex::default(),
+            shards: OnceLock::new(),
         }
     }
 
@@ -54,6 +62,12 @@ impl Counter {
         }
         let queue = std::mem::take(&mut state.queue);
         drop(state);
+        if let Sampling::Scaled(scaled) = self.params.sampling {
+            return self
+                .shards
+                .get_or_init(|| Shards::new(scaled.max_hash()))
+                .add(&queue);
+        }
         let mut run = self.sorted(queue);
         loop {
             self.tighten(&mut run);
@@ -66,19 +80,19 @@ impl Counter {
         }
     }
 
-    /// Runs keep every hash that they are given, since a rare one may yet become abundant.
+    /// Until the end every hash is kept, since a rare one may yet become abundant.
+    fn unfiltered(&self) -> Params {
+        Params {
+            sampling: Sampling::Scaled(Scaled::ONE),
+            abundance: self.params.abundance || self.min_abundance > 1,
+            ..self.params
+        }
+    }
+
     fn sorted(&self, mut hashes: Vec<u64>) -> Sketch {
         let max_hash = self.max_hash();
         hashes.retain(|&hash| hash <= max_hash);
-        let abundance = self.params.abundance || self.min_abundance > 1;
-        Sketch::from_occurrences(
-            Params {
-                sampling: Sampling::Scaled(Scaled::ONE),
-                abundance,
-                ..self.params
-            },
-            hashes,
-        )
+        Sketch::from_occurrences(self.unfiltered(), hashes)
     }
 
     /// Once `num` hashes are abundant enough, none above them can matter, because counts only grow.
@@ -100,7 +114,13 @@ impl Counter {
     /// Takes everything that was added, and tells `retention` what the minimum abundance drops.
     pub fn finish(&self, retention: &Retention) -> Sketch {
         let State { queue, mut runs } = std::mem::take(&mut *lock(&self.state));
-        let all = runs.finish_with(self.sorted(queue));
+        let all = match self.shards.get() {
+            Some(shards) => {
+                shards.add(&queue);
+                shards.finish(self.unfiltered(), self.threads)
+            }
+            None => runs.finish_with(self.sorted(queue)),
+        };
         if self.min_abundance > 1 {
             retention.add(&all, &self.params);
         }

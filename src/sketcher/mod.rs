@@ -13,6 +13,7 @@ mod pipeline;
 mod records;
 mod retention;
 mod samples;
+mod shards;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -280,7 +281,7 @@ impl Sketcher {
         sample
             .params
             .iter()
-            .map(|&params| Counter::new(params, self.min_abundance))
+            .map(|&params| Counter::new(params, self.min_abundance, self.threads))
             .collect()
     }
 

@@ -41,7 +41,7 @@ impl<T> Records<'_, T> {
     /// What pieces keep so that they can be joined: rare hashes too, if those will be filtered.
     fn piece_counter(&self, params: Params) -> Counter {
         if self.sketcher.min_abundance <= 1 {
-            return Counter::new(params, 1);
+            return Counter::new(params, 1, 1);
         }
         // A num sketch keeps every hash, since any of its smallest may turn out too rare.
         let sampling = Sampling::Scaled(params.sampling.scaled().unwrap_or(Scaled::ONE));
@@ -51,6 +51,7 @@ impl<T> Records<'_, T> {
                 abundance: true,
                 ..params
             },
+            1,
             1,
         )
     }
