@@ -138,7 +138,8 @@ pub fn signatures(text: &[u8]) {
     for signature in signatures_in(text).unwrap_or_default() {
         assert!(signature.sketch().hashes().is_sorted_by(|a, b| a < b));
         let mut written = b"[".to_vec();
-        json::write_record(std::slice::from_ref(&signature), &mut written);
+        json::write_record(std::slice::from_ref(&signature), &mut written)
+            .expect("writing to memory succeeds");
         written.push(b']');
         let again = signatures_in(&written).expect("what was written loads");
         assert!(again[0].sketch() == signature.sketch() && again[0].name() == signature.name());

@@ -111,7 +111,8 @@ fn files_that_hold_far_more_than_their_size_suggests_are_read_whole_and_in_order
             crate::formats::signature::json::write_record(
                 &[Signature::new(name, sketch.clone())],
                 &mut text,
-            );
+            )
+            .unwrap();
             text.push(b']');
         }
         std::fs::write(path, crate::base::compression::gzip::compress(&text)).unwrap();

@@ -119,8 +119,6 @@ impl Store<'_> {
         let Some(files) = SketchFiles::within(self.folder, sample)? else {
             return Ok(None);
         };
-        // The signature remembers its md5, so that the copy which is written need not compute it again.
-        let fingerprint = fingerprint(&sketched.signature);
         let mut staged = writer::stage(&files.slot.sketch, [sketched.signature.clone()])?;
         let checksum = match &sketched.evidence {
             Some(evidence) => Some(cache::stage_evidence(
@@ -133,7 +131,7 @@ impl Store<'_> {
         let note = Note {
             origin,
             reads: (sketched.length_source == Source::Measured).then_some(sketched.reads),
-            fingerprint,
+            fingerprint: fingerprint(&sketched.signature),
             evidence: checksum,
         };
         files.slot.commit(staged, &note)?;

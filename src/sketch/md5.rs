@@ -1,11 +1,12 @@
 //! The md5 that identifies a sketch in sourmash's files.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::str::FromStr;
 
 use md5::Digest;
 
-use super::Sketch;
+use super::{Sketch, in_decimal};
 use crate::Error;
 
 /// The digest of a sketch's stored k and hashes, as decimal text. Nothing else enters it.
@@ -14,16 +15,11 @@ pub(crate) struct Md5(pub u128);
 
 impl Md5 {
     pub fn of(sketch: &Sketch) -> Self {
-        let (mut digest, mut digits) = (md5::Md5::new(), itoa::Buffer::new());
-        digest.update(digits.format(sketch.params.stored_ksize()));
-        let mut text = String::new();
-        for hashes in sketch.hashes.chunks(256) {
-            text.clear();
-            hashes
-                .iter()
-                .for_each(|&hash| text.push_str(digits.format(hash)));
-            digest.update(&text);
-        }
+        let mut digest = md5::Md5::new_with_prefix(sketch.params.stored_ksize().to_string());
+        let Ok(()) = in_decimal(&sketch.hashes, None, |text| {
+            digest.update(text);
+            Ok::<(), Infallible>(())
+        });
         Self(u128::from_be_bytes(digest.finalize().into()))
     }
 

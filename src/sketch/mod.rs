@@ -1,5 +1,6 @@
 //! The sketch as a value: sorted hashes with optional counts, and set operations on them.
 
+mod digits;
 mod holders;
 mod lookup;
 mod md5;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 
 pub(crate) use self::md5::Md5;
 use crate::{Error, Result};
+pub(crate) use digits::in_decimal;
 pub(crate) use holders::{Counters, Holders, Inverted};
 pub(crate) use lookup::Lookup;
 #[cfg(feature = "cli")]

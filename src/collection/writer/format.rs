@@ -3,9 +3,10 @@
 //! Encoding (JSON, md5, gzip) is most of the work of writing, so it is a separate step that any
 //! thread can do.
 
+use std::io::Write;
 use std::path::Path;
 
-use crate::base::compression::gzip;
+use crate::base::compression::gzipped;
 use crate::base::io::output::has_suffix;
 use crate::formats::index::build;
 use crate::formats::signature::{Record, Signature, json};
@@ -25,6 +26,8 @@ pub(crate) struct Encoded(pub(super) Vec<Item>);
 pub(super) enum Item {
     /// One JSON record.
     Text(Vec<u8>),
+    /// The same, for sketches whose text is too large to hold.
+    Unwritten(Vec<Signature>),
     /// A gzipped JSON file, and the row of its first sketch.
     File(Record, Vec<u8>),
     /// For SQLite, which takes the hashes one by one.
@@ -33,14 +36,19 @@ pub(super) enum Item {
 }
 
 impl Item {
-    fn text(group: &[Signature]) -> Self {
+    fn text(group: Vec<Signature>) -> Self {
+        if group.iter().any(Signature::is_large) {
+            return Self::Unwritten(group);
+        }
         let mut text = Vec::new();
-        json::write_record(group, &mut text);
+        json::write_record(&group, &mut text).expect("writing to memory succeeds");
         Self::Text(text)
     }
 
     fn file(group: &[Signature]) -> Self {
-        Self::File(group[0].record(), gzipped_json(group))
+        // Writing finds the md5 on the way, which the row needs.
+        let bytes = gzipped_json(group);
+        Self::File(group[0].record(), bytes)
     }
 
     fn entry(signature: Signature) -> Self {
@@ -50,10 +58,11 @@ impl Item {
 
 /// A whole signature file with one record.
 pub(crate) fn gzipped_json(group: &[Signature]) -> Vec<u8> {
-    let mut text = vec![b'['];
-    json::write_record(group, &mut text);
-    text.push(b']');
-    gzip::compress(&text)
+    gzipped(|out| {
+        out.write_all(b"[")?;
+        json::write_record(group, out)?;
+        out.write_all(b"]")
+    })
 }
 
 impl Format {
@@ -76,7 +85,7 @@ impl Format {
         let mut items = Vec::new();
         for group in groups.into_iter().filter(|group| !group.is_empty()) {
             match self {
-                Self::Json => items.push(Item::text(&group)),
+                Self::Json => items.push(Item::text(group)),
                 Self::Directory => items.push(Item::file(&group)),
                 Self::Zip => items.extend(group.chunks(1).map(Item::file)),
                 Self::Sqlite => items.extend(group.into_iter().map(Item::Plain)),

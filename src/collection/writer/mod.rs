@@ -17,7 +17,7 @@ use super::{Collection, Found, Selection};
 use crate::base::error::InFile;
 use crate::base::io::output::{Output, Pending, Plan, is_stream};
 use crate::formats::index::build::{self, Builder};
-use crate::formats::signature::Signature;
+use crate::formats::signature::{Signature, json};
 use crate::{Error, Result};
 use format::Item;
 #[cfg(feature = "cli")]
@@ -145,11 +145,13 @@ impl Writer {
     /// Adds what this writer's [`Format`] encoded.
     pub fn put(&mut self, Encoded(items): Encoded) -> Result<()> {
         for item in items {
+            if let Sink::Json(output) = &mut self.sink {
+                output.put(if self.items == 0 { b"[" } else { b"," })?;
+            }
             match (&mut self.sink, item) {
-                (Sink::Json(output), Item::Text(text)) => {
-                    let lead = if self.items == 0 { b"[" } else { b"," };
-                    output.put(lead)?;
-                    output.put(&text)?;
+                (Sink::Json(output), Item::Text(text)) => output.put(&text)?,
+                (Sink::Json(output), Item::Unwritten(group)) => {
+                    json::write_record(&group, output).in_file(&self.path)?
                 }
                 (Sink::Zip(zip), Item::File(record, bytes)) => {
                     zip.add(record, &bytes).in_file(&self.path)?

@@ -1,15 +1,16 @@
 //! Reads and writes sourmash's signature JSON.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::Signature;
 use super::scanner::{RawRecord, Scanner};
 use crate::base::error::Damage;
 use crate::base::hash::Molecule;
 use crate::base::io::{text, unicode};
-use crate::sketch::{Md5, Params, Sampling, Scaled, Sketch};
+use crate::base::parallel;
+use crate::sketch::{Md5, Params, Sampling, Scaled, Sketch, in_decimal};
 use crate::{Error, Result};
 
 #[derive(Deserialize)]
@@ -172,63 +173,53 @@ impl<'a> Reader<'a> {
     }
 }
 
-#[derive(Serialize)]
-struct WrittenRecord<'a> {
-    class: &'a str,
-    email: &'a str,
-    hash_function: &'a str,
-    filename: Option<&'a str>,
-    #[serde(skip_serializing_if = "str::is_empty")]
-    name: &'a str,
-    license: &'a str,
-    signatures: Vec<WrittenSketch<'a>>,
-    version: f64,
-}
-
-#[derive(Serialize)]
-struct WrittenSketch<'a> {
-    num: u32,
-    ksize: u32,
-    seed: u64,
-    max_hash: u64,
-    mins: &'a [u64],
-    md5sum: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    abundances: Option<&'a [u64]>,
-    molecule: &'a str,
-}
-
-impl<'a> WrittenSketch<'a> {
-    fn of(signature: &'a Signature) -> Self {
-        let sketch = signature.sketch();
-        let params = sketch.params();
-        let (_, num) = params.sampling.columns();
-        Self {
-            num,
-            ksize: params.stored_ksize(),
-            seed: params.seed,
-            max_hash: sketch.scaled().map_or(0, Scaled::max_hash),
-            mins: sketch.hashes(),
-            md5sum: signature.md5().to_string(),
-            abundances: sketch.abundances(),
-            molecule: params.molecule.name(),
-        }
+/// Writes one JSON record that holds the sketches of `group`, under the names of the first.
+/// The fields are in sourmash's order.
+pub(crate) fn write_record(group: &[Signature], out: &mut impl Write) -> io::Result<()> {
+    out.write_all(
+        br#"{"class":"sourmash_signature","email":"","hash_function":"0.murmur64","filename":"#,
+    )?;
+    serde_json::to_writer(&mut *out, &group[0].filename)?;
+    if !group[0].name.is_empty() {
+        out.write_all(br#","name":"#)?;
+        serde_json::to_writer(&mut *out, &group[0].name)?;
     }
+    out.write_all(br#","license":"CC0","signatures":["#)?;
+    for (number, signature) in group.iter().enumerate() {
+        out.write_all(if number == 0 { b"" } else { b"," })?;
+        write_sketch(signature, out)?;
+    }
+    out.write_all(br#"],"version":0.4}"#)
 }
 
-/// Appends one JSON record that holds the sketches of `group`, under the names of the first.
-pub(crate) fn write_record(group: &[Signature], out: &mut Vec<u8>) {
-    let record = WrittenRecord {
-        class: "sourmash_signature",
-        email: "",
-        hash_function: "0.murmur64",
-        filename: group[0].filename.as_deref(),
-        name: &group[0].name,
-        license: "CC0",
-        signatures: group.iter().map(WrittenSketch::of).collect(),
-        version: 0.4,
-    };
-    serde_json::to_writer(out, &record).expect("strings and numbers always serialise");
+fn write_sketch(signature: &Signature, out: &mut impl Write) -> io::Result<()> {
+    let sketch = signature.sketch();
+    let params = sketch.params();
+    let (_, num) = params.sampling.columns();
+    let (ksize, seed) = (params.stored_ksize(), params.seed);
+    let max_hash = sketch.scaled().map_or(0, Scaled::max_hash);
+    write!(
+        out,
+        r#"{{"num":{num},"ksize":{ksize},"seed":{seed},"max_hash":{max_hash},"mins":"#
+    )?;
+    if signature.is_large() {
+        // An md5 cannot be shared among threads, so it should at least hold nothing up.
+        parallel::beside(|| _ = signature.md5(), || write_list(sketch.hashes(), out))?;
+    } else {
+        write_list(sketch.hashes(), out)?;
+    }
+    write!(out, r#","md5sum":"{}""#, signature.md5())?;
+    if let Some(abundances) = sketch.abundances() {
+        out.write_all(br#","abundances":"#)?;
+        write_list(abundances, out)?;
+    }
+    write!(out, r#","molecule":"{}"}}"#, params.molecule.name())
+}
+
+fn write_list(numbers: &[u64], out: &mut impl Write) -> io::Result<()> {
+    out.write_all(b"[")?;
+    in_decimal(numbers, Some(b','), |text| out.write_all(text))?;
+    out.write_all(b"]")
 }
 
 #[cfg(test)]

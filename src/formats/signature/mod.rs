@@ -5,7 +5,7 @@ pub(crate) mod json;
 pub(crate) mod manifest;
 mod scanner;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::sketch::{Md5, Sketch};
 pub(crate) use manifest::Record;
@@ -25,6 +25,12 @@ pub(crate) use manifest::Record;
 pub struct Signature {
     pub(crate) name: String,
     pub(crate) filename: Option<String>,
+    /// Copies of a signature share it, since it may take gigabytes.
+    content: Arc<Content>,
+}
+
+#[derive(Clone, Debug)]
+struct Content {
     sketch: Sketch,
     /// As stored in the file, or else computed when first needed.
     md5: OnceLock<Md5>,
@@ -33,12 +39,7 @@ pub struct Signature {
 impl Signature {
     /// Names a sketch.
     pub fn new(name: impl Into<String>, sketch: Sketch) -> Self {
-        Self {
-            name: name.into(),
-            filename: None,
-            sketch,
-            md5: OnceLock::new(),
-        }
+        Self::stored(name.into(), String::new(), sketch, None)
     }
 
     /// The name, which may be empty.
@@ -53,7 +54,7 @@ impl Signature {
 
     /// The sketch.
     pub fn sketch(&self) -> &Sketch {
-        &self.sketch
+        &self.content.sketch
     }
 
     pub(crate) fn stored(name: String, filename: String, sketch: Sketch, md5: Option<Md5>) -> Self {
@@ -61,13 +62,17 @@ impl Signature {
         Self {
             name,
             filename: Some(filename).filter(|name| !name.is_empty()),
-            sketch,
-            md5,
+            content: Arc::new(Content { sketch, md5 }),
         }
     }
 
     pub(crate) fn into_sketch(self) -> Sketch {
-        self.sketch
+        Arc::unwrap_or_clone(self.content).sketch
+    }
+
+    /// Whether its text takes tens of megabytes, and so is written as it is made.
+    pub(crate) fn is_large(&self) -> bool {
+        self.sketch().len() >= 1 << 20
     }
 
     /// The same names on another sketch.
@@ -79,7 +84,7 @@ impl Signature {
     }
 
     pub(crate) fn md5(&self) -> Md5 {
-        *self.md5.get_or_init(|| Md5::of(&self.sketch))
+        *self.content.md5.get_or_init(|| Md5::of(self.sketch()))
     }
 
     /// The signature's row in a manifest.
@@ -87,8 +92,8 @@ impl Signature {
         Record {
             location: String::new(),
             md5: self.md5(),
-            params: *self.sketch.params(),
-            hashes: self.sketch.len(),
+            params: *self.sketch().params(),
+            hashes: self.sketch().len(),
             name: self.name.clone(),
             filename: self.filename().into(),
         }
