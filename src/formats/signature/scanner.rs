@@ -9,9 +9,12 @@ use super::decimal;
 use crate::base::error::{Damage, bad_data};
 use crate::base::hint::Hint;
 use crate::base::io::format::Format;
+use crate::base::parallel;
 use crate::base::stream::read_fully;
 
 const BUFFER: usize = 64 << 10;
+/// A list of this many numbers is taken to go on, and the rest is read in bulk and parsed on all threads.
+const LONG_LIST: usize = 1 << 18;
 /// Enough to hold any number and what follows it.
 const LOOK_AHEAD: usize = 32;
 /// Real signatures nest three deep. This stays within what serde_json takes.
@@ -142,8 +145,9 @@ impl<R: Read> Scanner<R> {
         self.buffer.copy_within(self.position..self.filled, 0);
         self.filled -= self.position;
         self.offset += std::mem::take(&mut self.position) as u64;
-        self.filled += read_fully(&mut self.source, &mut self.buffer[self.filled..BUFFER])?;
-        self.exhausted = self.filled < BUFFER;
+        let room = self.buffer.len() - LOOK_AHEAD;
+        self.filled += read_fully(&mut self.source, &mut self.buffer[self.filled..room])?;
+        self.exhausted = self.filled < room;
         self.buffer[self.filled..][..LOOK_AHEAD].fill(0);
         Ok(())
     }
@@ -204,7 +208,12 @@ impl<R: Read> Scanner<R> {
     fn numbers(&mut self) -> io::Result<Vec<u64>> {
         let mut numbers = Vec::with_capacity(4096);
         let mut more = self.token()? != Some(b']');
+        let mut bulk_end = 0;
         while more {
+            // One try for each buffer, so that a list with white space is not tried at each number.
+            if numbers.len() >= LONG_LIST && self.place() + LOOK_AHEAD as u64 >= bulk_end {
+                bulk_end = self.take_in_bulk(&mut numbers)?;
+            }
             // The usual form: digits and a comma, well inside the buffer.
             let text = &self.buffer[..self.filled];
             self.position = decimal::append_list(text, self.position, &mut numbers);
@@ -230,6 +239,24 @@ impl<R: Read> Scanner<R> {
         self.position += 1;
         numbers.shrink_to_fit();
         Ok(numbers)
+    }
+
+    /// Fills a large buffer, and takes the numbers in the usual form that it starts with. Returns the
+    /// offset in the text of its end.
+    fn take_in_bulk(&mut self, numbers: &mut Vec<u64>) -> io::Result<u64> {
+        let room = (4 * parallel::threads()).min(64) * decimal::PIECE;
+        self.buffer
+            .resize(self.buffer.len().max(room + LOOK_AHEAD), 0);
+        if !self.exhausted {
+            self.refill()?;
+        }
+        self.position =
+            decimal::append_long_list(&self.buffer[..self.filled], self.position, numbers);
+        Ok(if self.exhausted {
+            u64::MAX
+        } else {
+            self.offset + self.filled as u64
+        })
     }
 }
 
@@ -298,6 +325,33 @@ mod tests {
                     .to_string()
                     .contains("truncated"),
                 "{cut}"
+            );
+        }
+    }
+
+    #[test]
+    fn long_lists_are_read_whole_in_any_layout_and_their_faults_are_placed() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let hashes = Vec::from_iter((0..3 * LONG_LIST).map(|_| rng.u64(..)));
+        let counts = Vec::from_iter(hashes.iter().map(|hash| hash % 12));
+        for separator in [",", ", "] {
+            let list = |numbers: &[u64]| {
+                Vec::from_iter(numbers.iter().map(u64::to_string)).join(separator)
+            };
+            let mut text = format!(
+                r#"[{{"mins":[{}],"abundances":[{}]}}]"#,
+                list(&hashes),
+                list(&counts)
+            );
+            assert!(lists(&text).unwrap() == [hashes.clone(), counts.clone()]);
+
+            let place = text.len() / 2;
+            text.replace_range(place..=place, "x");
+            assert!(
+                lists(&text)
+                    .unwrap_err()
+                    .to_string()
+                    .starts_with(&format!("byte {place}:"))
             );
         }
     }

@@ -6,6 +6,10 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 
+use crate::base::parallel;
+
+/// The text that is worth handing to another thread.
+pub(super) const PIECE: usize = 1 << 20;
 /// The bytes that [`leading_number`] looks at: three words, which hold any `u64` and what follows.
 const WIDTH: usize = 24;
 const WORD: usize = 8;
@@ -28,6 +32,40 @@ pub(super) fn append_list(text: &[u8], mut position: usize, numbers: &mut Vec<u6
             position = avx2::append_run(text, position, length, numbers);
         }
     }
+    position
+}
+
+/// [`append_list`] on all threads, for a text of megabytes. It may stop earlier.
+pub(super) fn append_long_list(text: &[u8], mut position: usize, numbers: &mut Vec<u64>) -> usize {
+    let after_comma = |from: usize| Some(from + memchr::memchr(b',', &text[from..])? + 1);
+    let mut cuts = vec![position];
+    cuts.extend(
+        (position + PIECE..text.len())
+            .step_by(PIECE)
+            .map_while(after_comma),
+    );
+    cuts.push(text.len());
+    let parse = |piece: &[usize]| {
+        // The parser looks this far ahead of where a number starts.
+        let reach = text.len().min(piece[1] + WIDTH - 1);
+        let mut found = Vec::new();
+        let stop = append_list(&text[..reach], piece[0], &mut found);
+        (piece[0], found, stop)
+    };
+    // A piece counts only if the one before ran right up to it. Otherwise the list has ended, or is unusual.
+    let _ = parallel::in_order(
+        parallel::threads(),
+        cuts.windows(2),
+        parse,
+        |(start, found, stop)| {
+            if start != position {
+                return Err(());
+            }
+            numbers.extend(found);
+            position = stop;
+            Ok(())
+        },
+    );
     position
 }
 
