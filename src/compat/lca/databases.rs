@@ -1,5 +1,7 @@
 //! LCA databases in memory, where a hash leads to the lineages of the genomes that hold it.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use super::{Consensus, Names, Posting};
@@ -7,6 +9,9 @@ use crate::collection::{Found, Selection, Source};
 use crate::formats::signature::Record;
 use crate::taxonomy::STANDARD_RANKS;
 use crate::{Collection, Error, Params, Result, Sampling, Scaled};
+
+/// The taxon of a hash with more holders is worked out once, and not for each query that has it.
+const FEW_HOLDERS: usize = 8;
 
 struct Entry {
     /// Which of the databases it is in.
@@ -51,12 +56,27 @@ impl Databases {
         Ok(databases)
     }
 
-    /// The taxon that a hash stands for, unless no genome with a lineage holds it.
-    pub(super) fn taxon_of(&self, hash: u64) -> Option<&Names> {
-        let start = self.postings.partition_point(|posting| posting.hash < hash);
-        let later = self.postings[start..].iter();
-        let consensus = self.consensus(later.take_while(|posting| posting.hash == hash));
-        (!consensus.says_nothing()).then_some(consensus.names)
+    /// A function that gives the taxon that a hash stands for, unless no genome with a lineage holds it.
+    pub(super) fn taxa<'a>(&'a self) -> impl Fn(u64) -> Option<&'a Names> + Sync {
+        let taxon = move |holders: &'a [Posting]| {
+            let consensus = self.consensus(holders.iter());
+            (!consensus.says_nothing()).then_some(consensus.names)
+        };
+        let common: HashMap<_, _> = Posting::by_hash(&self.postings)
+            .filter(|holders| holders.len() > FEW_HOLDERS)
+            .map(|holders| (holders[0].hash, taxon(holders)))
+            .collect();
+        move |hash| {
+            common.get(&hash).copied().unwrap_or_else(|| {
+                let later =
+                    &self.postings[self.postings.partition_point(|posting| posting.hash < hash)..];
+                let holders = later
+                    .iter()
+                    .take_while(|posting| posting.hash == hash)
+                    .count();
+                taxon(&later[..holders])
+            })
+        }
     }
 
     /// How many hashes stand for a taxon of each standard rank. A database has a say on a hash

@@ -51,6 +51,7 @@ impl Databases {
             ksize: Some(self.params.ksize),
             ..Selection::default()
         };
+        let taxon_of = self.taxa();
         let vote = |Found { signature, locator }| {
             let source = queries.source(locator);
             let coarse = query::downsampled(&signature, self.params.sampling, &source.path)?;
@@ -62,7 +63,7 @@ impl Databases {
                 label,
                 location: source.label(),
                 total: sketch.total_count(),
-                counts: self.count(&sketch),
+                counts: count(&sketch, &taxon_of),
             })
         };
         let mut all = Vec::new();
@@ -72,17 +73,6 @@ impl Databases {
             Ok(())
         })?;
         Ok(all)
-    }
-
-    fn count(&self, sketch: &Sketch) -> Vec<Count<'_>> {
-        let mut tally = Tally::default();
-        for (hash, abundance) in sketch.entries() {
-            if let Some(taxon) = self.taxon_of(hash) {
-                tally.add(taxon, abundance);
-            }
-        }
-        tally.counts.sort_by_key(|count| Reverse(count.hashes));
-        tally.counts
     }
 
     /// sourmash reports such a query like one that is unknown, so it stays in the results.
@@ -96,6 +86,17 @@ impl Databases {
             );
         }
     }
+}
+
+fn count<'a>(sketch: &Sketch, taxon_of: impl Fn(u64) -> Option<&'a Names>) -> Vec<Count<'a>> {
+    let mut tally = Tally::default();
+    for (hash, abundance) in sketch.entries() {
+        if let Some(taxon) = taxon_of(hash) {
+            tally.add(taxon, abundance);
+        }
+    }
+    tally.counts.sort_by_key(|count| Reverse(count.hashes));
+    tally.counts
 }
 
 impl<'a> Votes<'a> {
