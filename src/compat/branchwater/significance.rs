@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::sketch::{self, Lookup};
+use crate::sketch::{self, Lookup, Runs};
 use crate::stats::similarity;
 use crate::{Params, Sketch};
 
@@ -18,7 +18,7 @@ struct Pool {
 
 impl Pool {
     /// Adds up `count` of each hash's abundance in each of the sketches, of which there is at least one.
-    fn new(sketches: &[&Sketch], count: impl Fn(u64) -> u64 + Sync) -> Self {
+    fn new(sketches: &[&Sketch], count: impl Fn(u64) -> u64) -> Self {
         let params = Params {
             abundance: true,
             ..*sketches[0].params()
@@ -27,8 +27,9 @@ impl Pool {
             let entries = sketch.entries().map(|(hash, own)| (hash, count(own)));
             Sketch::from_entries(params, entries)
         };
-        let merged = sketches.par_iter().map(counted);
-        Self::of(merged.reduce(|| Sketch::empty(params), |a, b| a.union(&b)))
+        let mut runs = Runs::default();
+        sketches.iter().for_each(|sketch| runs.add(counted(sketch)));
+        Self::of(runs.finish_with(Sketch::empty(params)))
     }
 
     /// The abundances. As in the plugin, each hash counts once if the first sketch has none.
@@ -59,44 +60,53 @@ impl Pool {
     }
 }
 
-pub(super) struct Significance {
-    in_queries: Pool,
-    in_targets: Pool,
-    /// How many targets hold each hash.
-    holders: Pool,
-    targets: f64,
+/// What one of a query's hashes adds to the sums, if a target has it.
+struct Terms {
+    probability: f64,
+    tf_idf: f64,
+}
+
+pub(super) struct Significance<'a> {
+    queries: &'a [Sketch],
+    /// For each hash of each query.
+    terms: Vec<Vec<Terms>>,
     comparisons: f64,
 }
 
-impl Significance {
-    pub fn new(queries: &[&Sketch], targets: &[&Sketch]) -> Self {
+impl<'a> Significance<'a> {
+    pub fn new(queries: &'a [Sketch], targets: &[&Sketch]) -> Self {
+        let in_queries = Pool::of_abundances(&Vec::from_iter(queries));
+        let in_targets = Pool::of_abundances(targets);
+        let holders = Pool::new(targets, |_| 1);
+        // The smoothed inverse document frequency, with targets as the documents.
+        let rarity = |hash| ((1.0 + targets.len() as f64) / (1.0 + holders.count(hash))).ln() + 1.0;
+        let terms_of = |query: &Sketch| {
+            // The plugin divides a term's count by the square of the norm, not by the norm.
+            let squares = similarity::norm(query).powi(2).round();
+            let terms = query.entries().map(|(hash, count)| Terms {
+                probability: in_queries.frequency(hash) * in_targets.frequency(hash),
+                tf_idf: count as f64 / squares * rarity(hash),
+            });
+            terms.collect()
+        };
         Self {
-            in_queries: Pool::of_abundances(queries),
-            in_targets: Pool::of_abundances(targets),
-            holders: Pool::new(targets, |_| 1),
-            targets: targets.len() as f64,
+            queries,
+            terms: queries.par_iter().map(terms_of).collect(),
             comparisons: queries.len() as f64 * targets.len() as f64,
         }
     }
 
-    /// The cells of [`COLUMNS`].
-    pub fn cells(&self, query: &Sketch, target: &Sketch, containment: f64) -> [f64; 5] {
-        // The plugin divides a term's count by the square of the norm, not by the norm.
-        let squares = similarity::norm(query).powi(2).round();
+    /// The cells of [`COLUMNS`] for the query at a position.
+    pub fn cells(&self, query: usize, target: &Sketch, containment: f64) -> [f64; 5] {
         let mut probability = 0.0;
         let mut tf_idf = 0.0;
-        for (position, _) in sketch::shared(query.hashes(), target.hashes()) {
-            let hash = query.hashes()[position];
-            probability += self.in_queries.frequency(hash) * self.in_targets.frequency(hash);
-            tf_idf += query.count(position) as f64 / squares * self.rarity(hash);
+        for (position, _) in sketch::shared(self.queries[query].hashes(), target.hashes()) {
+            let terms = &self.terms[query][position];
+            probability += terms.probability;
+            tf_idf += terms.tf_idf;
         }
         let corrected = probability * self.comparisons;
         let adjusted = containment / corrected;
         [probability, corrected, adjusted, adjusted.log10(), tf_idf]
-    }
-
-    /// The smoothed inverse document frequency, with targets as the documents.
-    fn rarity(&self, hash: u64) -> f64 {
-        ((1.0 + self.targets) / (1.0 + self.holders.count(hash))).ln() + 1.0
     }
 }

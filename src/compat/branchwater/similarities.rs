@@ -142,7 +142,7 @@ impl Similarities {
         if with_significance {
             let targets = targets.members(wanted, like)?;
             let significance = Significance::new(
-                &Vec::from_iter(&queries.sketches),
+                &queries.sketches,
                 &Vec::from_iter(targets.iter().map(|target| &target.sketch)),
             );
             for batch in targets.chunks(at_once) {
@@ -174,7 +174,7 @@ impl Similarities {
                     shared,
                     shares,
                 };
-                let cells = significance.map(|pools| pools.cells(query, sketch, shares.of_query));
+                let cells = significance.map(|sums| sums.cells(other, sketch, shares.of_query));
                 self.push(&mut rows, &pair, cells);
             }
         }
