@@ -1,5 +1,7 @@
 //! From the seeds of a read to its place.
 
+use std::collections::HashMap;
+
 use super::tree::{Place, ROOT, Tree};
 
 /// One match may be chance, or a repeat that anything has.
@@ -11,6 +13,9 @@ const SPECIES_IDENTITY: f64 = 0.925;
 const GENUS_IDENTITY: f64 = 0.78;
 /// A higher error rate would excuse a read of any relative.
 const MOST_ERRORS: f64 = 0.15;
+
+/// Up to this many places of one read are handled in ways that are fast for few, and grow with the square.
+pub(super) const FEW_PLACES: usize = 12;
 
 /// How many of a read's seeds the table gives to one place.
 #[derive(Clone, Copy)]
@@ -74,13 +79,34 @@ impl Judge {
 /// The place whose path from the root has the most seeds, and their number. Places that tie give way
 /// to their common ancestor. This is Kraken's rule (Wood and Salzberg, 2014).
 fn best_place(tree: &Tree, votes: impl Iterator<Item = Vote> + Clone) -> (Place, u32) {
+    if votes.clone().count() <= FEW_PLACES {
+        return best_by(tree, votes.clone(), |place| {
+            let on_path = votes
+                .clone()
+                .filter(|vote| tree.is_within(place, vote.place));
+            on_path.map(|vote| vote.seeds).sum()
+        });
+    }
+    let mut seeds_at = HashMap::<Place, u32>::new();
+    for vote in votes.clone() {
+        *seeds_at.entry(vote.place).or_default() += vote.seeds;
+    }
+    best_by(tree, votes, |place| {
+        tree.path_from(place)
+            .filter_map(|step| seeds_at.get(&step))
+            .sum()
+    })
+}
+
+fn best_by(
+    tree: &Tree,
+    votes: impl Iterator<Item = Vote>,
+    seeds_on_path: impl Fn(Place) -> u32,
+) -> (Place, u32) {
     let mut best = ROOT;
     let mut most = 0;
-    for Vote { place, .. } in votes.clone() {
-        let on_path = votes
-            .clone()
-            .filter(|vote| tree.is_within(place, vote.place));
-        let seeds = on_path.map(|vote| vote.seeds).sum();
+    for Vote { place, .. } in votes {
+        let seeds = seeds_on_path(place);
         if seeds > most {
             (best, most) = (place, seeds);
         } else if seeds == most {
@@ -128,6 +154,14 @@ mod tests {
             let each = votes.iter().map(|&(place, seeds)| Vote { place, seeds });
             let verdict = Judge::new(24, error_rate).verdict(&tree, each, tried);
             assert_eq!(verdict.place, expected, "{votes:?} of {tried}");
+
+            let singly = votes
+                .iter()
+                .flat_map(|&(place, seeds)| vec![Vote { place, seeds: 1 }; seeds as usize]);
+            assert_eq!(
+                Judge::new(24, error_rate).verdict(&tree, singly, tried),
+                verdict
+            );
         }
     }
 }

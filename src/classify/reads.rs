@@ -1,6 +1,6 @@
 //! Looks up the seeds of each read. Mates are in different files, so they are judged together later.
 
-use super::judge::Vote;
+use super::judge::{FEW_PLACES, Vote};
 use super::seeding::{Seeder, Seeding};
 use super::table::{NOWHERE, Table};
 use super::tree::Place;
@@ -93,11 +93,27 @@ impl Reads {
             above.fold(NOWHERE, Place::min)
         };
         let mut place = least_from(0);
-        while place != NOWHERE {
+        for _ in 0..FEW_PLACES {
+            if place == NOWHERE {
+                return;
+            }
             let seeds = places.iter().map(|&other| u32::from(other == place)).sum();
             self.votes.push(Vote { place, seeds });
             place = least_from(place + 1);
         }
+        // A long contig can touch thousands.
+        let mut rest = Vec::from_iter(
+            places
+                .iter()
+                .copied()
+                .filter(|other| (place..NOWHERE).contains(other)),
+        );
+        rest.sort_unstable();
+        self.votes
+            .extend(rest.chunk_by(|one, other| one == other).map(|same| Vote {
+                place: same[0],
+                seeds: same.len() as u32,
+            }));
     }
 }
 
@@ -148,5 +164,23 @@ impl Batches for Lookups<'_> {
             },
         );
         reads
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_place_gets_one_vote_with_its_seeds_however_many_there_are() {
+        for count in [0, 2, FEW_PLACES as Place, 50] {
+            let seeds = (0..count)
+                .rev()
+                .flat_map(|place| vec![place; place as usize + 1]);
+            let mut reads = Reads::default();
+            reads.count_votes(&Vec::from_iter(seeds.flat_map(|place| [place, NOWHERE])));
+            let votes = reads.votes.iter().map(|vote| (vote.place, vote.seeds));
+            assert!(votes.eq((0..count).map(|place| (place, place + 1))));
+        }
     }
 }

@@ -119,6 +119,12 @@ impl Tree {
         one
     }
 
+    /// A place and its ancestors, up to the root.
+    pub(super) fn path_from(&self, place: Place) -> impl Iterator<Item = Place> {
+        let parent = |&place: &Place| (place != ROOT).then(|| self.nodes[place as usize].parent);
+        std::iter::successors(Some(place), parent)
+    }
+
     /// Whether `place` is `ancestor` or lies below it.
     #[inline]
     pub(super) fn is_within(&self, mut place: Place, ancestor: Place) -> bool {
