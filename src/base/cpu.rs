@@ -1,6 +1,15 @@
-//! What hot loops ask of the CPU: prefetching, and instructions that not every CPU has.
+//! What is asked of the CPU: its cores, prefetching, and instructions that not every CPU has.
 
 #![allow(unsafe_code)]
+
+/// How many cores the machine has, whether or not this process may use them.
+pub(crate) fn online() -> Option<usize> {
+    // SAFETY: the call takes no pointer and changes nothing.
+    #[cfg(unix)]
+    return usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).ok();
+    #[cfg(not(unix))]
+    None
+}
 
 /// Starts loading `items[index]`, without waiting for it. The index may be out of range.
 #[inline(always)]

@@ -3,8 +3,26 @@
 //! These jobs are called from anywhere: the sketcher's threads, rayon's, or one that those wait for.
 //! Handing them to rayon's pool could then wait for ever, so they start threads of their own.
 
+use std::num::NonZeroUsize;
 use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
+
+use super::cpu;
+
+/// How many threads to use unless told otherwise: one for each core that this process may run on. Where
+/// that is every core of the machine, Slurm may have given the job fewer without binding it to them.
+pub(crate) fn default_threads() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let allocated = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok()?.parse::<NonZeroUsize>().ok());
+    match allocated {
+        Some(allocated) if cpu::online().is_none_or(|all| all == cores) => {
+            cores.min(allocated.get())
+        }
+        _ => cores,
+    }
+}
 
 /// How many threads the caller may use.
 pub(crate) fn threads() -> usize {

@@ -208,9 +208,7 @@ fn run(cli: Cli) -> Outcome {
 fn use_threads(threads: Option<NonZeroUsize>, affordable: usize) -> Outcome {
     // More is a typing mistake, and starting them could exhaust the machine.
     const MOST: usize = 4096;
-    let threads = threads
-        .or(std::thread::available_parallelism().ok())
-        .map_or(1, usize::from);
+    let threads = threads.map_or_else(crate::base::parallel::default_threads, usize::from);
     if threads > MOST {
         return usage(format!("--threads may be at most {MOST}"));
     }

@@ -24,6 +24,7 @@ use std::sync::atomic::AtomicU64;
 
 use crate::base::hash::Kmers;
 use crate::base::io::input;
+use crate::base::parallel;
 use crate::formats::sequence::{Batch, Keep, Parser, Summary};
 use crate::sketch::{Lookup, Params, Sketch};
 use crate::{Error, Result, Signature};
@@ -176,10 +177,10 @@ impl Default for Sketcher {
 }
 
 impl Sketcher {
-    /// A sketcher that uses every core that the process may use.
+    /// A sketcher that uses every core that the process may use, or that Slurm gave it.
     pub fn new() -> Self {
         Self {
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            threads: parallel::default_threads(),
             min_abundance: 1,
             check_sequence: false,
             u_as_t: false,

@@ -503,3 +503,25 @@ fn a_flag_that_can_have_no_effect_is_warned_of() {
         shell.says(0, &format!("lauter {arguments}"), &["no effect"]);
     }
 }
+
+#[test]
+fn a_job_that_is_not_bound_to_its_cores_uses_those_that_slurm_gave_it() {
+    let shell = Shell::new();
+    let threads = |setting: &str| {
+        let clean = "env -u LAUTER_THREADS -u SLURM_CPUS_PER_TASK -u SLURM_CPUS_ON_NODE";
+        shell.run(&format!(
+            "{clean} {setting} lauter info | sed -n 's/threads: //p'"
+        ))
+    };
+    let usual = threads("");
+    let is_bound = usual != shell.run("getconf _NPROCESSORS_ONLN");
+    let one = if is_bound { &usual } else { "1\n" };
+    assert_eq!(threads("SLURM_CPUS_ON_NODE=1"), one);
+    assert_eq!(
+        threads("SLURM_CPUS_PER_TASK=1 SLURM_CPUS_ON_NODE=9999"),
+        one
+    );
+    assert_eq!(threads("SLURM_CPUS_PER_TASK=9999"), usual);
+    assert_eq!(threads("SLURM_CPUS_PER_TASK=many"), usual);
+    assert_eq!(threads("SLURM_CPUS_PER_TASK=1 LAUTER_THREADS=3"), "3\n");
+}
