@@ -12,7 +12,7 @@
 //! The reverse strand is never spelled out. Beside the letters lie their complements in the same
 //! order, so a word of the reverse complement is a word of those with its bytes swapped.
 
-use super::{Lanes, MOST_LANES};
+use super::{Lanes, MOST_LANES, MOST_PARTS};
 use crate::base::hash::SEPARATOR;
 use crate::base::hash::alphabet::{capital, complement};
 
@@ -23,6 +23,15 @@ pub(super) const BACK: usize = 8 * MOST_LANES + 8;
 
 /// A bit that every capital letter has, and so every mate but 0.
 const VALID: u8 = 0x40;
+
+/// How far each [part](Lanes::PARTS) of the lanes is from the first.
+pub(super) type Offsets = [usize; MOST_PARTS];
+
+/// Those of parts that lie end to end.
+#[inline(always)]
+pub(super) fn adjoining<L: Lanes>() -> Offsets {
+    std::array::from_fn(|part| part * 8 * L::COUNT / L::PARTS)
+}
 
 /// The text, padded on both sides.
 #[derive(Default)]
@@ -83,14 +92,21 @@ impl Block {
         None
     }
 
-    /// The words of the forward strand from `start` on, with the first letter in the lowest byte.
+    /// The first letter from `start` on that voids k-mers. The end of the text is one.
+    #[inline(always)]
+    pub fn next_void(&self, start: usize) -> usize {
+        start + memchr::memchr(0, &self.mates[start..=self.end]).unwrap_or_default()
+    }
+
+    /// The words of the forward strand, with the first letter in the lowest byte. Those of each part
+    /// of the lanes begin its offset after `start`.
     ///
     /// # Safety
-    /// The lanes must end within the padding: `start + 8 * L::COUNT <= self.end() + BACK`.
+    /// Each part must end within the padding, at `self.end() + BACK` or before.
     #[inline(always)]
-    pub unsafe fn forward<L: Lanes>(&self, l: L, start: usize) -> L::Vector {
+    pub unsafe fn forward<L: Lanes>(&self, l: L, start: usize, offsets: &Offsets) -> L::Vector {
         // SAFETY: guaranteed by the caller.
-        unsafe { l.load(self.letters.as_ptr().add(start)) }
+        unsafe { l.load_parts(self.letters.as_ptr().add(start), offsets) }
     }
 
     /// The reverse complements of those words, with the first letter in the highest byte.
@@ -98,8 +114,13 @@ impl Block {
     /// # Safety
     /// As for [`Block::forward`].
     #[inline(always)]
-    pub unsafe fn reverse_swapped<L: Lanes>(&self, l: L, start: usize) -> L::Vector {
+    pub unsafe fn reverse_swapped<L: Lanes>(
+        &self,
+        l: L,
+        start: usize,
+        offsets: &Offsets,
+    ) -> L::Vector {
         // SAFETY: guaranteed by the caller.
-        unsafe { l.load(self.mates.as_ptr().add(start)) }
+        unsafe { l.load_parts(self.mates.as_ptr().add(start), offsets) }
     }
 }

@@ -3,7 +3,7 @@
 //! A whole word's mix depends on its position, its strand and whether its number in the k-mer is
 //! even, but not on k. So there are four for each position, where k=21, 31 and 51 use eleven.
 
-use super::block::{BACK, Block};
+use super::block::{BACK, Block, adjoining};
 use super::{Lanes, MOST_LANES, murmur};
 
 #[derive(Clone, Copy)]
@@ -49,12 +49,17 @@ impl Mixes {
         let words = unsafe {
             std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast::<u64>(), ROWS * length)
         };
+        let offsets = adjoining::<L>();
         for offset in 0..8 {
             for column in (0..block.end().div_ceil(8)).step_by(L::COUNT) {
                 let start = 8 * column + offset;
                 // SAFETY: `start` is at most 7 past the text, and BACK is 8 more than the lanes take.
-                let (forward, reverse) =
-                    unsafe { (block.forward(l, start), block.reverse_swapped(l, start)) };
+                let (forward, reverse) = unsafe {
+                    (
+                        block.forward(l, start, &offsets),
+                        block.reverse_swapped(l, start, &offsets),
+                    )
+                };
                 for (strand, letters) in [
                     (Strand::Forward, forward),
                     (Strand::Reverse, l.swap_bytes(reverse)),

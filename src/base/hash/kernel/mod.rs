@@ -33,10 +33,14 @@ use twice::Twice;
 
 /// No kernel works on more k-mers at once.
 const MOST_LANES: usize = 16;
+/// Nor on more [parts](Lanes::PARTS).
+const MOST_PARTS: usize = 4;
 
 /// Arithmetic on a vector of 64-bit lanes. A value of the type proves that the CPU supports it.
 trait Lanes: Copy {
     const COUNT: usize;
+    /// The lanes form this many equal parts, which can be loaded from places of their own at no cost.
+    const PARTS: usize = 1;
     type Vector: Copy;
     type Mask: Copy;
 
@@ -51,6 +55,15 @@ trait Lanes: Copy {
     /// # Safety
     /// `8 * COUNT` bytes at `from` must be readable.
     unsafe fn load(self, from: *const u8) -> Self::Vector;
+    /// Reads each part's words, that many bytes after `from` as `offsets` says.
+    ///
+    /// # Safety
+    /// The words of each part must be readable.
+    #[inline(always)]
+    unsafe fn load_parts(self, from: *const u8, offsets: &[usize]) -> Self::Vector {
+        // SAFETY: guaranteed by the caller.
+        unsafe { self.load(from.add(offsets[0])) }
+    }
     /// Reads what [`Lanes::store`] wrote.
     ///
     /// # Safety

@@ -3,10 +3,10 @@
 //! Few hashes pass the threshold, so only those are finished and checked for invalid letters.
 //! Everything is inlined, since only then is it compiled with the instructions of the kernel that calls it.
 
-use super::block::{Block, FRONT};
+use super::block::{Block, FRONT, Offsets, adjoining};
 use super::mixes::{Mixes, Strand};
 use super::murmur::{self, Filter, Unfinished};
-use super::{Lanes, MOST_LANES};
+use super::{Lanes, MOST_LANES, MOST_PARTS};
 use crate::base::hash::{SEPARATOR, Survivors};
 
 /// K-mers per block. Both strands of a block stay in the first-level cache, and its [`Mixes`] in the
@@ -14,8 +14,8 @@ use crate::base::hash::{SEPARATOR, Survivors};
 const BLOCK: usize = 4096;
 /// A block gives up at most this many k-mers to end with a read.
 const SLACK: usize = 512;
-/// A group is eight k-mers for each lane, and every kernel has at least two lanes.
-const MOST_GROUPS: usize = BLOCK / 16;
+/// A stretch is eight k-mers for each of at least two lanes. A few more fill up the last group.
+const MOST_STRETCHES: usize = BLOCK / 16 + MOST_PARTS;
 /// Shared mixes cost four for each position and a detour through memory. They measured faster for
 /// the eleven whole words of k=21, 31 and 51, and slower for the six of k=51 alone.
 const LEAST_SHARED_WORDS: usize = 9;
@@ -138,13 +138,28 @@ impl<L: Lanes> Pass<'_, L> {
         assert!(end == FRONT || end + scan.k - 1 <= scratch.block.end());
         let filter = Filter::new(l, scan.max_hash);
         let last_word = l.splat(u64::MAX >> (8 * (8 * words - scan.k)));
-        let mut groups = [0; MOST_GROUPS];
-        for &group in self.find_groups(words, &mut groups) {
-            for start in usize::from(group)..usize::from(group) + 8 {
+        // Mixes are laid out for lanes that follow one another.
+        let parts = if MODE == CANONICAL_FROM_MIXES {
+            1
+        } else {
+            L::PARTS
+        };
+        let mut stretches = [0; MOST_STRETCHES];
+        for group in self
+            .find_stretches(parts, words, &mut stretches)
+            .chunks_exact(parts)
+        {
+            let first = usize::from(group[0]);
+            let mut offsets = adjoining::<L>();
+            for (offset, &stretch) in offsets.iter_mut().zip(group) {
+                *offset = usize::from(stretch) - first;
+            }
+            for start in first..first + 8 {
                 let windows = Windows {
                     l,
                     scratch,
                     start,
+                    offsets,
                     k: scan.k,
                     words,
                     last_word,
@@ -156,30 +171,42 @@ impl<L: Lanes> Pass<'_, L> {
                     let mut halves = [[0; MOST_LANES]; 2];
                     l.store(hashes.0[0], &mut halves[0]);
                     l.store(hashes.0[1], &mut halves[1]);
-                    self.keep_valid(start, lanes, &halves, out);
+                    self.keep_valid(start, offsets, lanes, &halves, out);
                 }
             }
         }
     }
 
-    /// Where each group of `8 * L::COUNT` k-mers starts. Finding them before any is hashed leaves the
-    /// hashing more registers, which made AVX2 6% faster.
+    /// Where each stretch of k-mers starts. The lanes take a group of `parts` stretches at once. Short
+    /// stretches spend few lanes on the void k-mers between reads. Finding them before any is hashed
+    /// leaves the hashing more registers, which made AVX2 6% faster.
     #[inline(always)]
-    fn find_groups(self, words: usize, groups: &mut [u16; MOST_GROUPS]) -> &[u16] {
+    fn find_stretches(
+        self,
+        parts: usize,
+        words: usize,
+        stretches: &mut [u16; MOST_STRETCHES],
+    ) -> &[u16] {
+        let (block, k) = (&self.scratch.block, self.scan.k);
         let mut count = 0;
         let mut start = FRONT;
         while start < self.end {
-            match self.scratch.block.last_void(start, self.scan.k, words) {
-                // If the next k-mer is void, as it is near the end of a read, so are all up to that letter.
-                Some(void) => start = void + 1,
-                None => {
-                    groups[count] = start as u16;
-                    count += 1;
-                    start += 8 * L::COUNT;
-                }
+            if let Some(void) = block.last_void(start, k, words) {
+                start = void + 1;
+                continue;
             }
+            let void = block.next_void(start + k);
+            while start < self.end.min(void + 1 - k) {
+                stretches[count] = start as u16;
+                count += 1;
+                start += 8 * L::COUNT / parts;
+            }
+            start = start.max(void + 1);
         }
-        &groups[..count]
+        // What starts at the end is not wanted.
+        let whole_groups = count.next_multiple_of(parts);
+        stretches[count..whole_groups].fill(self.end as u16);
+        &stretches[..whole_groups]
     }
 
     /// Finishes the hashes in `lanes`, and keeps those of valid k-mers that pass the threshold.
@@ -187,6 +214,7 @@ impl<L: Lanes> Pass<'_, L> {
     fn keep_valid(
         self,
         start: usize,
+        offsets: Offsets,
         mut lanes: u32,
         halves: &[[u64; MOST_LANES]; 2],
         out: &mut Survivors,
@@ -194,7 +222,8 @@ impl<L: Lanes> Pass<'_, L> {
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
             lanes &= lanes - 1;
-            let start = start + 8 * lane;
+            let lanes_in_part = L::COUNT / L::PARTS;
+            let start = start + offsets[lane / lanes_in_part] + 8 * (lane % lanes_in_part);
             let hash = murmur::finish([halves[0][lane], halves[1][lane]]);
             let Scan { k, max_hash, .. } = self.scan;
             if start < self.end
@@ -212,14 +241,15 @@ impl<L: Lanes> Pass<'_, L> {
     }
 }
 
-/// The k-mers at `start`, `start + 8` and so on, one in each lane.
+/// The k-mers at `start`, `start + 8` and so on, one in each lane. Each part of the lanes is further on by its offset.
 ///
-/// Only [`Pass::run`] makes these, for a `start` less than 8 past that of a k-mer in the block's text.
-/// So every word of theirs starts at most 7 bytes before or after the text, and its lanes end within the padding.
+/// Only [`Pass::run`] makes these, for stretches that start at most 8 past a k-mer in the block's text.
+/// So every word of theirs starts at most 7 bytes before the text, and its lanes end within the padding.
 struct Windows<'a, L: Lanes> {
     l: L,
     scratch: &'a Scratch,
     start: usize,
+    offsets: Offsets,
     k: usize,
     words: usize,
     /// Selects the bytes of the last word that belong to the k-mer.
@@ -241,7 +271,11 @@ impl<L: Lanes> Windows<'_, L> {
     #[inline(always)]
     fn forward(&self, word: usize) -> L::Vector {
         // SAFETY: see the type.
-        unsafe { self.scratch.block.forward(self.l, self.forward_start(word)) }
+        unsafe {
+            self.scratch
+                .block
+                .forward(self.l, self.forward_start(word), &self.offsets)
+        }
     }
 
     #[inline(always)]
@@ -250,7 +284,7 @@ impl<L: Lanes> Windows<'_, L> {
         unsafe {
             self.scratch
                 .block
-                .reverse_swapped(self.l, self.reverse_start(word))
+                .reverse_swapped(self.l, self.reverse_start(word), &self.offsets)
         }
     }
 

@@ -18,6 +18,8 @@ macro_rules! each_half {
 
 impl<L: Lanes> Lanes for Twice<L> {
     const COUNT: usize = 2 * L::COUNT;
+    // Lanes in ordinary registers leave none for a second place.
+    const PARTS: usize = if L::COUNT == 1 { 1 } else { 2 * L::PARTS };
     type Vector = [L::Vector; 2];
     type Mask = [L::Mask; 2];
 
@@ -30,6 +32,20 @@ impl<L: Lanes> Lanes for Twice<L> {
     unsafe fn load(self, from: *const u8) -> Self::Vector {
         // SAFETY: the caller guarantees room for both halves.
         unsafe { [self.0.load(from), self.0.load(from.add(8 * L::COUNT))] }
+    }
+
+    #[inline(always)]
+    unsafe fn load_parts(self, from: *const u8, offsets: &[usize]) -> Self::Vector {
+        // SAFETY: the caller guarantees room for each part.
+        unsafe {
+            if Self::PARTS == 1 {
+                return self.load(from.add(offsets[0]));
+            }
+            [
+                self.0.load_parts(from, offsets),
+                self.0.load_parts(from, &offsets[L::PARTS..]),
+            ]
+        }
     }
 
     #[inline(always)]
