@@ -3,16 +3,12 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::{Gather, Gathered};
 use crate::base::hint::Hint;
-use crate::collection::overlaps::{Overlaps, Request};
+use crate::collection::overlaps::{MOST_QUERIES, Overlaps, Request};
 use crate::collection::{Collection, Found, Selection, describe_kinds, query};
 use crate::{Error, Result, Scaled, Signature};
 
-/// Even on few cores, this many queries share a pass, since reading is most of the work.
-const QUERIES_PER_PASS: usize = 8;
 /// Once each thread has a query, a batch ends at this many hashes, so that memory stays bounded.
 const HASHES_PER_PASS: usize = 8 << 20;
 
@@ -48,6 +44,7 @@ impl Multigather<'_> {
     ) -> Result<()> {
         let mut bases = HashSet::new();
         let mut batch = Vec::new();
+        let mut hashes = 0;
         let mut is_any_selected = false;
         let census = queries.for_each(selection, |found| {
             is_any_selected = true;
@@ -65,9 +62,11 @@ impl Multigather<'_> {
                     Hint::DistinctBases
                 )));
             }
-            if !can_join(&batch, &query) {
+            if !can_join(&batch, hashes, &query) {
+                hashes = 0;
                 self.run_batch(&std::mem::take(&mut batch), &map, &mut sink)?;
             }
+            hashes += query.signature.sketch().len();
             batch.push(query);
             Ok(())
         })?;
@@ -110,16 +109,13 @@ impl Multigather<'_> {
         sink: &mut impl FnMut(&Query, T) -> Result<()>,
     ) -> Result<()> {
         let sketches: Vec<_> = batch.iter().map(|query| query.signature.sketch()).collect();
-        let overlaps = self.databases.overlaps(&sketches, &self.request)?;
         // Every result is kept, so that the queries before a failed one are still delivered.
-        let results: Vec<Result<T>> = batch
-            .par_iter()
-            .zip(overlaps)
-            .map(|(query, overlaps)| {
-                let found = self.gather.cover(&overlaps, self.databases)?;
-                map(query, &overlaps, found)
-            })
-            .collect();
+        let results =
+            self.databases
+                .map_overlaps(&sketches, &self.request, |number, overlaps| {
+                    let found = self.gather.cover(&overlaps, self.databases)?;
+                    map(&batch[number], &overlaps, found)
+                })?;
         for (query, result) in batch.iter().zip(results) {
             sink(query, result?)?;
         }
@@ -127,20 +123,14 @@ impl Multigather<'_> {
     }
 }
 
-/// Whether `batch` has room, and is of the same kind as `query`.
-fn can_join(batch: &[Query], query: &Query) -> bool {
+/// Whether `batch`, which has this many `hashes`, has room and is of the same kind as `query`.
+fn can_join(batch: &[Query], hashes: usize, query: &Query) -> bool {
     let Some(first) = batch.first() else {
         return true;
     };
     let params = first.signature.sketch().params();
     let same_kind = params.common_sampling(query.signature.sketch().params());
-
-    let threads = rayon::current_num_threads();
-    let hashes: usize = batch
-        .iter()
-        .map(|query| query.signature.sketch().len())
-        .sum();
-    let is_full = batch.len() >= threads.max(QUERIES_PER_PASS)
-        || (batch.len() >= threads && hashes >= HASHES_PER_PASS);
+    let is_full = batch.len() == MOST_QUERIES
+        || (batch.len() >= rayon::current_num_threads() && hashes >= HASHES_PER_PASS);
     same_kind.is_some() && !is_full
 }

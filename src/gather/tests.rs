@@ -105,3 +105,49 @@ proptest! {
         prop_assert_eq!(winners, naive_cover(&query, &genomes, threshold));
     }
 }
+
+#[test]
+fn many_queries_in_one_pass_gather_as_each_does_alone() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut sketch = |scaled: u32| {
+        // Every hash is sampled at 1, and about half at 2.
+        let hashes = (0..rng.usize(..300)).map(|_| rng.u64(..2000) * (u64::MAX / 2000));
+        Sketch::from_occurrences(
+            format!("scaled={scaled},abund").parse().unwrap(),
+            hashes.collect(),
+        )
+    };
+    let queries: Vec<_> = (0..40).map(|_| sketch(1)).collect();
+    let request = Request {
+        threshold: Gather::new().threshold_bp(20).threshold,
+        ..Request::default()
+    };
+    for scaleds in [[1, 1], [2, 2], [1, 2]] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let genomes = (0..60)
+            .map(|number| crate::Signature::new(number.to_string(), sketch(scaleds[number % 2])));
+        crate::save(&file, genomes).unwrap();
+        let database = Collection::open([&file]).unwrap();
+        let outline = |_, overlaps: Overlaps| {
+            let found = Gather::new()
+                .threshold_bp(20)
+                .cover(&overlaps, &database)
+                .unwrap();
+            let matches = found.matches.iter();
+            (
+                overlaps.hits.len(),
+                Vec::from_iter(
+                    matches.map(|one| (one.name().to_owned(), one.hit.shared, one.weight)),
+                ),
+            )
+        };
+        let together = database
+            .map_overlaps(&Vec::from_iter(&queries), &request, outline)
+            .unwrap();
+        let alone = queries
+            .iter()
+            .map(|query| outline(0, database.overlaps_of(query, &request).unwrap()));
+        assert_eq!(together, Vec::from_iter(alone));
+        assert!(together.iter().any(|(_, matches)| matches.len() > 3));
+    }
+}

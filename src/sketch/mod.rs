@@ -294,7 +294,10 @@ fn is_strictly_ascending(hashes: &[u64]) -> bool {
 }
 
 /// The positions `(in a, in b)` of each hash that two ascending lists share.
-pub(crate) fn shared<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = (usize, usize)> + 'a {
+pub(crate) fn shared<'a, T: Copy + Ord>(
+    a: &'a [T],
+    b: &'a [T],
+) -> impl Iterator<Item = (usize, usize)> + 'a {
     let (mut i, mut j) = (0, 0);
     std::iter::from_fn(move || {
         loop {

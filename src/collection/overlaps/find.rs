@@ -1,12 +1,13 @@
 //! Finds the hits of queries: by reading every sketch, or from the inverted lists of an index.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::pool::{self, Pool};
 use super::{Hit, Overlaps, SCANNED, Store, Threshold};
-use crate::collection::{Census, Collection, Found, Locator, Selection};
+use crate::collection::{Collection, Found, Locator, Selection};
 use crate::formats::index::Index;
 use crate::sketch::{Counters, Lookup, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
@@ -39,9 +40,17 @@ impl Collection {
         queries: &[&'a Sketch],
         request: &Request,
     ) -> Result<Vec<Overlaps<'a>>> {
-        let queries = queries.iter().copied().map(Cow::Borrowed).collect();
-        let mut all = self.pairwise_overlaps(queries, request)?;
-        for overlaps in &mut all {
+        self.map_overlaps(queries, request, |_, overlaps| overlaps)
+    }
+
+    /// Like [`Collection::map_pairwise_overlaps`], at the scaled of [`Collection::overlaps`].
+    pub(crate) fn map_overlaps<'a, T: Send>(
+        &'a self,
+        queries: &[&'a Sketch],
+        request: &Request,
+        map: impl Fn(usize, Overlaps<'a>) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let at_one_scaled = |number, mut overlaps: Overlaps<'a>| {
             // A second search can find other hits, which may be coarser still.
             while let Some(coarsest) = overlaps.coarser_scaled() {
                 let query = overlaps.query.downsampled(Sampling::Scaled(coarsest))?;
@@ -50,11 +59,14 @@ impl Collection {
                     // Positions stay valid, since downsampling only shortens the query.
                     overlaps.query = query;
                 } else {
-                    *overlaps = self.pairwise_overlaps(vec![query], request)?.swap_remove(0);
+                    overlaps = self.pairwise_overlaps(vec![query], request)?.swap_remove(0);
                 }
             }
-        }
-        Ok(all)
+            Ok(map(number, overlaps))
+        };
+        let queries = queries.iter().copied().map(Cow::Borrowed).collect();
+        let outcomes = self.map_pairwise_overlaps(queries, request, at_one_scaled)?;
+        outcomes.into_iter().collect()
     }
 
     /// The overlaps of each of `queries`, which must be comparable with one another. The databases
@@ -64,6 +76,17 @@ impl Collection {
         queries: Vec<Cow<'a, Sketch>>,
         request: &Request,
     ) -> Result<Vec<Overlaps<'a>>> {
+        self.map_pairwise_overlaps(queries, request, |_, overlaps| overlaps)
+    }
+
+    /// What `map` makes, on any thread, of each query's number and its [pairwise overlaps](Self::pairwise_overlaps).
+    /// Those are not all held at once, so thousands of small queries can share a pass.
+    pub(crate) fn map_pairwise_overlaps<'a, T: Send>(
+        &'a self,
+        queries: Vec<Cow<'a, Sketch>>,
+        request: &Request,
+        map: impl Fn(usize, Overlaps<'a>) -> T + Sync,
+    ) -> Result<Vec<T>> {
         let Some(params) = queries.first().map(|query| *query.params()) else {
             return Ok(Vec::new());
         };
@@ -77,23 +100,27 @@ impl Collection {
             selection: request.selection.like(&params),
             ..*request
         };
-        let probes: Vec<_> = queries.into_par_iter().map(Probe::new).collect();
-        let (scanned, mut census) = self.scan_for(&probes, &request)?;
-        for source in &self.sources {
-            if let Some(index) = source.container.index() {
-                census.0[source.argument].extend(index.kinds());
-            }
+        let answer = |number, overlaps| Ok(map(number, self.complete(overlaps, &request)?));
+        if self.indexes().count() < self.sources.len() && pool::suits(&queries) {
+            let union = [Probe::new(Cow::Owned(pool::union(&queries)))];
+            let scanned = self.scan_for(&union, &request)?.swap_remove(0);
+            let [union] = union;
+            let pool = Arc::new(Pool::new(union.with(scanned)));
+            let each = queries.into_par_iter().enumerate();
+            return each
+                .map(|(number, query)| answer(number, pool.overlaps(query, request.threshold)))
+                .collect();
         }
-        self.check_comparable(&census, &params, &request)?;
-        probes
-            .into_par_iter()
-            .zip(scanned)
-            .map(|(probe, scanned)| self.complete(probe, scanned, &request))
+        let probes: Vec<_> = queries.into_par_iter().map(Probe::new).collect();
+        let scanned = self.scan_for(&probes, &request)?;
+        let each = probes.into_par_iter().zip(scanned).enumerate();
+        each.map(|(number, (probe, scanned))| answer(number, probe.with(scanned)))
             .collect()
     }
 
-    /// For each query, the hits among the sources that are not indexes.
-    fn scan_for(&self, probes: &[Probe], request: &Request) -> Result<(Vec<Vec<Scanned>>, Census)> {
+    /// For each query, the hits among the sources that are not indexes. It is an error if a database of
+    /// either kind has nothing to compare.
+    fn scan_for(&self, probes: &[Probe], request: &Request) -> Result<Vec<Vec<Scanned>>> {
         let intersect = |found: Found| {
             let each = probes.iter().enumerate().filter_map(|(number, probe)| {
                 Some((number, probe.intersect(&found, request.threshold)?))
@@ -101,7 +128,7 @@ impl Collection {
             Ok(each.collect::<Vec<_>>())
         };
         let mut by_query: Vec<_> = probes.iter().map(|_| Vec::new()).collect();
-        let census = self.scan_sources(
+        let mut census = self.scan_sources(
             |source| source.container.index().is_none(),
             &request.selection,
             intersect,
@@ -112,31 +139,21 @@ impl Collection {
                 Ok(())
             },
         )?;
-        Ok((by_query, census))
+        for source in &self.sources {
+            if let Some(index) = source.container.index() {
+                census.0[source.argument].extend(index.kinds());
+            }
+        }
+        self.check_comparable(&census, probes[0].query.params(), request)?;
+        Ok(by_query)
     }
 
-    /// Joins a query's scanned hits with those in the indexes.
+    /// Adds the hits in the indexes to a query's scanned ones.
     fn complete<'a>(
         &'a self,
-        probe: Probe<'a>,
-        scanned: Vec<Scanned>,
+        mut overlaps: Overlaps<'a>,
         request: &Request,
     ) -> Result<Overlaps<'a>> {
-        let mut hits = Vec::with_capacity(scanned.len());
-        let mut positions = Vec::with_capacity(scanned.len());
-        for (slot, found) in scanned.into_iter().enumerate() {
-            hits.push(Hit { slot, ..found.hit });
-            positions.push(found.positions);
-        }
-        let mut overlaps = Overlaps {
-            query: probe.query,
-            hits,
-            stores: vec![Store::Scanned {
-                positions,
-                holders: OnceLock::new(),
-            }],
-            lookup: probe.lookup,
-        };
         let consulted = self.consult_indexes(&mut overlaps, request);
         // An index that was overwritten explains any other fault, so that is reported first.
         for (_, index) in self.indexes() {
@@ -209,6 +226,23 @@ impl<'a> Probe<'a> {
         Self {
             lookup: Lookup::new(query.hashes()),
             query,
+        }
+    }
+
+    /// The overlaps with the sketches that were scanned.
+    fn with(self, scanned: Vec<Scanned>) -> Overlaps<'a> {
+        let numbered = scanned.into_iter().enumerate();
+        let (hits, positions) = numbered
+            .map(|(slot, found)| (Hit { slot, ..found.hit }, found.positions))
+            .unzip();
+        Overlaps {
+            query: self.query,
+            hits,
+            stores: vec![Store::Scanned {
+                positions,
+                holders: OnceLock::new(),
+            }],
+            lookup: self.lookup,
         }
     }
 

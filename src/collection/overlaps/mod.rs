@@ -2,6 +2,7 @@
 //! reduced to the positions that it holds in that query; nothing else of it is kept.
 
 mod find;
+mod pool;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -16,6 +17,9 @@ pub(crate) use find::Request;
 
 /// The first store is for all sources that were scanned. Each index has one more.
 const SCANNED: usize = 0;
+
+/// However small queries are, no more than this share a pass over the databases.
+pub(crate) const MOST_QUERIES: usize = 1 << 14;
 
 /// How much a sketch must share with a query: enough base pairs, or enough of itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,6 +75,8 @@ enum Store<'a> {
         /// Built at the first claim, since a search or a prefetch never makes one.
         holders: OnceLock<Holders>,
     },
+    /// Scanned, together with other queries.
+    Pooled(pool::PooledQuery),
     Indexed {
         index: &'a Index,
         postings: Postings<'a>,
@@ -120,6 +126,7 @@ impl Overlaps<'_> {
     pub fn positions(&self, hit: &Hit) -> Result<Cow<'_, [u32]>> {
         match &self.stores[hit.store] {
             Store::Scanned { positions, .. } => Ok(Cow::Borrowed(&positions[hit.slot])),
+            Store::Pooled(pooled) => Ok(pooled.positions(hit.slot).into()),
             Store::Indexed { index, .. } => {
                 let signature = index.signature(hit.slot)?;
                 let positions = self
@@ -146,6 +153,7 @@ impl Overlaps<'_> {
     pub fn remaining(&self) -> Remaining {
         let slots = |store: &Store| match store {
             Store::Scanned { positions, .. } => positions.len(),
+            Store::Pooled(pooled) => pooled.sketches(),
             Store::Indexed { index, .. } => index.len(),
         };
         Remaining {
@@ -162,6 +170,7 @@ impl Overlaps<'_> {
                     let holders = holders.get_or_init(|| Holders::new(positions, self.query.len()));
                     lost.count(holders, claimed);
                 }
+                Store::Pooled(pooled) => lost.count(pooled, claimed),
                 Store::Indexed { postings, .. } => lost.count(postings, claimed),
             }
         }

@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
-
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::input::Downsampled;
 use super::shares::{ANI_COLUMNS, Shares};
@@ -15,15 +14,12 @@ use super::{Input, Wanted};
 use crate::base::error::shown;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
 use crate::base::io::text::printable;
-use crate::collection::overlaps::{Hit, Overlaps, Request};
+use crate::collection::overlaps::{Hit, MOST_QUERIES, Overlaps, Request};
 use crate::collection::writer::{self, Target};
 use crate::formats::signature::manifest;
 use crate::gather::parts::Split;
 use crate::sketch::Md5;
 use crate::{Error, Gather, Gathered, Params, Result, Scaled, Signature};
-
-/// This many queries for each thread share a pass over the database, if they are small enough.
-const QUERIES_PER_THREAD: usize = 64;
 
 fn columns() -> String {
     format!(
@@ -63,7 +59,9 @@ impl Job<'_> {
             )));
         };
         let scaled = query.sketch.scaled().unwrap_or(Scaled::ONE);
-        let overlaps = self.overlaps(&queries, scaled)?.swap_remove(0);
+        let overlaps = self
+            .map_overlaps(&queries, scaled, |_, overlaps| overlaps)?
+            .swap_remove(0);
         let has_hits = !overlaps.hits.is_empty();
         if !has_hits {
             self.against.scaleds(self.wanted.at(scaled))?;
@@ -97,15 +95,10 @@ impl Job<'_> {
         let mut pending = Pending::default();
         let mut stems = HashSet::new();
         let mut any_match = false;
-        let at_once = QUERIES_PER_THREAD * rayon::current_num_threads();
-        self.queries.batches(wanted, None, at_once, |batch| {
-            let results: Vec<_> = batch
-                .par_iter()
-                .zip(self.overlaps(&batch, scaled)?)
-                .map(|(query, overlaps)| {
-                    self.one_of_many(query, overlaps, side_files, folder.as_ref())
-                })
-                .collect();
+        self.queries.batches(wanted, None, MOST_QUERIES, |batch| {
+            let results = self.map_overlaps(&batch, scaled, |query, overlaps| {
+                self.one_of_many(query, overlaps, side_files, folder.as_ref())
+            })?;
             for (query, result) in batch.iter().zip(results) {
                 let (rows, files) = result?;
                 any_match |= !rows.is_empty();
@@ -155,11 +148,12 @@ impl Job<'_> {
     }
 
     /// Genomes that are coarser than the queries are left out, where sourmash downsamples the query.
-    fn overlaps<'q>(
+    fn map_overlaps<'q, T: Send>(
         &'q self,
         queries: &'q [Downsampled],
         scaled: Scaled,
-    ) -> Result<Vec<Overlaps<'q>>> {
+        map: impl Fn(&Downsampled, Overlaps<'q>) -> T + Sync,
+    ) -> Result<Vec<T>> {
         let request = Request {
             threshold: self.gather(scaled).threshold,
             allow_unusable: true,
@@ -167,13 +161,18 @@ impl Job<'_> {
         };
         let sketches = queries.iter().map(|query| Cow::Borrowed(&query.sketch));
         let database = &self.against.collection;
-        let mut all = database.pairwise_overlaps(sketches.collect(), &request)?;
-        let mut too_coarse = None;
-        for overlaps in &mut all {
-            let skipped = overlaps.hits.extract_if(.., |hit| hit.scaled > scaled);
-            too_coarse = too_coarse.max(skipped.map(|hit| hit.scaled).max());
-        }
-        if let Some(coarsest) = too_coarse {
+        let too_coarse = AtomicU32::new(0);
+        let all = database.map_pairwise_overlaps(
+            sketches.collect(),
+            &request,
+            |number, mut overlaps| {
+                for skipped in overlaps.hits.extract_if(.., |hit| hit.scaled > scaled) {
+                    too_coarse.fetch_max(skipped.scaled.get(), Relaxed);
+                }
+                map(&queries[number], overlaps)
+            },
+        )?;
+        if let coarsest @ 1.. = too_coarse.into_inner() {
             log::warn!(
                 "{}: matches with a scaled of up to {coarsest} are skipped, since the comparison is at {scaled}",
                 shown(self.against.path())
