@@ -4,6 +4,7 @@
 //! is sorted within the cache, and the sketch is the shards end to end. Within a shard those bits say
 //! nothing, so an entry is the hash shifted up, with a count in the bits that this frees.
 
+use std::hint::select_unpredictable;
 use std::sync::Mutex;
 
 use super::pipeline::lock;
@@ -71,16 +72,19 @@ impl Shard {
 
     /// Also joins the entries of one hash, as far as their counts fit.
     fn sort(&mut self, packing: Packing) {
-        self.entries[self.sorted..].sort_unstable();
-        // The stable sort finds the two runs, and only merges them.
-        self.entries.sort();
+        let new = sorted_by_top_bits(&self.entries[self.sorted..]);
+        merge_into(&mut self.entries, &new);
+        // Whether neighbours join is a coin toss, so it is used as a number, not a branch.
         let mask = packing.count_mask();
-        self.entries.dedup_by(|next, kept| {
-            let fits =
-                packing.is_same_hash(*next, *kept) && (*next & mask) + (*kept & mask) <= mask;
-            *kept += (*next & mask) * u64::from(fits);
-            fits
-        });
+        let (mut place, mut last) = (0, self.entries.first().copied().unwrap_or(0));
+        for number in 1..self.entries.len() {
+            let next = self.entries[number];
+            let joins = packing.is_same_hash(next, last) & ((next & mask) + (last & mask) <= mask);
+            last = select_unpredictable(joins, last.wrapping_add(next & mask), next);
+            place += usize::from(!joins);
+            self.entries[place] = last;
+        }
+        self.entries.truncate(place + 1);
         self.sorted = self.entries.len();
     }
 
@@ -94,6 +98,72 @@ impl Shard {
             (entries[0], counts.sum())
         })
     }
+}
+
+/// Sorts any numbers, and those whose top bits are uniform in half the usual time: ordering them by
+/// those bits leaves each within a few places of its own.
+fn sorted_by_top_bits(entries: &[u64]) -> Vec<u64> {
+    const NEARBY: usize = 32;
+    let bits = entries.len().max(1).ilog2() + 1;
+    let (mut sorted, starts) = grouped(
+        entries,
+        1 << bits,
+        |entry| (entry >> (u64::BITS - bits)) as usize,
+        |entry| entry,
+    );
+    for group in starts
+        .windows(2)
+        .filter(|group| (group[1] - group[0]) as usize > NEARBY)
+    {
+        sorted[group[0] as usize..group[1] as usize].sort_unstable();
+    }
+    for mut place in 1..sorted.len() {
+        let entry = sorted[place];
+        while place > 0 && sorted[place - 1] > entry {
+            sorted[place] = sorted[place - 1];
+            place -= 1;
+        }
+        sorted[place] = entry;
+    }
+    sorted
+}
+
+/// What `map` makes of fewer than 2³² `items`, in the order of their groups; and where each group starts, and the last ends.
+#[inline(always)]
+fn grouped(
+    items: &[u64],
+    groups: usize,
+    group: impl Fn(u64) -> usize,
+    map: impl Fn(u64) -> u64,
+) -> (Vec<u64>, Vec<u32>) {
+    let mut starts = vec![0u32; groups + 1];
+    for &item in items {
+        starts[group(item)] += 1;
+    }
+    let mut end = 0;
+    for start in &mut starts {
+        end += *start;
+        *start = end;
+    }
+    let mut ordered = vec![0; items.len()];
+    for &item in items {
+        let start = &mut starts[group(item)];
+        *start -= 1;
+        ordered[*start as usize] = map(item);
+    }
+    (ordered, starts)
+}
+
+/// `entries` has ascending numbers, and then room for those of `new`.
+fn merge_into(entries: &mut [u64], new: &[u64]) {
+    let (mut old_left, mut new_left) = (entries.len() - new.len(), new.len());
+    while old_left > 0 && new_left > 0 {
+        let (old, new) = (entries[old_left - 1], new[new_left - 1]);
+        entries[old_left + new_left - 1] = old.max(new);
+        old_left -= usize::from(old > new);
+        new_left -= usize::from(old <= new);
+    }
+    entries[..new_left].copy_from_slice(&new[..new_left]);
 }
 
 impl Shards {
@@ -111,24 +181,16 @@ impl Shards {
     /// Adds one occurrence of each of `hashes`.
     pub fn add(&self, hashes: &[u64]) {
         let packing = self.packing;
-        let mut ends = [0; SHARDS];
-        for &hash in hashes {
-            ends[packing.shard(hash)] += 1;
-        }
-        for number in 1..SHARDS {
-            ends[number] += ends[number - 1];
-        }
-        let mut starts = ends;
-        let mut entries = vec![0; hashes.len()];
-        for &hash in hashes {
-            let start = &mut starts[packing.shard(hash)];
-            *start -= 1;
-            entries[*start] = packing.entry(hash);
-        }
+        let (entries, starts) = grouped(
+            hashes,
+            SHARDS,
+            |hash| packing.shard(hash),
+            |hash| packing.entry(hash),
+        );
 
         // All shards come due at about the same time. A thread that waited for a busy one would
         // follow another thread through all of them, so it first does those that are free.
-        let part = |number: usize| &entries[starts[number]..ends[number]];
+        let part = |number: usize| &entries[starts[number] as usize..starts[number + 1] as usize];
         let mut busy = Vec::new();
         for (number, shard) in self.shards.iter().enumerate() {
             match shard.try_lock() {
