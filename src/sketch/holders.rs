@@ -98,7 +98,7 @@ pub(crate) struct Holders {
 /// The lists of a range of positions, end to end.
 struct Block {
     /// Where the list of each position starts in `ids`, which is where the one before ends.
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     ids: Vec<u32>,
 }
 
@@ -110,7 +110,12 @@ impl Block {
         // The length of each list goes two places to the right of its offset. After summing, the
         // place between holds the list's start. Filling the list moves that on to its end, which
         // is the start of the next list, now in the right place. So no second table is needed.
-        let mut starts = vec![0; width + 2];
+        let mut starts = vec![0u32; width + 2];
+        let total: usize = parts.iter().map(|part| part.len()).sum();
+        assert!(
+            u32::try_from(total).is_ok(),
+            "no machine holds half a terabyte of lists"
+        );
         for (id, part) in parts.iter().enumerate() {
             if let Some(ahead) = parts.get(id + PARTS_AHEAD) {
                 for line in 0..LINES_AHEAD {
@@ -124,11 +129,11 @@ impl Block {
         for place in 2..starts.len() {
             starts[place] += starts[place - 1];
         }
-        let mut ids = vec![0; starts[width + 1]];
+        let mut ids = vec![0; total];
         for (id, part) in parts.iter().enumerate() {
             for &position in *part {
                 let next = &mut starts[offset(position) + 1];
-                ids[*next] = id as u32;
+                ids[*next as usize] = id as u32;
                 *next += 1;
             }
         }
@@ -155,7 +160,7 @@ impl Holders {
     pub fn of(&self, position: u32) -> &[u32] {
         let Block { starts, ids } = &self.blocks[(position >> self.shift) as usize];
         let offset = position as usize & ((1 << self.shift) - 1);
-        &ids[starts[offset]..starts[offset + 1]]
+        &ids[starts[offset] as usize..starts[offset + 1] as usize]
     }
 }
 

@@ -90,17 +90,18 @@ pub(crate) struct Histogram(pub Vec<(u64, f64)>);
 
 impl FromIterator<u64> for Histogram {
     fn from_iter<I: IntoIterator<Item = u64>>(counts: I) -> Self {
-        let (mut small, mut large) = ([0.0; 256], BTreeMap::new());
+        let (mut small, mut large) = ([0u64; 256], BTreeMap::new());
         for count in counts {
             *small
                 .get_mut(count.min(256) as usize)
-                .unwrap_or_else(|| large.entry(count).or_insert(0.0)) += 1.0;
+                .unwrap_or_else(|| large.entry(count).or_insert(0)) += 1;
         }
         Self(
             (0..)
                 .zip(small)
-                .filter(|&(_, hashes)| hashes > 0.0)
+                .filter(|&(_, hashes)| hashes > 0)
                 .chain(large)
+                .map(|(count, hashes)| (count, hashes as f64))
                 .collect(),
         )
     }

@@ -57,7 +57,9 @@ pub(super) struct Layer<'a> {
     pub overlaps: &'a Overlaps<'a>,
     /// In the order of gather.
     pub candidates: Vec<Candidate<'a>>,
-    /// For each hash of the sample, the candidate that claimed it.
+    /// For each hash of the sample, its number among those that are claimed.
+    claims: Vec<u32>,
+    /// For each of those, the candidate that claimed it.
     claimants: Vec<u32>,
     unclaimed: OnceLock<Histogram>,
 }
@@ -90,15 +92,18 @@ impl<'a> Layer<'a> {
                 })
             });
         let candidates: Vec<_> = candidates.collect::<Result<_>>()?;
-        let mut claimants = vec![UNCLAIMED; overlaps.query.len()];
+        let mut claims = vec![UNCLAIMED; overlaps.query.len()];
+        let mut claimants = Vec::new();
         for (number, candidate) in (0..).zip(&candidates) {
             for &position in &candidate.claimed {
-                claimants[position as usize] = number;
+                claims[position as usize] = claimants.len() as u32;
+                claimants.push(number);
             }
         }
         Ok(Self {
             overlaps,
             candidates,
+            claims,
             claimants,
             unclaimed: OnceLock::new(),
         })
@@ -110,8 +115,19 @@ impl<'a> Layer<'a> {
 
     /// The number of the candidate that claimed the hash at `position`.
     pub fn claimant(&self, position: u32) -> Option<usize> {
-        let claimant = self.claimants[position as usize];
-        (claimant != UNCLAIMED).then_some(claimant as usize)
+        self.claim(position)
+            .map(|claim| self.claimants[claim] as usize)
+    }
+
+    /// The number of the hash at `position` among the [`Layer::claimed`] ones. A deep sample has few of
+    /// those, so tables about them should have no place for the others.
+    pub fn claim(&self, position: u32) -> Option<usize> {
+        let claim = self.claims[position as usize];
+        (claim != UNCLAIMED).then_some(claim as usize)
+    }
+
+    pub fn claimed(&self) -> usize {
+        self.claimants.len()
     }
 
     pub fn position_of(&self, hash: u64) -> Option<u32> {
@@ -154,8 +170,8 @@ impl<'a> Layer<'a> {
     pub fn unclaimed(&self) -> &Histogram {
         self.unclaimed.get_or_init(|| {
             let unclaimed = (0..)
-                .zip(&self.claimants)
-                .filter(|&(_, &claimant)| claimant == UNCLAIMED);
+                .zip(&self.claims)
+                .filter(|&(_, &claim)| claim == UNCLAIMED);
             unclaimed
                 .map(|(position, _)| self.count(position))
                 .collect()

@@ -137,7 +137,9 @@ fn is_further_strain(judge: &Judge, verdict: &Verdict, strains: &[&Verdict]) -> 
 }
 
 /// For each hash of the sample, the genomes that are present and have it.
-struct Holders {
+struct Holders<'a> {
+    layer: &'a Layer<'a>,
+    /// For each hash that is claimed.
     holdings: Vec<Holding>,
     /// The counts of the hashes that none has.
     unheld: Histogram,
@@ -150,27 +152,33 @@ struct Holding {
     depth: f32,
 }
 
-impl Holders {
-    fn of(layer: &Layer, community: &[Species]) -> Self {
-        let mut holdings = vec![Holding::default(); layer.overlaps.query.len()];
+impl<'a> Holders<'a> {
+    fn of(layer: &'a Layer<'a>, community: &[Species]) -> Self {
+        let mut holdings = vec![Holding::default(); layer.claimed()];
         for Verdict { trace, estimate } in community.iter().flatten() {
-            for &position in &layer.candidates[trace.candidate].positions {
-                let holding = &mut holdings[position as usize];
+            let positions = layer.candidates[trace.candidate].positions.iter();
+            for claim in positions.filter_map(|&position| layer.claim(position)) {
+                let holding = &mut holdings[claim];
                 holding.genomes += 1;
                 holding.depth = holding.depth.max(estimate.depth.best as f32);
             }
         }
-        let unheld = (0..)
-            .zip(&holdings)
-            .filter(|(_, holding)| holding.genomes == 0);
+        let is_held = |position| {
+            layer
+                .claim(position)
+                .is_some_and(|claim| holdings[claim].genomes > 0)
+        };
+        let unheld = (0..layer.overlaps.query.len() as u32).filter(|&position| !is_held(position));
         Self {
-            unheld: unheld.map(|(position, _)| layer.count(position)).collect(),
+            layer,
+            unheld: unheld.map(|position| layer.count(position)).collect(),
             holdings,
         }
     }
 
     fn at(&self, position: u32) -> Holding {
-        self.holdings[position as usize]
+        let claim = self.layer.claim(position);
+        claim.map(|claim| self.holdings[claim]).unwrap_or_default()
     }
 }
 

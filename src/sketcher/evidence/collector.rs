@@ -8,6 +8,7 @@ use super::census::{self, Census};
 use super::samples::{MOST_READINGS, MOST_SIGHTINGS, prune_readings, prune_sightings};
 use super::{Evidence, FileFacts, Flank, LONG_CONTIG, LONG_READ, Reading, Sighting, Totals, mix};
 use crate::Params;
+use crate::base::cpu;
 use crate::base::hash::complement;
 use crate::formats::sequence::{Batch, Read, STRETCH, Summary};
 use crate::sketcher::pipeline::lock;
@@ -50,7 +51,7 @@ impl Collector {
 
     /// Takes the `survivors` of a batch of the sample's file number `file`, and empties that list.
     pub fn add(&self, file: usize, batch: &Batch, survivors: &mut Vec<Located>) {
-        survivors.sort_unstable_by_key(|survivor| survivor.start);
+        sort_by_start(survivors, batch.letters.len());
         let mut found = Evidence {
             totals: self.totals(batch),
             census: self.census(batch),
@@ -253,6 +254,32 @@ impl Collector {
             flanks,
         }
     }
+}
+
+/// No two start at one letter, so a survivor's place is the number of letters before it at which one
+/// does. Counting those is much faster than comparing, where a fine scaled keeps most k-mers.
+fn sort_by_start(survivors: &mut [Located], letters: usize) {
+    let bit = |start: usize| 1u64 << (start % 64);
+    let mut is_start = vec![0; letters / 64 + 1];
+    for survivor in &*survivors {
+        is_start[survivor.start / 64] |= bit(survivor.start);
+    }
+    cpu::with_bit_instructions(
+        #[inline(always)]
+        || {
+            let mut sum = 0;
+            let before = Vec::from_iter(is_start.iter().map(|word| {
+                let before = sum;
+                sum += word.count_ones();
+                before
+            }));
+            for survivor in Vec::from(&*survivors) {
+                let word = survivor.start / 64;
+                let within = (is_start[word] & (bit(survivor.start) - 1)).count_ones();
+                survivors[(before[word] + within) as usize] = survivor;
+            }
+        },
+    );
 }
 
 fn take_if_over<T>(items: &mut Vec<T>, most: usize) -> Vec<T> {
