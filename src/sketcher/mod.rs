@@ -10,6 +10,7 @@ mod counter;
 pub(crate) mod evidence;
 mod memory;
 mod pipeline;
+mod radix;
 mod records;
 mod retention;
 mod samples;

@@ -1,4 +1,4 @@
-//! Counts the hashes of a scaled sketch of any size, in 8 to 16 bytes for each that is distinct.
+//! Counts the hashes of a scaled sketch of any size, in 8 to 24 bytes for each that is distinct.
 //!
 //! Hashes are uniform, so their top bits cut them into shards of even size. Each has its own lock and
 //! is sorted within the cache, and the sketch is the shards end to end. Within a shard those bits say
@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use std::sync::Mutex;
 
 use super::pipeline::lock;
+use super::radix;
 use crate::base::{memory, parallel};
 use crate::sketch::{HASHES_IN_PART, Params, Sketch};
 
@@ -57,23 +58,22 @@ impl Packing {
 #[derive(Default)]
 struct Shard {
     entries: Vec<u64>,
-    /// How many of the first entries are in order.
+    /// How many entries the last sort left.
     sorted: usize,
 }
 
 impl Shard {
-    /// Sorts once there are as many new entries as old ones, which bounds both time and memory.
+    /// Sorts once there are twice as many new entries as old ones, which bounds both time and memory.
     fn add(&mut self, entries: &[u64], packing: Packing) {
         self.entries.extend_from_slice(entries);
-        if self.entries.len() >= 2 * self.sorted + FEWEST_TO_SORT {
+        if self.entries.len() >= 3 * self.sorted + FEWEST_TO_SORT {
             self.sort(packing);
         }
     }
 
     /// Also joins the entries of one hash, as far as their counts fit.
     fn sort(&mut self, packing: Packing) {
-        let new = sorted_by_top_bits(&self.entries[self.sorted..]);
-        merge_into(&mut self.entries, &new);
+        radix::sort(&mut self.entries);
         // Whether neighbours join is a coin toss, so it is used as a number, not a branch.
         let mask = packing.count_mask();
         let (mut place, mut last) = (0, self.entries.first().copied().unwrap_or(0));
@@ -100,72 +100,6 @@ impl Shard {
     }
 }
 
-/// Sorts any numbers, and those whose top bits are uniform in half the usual time: ordering them by
-/// those bits leaves each within a few places of its own.
-fn sorted_by_top_bits(entries: &[u64]) -> Vec<u64> {
-    const NEARBY: usize = 32;
-    let bits = entries.len().max(1).ilog2() + 1;
-    let (mut sorted, starts) = grouped(
-        entries,
-        1 << bits,
-        |entry| (entry >> (u64::BITS - bits)) as usize,
-        |entry| entry,
-    );
-    for group in starts
-        .windows(2)
-        .filter(|group| (group[1] - group[0]) as usize > NEARBY)
-    {
-        sorted[group[0] as usize..group[1] as usize].sort_unstable();
-    }
-    for mut place in 1..sorted.len() {
-        let entry = sorted[place];
-        while place > 0 && sorted[place - 1] > entry {
-            sorted[place] = sorted[place - 1];
-            place -= 1;
-        }
-        sorted[place] = entry;
-    }
-    sorted
-}
-
-/// What `map` makes of fewer than 2³² `items`, in the order of their groups; and where each group starts, and the last ends.
-#[inline(always)]
-fn grouped(
-    items: &[u64],
-    groups: usize,
-    group: impl Fn(u64) -> usize,
-    map: impl Fn(u64) -> u64,
-) -> (Vec<u64>, Vec<u32>) {
-    let mut starts = vec![0u32; groups + 1];
-    for &item in items {
-        starts[group(item)] += 1;
-    }
-    let mut end = 0;
-    for start in &mut starts {
-        end += *start;
-        *start = end;
-    }
-    let mut ordered = vec![0; items.len()];
-    for &item in items {
-        let start = &mut starts[group(item)];
-        *start -= 1;
-        ordered[*start as usize] = map(item);
-    }
-    (ordered, starts)
-}
-
-/// `entries` has ascending numbers, and then room for those of `new`.
-fn merge_into(entries: &mut [u64], new: &[u64]) {
-    let (mut old_left, mut new_left) = (entries.len() - new.len(), new.len());
-    while old_left > 0 && new_left > 0 {
-        let (old, new) = (entries[old_left - 1], new[new_left - 1]);
-        entries[old_left + new_left - 1] = old.max(new);
-        old_left -= usize::from(old > new);
-        new_left -= usize::from(old <= new);
-    }
-    entries[..new_left].copy_from_slice(&new[..new_left]);
-}
-
 impl Shards {
     /// For hashes up to `max_hash`.
     pub fn new(max_hash: u64) -> Self {
@@ -181,16 +115,16 @@ impl Shards {
     /// Adds one occurrence of each of `hashes`.
     pub fn add(&self, hashes: &[u64]) {
         let packing = self.packing;
-        let (entries, starts) = grouped(
-            hashes,
-            SHARDS,
-            |hash| packing.shard(hash),
-            |hash| packing.entry(hash),
-        );
+        let mut entries = vec![0; hashes.len()];
+        let shard = |hash| packing.shard(hash);
+        let ends = radix::group(hashes, &mut entries, SHARDS, shard, |hash| {
+            packing.entry(hash)
+        });
 
         // All shards come due at about the same time. A thread that waited for a busy one would
         // follow another thread through all of them, so it first does those that are free.
-        let part = |number: usize| &entries[starts[number] as usize..starts[number + 1] as usize];
+        let start = |number: usize| number.checked_sub(1).map_or(0, |before| ends[before]);
+        let part = |number: usize| &entries[start(number)..ends[number]];
         let mut busy = Vec::new();
         for (number, shard) in self.shards.iter().enumerate() {
             match shard.try_lock() {
