@@ -151,3 +151,21 @@ fn many_queries_in_one_pass_gather_as_each_does_alone() {
         assert!(together.iter().any(|(_, matches)| matches.len() > 3));
     }
 }
+
+#[test]
+fn a_deep_query_finds_in_a_small_index_what_it_finds_in_a_zip() {
+    let of = |hashes: Vec<u64>| Sketch::from_occurrences("scaled=1".parse().unwrap(), hashes);
+    let query = of((0..5 << 20).map(|hash| 2 * hash).collect());
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a.lauter", "a.zip"] {
+        let genomes =
+            [0..1000, 500..3000].map(|hashes| crate::Signature::new("", of(hashes.collect())));
+        crate::save(folder.path().join(name), genomes).unwrap();
+        let database = Collection::open([folder.path().join(name)]).unwrap();
+        let found = Gather::new()
+            .threshold_bp(1)
+            .run(&query, &database)
+            .unwrap();
+        assert!(found.matches.iter().map(|one| one.unique).eq([1250, 250]));
+    }
+}

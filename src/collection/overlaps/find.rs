@@ -7,10 +7,13 @@ use rayon::prelude::*;
 
 use super::pool::{self, Pool};
 use super::{Hit, Overlaps, SCANNED, Store, Threshold};
-use crate::collection::{Collection, Found, Locator, Selection};
+use crate::collection::{Collection, Found, Locator, Selection, Source};
 use crate::formats::index::Index;
 use crate::sketch::{Counters, Lookup, Sampling, Scaled, Sketch};
 use crate::{Error, Result};
+
+/// From this many hashes on, what a query costs in an index is worth avoiding.
+const DEEP_QUERY: usize = 4 << 20;
 
 /// What to look for in a collection.
 #[derive(Clone, Default)]
@@ -100,10 +103,15 @@ impl Collection {
             selection: request.selection.like(&params),
             ..*request
         };
-        let answer = |number, overlaps| Ok(map(number, self.complete(overlaps, &request)?));
+        let search = Search {
+            collection: self,
+            request: &request,
+            least_hashes: queries.iter().map(|query| query.len()).min().unwrap_or(0),
+        };
+        let answer = |number, overlaps| Ok(map(number, search.complete(overlaps)?));
         if self.indexes().count() < self.sources.len() && pool::suits(&queries) {
             let union = [Probe::new(Cow::Owned(pool::union(&queries)))];
-            let scanned = self.scan_for(&union, &request)?.swap_remove(0);
+            let scanned = search.scan_for(&union)?.swap_remove(0);
             let [union] = union;
             let pool = Arc::new(Pool::new(union.with(scanned)));
             let each = queries.into_par_iter().enumerate();
@@ -112,25 +120,43 @@ impl Collection {
                 .collect();
         }
         let probes: Vec<_> = queries.into_par_iter().map(Probe::new).collect();
-        let scanned = self.scan_for(&probes, &request)?;
+        let scanned = search.scan_for(&probes)?;
         let each = probes.into_par_iter().zip(scanned).enumerate();
         each.map(|(number, (probe, scanned))| answer(number, probe.with(scanned)))
             .collect()
     }
+}
 
-    /// For each query, the hits among the sources that are not indexes. It is an error if a database of
+/// One pass over a collection.
+struct Search<'a, 'r> {
+    collection: &'a Collection,
+    request: &'r Request<'r>,
+    /// The size of the smallest query.
+    least_hashes: usize,
+}
+
+impl<'a> Search<'a, '_> {
+    /// The index of a source, unless it has none or is better scanned. Consulting one takes time and
+    /// 16 bytes for each hash of the query, and a deep sample may have far more than the index.
+    fn consulted<'s>(&self, source: &'s Source) -> Option<&'s Index> {
+        let is_worth_it =
+            |index: &&Index| self.least_hashes < DEEP_QUERY.max(2 * index.rough_hashes());
+        source.container.index().filter(is_worth_it)
+    }
+
+    /// For each query, the hits among the sources that are scanned. It is an error if a database of
     /// either kind has nothing to compare.
-    fn scan_for(&self, probes: &[Probe], request: &Request) -> Result<Vec<Vec<Scanned>>> {
+    fn scan_for(&self, probes: &[Probe]) -> Result<Vec<Vec<Scanned>>> {
         let intersect = |found: Found| {
             let each = probes.iter().enumerate().filter_map(|(number, probe)| {
-                Some((number, probe.intersect(&found, request.threshold)?))
+                Some((number, probe.intersect(&found, self.request.threshold)?))
             });
             Ok(each.collect::<Vec<_>>())
         };
         let mut by_query: Vec<_> = probes.iter().map(|_| Vec::new()).collect();
-        let mut census = self.scan_sources(
-            |source| source.container.index().is_none(),
-            &request.selection,
+        let mut census = self.collection.scan_sources(
+            |source| self.consulted(source).is_none(),
+            &self.request.selection,
             intersect,
             |hits| {
                 for (number, scanned) in hits {
@@ -139,36 +165,33 @@ impl Collection {
                 Ok(())
             },
         )?;
-        for source in &self.sources {
+        for source in &self.collection.sources {
             if let Some(index) = source.container.index() {
                 census.0[source.argument].extend(index.kinds());
             }
         }
-        self.check_comparable(&census, probes[0].query.params(), request)?;
+        self.collection
+            .check_comparable(&census, probes[0].query.params(), self.request)?;
         Ok(by_query)
     }
 
     /// Adds the hits in the indexes to a query's scanned ones.
-    fn complete<'a>(
-        &'a self,
-        mut overlaps: Overlaps<'a>,
-        request: &Request,
-    ) -> Result<Overlaps<'a>> {
-        let consulted = self.consult_indexes(&mut overlaps, request);
+    fn complete(&self, mut overlaps: Overlaps<'a>) -> Result<Overlaps<'a>> {
+        let consulted = self.consult_indexes(&mut overlaps);
         // An index that was overwritten explains any other fault, so that is reported first.
-        for (_, index) in self.indexes() {
+        for (_, index) in self.collection.indexes() {
             index.check_unchanged()?;
         }
         consulted?;
         overlaps
             .hits
-            .sort_by_cached_key(|hit| self.hit_order(hit.locator, hit.shared));
+            .sort_by_cached_key(|hit| self.collection.hit_order(hit.locator, hit.shared));
         Ok(overlaps)
     }
 
-    fn consult_indexes<'a>(&'a self, overlaps: &mut Overlaps<'a>, request: &Request) -> Result<()> {
-        for (number, source) in self.sources.iter().enumerate() {
-            let Some(index) = source.container.index() else {
+    fn consult_indexes(&self, overlaps: &mut Overlaps<'a>) -> Result<()> {
+        for (number, source) in self.collection.sources.iter().enumerate() {
+            let Some(index) = self.consulted(source) else {
                 continue;
             };
             let query = &*overlaps.query;
@@ -178,16 +201,16 @@ impl Collection {
 
             // No sketch can do with fewer, so the records of the rest need not be read.
             let coarsest = coarsest_scaled(index, overlaps.scaled());
-            let fewest = request.threshold.hashes(coarsest, 0);
+            let fewest = self.request.threshold.hashes(coarsest, 0);
             let place = IndexPlace {
                 index,
                 source: number,
                 store: overlaps.stores.len(),
             };
             let is_wanted = |hit: &Hit| {
-                hit.shared >= request.threshold.hashes(hit.scaled, hit.size)
+                hit.shared >= self.request.threshold.hashes(hit.scaled, hit.size)
                     && source.lists(&hit.record)
-                    && request.selection.accepts(&hit.record)
+                    && self.request.selection.accepts(&hit.record)
             };
             let hits: Vec<Hit> = (0..index.len())
                 .into_par_iter()

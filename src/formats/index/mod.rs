@@ -133,6 +133,11 @@ impl Index {
         &self.map[section.offset as usize..][..section.length as usize]
     }
 
+    /// About how many hashes its sketches have in all. A stored one takes some six bytes.
+    pub fn rough_hashes(&self) -> usize {
+        self.section(self.contents.sketches).len() / 6
+    }
+
     /// The number of sketches. Their ids count from 0 in the order in which they were added.
     pub fn len(&self) -> usize {
         self.contents.rows.length as usize / Row::BYTES
