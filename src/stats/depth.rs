@@ -129,6 +129,21 @@ impl Histogram {
         self.sum(|count| count.min(most))
     }
 
+    /// The sum of the counts' squares.
+    pub fn squares(&self) -> f64 {
+        self.sum(|count| count * count)
+    }
+
+    /// That of the hashes that are not among `part`, which must be some of these.
+    pub fn without(&self, part: &Self) -> Self {
+        let part = BTreeMap::from_iter(part.0.iter().copied());
+        let rest = self
+            .0
+            .iter()
+            .map(|&(count, hashes)| (count, hashes - part.get(&count).unwrap_or(&0.0)));
+        Self(rest.filter(|&(_, hashes)| hashes > 0.0).collect())
+    }
+
     pub fn median(&self) -> u64 {
         let mut below = self.hashes() / 2.0;
         let middle = self.0.iter().find(|&&(_, hashes)| {

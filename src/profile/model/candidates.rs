@@ -61,6 +61,8 @@ pub(super) struct Layer<'a> {
     claims: Vec<u32>,
     /// For each of those, the candidate that claimed it.
     claimants: Vec<u32>,
+    /// The counts of all the hashes. A deep sample has so many that they are gone through only once.
+    pub all: Histogram,
     unclaimed: OnceLock<Histogram>,
 }
 
@@ -103,6 +105,7 @@ impl<'a> Layer<'a> {
         Ok(Self {
             overlaps,
             candidates,
+            all: overlaps.query.entries().map(|(_, count)| count).collect(),
             claims,
             claimants,
             unclaimed: OnceLock::new(),
@@ -169,12 +172,8 @@ impl<'a> Layer<'a> {
     /// The counts of the hashes that no candidate has.
     pub fn unclaimed(&self) -> &Histogram {
         self.unclaimed.get_or_init(|| {
-            let unclaimed = (0..)
-                .zip(&self.claims)
-                .filter(|&(_, &claim)| claim == UNCLAIMED);
-            unclaimed
-                .map(|(position, _)| self.count(position))
-                .collect()
+            let claimed = self.candidates.iter().flat_map(|one| &one.claimed);
+            self.all.without(&self.counts(claimed))
         })
     }
 }
@@ -192,10 +191,6 @@ pub(super) fn count_model(layers: &[Layer], copies: Copies) -> CountModel {
             .filter(is_whole)
             .map(|one| layer.counts(&one.claimed))
     });
-    let counts = layers[0].overlaps.query.abundances().unwrap_or_default();
-    CountModel::new(
-        copies,
-        spread(firsts, copies),
-        counts.iter().copied().max().unwrap_or(0),
-    )
+    let largest = layers[0].all.0.last().map_or(0, |&(count, _)| count);
+    CountModel::new(copies, spread(firsts, copies), largest)
 }

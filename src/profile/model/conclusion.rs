@@ -139,7 +139,7 @@ impl Whole {
         per_intact_kmer: Interval,
     ) -> Self {
         let mut whole = Self {
-            kmers: finest.overlaps.query.total_count() as f64 * finest.overlaps.scaled().as_f64(),
+            kmers: finest.all.total() * finest.overlaps.scaled().as_f64(),
             bases_per_kmer: 1.0,
             usable: 1.0,
             per_intact_kmer,
@@ -224,10 +224,8 @@ impl Whole {
 
 /// The part that the `known` organisms' hashes have in the variance of a sketch's total count.
 fn own_part_of_variance(finest: &Layer, known: &[Organism]) -> f64 {
-    let square = |position: u32| (finest.count(position) as f64).powi(2);
     let own = known
         .iter()
         .flat_map(|organism| &organism.reference.claimed);
-    let all = 0..finest.overlaps.query.len() as u32;
-    share(own.copied().map(square).sum(), all.map(square).sum()).min(1.0)
+    share(finest.counts(own).squares(), finest.all.squares()).min(1.0)
 }

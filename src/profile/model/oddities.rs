@@ -101,15 +101,11 @@ fn of_reads(evidence: &Evidence, census: Census, library: &Library) -> Vec<(Limi
 /// genome in which two k-mers would as often be the same: (Σ count)² / Σ count². The deepest k-mers may
 /// be so few that none survives, and then they show as survivors that are missing.
 fn has_few_sequences(finest: &Layer, observed: Observed) -> bool {
-    let (sketch, scaled) = (&finest.overlaps.query, finest.overlaps.scaled().as_f64());
-    let total = sketch.total_count() as f64;
+    let (total, scaled) = (finest.all.total(), finest.overlaps.scaled().as_f64());
     let expected = observed.evidence().map_or(total, |evidence| {
         evidence.totals.kmers as f64 * observed.census().hashed() / scaled
     });
-    let squares: f64 = (0..sketch.len())
-        .map(|position| (sketch.count(position) as f64).powi(2))
-        .sum();
-    let hashes = expected.powi(2) / squares.max((expected - total).powi(2));
+    let hashes = expected.powi(2) / finest.all.squares().max((expected - total).powi(2));
     hashes * scaled < FEW_SEQUENCES && expected / hashes > MIN_HASHES as f64
 }
 

@@ -163,15 +163,16 @@ impl<'a> Holders<'a> {
                 holding.depth = holding.depth.max(estimate.depth.best as f32);
             }
         }
-        let is_held = |position| {
-            layer
-                .claim(position)
-                .is_some_and(|claim| holdings[claim].genomes > 0)
-        };
-        let unheld = (0..layer.overlaps.query.len() as u32).filter(|&position| !is_held(position));
+        // Claims are numbered in this order.
+        let claimed = layer.candidates.iter().flat_map(|one| &one.claimed);
+        let held = claimed
+            .zip(&holdings)
+            .filter(|(_, holding)| holding.genomes > 0);
         Self {
             layer,
-            unheld: unheld.map(|position| layer.count(position)).collect(),
+            unheld: layer
+                .all
+                .without(&layer.counts(held.map(|(position, _)| position))),
             holdings,
         }
     }
