@@ -14,8 +14,9 @@ use crate::base::hash::{SEPARATOR, Survivors};
 const BLOCK: usize = 4096;
 /// A block gives up at most this many k-mers to end with a read.
 const SLACK: usize = 512;
-/// A stretch is eight k-mers for each of at least two lanes. A few more fill up the last group.
-const MOST_STRETCHES: usize = BLOCK / 16 + MOST_PARTS;
+/// A stretch is eight k-mers for each of at least two lanes. A few more are written in vain.
+const MOST_STRETCHES: usize = BLOCK / 16 + AT_ONCE;
+const AT_ONCE: usize = 2 * MOST_PARTS;
 /// Shared mixes cost four for each position and a detour through memory. They measured faster for
 /// the eleven whole words of k=21, 31 and 51, and slower for the six of k=51 alone.
 const LEAST_SHARED_WORDS: usize = 9;
@@ -188,6 +189,7 @@ impl<L: Lanes> Pass<'_, L> {
         stretches: &mut [u16; MOST_STRETCHES],
     ) -> &[u16] {
         let (block, k) = (&self.scratch.block, self.scan.k);
+        let length = 8 * L::COUNT / parts;
         let mut count = 0;
         let mut start = FRONT;
         while start < self.end {
@@ -196,12 +198,21 @@ impl<L: Lanes> Pass<'_, L> {
                 continue;
             }
             let void = block.next_void(start + k);
-            while start < self.end.min(void + 1 - k) {
-                stretches[count] = start as u16;
-                count += 1;
-                start += 8 * L::COUNT / parts;
+            let mut left = (self.end.min(void + 1 - k) - start).div_ceil(length);
+            let after = start + left * length;
+            // A read has few, and writing them all at once saves a branch that could not be predicted.
+            loop {
+                let starts = std::array::from_fn(|number| (start + number * length) as u16);
+                *stretches[count..]
+                    .first_chunk_mut::<AT_ONCE>()
+                    .expect("there is room") = starts;
+                count += left.min(AT_ONCE);
+                if left <= AT_ONCE {
+                    break;
+                }
+                (start, left) = (start + AT_ONCE * length, left - AT_ONCE);
             }
-            start = start.max(void + 1);
+            start = after.max(void + 1);
         }
         // What starts at the end is not wanted.
         let whole_groups = count.next_multiple_of(parts);
