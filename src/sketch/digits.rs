@@ -22,10 +22,11 @@ static FOURS: [u32; 10_000] = {
 };
 
 /// Hands `sink` the text of `numbers` in order, with a `separator` between them. A long list is
-/// formatted on all threads, and never whole in memory.
+/// formatted on `threads` threads, and never whole in memory.
 pub(crate) fn in_decimal<E>(
     numbers: &[u64],
     separator: Option<u8>,
+    threads: usize,
     mut sink: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let count = numbers.len().div_ceil(HASHES_IN_PART);
@@ -35,7 +36,7 @@ pub(crate) fn in_decimal<E>(
         text
     };
     let parts = numbers.chunks(HASHES_IN_PART).enumerate();
-    parallel::in_order(parallel::threads(), parts, format, |text| sink(&text))
+    parallel::in_order(threads, parts, format, |text| sink(&text))
 }
 
 /// The numbers, each followed by any `separator`. This takes half of itoa's time, since no copy has a
@@ -102,7 +103,7 @@ mod tests {
         for len in [0, 1, 2 * HASHES_IN_PART as u64 + 1] {
             let numbers = Vec::from_iter((0..len).map(|number| u64::MAX >> (number % 64)));
             let mut text = Vec::new();
-            in_decimal(&numbers, Some(b','), |part| {
+            in_decimal(&numbers, Some(b','), 2, |part| {
                 std::io::Write::write_all(&mut text, part)
             })
             .unwrap();

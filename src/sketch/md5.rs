@@ -8,6 +8,7 @@ use md5::Digest;
 
 use super::{Sketch, in_decimal};
 use crate::Error;
+use crate::base::parallel;
 
 /// The digest of a sketch's stored k and hashes, as decimal text. Nothing else enters it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,7 +17,7 @@ pub(crate) struct Md5(pub u128);
 impl Md5 {
     pub fn of(sketch: &Sketch) -> Self {
         let mut digest = md5::Md5::new_with_prefix(sketch.params.stored_ksize().to_string());
-        let Ok(()) = in_decimal(&sketch.hashes, None, |text| {
+        let Ok(()) = in_decimal(&sketch.hashes, None, parallel::threads(), |text| {
             digest.update(text);
             Ok::<(), Infallible>(())
         });

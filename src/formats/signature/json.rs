@@ -202,23 +202,32 @@ fn write_sketch(signature: &Signature, out: &mut impl Write) -> io::Result<()> {
         out,
         r#"{{"num":{num},"ksize":{ksize},"seed":{seed},"max_hash":{max_hash},"mins":"#
     )?;
-    if signature.is_large() {
-        // An md5 cannot be shared among threads, so it should at least hold nothing up.
-        parallel::beside(|| _ = signature.md5(), || write_list(sketch.hashes(), out))?;
+    let mut abundances = Vec::new();
+    let mut write_lists = |threads| {
+        write_list(sketch.hashes(), threads, out)?;
+        let Some(counts) = sketch.abundances() else {
+            return Ok(());
+        };
+        abundances.extend(br#","abundances":"#);
+        write_list(counts, threads, &mut abundances)
+    };
+    if signature.is_large() && !signature.has_md5() {
+        // An md5 cannot be shared among threads, so it gets one to itself while the others do the rest.
+        parallel::beside(
+            || _ = signature.md5(),
+            || write_lists(parallel::threads() - 1),
+        )?;
     } else {
-        write_list(sketch.hashes(), out)?;
+        write_lists(parallel::threads())?;
     }
     write!(out, r#","md5sum":"{}""#, signature.md5())?;
-    if let Some(abundances) = sketch.abundances() {
-        out.write_all(br#","abundances":"#)?;
-        write_list(abundances, out)?;
-    }
+    out.write_all(&abundances)?;
     write!(out, r#","molecule":"{}"}}"#, params.molecule.name())
 }
 
-fn write_list(numbers: &[u64], out: &mut impl Write) -> io::Result<()> {
+fn write_list(numbers: &[u64], threads: usize, out: &mut impl Write) -> io::Result<()> {
     out.write_all(b"[")?;
-    in_decimal(numbers, Some(b','), |text| out.write_all(text))?;
+    in_decimal(numbers, Some(b','), threads, |text| out.write_all(text))?;
     out.write_all(b"]")
 }
 

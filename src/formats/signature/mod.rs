@@ -87,6 +87,11 @@ impl Signature {
         *self.content.md5.get_or_init(|| Md5::of(self.sketch()))
     }
 
+    /// Whether the md5 is known without computing it.
+    fn has_md5(&self) -> bool {
+        self.content.md5.get().is_some()
+    }
+
     /// The signature's row in a manifest.
     pub(crate) fn record(&self) -> Record {
         Record {
