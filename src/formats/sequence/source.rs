@@ -177,6 +177,13 @@ impl Source {
         }
     }
 
+    /// Sets whether chunks are a third longer than usual, if the file is ordinary gzip.
+    pub fn lengthen(&mut self, is_longer: bool) {
+        if let Reader::Gzip(reader) = &mut self.reader {
+            reader.piece_size = self.size + self.size / 3 * usize::from(is_longer);
+        }
+    }
+
     /// The next chunk, and whether it is the last. It may lie in `buffer`.
     pub fn next(&mut self, buffer: &mut Vec<u8>) -> Result<(Chunk, bool)> {
         let before = self.reader.place();

@@ -97,12 +97,17 @@ impl<T> Board<T> {
         let mut state = lock(&self.state);
         // If nothing changed while this thread watched, the readers are slow and it sleeps instead.
         let mut is_worth_watching = true;
+        let mut has_waited = false;
         while !self.is_cancelled() {
-            if let Some(duty) = self.find_duty(&mut state, last_file) {
+            if let Some(mut duty) = self.find_duty(&mut state, last_file) {
+                if let Duty::Read(baton) = &mut duty {
+                    baton.was_awaited = has_waited;
+                }
                 // There may be more to do, and if not, the watcher's place may be vacant.
                 self.wake_one(state);
                 return Some(duty);
             }
+            has_waited = true;
             if is_worth_watching && !state.watched && !state.open.is_empty() {
                 let seen = self.changes.load(Relaxed);
                 state.watched = true;

@@ -16,6 +16,9 @@ pub(super) struct Baton<T> {
     /// `None` before the first chunk.
     pub source: Option<Source>,
     pub chunks_read: u64,
+    /// Whether the thread that has it now was idle before. On a faster core it would fall into step
+    /// behind another and wait for every chunk, so it takes a longer one.
+    pub was_awaited: bool,
     pub outbox: Outbox<T>,
 }
 
@@ -25,6 +28,7 @@ impl<T> Baton<T> {
             file: Arc::new(OpenFile::new(index, parser, outbox.ending.clone())),
             source: None,
             chunks_read: 0,
+            was_awaited: false,
             outbox,
         })
     }

@@ -81,7 +81,7 @@ impl<'a, W: Work> Crew<'a, W> {
         let next = if baton.file.has_failed() {
             Ok((Chunk::Text(0), true))
         } else {
-            self.guarded(index, || self.next_chunk(index, &mut baton.source, buffer))
+            self.guarded(index, || self.next_chunk(&mut baton, buffer))
         };
         let task = Task {
             file: Arc::clone(&baton.file),
@@ -102,14 +102,14 @@ impl<'a, W: Work> Crew<'a, W> {
     /// Opens the file on the first call, so that a failure to open it is reported as any other.
     fn next_chunk(
         &self,
-        index: usize,
-        source: &mut Option<Source>,
+        baton: &mut Baton<W::Output>,
         buffer: &mut Vec<u8>,
     ) -> Result<(Chunk, bool)> {
-        let source = match source {
+        let source = match &mut baton.source {
             Some(source) => source,
-            None => source.insert(self.open(index)?),
+            None => baton.source.insert(self.open(baton.file.index)?),
         };
+        source.lengthen(baton.was_awaited);
         source.next(buffer)
     }
 

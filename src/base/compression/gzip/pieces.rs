@@ -77,7 +77,7 @@ pub(crate) struct Reader {
     waiting: std::vec::IntoIter<Piece>,
     /// What the next call has to report.
     fault: Option<io::Error>,
-    piece_size: usize,
+    pub piece_size: usize,
     ahead: Arc<Ahead>,
 }
 
