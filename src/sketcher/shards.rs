@@ -1,4 +1,4 @@
-//! Counts the hashes of a scaled sketch of any size, in 8 to 24 bytes for each that is distinct.
+//! Counts the hashes of a scaled sketch of any size, in at most about 16 bytes for each that is distinct.
 //!
 //! Hashes are uniform, so their top bits cut them into shards of even size. Each has its own lock and
 //! is sorted within the cache, and the sketch is the shards end to end. Within a shard those bits say
@@ -6,6 +6,7 @@
 
 use std::hint::select_unpredictable;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::pipeline::lock;
 use super::radix;
@@ -22,6 +23,8 @@ const SHARDS_PER_RELEASE: usize = 32;
 pub(super) struct Shards {
     packing: Packing,
     shards: Vec<Mutex<Shard>>,
+    /// About how many distinct hashes a shard has by now. The first is sorted often, to tell that for all.
+    distinct: AtomicUsize,
 }
 
 /// How a hash and its count make an entry.
@@ -63,14 +66,6 @@ struct Shard {
 }
 
 impl Shard {
-    /// Sorts once there are twice as many new entries as old ones, which bounds both time and memory.
-    fn add(&mut self, entries: &[u64], packing: Packing) {
-        self.entries.extend_from_slice(entries);
-        if self.entries.len() >= 3 * self.sorted + FEWEST_TO_SORT {
-            self.sort(packing);
-        }
-    }
-
     /// Also joins the entries of one hash, as far as their counts fit.
     fn sort(&mut self, packing: Packing) {
         radix::sort(&mut self.entries);
@@ -109,6 +104,7 @@ impl Shards {
                 low_bits: bits.saturating_sub(SHARD_BITS).max(1),
             },
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            distinct: 0.into(),
         }
     }
 
@@ -128,12 +124,27 @@ impl Shards {
         let mut busy = Vec::new();
         for (number, shard) in self.shards.iter().enumerate() {
             match shard.try_lock() {
-                Ok(mut shard) => shard.add(part(number), packing),
+                Ok(mut shard) => self.append(number, &mut shard, part(number)),
                 Err(_) => busy.push(number),
             }
         }
         for number in busy {
-            lock(&self.shards[number]).add(part(number), packing);
+            self.append(number, &mut lock(&self.shards[number]), part(number));
+        }
+    }
+
+    /// Sorts the shard only if that halves it. Where few hashes repeat, as in soil, that is never before the end.
+    fn append(&self, number: usize, shard: &mut Shard, entries: &[u64]) {
+        shard.entries.extend_from_slice(entries);
+        let due = match number {
+            0 => shard.sorted + shard.sorted / 8,
+            _ => 2 * shard.sorted.max(self.distinct.load(Relaxed)),
+        };
+        if shard.entries.len() >= due + FEWEST_TO_SORT {
+            shard.sort(self.packing);
+            if number == 0 {
+                self.distinct.store(shard.sorted, Relaxed);
+            }
         }
     }
 
