@@ -116,3 +116,13 @@ fn an_index_that_is_cut_foreign_or_newer_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_zip_of_branchwater_with_its_blank_zip64_fields_is_read() {
+    let shell = Shell::new();
+    shell.run(
+        "lauter sig cat testdata/branchwater.zip -o theirs.sig
+         lauter sketch dna testdata/viruses/dwv.fa.gz -p k=21,scaled=100 --name dwv -o ours.sig
+         cmp ours.sig theirs.sig",
+    );
+}

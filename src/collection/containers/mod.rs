@@ -10,6 +10,7 @@ pub(super) mod sbt;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod zip;
+mod zip_place;
 
 use std::borrow::Cow;
 use std::collections::HashMap;

@@ -7,12 +7,13 @@ use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use rawzip::{CompressionMethod, FileReader, ZipArchive, ZipArchiveEntryWayfinder};
+use rawzip::{CompressionMethod, FileReader, ZipArchive};
 use rayon::prelude::*;
 
 use super::handle::Handle;
 use super::json::{Listed, read_bounded};
 use super::listing::{Manifest, Rows, Texts};
+use super::zip_place::Place;
 use super::{Container, Each, Kind, MANIFEST_MEMBER, sbt};
 use crate::base::error::{InFile, bad_data};
 use crate::base::io::names::has_signature_name;
@@ -25,7 +26,7 @@ type Archive = ZipArchive<FileReader>;
 /// One stored file, as the archive's directory describes it.
 #[derive(Clone, Copy)]
 struct Entry {
-    place: ZipArchiveEntryWayfinder,
+    place: Place,
     method: CompressionMethod,
     crc32: u32,
     is_encrypted: bool,
@@ -47,7 +48,7 @@ impl Entry {
                 "the zip archive is encrypted; unpack it with its password, and give the folder",
             ));
         }
-        let stored = archive.get_entry(self.place).map_err(bad_data)?.reader();
+        let stored = self.place.reader(archive.get_ref())?;
         let source: Box<dyn Read + Send> = match self.method {
             CompressionMethod::STORE => Box::new(stored),
             CompressionMethod::DEFLATE => Box::new(flate2::read::DeflateDecoder::new(stored)),
@@ -67,7 +68,7 @@ impl Entry {
     /// All its bytes. In messages it is the member `name` of the archive at `path`.
     fn read_whole(self, path: &Path, archive: &Archive, name: &str) -> Result<Vec<u8>> {
         self.reader(archive)
-            .and_then(|source| read_bounded(source, self.place.compressed_size_hint()))
+            .and_then(|source| read_bounded(source, self.place.size))
             .in_file(&path.join(name))
             .map_err(|error| error.in_member(path, name))
     }
@@ -160,7 +161,7 @@ fn read_entries(path: &Path, archive: &Archive) -> Result<(Texts, Vec<Entry>)> {
     while let Some(header) = headers.next_entry().map_err(|error| damaged(path, error))? {
         names.push(&text::from_bytes(header.file_path().as_bytes()));
         entries.push(Entry {
-            place: header.wayfinder(),
+            place: Place::of(&header),
             method: header.compression_method(),
             crc32: header.crc32(),
             is_encrypted: header.flags().is_encrypted(),
@@ -307,7 +308,7 @@ impl Zip {
             for entry in self.entries(part) {
                 listed.read(
                     entry.reader(archive).in_file(&path)?,
-                    entry.place.compressed_size_hint(),
+                    entry.place.size,
                     each,
                 )?;
             }
@@ -340,7 +341,7 @@ impl Container for Zip {
     fn stored_size(&self, part: usize) -> u64 {
         // A damaged directory can claim any size, so the sum is kept from overflowing.
         self.entries(part)
-            .map(|entry| entry.place.compressed_size_hint().min(1 << 40))
+            .map(|entry| entry.place.size.min(1 << 40))
             .sum()
     }
 
