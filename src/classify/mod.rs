@@ -24,7 +24,6 @@ mod tree;
 use std::path::{Path, PathBuf};
 
 use crate::base::io::names::stem;
-use crate::base::io::output::Plan;
 use crate::inputs::genomes::Shelf;
 use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
@@ -145,7 +144,6 @@ impl ReadClassifier {
             shelf: &Shelf::new(&self.genomes, [])?,
             each_record: false,
             expected: &[],
-            plan: &Plan::new(),
         };
         setup
             .prepare(sample, &Unwatched)?

@@ -13,7 +13,6 @@ use crate::base::error::shown;
 use crate::base::hint::Hint;
 use crate::base::io::input;
 use crate::base::io::names::some_of;
-use crate::base::io::output::Plan;
 use crate::inputs::genomes::Shelf;
 use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
@@ -31,8 +30,6 @@ pub(crate) struct Setup<'a> {
     pub each_record: bool,
     /// Genomes and species that the user looks for, which need not pass the profile's tests.
     pub expected: &'a [Name],
-    /// Hears of the genomes' files before they are read.
-    pub plan: &'a Plan,
 }
 
 /// Refuses a sample whose reads cannot be read twice.
@@ -81,7 +78,6 @@ impl<'a> Setup<'a> {
             fill::from_sketches(&members, sampling.params, &tree, references)?
         } else {
             let files = self.files_of(&members)?;
-            self.plan.reads(files.keys())?;
             let fill = || fill::from_sequences(&files, self.each_record, &tree, sketcher);
             (
                 Seeding::Minimizers,

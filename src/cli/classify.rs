@@ -99,6 +99,7 @@ impl Args {
             references::check_each_record(&references)?;
         }
         let shelf = Shelf::new(&self.genomes, references.fasta_files())?;
+        plan.reads(shelf.files())?;
         let sketcher = sketch::sketcher();
         references.index_genomes(Keeping::Beside(files[0].main()), &sketcher, &Bars)?;
         let [extract, exclude] = [&self.extract, &self.exclude]
@@ -114,7 +115,6 @@ impl Args {
             shelf: &shelf,
             each_record: references.given.each_record,
             expected: &expected,
-            plan: &plan,
         };
         for (sample, files) in samples.iter().zip(files) {
             let prepared = setup.prepare(sample, &Bars)?;

@@ -67,6 +67,10 @@ impl Shelf {
         self.files.push(file);
     }
 
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
     pub fn is_empty(&self) -> bool {
         self.files.is_empty()
     }
