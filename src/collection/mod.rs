@@ -177,6 +177,23 @@ impl Collection {
         files
     }
 
+    /// The regular files that one of the arguments leads to, in order.
+    pub(crate) fn files_of(&self, argument: usize) -> Vec<PathBuf> {
+        let sources = self
+            .sources
+            .iter()
+            .filter(|source| source.argument == argument);
+        let files = sources.flat_map(|source| {
+            let others = source.other_files.iter().map(|file| &**file);
+            others.chain([&*source.path])
+        });
+        let mut seen = HashSet::new();
+        files
+            .filter(|file| seen.insert(*file) && !file.is_dir())
+            .map(PathBuf::from)
+            .collect()
+    }
+
     /// About how much memory the open collection takes: its paths, and the manifests of its zips.
     pub(crate) fn bytes_in_memory(&self) -> usize {
         // A path is held as an argument, by its source, and twice by a container.

@@ -1,41 +1,19 @@
 //! Notes beside a sketch that say what it was made from, so that a rerun can tell if it is current.
+//!
+//! Two files are never put in place at once, and a run can be killed between them. So a note counts
+//! only for the sketch and the evidence whose checksums it has.
 
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::io::input;
+use super::origin::Origin;
+use crate::Result;
 use crate::base::io::output::{Destination, Folder, Pending};
 use crate::collection::writer::Target;
 use crate::sketcher::evidence::Evidence;
-use crate::{Params, Result};
-
-/// The parameters, and each input's path, size and time of last change.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Origin {
-    params: String,
-    inputs: Vec<(String, u64, SystemTime)>,
-}
-
-impl Origin {
-    /// `None` if an input is a pipe or cannot be found, so that nothing can be reused.
-    pub fn of<'a>(params: &Params, files: impl IntoIterator<Item = &'a PathBuf>) -> Option<Self> {
-        let describe = |file: &PathBuf| {
-            Some((
-                format!("{:?}", file.canonicalize().ok()?),
-                input::file_size(file)?,
-                file.metadata().ok()?.modified().ok()?,
-            ))
-        };
-        Some(Self {
-            params: params.to_string(),
-            inputs: files.into_iter().map(describe).collect::<Option<_>>()?,
-        })
-    }
-}
 
 /// What is known of the reads behind a sketch.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

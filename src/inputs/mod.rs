@@ -3,6 +3,7 @@
 
 pub(crate) mod cache;
 pub(crate) mod genomes;
+pub(crate) mod origin;
 #[cfg(feature = "cli")]
 pub(crate) mod references;
 pub(crate) mod samples;

@@ -91,6 +91,31 @@ impl References {
         self.sources.genomes.iter().map(|file| file.path.as_path())
     }
 
+    /// The indexes that hold lineages, and then the tables of them.
+    pub fn taxonomy_files(&self) -> Vec<PathBuf> {
+        let indexes = self.collection.indexes();
+        let with_lineages = indexes.filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
+        let tables = self.given.lineage_tables.iter().cloned();
+        with_lineages
+            .map(|(path, _)| path.into())
+            .chain(tables)
+            .collect()
+    }
+
+    /// What would index the references in FASTA.
+    pub fn indexer(&self) -> Indexer<'_> {
+        Indexer {
+            files: &self.sources.genomes,
+            each_record: self.given.each_record,
+            params: Params {
+                abundance: false,
+                ..self.sampling.params
+            },
+            taxonomy: &self.taxonomy,
+            taxonomy_files: self.taxonomy_files(),
+        }
+    }
+
     /// Sketches the references in FASTA, unless an earlier run has.
     pub fn index_genomes(
         &mut self,
@@ -101,20 +126,7 @@ impl References {
         let Some(position) = self.position_of_genomes() else {
             return Ok(());
         };
-        let indexes = self.collection.indexes().map(|(path, _)| path.to_owned());
-        let taxonomy_files: Vec<_> = indexes
-            .chain(self.given.lineage_tables.iter().cloned())
-            .collect();
-        let indexer = Indexer {
-            files: &self.sources.genomes,
-            each_record: self.given.each_record,
-            params: Params {
-                abundance: false,
-                ..self.sampling.params
-            },
-            taxonomy: &self.taxonomy,
-            taxonomy_files: &taxonomy_files,
-        };
+        let indexer = self.indexer();
         let files = indexer.files.iter().map(|file| &file.path);
         let (index, doubts) = match keeping {
             Keeping::Within(folder) => {

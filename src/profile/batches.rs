@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::sketched::{self, SketchedSample};
 use super::store::{Receipt, Store};
-use crate::inputs::cache::Origin;
+use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::Watcher;
 use crate::{Result, Sketcher};
@@ -168,7 +168,7 @@ impl Supply<'_> {
         // Origins are taken first, so that a file that changes while it is read is read again next time.
         let origins: Vec<_> = samples
             .iter()
-            .map(|sample| Origin::of(&params, &sample.files))
+            .map(|sample| Origin::of(params, &sample.files))
             .collect();
         let keep = |job: usize, sketched: SketchedSample| {
             let receipt = self

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::rates::Rates;
 use crate::collection::overlaps::Threshold;
+use crate::inputs::origin::Origin;
 use crate::inputs::references::{GENOME_INDEX, References};
 use crate::inputs::samples::Sample;
 use crate::{Error, Result};
@@ -19,8 +20,9 @@ struct Plan<'a> {
     databases: Vec<Database<'a>>,
     /// Unknown until the references in FASTA are indexed.
     database_id: Option<&'a str>,
-    taxonomies: Vec<&'a Path>,
-    samples: &'a [Sample],
+    taxonomies: &'a [PathBuf],
+    taxonomies_stamp: Stamp,
+    samples: Vec<StampedSample<'a>>,
     /// The database that is made of the references in FASTA, if there are any.
     genome_index: Option<&'a Path>,
 }
@@ -30,6 +32,21 @@ struct Database<'a> {
     path: &'a Path,
     /// The database as gather's `filename` column shows it.
     label: String,
+    stamp: Stamp,
+}
+
+#[derive(Serialize)]
+struct StampedSample<'a> {
+    #[serde(flatten)]
+    sample: &'a Sample,
+    stamp: Stamp,
+}
+
+/// Changes whenever some files do. There is none if one is a pipe or cannot be read.
+type Stamp = Option<String>;
+
+fn stamp<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Stamp {
+    Origin::of("", files).as_ref().map(Origin::stamp)
 }
 
 /// The plan of a run that writes into `output`, and gathers with this `threshold`.
@@ -49,6 +66,7 @@ pub(crate) fn to_json(
         .map(|(number, path)| Database {
             path,
             label: collection.label(number),
+            stamp: stamp(&collection.files_of(number)),
         })
         .collect();
     let genome_index = output.join(GENOME_INDEX);
@@ -61,21 +79,24 @@ pub(crate) fn to_json(
             Database {
                 path: &genome_index,
                 label,
+                stamp: references.indexer().origin().as_ref().map(Origin::stamp),
             },
         );
     }
-    let with_lineages = collection
-        .indexes()
-        .filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
-    let tables = references.given.lineage_tables.iter().map(PathBuf::as_path);
+    let taxonomies = references.taxonomy_files();
+    let stamped = |sample| StampedSample {
+        sample,
+        stamp: stamp(&sample.files),
+    };
     let plan = Plan {
         ksize: sampling.params.ksize.get(),
         scaled: Rates(&sampling.rates).finest().get(),
         threshold_bp: Rates(&sampling.rates).lowest_threshold(threshold).bp,
         databases,
         database_id: references.id.as_deref(),
-        taxonomies: with_lineages.map(|(path, _)| path).chain(tables).collect(),
-        samples,
+        taxonomies: &taxonomies,
+        taxonomies_stamp: stamp(&taxonomies),
+        samples: samples.iter().map(stamped).collect(),
         genome_index: references
             .position_of_genomes()
             .map(|_| genome_index.as_path()),

@@ -10,7 +10,7 @@ use super::sketched::SketchedSample;
 use super::store::Store;
 use super::study::Study;
 use super::survey::Survey;
-use crate::inputs::cache::Origin;
+use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::{Unwatched, Watcher};
 use crate::{Error, Gather, Gathered, Result, Signature};
@@ -84,7 +84,7 @@ impl Run<'_> {
         };
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
-                let origin = Origin::of(&self.store.params, &lone.files);
+                let origin = Origin::of(self.store.params, &lone.files);
                 let sketched = tally.note(&lone.name, self.survey.sketch(lone, watcher));
                 // With no other sample to keep the cores busy, the sketch is stored while it is profiled.
                 let save = |sketched: &_| self.store.save(lone, sketched, origin.clone()).map(drop);

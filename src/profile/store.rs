@@ -7,7 +7,8 @@ use super::caveats::Source;
 use super::sketched::{self, SketchedSample, fingerprint};
 use crate::base::io::output::{Destination, Folder, is_same_file};
 use crate::collection::writer;
-use crate::inputs::cache::{self, Note, Origin, Slot};
+use crate::inputs::cache::{self, Note, Slot};
+use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
 use crate::{Error, Params, Result};
@@ -56,7 +57,7 @@ impl Store<'_> {
 
     /// The note of an earlier run, if that read the same files.
     fn current_note(&self, sample: &Sample) -> Option<Note> {
-        Note::confirming(&self.path(sample), &Origin::of(&self.params, &sample.files))
+        Note::confirming(&self.path(sample), &Origin::of(self.params, &sample.files))
     }
 
     /// Whether it is plain, without loading a sketch, that there is none to use.
@@ -97,9 +98,14 @@ impl Store<'_> {
             .filter(|bytes| Evidence::is_current(bytes))?;
         let evidence = Evidence::from_bytes(&stored)?;
         let signature = sketched::read_signature(&path, self.params).ok()?;
+        // The fingerprint is only of the sketch, and a copy of the reads would give the same.
+        let is_of_these = sample
+            .files
+            .last()
+            .is_some_and(|file| file.to_string_lossy() == signature.filename());
         let reads = note
             .reads
-            .filter(|_| fingerprint(&signature) == note.fingerprint)?;
+            .filter(|_| is_of_these && fingerprint(&signature) == note.fingerprint)?;
         Some(SketchedSample {
             name: sample.name.clone(),
             signature,

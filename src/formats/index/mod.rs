@@ -129,6 +129,11 @@ impl Index {
         }
     }
 
+    /// That of the table of contents, which holds those of all else.
+    pub fn checksum(&self) -> u32 {
+        self.place.crc32
+    }
+
     fn section(&self, section: Section) -> &[u8] {
         &self.map[section.offset as usize..][..section.length as usize]
     }

@@ -1,5 +1,6 @@
 //! Sketches FASTA genomes into an index, which a rerun uses again.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -10,9 +11,11 @@ use crate::base::hint::Hint;
 use crate::base::io::names::some_of;
 use crate::base::io::output::{Pending, Plan};
 use crate::collection::writer::{Encoded, Format, Target, Writer};
-use crate::inputs::cache::{Note, Origin, Slot};
+use crate::formats::index::Index;
+use crate::inputs::cache::{Note, Slot};
+use crate::inputs::origin::Origin;
 use crate::sketcher::{Sample, Sketched};
-use crate::{Collection, Params, Result, Signature, Sketcher, Taxonomy};
+use crate::{Params, Result, Signature, Sketcher, Taxonomy};
 
 /// With fewer, the sampling error of a genome's containment is over a tenth.
 const FEWEST_GOOD_HASHES: usize = 100;
@@ -28,7 +31,7 @@ pub(crate) struct Indexer<'a> {
     /// Decides which of its names a genome goes by.
     pub taxonomy: &'a Taxonomy,
     /// The files that the taxonomy came from.
-    pub taxonomy_files: &'a [PathBuf],
+    pub taxonomy_files: Vec<PathBuf>,
 }
 
 /// What the user should hear about the genomes.
@@ -66,35 +69,47 @@ struct SketchedGenome {
     encoded: Encoded,
 }
 
+/// Tells the index at `path` from any other, if one opens there.
+fn fingerprint(path: &Path) -> Option<String> {
+    let index = Index::open(path, &File::open(path).ok()?).ok()?;
+    Some(format!("{:08x}", index.checksum()))
+}
+
 impl Indexer<'_> {
+    /// All that decides what the index holds. How genomes are named can change with the version.
+    pub fn origin(&self) -> Option<Origin> {
+        let unit = if self.each_record { "record" } else { "file" };
+        let params = format!(
+            "{}, each {unit}, lauter {}",
+            self.params,
+            env!("CARGO_PKG_VERSION")
+        );
+        let genomes = self.files.iter().map(|file| &file.path);
+        Origin::of(params, genomes.chain(&self.taxonomy_files))
+    }
+
     /// Writes the index, unless an earlier run made it from the same files.
     pub fn update(&self, slot: &Slot, sketcher: &Sketcher) -> Result<Doubts> {
         let path = slot.sketch.path();
-        let inputs = self
-            .files
-            .iter()
-            .map(|file| &file.path)
-            .chain(self.taxonomy_files);
-        let origin = Origin::of(&self.params, inputs);
-        let fingerprint = if self.each_record {
-            "each record"
-        } else {
-            "each file"
-        };
-        let is_current =
-            Note::confirming(path, &origin).is_some_and(|note| note.fingerprint == fingerprint);
-        if is_current && Collection::open([path]).is_ok() {
+        let origin = self.origin();
+        if Note::confirming(path, &origin)
+            .is_some_and(|note| Some(note.fingerprint) == fingerprint(path))
+        {
             return Ok(Doubts::default());
         }
         let mut writer = Writer::create(&slot.sketch)?;
         let doubts = self.sketch_into(&mut writer, sketcher)?;
+        let staged = writer.finish()?;
         let note = Note {
             origin,
             reads: None,
-            fingerprint: fingerprint.into(),
+            fingerprint: staged
+                .hidden_path()
+                .and_then(fingerprint)
+                .unwrap_or_default(),
             evidence: None,
         };
-        slot.commit(writer.finish()?, &note)?;
+        slot.commit(staged, &note)?;
         Ok(doubts)
     }
 
