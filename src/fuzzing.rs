@@ -72,7 +72,7 @@ pub(crate) fn inflated_ahead(file: &[u8], span_text: usize) -> io::Result<(Vec<u
         // Only the reader's own pieces are in the buffer at once.
         guessed += usize::from(buffer.is_empty());
         let (part, sums) = piece.finish(&mut buffer);
-        checks.append(&sums)?;
+        checks.append(&sums).map_err(|(_, fault)| fault)?;
         text.extend_from_slice(part);
         if is_last {
             return Ok((text, guessed));

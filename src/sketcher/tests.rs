@@ -284,3 +284,31 @@ fn a_worker_that_panics_fails_its_sample_and_no_other() {
             .contains("a worker failed")
     );
 }
+
+#[test]
+fn a_damaged_gzip_file_gives_one_error_however_it_is_cut_and_shared() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut member = || {
+        let read = |_| Vec::from_iter((0..100).map(|_| b"ACGT"[rng.usize(..4)]));
+        gzip::compress(&fastq(&Vec::from_iter((0..2500).map(read))))
+    };
+    let whole = [member(), member()].concat();
+    for _ in 0..60 {
+        let mut damaged = whole.clone();
+        let place = rng.usize(20..whole.len() - 30);
+        damaged[place..][..rng.usize(1..30)].fill_with(|| rng.u8(..));
+        let file = file_of(&damaged);
+        let outcome = |inflate, threads, chunk_size| {
+            let sketcher = Sketcher {
+                inflate: Some(inflate),
+                chunk_size,
+                ..Sketcher::new().threads(threads)
+            };
+            let sketch = sketcher.sketch([&file], "scaled=100".parse().unwrap());
+            sketch.err().map(|error| error.to_string())
+        };
+        let serial = outcome(Inflate::Serial, 1, 60_000);
+        assert_eq!(outcome(Inflate::AsNeeded, 2, 17_000), serial, "at {place}");
+        assert_eq!(outcome(Inflate::Parallel, 8, 9_000), serial, "at {place}");
+    }
+}

@@ -56,6 +56,14 @@ impl Damage {
         self.details.is_truncated = true;
         self
     }
+
+    /// Whether an I/O error carries damage that says so.
+    pub fn is_truncation(error: &io::Error) -> bool {
+        let damage = error
+            .get_ref()
+            .and_then(|cause| cause.downcast_ref::<Self>());
+        damage.is_some_and(|damage| damage.details.is_truncated)
+    }
 }
 
 /// Damage travels through layers of `Read` inside an I/O error, and `in_file` takes it out again.

@@ -150,8 +150,18 @@ impl<'a, W: Work> Crew<'a, W> {
         let filled = file.in_turn(number, self.board.patience, |in_order| {
             self.guarded(index, || {
                 let (text, sums, preview) = prepared?;
-                in_order.checks.append(&sums).in_file(path)?;
                 let parser = &mut in_order.parser;
+                if let Err((length, fault)) = in_order.checks.append(&sums) {
+                    // A fault in the text comes first, as it would if the chunk had ended after it.
+                    let preview = self
+                        .work
+                        .parser(index)
+                        .preview(&text[..length], &mut batches[1]);
+                    parser
+                        .feed_previewed(&text[..length], false, preview, batches)
+                        .in_file(path)?;
+                    return Err(fault).in_file(path);
+                }
                 let filled = parser
                     .feed_previewed(text, is_last, preview, batches)
                     .in_file(path)?;

@@ -71,13 +71,16 @@ impl Checks {
         }
     }
 
-    /// Takes the sums of the text that comes next, and fails if a member ends in it that is damaged.
-    pub fn append(&mut self, sums: &[Sum]) -> io::Result<()> {
+    /// Takes the sums of the text that comes next. If a member ends in it that is damaged, that is
+    /// returned, with the length of the text up to there.
+    pub fn append(&mut self, sums: &[Sum]) -> Result<(), (usize, io::Error)> {
+        let mut length = 0;
         for sum in sums {
             self.crc.combine(&sum.checks.crc);
             self.length = self.length.wrapping_add(sum.checks.length);
+            length += sum.checks.length as usize;
             if let Some(trailer) = sum.trailer {
-                self.end_member(trailer)?;
+                self.end_member(trailer).map_err(|fault| (length, fault))?;
             }
         }
         Ok(())

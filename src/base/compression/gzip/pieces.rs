@@ -16,6 +16,7 @@ use super::checks::{self, MemberEnd, Sum};
 use super::guess::{Guess, Key, MOST_MEMBERS};
 use super::members::{Members, Step};
 use crate::base::compression::inflate::{OUTPUT_SLACK, WINDOW, Window};
+use crate::base::error::Damage;
 use crate::base::stream::{Positioned, SharedBytes};
 
 /// A guess whose window is known.
@@ -141,7 +142,7 @@ impl Reader {
         while matches!(found, Found::Nothing) && !is_last && ends.len() < MOST_MEMBERS {
             let step = match self.members.step(&mut window) {
                 Ok(step) => step,
-                Err(fault) => return self.fail_after(ends, fault),
+                Err(fault) => return self.fail_after(window.position, ends, fault),
             };
             let after = window.position - WINDOW;
             self.is_at_block = matches!(step, Step::Block);
@@ -171,13 +172,21 @@ impl Reader {
         Ok((piece, is_last))
     }
 
-    /// Members that ended before a fault are checked first, since damage there may be its cause.
-    fn fail_after(&mut self, ends: Vec<MemberEnd>, fault: io::Error) -> io::Result<(Piece, bool)> {
-        let Some(last) = ends.last() else {
-            return Err(fault);
+    /// The text before a fault goes out first, so that which fault is met first does not depend on where
+    /// pieces are cut. Past the end of a truncated file the inflater makes text up, so that is left out.
+    fn fail_after(
+        &mut self,
+        position: usize,
+        ends: Vec<MemberEnd>,
+        fault: io::Error,
+    ) -> io::Result<(Piece, bool)> {
+        let whole_members = WINDOW + ends.last().map_or(0, |last| last.after);
+        let text = WINDOW..if Damage::is_truncation(&fault) {
+            whole_members
+        } else {
+            position
         };
         self.fault = Some(fault);
-        let text = WINDOW..WINDOW + last.after;
         Ok((
             Piece {
                 text,
