@@ -4,23 +4,18 @@ pub(crate) mod bgzf;
 mod compressor;
 pub(crate) mod gzip;
 mod inflate;
+mod streams;
 
 use std::io::{self, Read};
 
-use crate::base::error::bad_data;
 use crate::base::stream::peek;
 pub(crate) use compressor::{Codec, Compressor, gzipped};
 use gzip::GzipReader;
 pub(crate) use inflate::whole::WholeInflater;
+use streams::Streams;
 
 /// Enough bytes for [`Compression::sniff`]. xz's magic number is the longest.
 const LONGEST_MAGIC: usize = 6;
-/// The largest window that zstd has. It is popular for genomes, and is refused by default.
-const ZSTD_WINDOW_LOG: u32 = if cfg!(target_pointer_width = "64") {
-    31
-} else {
-    30
-};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
@@ -54,53 +49,6 @@ pub(crate) fn decompressed<'a>(
     Ok(match Compression::sniff(&head) {
         None => Box::new(source),
         Some(Compression::Gzip) => Box::new(GzipReader::new(source)),
-        Some(Compression::Bzip2) => {
-            Explained::boxed("bzip2", bzip2::read::MultiBzDecoder::new(source))
-        }
-        Some(Compression::Xz) => {
-            Explained::boxed("xz", liblzma::read::XzDecoder::new_multi_decoder(source))
-        }
-        Some(Compression::Zstd) => {
-            let mut decoder = zstd::Decoder::new(source)?;
-            decoder.window_log_max(ZSTD_WINDOW_LOG)?;
-            Explained::boxed("zstd", decoder)
-        }
+        Some(other) => Box::new(Streams::new(other, source)?),
     })
-}
-
-/// Adds the format and the place to a decompressor's terse errors.
-struct Explained<R> {
-    format: &'static str,
-    decoder: R,
-    delivered: u64,
-}
-
-impl<R: Read + Send> Explained<R> {
-    fn boxed<'a>(format: &'static str, decoder: R) -> Box<dyn Read + Send + 'a>
-    where
-        R: 'a,
-    {
-        Box::new(Self {
-            format,
-            decoder,
-            delivered: 0,
-        })
-    }
-}
-
-impl<R: Read> Read for Explained<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        match self.decoder.read(out) {
-            Ok(count) => {
-                self.delivered += count as u64;
-                Ok(count)
-            }
-            // The disk failed, which says nothing about the data.
-            Err(error) if error.raw_os_error().is_some() => Err(error),
-            Err(error) => Err(bad_data(format_args!(
-                "the {} data is truncated or corrupt after {} bytes of text: {error}",
-                self.format, self.delivered
-            ))),
-        }
-    }
 }
