@@ -8,19 +8,39 @@ use crate::base::error::Damage;
 use crate::base::stream::{Positioned, SharedBytes, Stream, read_fully};
 
 // The layout is in the SAM specification, section 4.1.
-const HEADER: usize = 18;
+/// What comes before the extra field. Its last two bytes are that field's length.
+const FIXED: usize = 12;
+/// The header that bgzip writes, in which the extra field has only the block's size.
+const USUAL_HEADER: usize = 18;
 /// gzip's magic number, its method, and the flag for an extra field.
 const HEADER_START: &[u8] = b"\x1f\x8b\x08\x04";
-/// The extra field has six bytes: the name `BC`, a length of two, and then the block's size less one.
-const EXTRA_FIELD_START: &[u8] = b"\x06\0BC\x02\0";
 const MOST_TEXT_IN_BLOCK: usize = 64 << 10;
+
+/// The length of the header that `start` begins, if it has an extra field.
+pub(crate) fn header_length(start: &[u8]) -> Option<usize> {
+    let [.., low, high] = *start.first_chunk::<FIXED>()?;
+    start
+        .starts_with(HEADER_START)
+        .then(|| FIXED + usize::from(u16::from_le_bytes([low, high])))
+}
 
 /// The size of the block that starts with `header`, if it is a BGZF block.
 pub(crate) fn block_size(header: &[u8]) -> Option<usize> {
-    let [fixed @ .., low, high] = *header.first_chunk::<HEADER>()?;
-    let is_bgzf = fixed.starts_with(HEADER_START) && fixed.ends_with(EXTRA_FIELD_START);
-    let size = usize::from(u16::from_le_bytes([low, high])) + 1;
-    (is_bgzf && size >= HEADER + TRAILER).then_some(size)
+    let length = header_length(header)?;
+    let mut subfields = header.get(FIXED..length)?;
+    // Each has a name of two letters and a length. `BC` holds the block's size less one.
+    loop {
+        match *subfields {
+            [b'B', b'C', 2, 0, low, high, ..] => {
+                let size = usize::from(u16::from_le_bytes([low, high])) + 1;
+                return (size >= length + TRAILER).then_some(size);
+            }
+            [_, _, low, high, ref rest @ ..] => {
+                subfields = rest.get(usize::from(u16::from_le_bytes([low, high]))..)?
+            }
+            _ => return None,
+        }
+    }
 }
 
 /// The length of text that `bytes` claim to hold, if they are exactly one block.
@@ -31,8 +51,12 @@ fn text_length(bytes: &[u8]) -> Option<usize> {
 
 /// The size of the block at `offset` of a file and the length of its text, if a whole one is there.
 fn block_at(file: &SharedBytes, offset: u64) -> Option<(usize, usize)> {
-    let mut header = [0; HEADER];
+    let mut header = vec![0; USUAL_HEADER];
     file.read_exact_at(&mut header, offset).ok()?;
+    if let Some(longer) = header_length(&header).filter(|&length| length > USUAL_HEADER) {
+        header.resize(longer, 0);
+        file.read_exact_at(&mut header, offset).ok()?;
+    }
     let size = block_size(&header)?;
     let mut length = [0; 4];
     file.read_exact_at(&mut length, offset + (size - 4) as u64)
@@ -141,9 +165,12 @@ impl Splitter {
         let mut inflated = 0;
         while self.leftover.is_none() && inflated < size && bytes.len() < size {
             let start = bytes.len();
-            self.append(HEADER, &mut bytes)?;
-            if let Some(block_size) = block_size(&bytes[start..]) {
-                self.append(block_size - HEADER, &mut bytes)?;
+            self.append(FIXED, &mut bytes)?;
+            // Each step tells how far the next goes.
+            for length_of in [header_length, block_size] {
+                if let Some(length) = length_of(&bytes[start..]) {
+                    self.append(start + length - bytes.len(), &mut bytes)?;
+                }
             }
             match text_length(&bytes[start..]) {
                 Some(length) => {
@@ -184,5 +211,36 @@ impl Splitter {
     pub fn into_rest(self) -> Stream {
         let rest = Cursor::new(self.leftover.unwrap_or_default()).chain(self.source);
         Box::new(GzipReader::at_offset(rest, self.offset))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+    use std::sync::Arc;
+
+    use super::*;
+
+    #[test]
+    fn a_block_may_have_other_subfields_around_its_size() {
+        let header = flate2::GzBuilder::new().extra(*b"XY\x03\0abcBC\x02\0\0\0ZZ\0\0");
+        let mut encoder = header.write(Vec::new(), flate2::Compression::default());
+        encoder.write_all(b"ACGT").unwrap();
+        let mut block = encoder.finish().unwrap();
+        block[FIXED + 11] = block.len() as u8 - 1;
+        let file = block.repeat(2);
+
+        let of_pipe = Splitter::new(Box::new(Cursor::new(file.clone())));
+        for mut splitter in [of_pipe, Splitter::of_file(Arc::new(file))] {
+            let mut text = Vec::new();
+            splitter
+                .next(1000)
+                .unwrap()
+                .unwrap()
+                .inflate(&mut text)
+                .unwrap();
+            assert_eq!(text, b"ACGTACGT");
+            assert!(splitter.next(1000).unwrap().is_none() && splitter.lacks_end_marker());
+        }
     }
 }

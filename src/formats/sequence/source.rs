@@ -20,7 +20,7 @@ use crate::base::io::pipe::{Pipe, Unwanted};
 use crate::base::io::{input, unicode};
 use crate::base::stream::{self, SharedBytes, Stream};
 
-/// Enough to see a BGZF header.
+/// Enough to see the format.
 const HEAD: usize = 32;
 /// How many chunks of a gzip file an idle thread inflates at once. Finding a block for fewer costs
 /// more in proportion, and more take more memory.
@@ -44,7 +44,8 @@ impl Reader {
             return Stored::open(path).map(Self::Stored);
         }
 
-        let (first_block, raw) = stream::peek(raw, bgzf::block_size(&head).unwrap_or(0))?;
+        let (header, raw) = stream::peek(raw, bgzf::header_length(&head).unwrap_or(0))?;
+        let (first_block, raw) = stream::peek(raw, bgzf::block_size(&header).unwrap_or(0))?;
         if !first_block.is_empty() && needs_no_decoding(&first_block[..]) {
             return Ok(Self::Bgzf(match large_size {
                 Some(_) => Splitter::of_file(shared(path)?),
