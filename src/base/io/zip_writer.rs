@@ -63,9 +63,19 @@ impl<'a> ZipEntry<'a> {
         self.stored.len() as u64
     }
 
+    /// The sizes that go in the zip64 field. A local header has both there or neither (section 4.5.3).
+    fn wide_sizes(&self) -> Vec<u64> {
+        let sizes = [self.size, self.stored_size()];
+        if sizes.map(narrow).contains(&u32::MAX) {
+            sizes.into()
+        } else {
+            Vec::new()
+        }
+    }
+
     /// What precedes the member's data.
     fn local_header(&self) -> Vec<u8> {
-        let extra = zip64_field(&[self.size, self.stored_size()]);
+        let extra = zip64_field(&self.wide_sizes());
         let mut header = fields![LOCAL_HEADER];
         header.extend(self.description(&extra));
         header.extend(self.name.as_bytes());
@@ -75,7 +85,9 @@ impl<'a> ZipEntry<'a> {
 
     /// What the directory says of the member, whose local header is at `offset`.
     fn directory_entry(&self, offset: u64) -> Vec<u8> {
-        let extra = zip64_field(&[self.size, self.stored_size(), offset]);
+        let mut wide = self.wide_sizes();
+        wide.extend((narrow(offset) == u32::MAX).then_some(offset));
+        let extra = zip64_field(&wide);
         let mode = if self.name.ends_with('/') {
             FOLDER
         } else {
@@ -112,6 +124,13 @@ impl<'a> ZipEntry<'a> {
         } else {
             UTF8_NAME
         };
+        let in_own_field = |size| {
+            if self.wide_sizes().is_empty() {
+                narrow(size)
+            } else {
+                u32::MAX
+            }
+        };
         fields![
             version,
             flags,
@@ -119,8 +138,8 @@ impl<'a> ZipEntry<'a> {
             MIDNIGHT,
             DATE,
             self.crc32,
-            narrow(self.stored_size()),
-            narrow(self.size),
+            in_own_field(self.stored_size()),
+            in_own_field(self.size),
             self.name.len() as u16,
             extra.len() as u16
         ]
@@ -141,11 +160,10 @@ fn narrow(value: u64) -> u32 {
     value.try_into().unwrap_or(u32::MAX)
 }
 
-/// The extra field that holds those of `values` that are too large for their own fields.
+/// The extra field that holds `values`, if there are any.
 fn zip64_field(values: &[u64]) -> Vec<u8> {
     let wide: Vec<_> = values
         .iter()
-        .filter(|&&value| narrow(value) == u32::MAX)
         .flat_map(|value| value.to_le_bytes())
         .collect();
     if wide.is_empty() {
@@ -262,5 +280,17 @@ mod tests {
                 .unwrap();
             assert_eq!(text, n.to_string());
         }
+    }
+
+    #[test]
+    fn a_local_header_has_both_sizes_in_its_zip64_field_if_one_is_large() {
+        let member = ZipEntry {
+            deflated: true,
+            size: 5 << 30,
+            ..ZipEntry::uncompressed("a", b"xyz")
+        };
+        let header = member.local_header();
+        assert_eq!(header[18..26], [0xff; 8]);
+        assert_eq!(header[31..], fields![1u16, 16u16, 5u64 << 30, 3u64]);
     }
 }
