@@ -89,3 +89,16 @@ fn a_matrix_that_is_too_large_is_refused_and_pairs_are_not() {
         1
     );
 }
+
+#[test]
+fn a_table_with_an_endless_line_and_a_huge_filter_are_refused_in_little_memory() {
+    let shell = Shell::new();
+    let limited = "ulimit -d 1000000; export LAUTER_THREADS=2";
+    let endless = "<(echo ident,lineage; tr '\\0' a < /dev/zero)";
+    shell.refuses(
+        1,
+        &format!("{limited}; lauter tax summarize {endless}"),
+        &["line 2", "256 MiB"],
+    );
+    shell.refuses(2, "lauter index t.sbt.zip $bacteria -x 1e9", &["100000000"]);
+}

@@ -13,6 +13,10 @@ use crate::{Error, Result};
 
 /// The largest table or list that is read, after decompression.
 const MAX_TEXT: u64 = 4 << 30;
+/// The longest line of one. An SBT describes itself in one line, which for a million leaves is nearly this.
+const MAX_LINE: usize = 256 << 20;
+/// The limits are looked at after this many bytes.
+const STEP: u64 = 1 << 20;
 /// Binary formats start with small numbers, and so have a zero among this many bytes.
 const BINARY_SHOWS_WITHIN: usize = 512;
 
@@ -37,16 +41,31 @@ fn read_bytes(path: &Path, source: impl Read + Send) -> Result<Vec<u8>> {
         let cause = format!("expected text, such as CSV, but this looks like {kind}");
         return Err(Error::malformed(path, cause));
     }
-    let mut bytes = Vec::new();
-    source
-        .take(MAX_TEXT + 1)
-        .read_to_end(&mut bytes)
-        .in_file(path)?;
-    if bytes.len() as u64 > MAX_TEXT {
-        let cause = "a table or list may hold at most 4 GiB of text";
-        return Err(Error::malformed(path, cause));
+    let (mut source, mut bytes, mut line_start) = (source, Vec::new(), 0);
+    loop {
+        let before = bytes.len();
+        if source
+            .by_ref()
+            .take(STEP)
+            .read_to_end(&mut bytes)
+            .in_file(path)?
+            == 0
+        {
+            return Ok(bytes);
+        }
+        if let Some(end) = memchr::memrchr2(b'\n', b'\r', &bytes[before..]) {
+            line_start = before + end + 1;
+        }
+        if bytes.len() - line_start > MAX_LINE {
+            let line = memchr::memchr_iter(b'\n', &bytes).count() + 1;
+            let cause = format!("line {line}: a line of a table or list may have at most 256 MiB");
+            return Err(Error::malformed(path, cause));
+        }
+        if bytes.len() as u64 > MAX_TEXT {
+            let cause = "a table or list may hold at most 4 GiB of text";
+            return Err(Error::malformed(path, cause));
+        }
     }
-    Ok(bytes)
 }
 
 /// Reads a whole text file.

@@ -36,8 +36,8 @@ impl Default for Tuning {
 
 impl Tuning {
     pub const CHILDREN: RangeInclusive<u64> = 2..=1_000_000;
-    /// The smallest has one prime below it. The largest takes 500 MB for each level of the tree.
-    pub const FILTER_SIZES: RangeInclusive<u64> = 4..=1_000_000_000;
+    /// The smallest has one prime below it. The largest takes 50 MB for each level of the tree.
+    pub const FILTER_SIZES: RangeInclusive<u64> = 4..=100_000_000;
 
     /// The settings of the first of `trees`. Those that it does not state are the usual ones.
     pub fn of(trees: &Collection) -> Result<Self> {
