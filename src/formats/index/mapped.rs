@@ -2,7 +2,9 @@
 //! next read of it is a bus error, which does not say what file was at fault.
 
 use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -18,9 +20,11 @@ struct Origin {
     size: u64,
 }
 
+type Bytes = Box<dyn Deref<Target = [u8]> + Send + Sync + RefUnwindSafe + UnwindSafe>;
+
 /// The bytes of an index file.
 pub(super) struct Mapped {
-    map: Mmap,
+    map: Bytes,
     _origin: Arc<Origin>,
 }
 
@@ -30,7 +34,10 @@ impl Mapped {
         #[allow(unsafe_code)]
         // SAFETY: lauter replaces an index by renaming and never changes one in place. The bytes
         // are trusted for nothing, since every read is bounds-checked.
-        let map = unsafe { Mmap::map(file) }.in_file(path)?;
+        let map: Bytes = match unsafe { Mmap::map(file) } {
+            Ok(map) => Box::new(map),
+            Err(refusal) => Box::new(read_instead(path, file, &refusal)?),
+        };
         let origin = Arc::new(Origin {
             path: path.into(),
             size: map.len() as u64,
@@ -45,6 +52,19 @@ impl Mapped {
             map,
             _origin: origin,
         })
+    }
+}
+
+/// Some file systems cannot map a file, such as FUSE with direct I/O.
+fn read_instead(path: &Path, mut file: &File, refusal: &io::Error) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match file.rewind().and_then(|()| file.read_to_end(&mut bytes)) {
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(io::Error::new(
+            error.kind(),
+            format!("the index can be neither mapped into memory ({refusal}) nor read whole ({error}); copy it to a local disk, or allow more memory"),
+        ))
+        .in_file(path),
     }
 }
 

@@ -121,17 +121,24 @@ pub(super) fn sync(path: &Path) -> io::Result<()> {
         .open(path)
         .or_else(|_| File::open(path))?;
     match file.sync_data() {
-        // Some file systems cannot sync at all.
-        Err(error)
-            if matches!(
-                error.kind(),
-                io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
-            ) =>
-        {
-            Ok(())
-        }
+        Err(error) if is_unsupported(&error) => Ok(()),
         synced => synced,
     }
+}
+
+/// Some file systems cannot sync at all, and each says so in its own way. macOS on SMB gives ENOTSUP.
+fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    if [libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY]
+        .map(Some)
+        .contains(&error.raw_os_error())
+    {
+        return true;
+    }
+    matches!(
+        error.kind(),
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+    )
 }
 
 /// Syncs everything on the file system that holds `folder`.
