@@ -71,7 +71,8 @@ struct Description {
     factory: Value,
     nodes: BTreeMap<usize, Node>,
     signatures: BTreeMap<usize, Node>,
-    manifest_path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    manifest_path: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -99,9 +100,10 @@ impl Node {
     }
 }
 
+/// Without `nodes`, it refers to nothing but the leaves.
 pub(super) fn json(
     shape: &Shape<Leaf>,
-    nodes: &Nodes,
+    nodes: Option<&Nodes>,
     tuning: Tuning,
     storage: &Storage,
 ) -> String {
@@ -113,14 +115,15 @@ pub(super) fn json(
         storage: json!({ "backend": "FSStorage", "args": { "path": storage.folder_name() } }),
         factory: json!({ "class": "GraphFactory", "args": filters }),
         nodes: nodes
-            .iter()
+            .into_iter()
+            .flatten()
             .map(|(&number, &least)| (number, Node::inner(number, least)))
             .collect(),
         signatures: shape
             .leaves()
             .map(|(number, leaf)| (number, Node::leaf(leaf)))
             .collect(),
-        manifest_path: storage.manifest_path(),
+        manifest_path: nodes.map(|_| storage.manifest_path()),
     };
     serde_json::to_string(&description).expect("text and numbers are valid JSON")
 }

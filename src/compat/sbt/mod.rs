@@ -99,10 +99,14 @@ impl TreeWriter {
     /// There must be a leaf by now. The first `kept` are those of an earlier tree, in its order.
     pub fn finish(mut self, tuning: Tuning, kept: usize) -> Result<Pending> {
         let shape = Shape::new(self.leaves, kept, tuning.children);
+        // The inner nodes and the manifest take the names of the earlier tree's, one file at a time. So that
+        // a kill leaves no mixture, the leaves first stand alone, from which sourmash can rebuild the rest.
+        self.storage
+            .describe_meanwhile(|storage| description::json(&shape, None, tuning, storage))?;
         let nodes = inner::write(&shape, tuning, &self.hashes, &mut self.storage)?;
         let manifest = manifest(&shape).in_file(&self.path)?;
         self.storage.add(&self.storage.manifest_name(), &manifest)?;
-        let json = description::json(&shape, &nodes, tuning, &self.storage);
+        let json = description::json(&shape, Some(&nodes), tuning, &self.storage);
         self.storage.finish(json.as_bytes())
     }
 }

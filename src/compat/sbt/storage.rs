@@ -115,6 +115,17 @@ impl Storage {
         }
     }
 
+    /// Has `description` put in place before any later file, if the tree is in a folder and replaces one.
+    pub fn describe_meanwhile(&mut self, description: impl FnOnce(&Self) -> String) -> Result<()> {
+        let text = self.path().is_file().then(|| description(self));
+        match (&mut self.sink, text) {
+            (Sink::Disk(_, pending), Some(text)) => {
+                pending.write(&self.destination, |out| out.write_all(text.as_bytes()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn finish(self, description: &[u8]) -> Result<Pending> {
         match self.sink {
             Sink::Zip(mut archive) => {
