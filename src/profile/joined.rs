@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::comparable::Differences;
+use super::failure;
 use super::result::Profile;
 use super::study::Study;
 use crate::base::error::{InFile, shown};
@@ -17,6 +18,7 @@ use crate::{Error, Result};
 const RESULTS_PER_THREAD: usize = 16;
 
 /// The result files among `paths`, in the folders among them, and in the lists among them.
+/// Those of samples that have failed since are left out.
 pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut results = Vec::new();
     for path in paths {
@@ -31,6 +33,7 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
             }
         }
     }
+    failure::leave_out(&mut results)?;
     Ok(results)
 }
 

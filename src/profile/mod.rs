@@ -10,6 +10,8 @@ pub(crate) mod caveats;
 #[cfg(feature = "cli")]
 mod comparable;
 #[cfg(feature = "cli")]
+mod failure;
+#[cfg(feature = "cli")]
 pub(crate) mod joined;
 pub(crate) mod model;
 #[cfg(feature = "cli")]

@@ -3,13 +3,14 @@
 
 use rayon::prelude::*;
 
-use super::batches;
 use super::rates::Searched;
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use super::store::Store;
 use super::study::Study;
 use super::survey::Survey;
+use super::{batches, failure};
+use crate::base::io::output::Folder;
 use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::{Unwatched, Watcher};
@@ -36,6 +37,8 @@ pub(crate) struct Finished<'a> {
 
 /// How the samples fared.
 pub(crate) struct Tally {
+    /// Where their results are.
+    folder: Folder,
     /// Those that were profiled.
     pub study: Study,
     /// The names of those that failed. Their errors were logged.
@@ -48,6 +51,11 @@ impl Tally {
         if let Err(error) = &outcome {
             log::error!("sample {sample}: {error}");
             self.failed.push(sample.into());
+            if let Err(error) = failure::mark(&self.folder, sample, error) {
+                log::warn!(
+                    "the earlier result of {sample} cannot be marked as out of date: {error}"
+                );
+            }
         }
         outcome.ok()
     }
@@ -79,6 +87,7 @@ impl Run<'_> {
         write: impl Fn(&Finished) -> Result<()> + Sync,
     ) -> Result<Tally> {
         let mut tally = Tally {
+            folder: self.store.folder.clone(),
             study: Study::new(self.with_novel),
             failed: Vec::new(),
         };
@@ -142,7 +151,9 @@ impl Run<'_> {
         })?;
         let publish = |(saved, finished): (Result<()>, Result<Finished>)| {
             let finished = saved.and(finished)?;
-            write(&finished).map(|()| finished.profile)
+            write(&finished)?;
+            failure::clear(self.store.folder, &finished.profile.sample)?;
+            Ok(finished.profile)
         };
         let outcomes: Vec<_> = saved.into_par_iter().zip(finished).map(publish).collect();
         for (sample, outcome) in samples.iter().zip(outcomes) {

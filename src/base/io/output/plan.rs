@@ -133,6 +133,16 @@ impl Folder {
         &self.plan
     }
 
+    /// Removes an output of an earlier run, if it is there and could be replaced.
+    pub fn remove(&self, name: impl AsRef<Path>) -> Result<()> {
+        let path = self.path.join(&name);
+        if !path.is_file() {
+            return Ok(());
+        }
+        self.file(name)?;
+        std::fs::remove_file(&path).in_file(&path)
+    }
+
     /// A file in this folder, unless it is an input or read-only. A name may be asked for again.
     pub fn file(&self, name: impl AsRef<Path>) -> Result<Destination> {
         let path = self.path.join(name);

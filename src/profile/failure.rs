@@ -1,0 +1,52 @@
+//! Marks the result of an earlier run when its sample has failed since. The result stays, since a
+//! failure must lose nothing, but it no longer says what is in the sample.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use crate::base::error::shown;
+use crate::base::io::output::{Folder, Pending};
+use crate::{Error, Result};
+
+const RESULT: &str = ".result.json";
+const MARK: &str = ".failed.txt";
+
+/// Marks the sample's result in `folder`, if there is one.
+pub(super) fn mark(folder: &Folder, sample: &str, error: &Error) -> Result<()> {
+    let mut pending = Pending::default();
+    if folder.path().join(format!("{sample}{RESULT}")).is_file() {
+        pending.write(&folder.file(format!("{sample}{MARK}"))?, |out| {
+            writeln!(out, "{error}")
+        })?;
+    }
+    pending.commit()
+}
+
+/// For when the sample has a new result.
+pub(super) fn clear(folder: &Folder, sample: &str) -> Result<()> {
+    folder.remove(format!("{sample}{MARK}"))
+}
+
+/// Drops the marked ones among `results`, with a warning. It is an error if none is left.
+pub(super) fn leave_out(results: &mut Vec<PathBuf>) -> Result<()> {
+    let had_any = !results.is_empty();
+    results.retain(|result| {
+        let name = result.file_name().unwrap_or_default().to_string_lossy();
+        let Some(sample) = name.strip_suffix(RESULT) else {
+            return true;
+        };
+        let mark = result.with_file_name(format!("{sample}{MARK}"));
+        let is_marked = mark.is_file();
+        if is_marked {
+            log::warn!(
+                "sample {sample} failed in its last run, so its older result is left out; profile it again, or delete {}",
+                shown(&mark)
+            );
+        }
+        !is_marked
+    });
+    if had_any && results.is_empty() {
+        return Err(Error::invalid("every sample failed in its last run"));
+    }
+    Ok(())
+}
