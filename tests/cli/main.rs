@@ -26,6 +26,7 @@ mod peers;
 mod plot;
 mod profile;
 mod read_kinds;
+mod reruns;
 mod samples;
 mod scripts;
 mod shell;
