@@ -15,11 +15,14 @@ LEFT_OUT = {"migrate", "storage", "watch"}
 
 
 def option(action: argparse.Action) -> str:
-    """Its spellings, and `=` if it takes one value. `=0` says that a value of 0 is the same as none."""
+    """Its spellings, and `=` if it takes one value. `=#` marks a number, and `=#0` one for which 0 means none."""
     spellings = "|".join(action.option_strings)
     if action.nargs is not None:
         return spellings
-    return spellings + ("=0" if action.dest in ("scaled", "num_hashes") and action.default == 0 else "=")
+    if action.dest in ("scaled", "num_hashes") and action.default == 0:
+        return spellings + "=#0"
+    is_number = action.type in (int, float) or getattr(action.type, "__name__", "").endswith(("_bounds", "_type"))
+    return spellings + ("=#" if is_number else "=")
 
 
 def lines(parser: argparse.ArgumentParser, words: list[str]) -> Iterator[str]:

@@ -7,5 +7,6 @@ pub(crate) mod hash;
 pub(crate) mod hint;
 pub(crate) mod io;
 pub(crate) mod memory;
+pub(crate) mod numbers;
 pub(crate) mod parallel;
 pub(crate) mod stream;

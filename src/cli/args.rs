@@ -303,6 +303,13 @@ impl Tuning {
     }
 }
 
+pub(super) fn finite(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok();
+    value
+        .filter(|value: &f64| value.is_finite())
+        .ok_or("it must be a number")
+}
+
 pub(super) fn not_negative(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()

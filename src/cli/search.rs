@@ -24,7 +24,7 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Report scores of at least this
-    #[arg(short, long, default_value_t = Search::DEFAULT_THRESHOLD, value_parser = args::fraction)]
+    #[arg(short, long, default_value_t = Search::DEFAULT_THRESHOLD, value_parser = least_score)]
     threshold: f64,
     /// Print this many matches; 0 prints all
     #[arg(short, long, value_name = "N", default_value = "3")]
@@ -51,6 +51,14 @@ pub(super) struct Args {
     empty: EmptyDatabases,
     #[command(flatten)]
     query: QueryArgs,
+}
+
+/// sourmash takes a negative one too, and reports all that share anything.
+fn least_score(text: &str) -> Result<f64, &'static str> {
+    match args::finite(text) {
+        Ok(..0.0) => Ok(0.0),
+        _ => args::fraction(text),
+    }
 }
 
 impl Args {

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::params::whole_number;
 use super::{Ksize, Params, Sampling};
 use crate::base::hash::Molecule;
+use crate::base::numbers::plain_number;
 use crate::{Error, Result};
 
 /// A parameter string as typed. What it leaves out depends on the command.
@@ -38,7 +39,9 @@ impl ParamString {
     }
 
     fn add(&mut self, item: &str) -> Result<()> {
-        match item.split_once('=') {
+        let setting = item.split_once('=');
+        let number = setting.and_then(|(_, value)| plain_number(value));
+        match setting.map(|(key, value)| (key, number.as_deref().unwrap_or(value))) {
             Some(("k", value)) => self.ksizes.push(value.parse()?),
             Some(("seed", value)) => self.seed = Some(whole_number(value)?),
             Some(("scaled", value)) => self.sample(Sampling::Scaled(value.parse()?))?,

@@ -171,3 +171,16 @@ fn paths_in_a_manifest_start_in_the_working_folder_or_else_in_its_own() {
     assert_eq!(pairs("deep/here.csv"), pairs("$bacteria"));
     assert_eq!(pairs("deep/beside.csv"), pairs("$bacteria"));
 }
+
+#[test]
+fn numbers_are_read_as_python_does_and_a_negative_threshold_admits_every_pair() {
+    let shell = Shell::new();
+    shell.run(
+        "lauter sketch dna -p 'k= 21,scaled=1_00' testdata/viruses/dwv.fa.gz testdata/bacteria/G27.fa.gz -o a.zip
+         lauter scripts multisearch a.zip a.zip -k 2_1 --scaled ' 100' -t -0.5 -o all.csv",
+    );
+    assert_eq!(
+        shell.numbers("all.csv", "containment"),
+        [1.0, 0.0, 0.0, 1.0]
+    );
+}

@@ -13,6 +13,7 @@ use std::ffi::OsString;
 use std::iter::Peekable;
 
 use super::{definition, manner};
+use crate::base::numbers::plain_number;
 use table::{Command, Flag};
 
 /// `arguments`, which start with the program's name, with sourmash's flags in full.
@@ -29,7 +30,7 @@ pub(super) fn spelled_out(arguments: impl Iterator<Item = OsString>) -> Vec<OsSt
         if let Some(flag) = command.flag(typed)
             && (flag.spelling == typed || manner::is_sourmash() || !is_own_flag(command, typed))
         {
-            let value = attached.map(String::from);
+            let value = attached.map(|value| plain(flag, value));
             rewritten.extend(written(flag, value.or_else(|| odd_value(flag, &mut rest))));
             continue;
         }
@@ -62,9 +63,17 @@ fn is_own_command(word: &str, before: &[OsString]) -> bool {
 
 /// Takes the next argument if it is a value of `flag` that clap would misread.
 fn odd_value(flag: Flag, rest: &mut Peekable<impl Iterator<Item = OsString>>) -> Option<String> {
-    let is_odd = |value: &str| only_looks_like_a_flag(value) || flag.is_unset_by(value);
-    let value = rest.next_if(|next| flag.takes_one_value() && next.to_str().is_some_and(is_odd))?;
-    value.into_string().ok()
+    let typed = rest.peek()?.to_str().filter(|_| flag.takes_one_value())?;
+    let value = plain(flag, typed);
+    let is_odd = value != typed || only_looks_like_a_flag(&value) || flag.is_unset_by(&value);
+    rest.next_if(|_| is_odd).map(|_| value)
+}
+
+/// A value of `flag`, in the form that Rust parses if it is a number.
+fn plain(flag: Flag, value: &str) -> String {
+    plain_number(value)
+        .filter(|_| flag.takes_number())
+        .unwrap_or_else(|| value.into())
 }
 
 /// To argparse, a negative number is no flag, nor is anything that has a space.

@@ -1,7 +1,8 @@
 //! sourmash's commands and their options, as `scripts/sourmash_flags.py` lists them.
 //!
 //! A line reads `sig|signature cat: -o|--output= -u|--unique`. Bars join the spellings of one word
-//! or option, and `=` marks an option that takes one value.
+//! or option, and `=` marks an option that takes one value. `#` adds that this is a number, and `0`
+//! that zero is the same as none.
 
 const TABLE: &str = include_str!("flags.txt");
 
@@ -76,8 +77,12 @@ impl Flag {
         self.option.contains('=')
     }
 
+    pub fn takes_number(self) -> bool {
+        self.option.contains('#')
+    }
+
     /// Whether giving the option this value is the same as leaving it out.
     pub fn is_unset_by(self, value: &str) -> bool {
-        self.option.ends_with("=0") && value.parse() == Ok(0.0)
+        self.option.ends_with("#0") && value.parse() == Ok(0.0)
     }
 }

@@ -45,6 +45,15 @@ fn a_value_may_start_with_a_dash() {
 }
 
 #[test]
+fn a_number_may_be_written_as_in_python_and_a_name_stays() {
+    assert_becomes(
+        "gather --scaled 10_000 --threshold-bp=5_0 -o 1_0",
+        "gather --scaled=10000 --threshold-bp=50 -o 1_0",
+    );
+    assert_eq!(rewritten(&["search", "-k", " 21"]), ["search", "-k=21"]);
+}
+
+#[test]
 fn a_scaled_of_zero_is_none() {
     assert_becomes("gather --scaled 0 -n 0 --scaled=0.0", "gather -n 0");
 }

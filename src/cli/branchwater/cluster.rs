@@ -31,7 +31,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", default_value = "average_containment_ani", value_parser = MEASURES)]
     similarity_column: String,
     /// The similarity that connects a pair
-    #[arg(short, long, value_name = "X", default_value = "0.95", value_parser = args::not_negative)]
+    #[arg(short, long, value_name = "X", default_value = "0.95", value_parser = args::finite)]
     threshold: f64,
     #[command(flatten)]
     pub cores: Cores,

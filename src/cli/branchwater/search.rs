@@ -15,7 +15,7 @@ pub(super) struct Common {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The containment that a pair must exceed
-    #[arg(short, long, value_name = "X", default_value = "0.01", value_parser = args::not_negative)]
+    #[arg(short, long, value_name = "X", default_value = "0.01", value_parser = args::finite)]
     threshold: f64,
     /// Write every pair, whatever it shares
     #[arg(short = 'A', long)]

@@ -36,7 +36,7 @@ impl Cutoff {
 
     /// The sketches among `others` that may be admitted, given those that overlap.
     pub(super) fn candidates(self, overlaps: Vec<Overlap>, others: Range<usize>) -> Vec<Overlap> {
-        if !self.all {
+        if !self.admits(0.0) {
             return overlaps;
         }
         let first = others.start;
