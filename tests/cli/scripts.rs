@@ -184,3 +184,17 @@ fn numbers_are_read_as_python_does_and_a_negative_threshold_admits_every_pair() 
         [1.0, 0.0, 0.0, 1.0]
     );
 }
+
+#[test]
+fn an_index_gets_its_folder_and_a_match_in_it_names_its_own_file() {
+    let shell = Shell::new();
+    shell.run(
+        "lauter sketch dna -p scaled=100 testdata/viruses/dwv.fa.gz -o a.zip
+         lauter scripts index a.zip -o new/db.rocksdb
+         lauter scripts fastgather a.zip new/db.rocksdb -t 0 -o found.csv",
+    );
+    assert_eq!(
+        shell.column("found.csv", "match_filename"),
+        ["testdata/viruses/dwv.fa.gz"]
+    );
+}

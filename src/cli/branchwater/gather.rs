@@ -1,10 +1,10 @@
 //! `lauter scripts fastgather` and `fastmultigather`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Select;
 use crate::Result;
-use crate::base::io::output::{Pending, Plan, is_stream};
+use crate::base::io::output::{Pending, Plan};
 use crate::cli::{Outcome, args, progress};
 use crate::compat::branchwater::Input;
 use crate::compat::branchwater::gather::{Job, SideFiles};
@@ -52,12 +52,8 @@ impl One {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
         // The plugin makes the folder of this file, and the other output may count on that.
-        let prefetch_file = self.output_prefetch.as_deref();
-        let folder = prefetch_file.filter(|file| !is_stream(file));
-        if let Some(folder) = folder.and_then(Path::parent)
-            && !folder.join(".").exists()
-        {
-            plan.folder(folder)?;
+        if let Some(file) = &self.output_prefetch {
+            plan.make_folder_for(file)?;
         }
         let output = plan.file(&self.output_gather)?;
         let prefetch = plan.file_if(&self.output_prefetch)?;

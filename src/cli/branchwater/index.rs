@@ -34,6 +34,7 @@ pub(super) struct Build {
 impl Build {
     pub fn run(self) -> Outcome {
         let plan = Plan::new();
+        plan.make_folder_for(&self.output)?;
         let file = plan.file(&self.output)?;
         file.require_plain_file()?;
         plan.reads([&self.siglist])?;

@@ -207,8 +207,8 @@ enum Dialect<'a> {
 impl Dialect<'_> {
     fn match_filename(self, hit: &Hit) -> String {
         match self {
-            Self::Scanned(against) => against.location(hit.locator),
-            Self::Indexed => hit.record.filename.clone(),
+            Self::Scanned(against) if !against.is_index() => against.location(hit.locator),
+            _ => hit.record.filename.clone(),
         }
     }
 

@@ -51,9 +51,7 @@ impl Storage {
     pub fn create(plan: &Plan, path: &Path) -> Result<Self> {
         let parent = path.parent().unwrap_or(Path::new(""));
         // sourmash creates the folder of a tree, though not that of any other output.
-        if !parent.join(".").exists() {
-            plan.folder(parent)?;
-        }
+        plan.make_folder_for(path)?;
         let destination = plan.file(path)?;
         let ending = if has_suffix(path, ZIP) { ZIP } else { JSON };
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();

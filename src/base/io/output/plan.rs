@@ -56,6 +56,15 @@ impl Plan {
         Ok(destination)
     }
 
+    /// Creates the folder of an output that is yet to be declared, as some of sourmash's commands do.
+    pub fn make_folder_for(&self, path: &Path) -> Result<()> {
+        let folder = super::folder_of(path);
+        if !is_stream(path) && !folder.exists() {
+            self.folder(folder)?;
+        }
+        Ok(())
+    }
+
     /// Declares an output, if it was asked for.
     pub fn file_if(&self, path: &Option<PathBuf>) -> Result<Option<Destination>> {
         path.as_deref().map(|path| self.file(path)).transpose()
