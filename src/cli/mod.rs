@@ -29,6 +29,8 @@ mod sig;
 #[cfg(unix)]
 mod signals;
 mod sketch;
+#[cfg(unix)]
+mod successor;
 mod suggest_scaled;
 mod tax;
 mod terminal;
@@ -226,6 +228,15 @@ fn explain_unparsed(error: clap::Error) -> clap::Error {
         // clap would put our name first, where workflows look for sourmash's.
         let printed = terminal::print_text(&format!("{}\n", manner::version()));
         std::process::exit(printed.map_or(FAILURE_STATUS, |()| 0).into());
+    }
+    #[cfg(unix)]
+    if error.kind() == ClapError::InvalidSubcommand
+        && manner::is_sourmash()
+        && let Err(cause) = successor::hand_over()
+    {
+        let message =
+            format!("lauter lacks this command, and the next sourmash did not start: {cause}\n");
+        return clap::Error::raw(ClapError::Io, message);
     }
     explain_absent_command(error)
 }

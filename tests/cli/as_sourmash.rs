@@ -72,3 +72,33 @@ fn an_archive_is_never_both_input_and_output() {
     let script = "bin/sourmash sig flatten all.zip -o all.zip";
     shell.refuses(2, script, &["both an input and an output"]);
 }
+
+#[test]
+fn what_lauter_lacks_goes_to_the_next_sourmash_and_never_back_to_itself() {
+    let shell = Shell::new();
+    shell.run(
+        r#"mkdir link again wrapper real; lauter=$(command -v lauter)
+           ln -s "$lauter" link/sourmash; ln -s "$lauter" again/sourmash
+           printf '#!/bin/sh\nexec link/sourmash "$@"\n' > wrapper/sourmash
+           printf '#!/bin/sh\necho "real: $*"; exit 7\n' > real/sourmash
+           chmod +x wrapper/sourmash real/sourmash"#,
+    );
+    for command in ["scripts get-genomes --ksi 2_1", "watch db"] {
+        let printed = shell.exits(
+            7,
+            &format!("PATH=link:again:wrapper:real sourmash {command}"),
+        );
+        assert_eq!(printed.stdout, format!("real: {command}\n"));
+    }
+    shell.says(
+        2,
+        "PATH=link:again:wrapper sourmash watch db",
+        &["does not have"],
+    );
+    shell.says(
+        2,
+        "PATH=link:real sourmash gather --no-such-flag",
+        &["--no-such-flag"],
+    );
+    shell.says(2, "PATH=real:$PATH lauter watch db", &["does not have"]);
+}
