@@ -9,11 +9,15 @@ import shutil
 import subprocess
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-SETTINGS = {"samples", "databases", "taxonomy", "output", "values", "shards", "ksize", "scaled", "work", "lauter"}
+# The workflow's own settings. Any other is an option of `lauter profile`.
+SETTINGS = {"samples", "databases", "taxonomy", "output", "shards", "ksize", "scaled", "each_record", "work", "lauter"}
+# The options by which the workflow itself cuts a run into jobs.
+RESERVED = {"database", "database_id", "plan", "sketch_only", "index_only", "threads", "quiet", "1", "2"}
 MADE_FROM = ".made-from"
 
 
@@ -21,12 +25,15 @@ MADE_FROM = ".made-from"
 class Sample:
     name: str
     files: list[str]
+    # Changes when a file does. Users' files are not declared as inputs, where a brace would be a wildcard.
+    stamp: str | None
 
 
 @dataclass
 class Database:
     path: str
     label: str
+    stamp: str | None
 
 
 def listed(value: object) -> list[str]:
@@ -42,10 +49,19 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
-def stamp(files: Iterable[str]) -> str:
-    """Changes when a file does. Users' files are not declared as inputs, where a brace would be a wildcard."""
-    states = [(path, path.exists() and (path.stat().st_size, path.stat().st_mtime)) for path in map(Path, files)]
-    return digest(repr(states))
+def flags(config: dict[str, Any], keys: Iterable[str]) -> list[str]:
+    """The settings among `keys` as options of lauter. One that is true or false is a switch."""
+    words = []
+    for key in sorted(config.keys() & set(keys)):
+        flag = "--database" if key == "databases" else f"--{key.replace('_', '-')}"
+        words += [flag] * config[key] if isinstance(config[key], bool) else each(flag, listed(config[key]))
+    return words
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    partial = path.with_name(".partial")
+    partial.write_bytes(content)
+    partial.replace(path)
 
 
 def copy_if_changed(source: Path, target: Path) -> None:
@@ -75,52 +91,81 @@ def write_sheet(path: Path, name: str, files: Iterable[object]) -> Path:
 @dataclass
 class Run:
     config: dict[str, Any]
-    work: Path
-    # Keyed by a digest of the name, which is safe in Snakemake's patterns.
-    samples: dict[str, Sample]
-    databases: list[Database]
-    database_id: str
-    taxonomies: list[str]
-    sampling: list[str]
-    threshold_bp: float
-    # The number of shards to cut each database into. With 0, each database is a shard as it is.
-    shards: int
+    # What `lauter profile --plan` printed.
+    plan: dict[str, Any]
 
     @classmethod
-    def load(cls, config: dict[str, Any], fresh: bool) -> Self:
-        """lauter reads the sheet and the databases once, and jobs on other machines get its plan."""
-        if unknown := config.keys() - SETTINGS:
-            raise ValueError(f"unknown settings {sorted(unknown)}; there are {sorted(SETTINGS)}")
+    def load(cls, settings: dict[str, Any], is_job: bool) -> Self:
+        """Writes nothing, since a dry run gets here too. A job reads the plan that its run has stored."""
+        config = {str(key).replace("-", "_"): value for key, value in settings.items()}
+        if reserved := config.keys() & RESERVED:
+            raise ValueError(f"the workflow sets {sorted(reserved)} itself")
         if missing := {"samples", "databases", "output"} - config.keys():
             raise ValueError(f"give {sorted(missing)} with --config or --configfile")
-        work = Path(config.get("work", "lauter-work"))
-        stored = work / "plan.json"
-        if fresh:
-            flags = {"samples": "samples", "databases": "database", "taxonomy": "taxonomy"}
-            command = [config.get("lauter", "lauter"), "profile"]
-            for key in sorted(config.keys() & {*flags, "output", "values", "ksize", "scaled"}):
-                command += each(f"--{flags.get(key, key)}", listed(config[key]))
-            work.mkdir(parents=True, exist_ok=True)
-            printed = subprocess.run([*command, "--plan"], stdout=subprocess.PIPE, check=True).stdout
-            if json.loads(printed)["genome_index"]:
-                printed = subprocess.run([*command, "--index-only"], stdout=subprocess.PIPE, check=True).stdout
-            stored.write_bytes(printed)
-        plan = json.loads(stored.read_bytes())
-        return cls(
-            config,
-            work,
-            {digest(one["name"]): Sample(**one) for one in plan["samples"]},
-            [Database(**one) for one in plan["databases"]],
-            plan["database_id"],
-            plan["taxonomies"],
-            [f"--ksize={plan['ksize']}", f"--scaled={plan['scaled']}"],
-            plan["threshold_bp"],
-            int(config.get("shards", 0)),
-        )
+        run = cls(config, {})
+        if is_job:
+            run.plan = json.loads((run.work / "plan.json").read_bytes())
+        else:
+            run.plan = run.ask("--plan", *flags(config, config.keys() - {"shards", "work", "lauter"}))
+        return run
+
+    def store_plan(self) -> None:
+        self.work.mkdir(parents=True, exist_ok=True)
+        write_whole(self.work / "plan.json", json.dumps(self.plan).encode())
+
+    @property
+    def work(self) -> Path:
+        return Path(self.config.get("work", "lauter-work"))
+
+    @property
+    def shards(self) -> int:
+        """How many to cut each database into. With 0, each database is a shard as it is."""
+        return int(self.config.get("shards", 0))
+
+    @cached_property
+    def samples(self) -> dict[str, Sample]:
+        """By a digest of the name, which is safe in Snakemake's patterns."""
+        return {digest(one["name"]): Sample(one["name"], one["files"], one["stamp"]) for one in self.plan["samples"]}
+
+    @cached_property
+    def databases(self) -> list[Database]:
+        """The index of the genomes in FASTA is labelled as in the output folder, but is made among the work."""
+        databases = [Database(**one) for one in self.plan["databases"]]
+        for database in databases:
+            if database.path == self.plan["genome_index"]:
+                database.path = str(self.work / "genomes/genomes.lauter")
+        return databases
+
+    @property
+    def genomes(self) -> list[str]:
+        """The folder of that index, if there is one."""
+        return [str(self.work / "genomes")] if self.plan["genome_index"] else []
+
+    @property
+    def sampling(self) -> list[str]:
+        return [f"--ksize={self.plan['ksize']}", f"--scaled={self.plan['scaled']}"]
+
+    @property
+    def options(self) -> list[str]:
+        return flags(self.config, self.config.keys() - SETTINGS)
+
+    @property
+    def thresholds(self) -> list[str]:
+        return [f"--threshold-bp={self.plan['threshold_bp']}", *flags(self.config, ["threshold_fraction"])]
+
+    def ask(self, *arguments: str) -> dict[str, Any]:
+        command = [self.config.get("lauter", "lauter"), "profile", *arguments]
+        plan: dict[str, Any] = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        return plan
 
     def lauter(self, threads: int, *arguments: object) -> None:
         command = [self.config.get("lauter", "lauter"), "--quiet", f"--threads={threads}", *arguments]
         subprocess.run([str(argument) for argument in command], check=True)
+
+    def index_genomes(self, output: str, threads: int) -> None:
+        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record"])
+        plan = self.ask("--index-only", f"--threads={threads}", f"--output={output}", *sources)
+        Path(output, "database-id").write_text(plan["database_id"])
 
     def signature(self, sample: str, folder: str) -> Path:
         return Path(folder) / f"{self.samples[sample].name}.sig"
@@ -148,8 +193,8 @@ class Run:
             )
 
     def prefetch(self, sample: str, sketch: str, shard: str, output: str, threads: int) -> None:
-        flags = [f"--threshold-bp={self.threshold_bp}", "--save-matches", output]
-        self.lauter(threads, "prefetch", *flags, "--", self.signature(sample, sketch), shard)
+        query = self.signature(sample, sketch)
+        self.lauter(threads, "prefetch", *self.thresholds, "--save-matches", output, "--", query, shard)
 
     def gather(self, sample: str, sketch: str, candidates: list[str], output: str, threads: int) -> None:
         """The candidates of each database are joined into one, since gather treats twins within a database alike."""
@@ -163,9 +208,10 @@ class Run:
                 lists.append(Path(scratch, f"{number}.txt"))
                 lists[-1].write_text("\n".join(own), encoding="utf-8")
             sheet = write_sheet(Path(scratch, "sheet.csv"), name, [self.signature(sample, sketch)])
-            sources = each("--database", lists) + each("--taxonomy", self.taxonomies)
-            sources += each("--database-id", [self.database_id])
-            self.lauter(threads, "profile", "--samples", sheet, *sources, *self.sampling, "-o", output)
+            sources = each("--database", lists) + each("--taxonomy", self.plan["taxonomies"])
+            whole = self.plan["database_id"] or Path(self.genomes[0], "database-id").read_text()
+            sources += each("--database-id", [whole])
+            self.lauter(threads, "profile", "--samples", sheet, *sources, *self.sampling, *self.options, "-o", output)
         table = Path(output, f"{name}.gather.csv")
         header, *rows = read_rows(table)
         for row in rows:
@@ -175,8 +221,8 @@ class Run:
 
     def inputs(self, sample: str) -> str:
         """Changes when anything does that a sample's profile is made from."""
-        databases = [database.path for database in self.databases]
-        return digest(repr([self.sampling, *map(stamp, (self.samples[sample].files, databases, self.taxonomies))]))
+        files = [self.samples[sample].stamp, self.plan["taxonomies_stamp"], self.databases]
+        return digest(repr([self.sampling, self.options, files]))
 
     def is_current(self, sample: str) -> bool:
         """If a job fails on a rerun, Snakemake keeps what the jobs after it wrote in the run before."""
@@ -190,10 +236,15 @@ class Run:
         """Copies the finished samples' files to the output folder, and writes the tables and report across them."""
         output, results, failed = Path(str(self.config["output"])), [], []
         output.mkdir(parents=True, exist_ok=True)
+        for folder in map(Path, self.genomes):
+            for source in folder.glob("genomes.lauter*"):
+                copy_if_changed(source, output / source.name)
         for key, sample in self.samples.items():
-            folder = self.work / "samples" / key
+            folder, mark = self.work / "samples" / key, output / f"{sample.name}.failed.txt"
             if not self.is_current(key):
                 failed.append(sample.name)
+                if (output / f"{sample.name}.result.json").exists():
+                    write_whole(mark, b"a job of the workflow failed\n")
                 continue
             for step, endings in [
                 ("sketch", "sig sig.evidence sig.json"),
@@ -201,6 +252,7 @@ class Run:
             ]:
                 for source in filter(Path.exists, (folder / step / f"{sample.name}.{end}" for end in endings.split())):
                     copy_if_changed(source, output / source.name)
+            mark.unlink(missing_ok=True)
             results.append(folder / "profile" / f"{sample.name}.result.json")
         notes = {
             "Databases": listed(self.config["databases"]),
@@ -209,7 +261,6 @@ class Run:
         }
         if results:
             (self.work / "results.txt").write_text("\n".join(map(str, results)), encoding="utf-8")
-            flags = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
-            flags += each("--values", listed(self.config.get("values", [])))
-            flags += each("--samples", [self.config["samples"]])
-            self.lauter(threads, "report", "--from-file", self.work / "results.txt", *flags, f"--output={output}")
+            words = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
+            words += flags(self.config, ["values", "with_novel", "samples", "output"])
+            self.lauter(threads, "report", "--from-file", self.work / "results.txt", *words)

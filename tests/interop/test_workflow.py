@@ -70,6 +70,7 @@ def test_a_sample_that_fails_on_a_rerun_is_not_reported_with_its_earlier_results
     Path("later.fq").write_text("@a\nAC")
     shell(SNAKEMAKE, status=1)
     assert "later" not in Path("many {x}/samples.tsv").read_text()
+    assert Path("many {x}/later.failed.txt").exists()
     assert '["Failed samples","later"]' in Path("many {x}/report.html").read_text()
 
 
@@ -96,4 +97,15 @@ def test_a_rerun_with_ten_more_samples_computes_only_those(shell):
     assert Path("many {x}/s0.sig").stat().st_ino == earlier.st_ino
     shell("lauter profile --samples sheet.csv -d testdata/bacteria --scaled 100 --values reads -o one")
     for name in ("samples.tsv", "species.tsv", "coverage.tsv", "genomes.biom", "report.html"):
+        assert files("many {x}")[name] == files("one")[name], name
+
+
+def test_a_dry_run_writes_nothing_and_options_reach_the_jobs(shell):
+    Path("sheet.csv").write_text("sample,fastq_1\nmock,testdata/reads/mock.fq.gz\n")
+    configure(databases=["testdata/bacteria"], scaled=100, shards=2, min_ani=0.995, with_novel=True)
+    shell(f"{SNAKEMAKE} --dry-run")
+    assert not Path("many {x}").exists() and not Path("lauter-work").exists()
+    shell(SNAKEMAKE)
+    shell("lauter profile --samples sheet.csv -d testdata/bacteria --scaled 100 --min-ani 0.995 --with-novel -o one")
+    for name in ("mock.result.json", "species.tsv", "coverage.tsv", "genomes.lauter"):
         assert files("many {x}")[name] == files("one")[name], name
