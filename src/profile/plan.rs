@@ -70,18 +70,15 @@ pub(crate) fn to_json(
         })
         .collect();
     let genome_index = output.join(GENOME_INDEX);
-    if let Some(position) = references.position_of_genomes()
-        && !collection.arguments().contains(&genome_index)
-    {
-        let label = genome_index.to_string_lossy().into();
-        databases.insert(
-            position,
-            Database {
-                path: &genome_index,
-                label,
-                stamp: references.indexer().origin().as_ref().map(Origin::stamp),
-            },
-        );
+    if let Some(position) = references.position_of_genomes() {
+        // It is the same entry before and after it is made.
+        databases.retain(|database| database.path != genome_index);
+        let database = Database {
+            path: &genome_index,
+            label: genome_index.to_string_lossy().into(),
+            stamp: references.indexer().origin().as_ref().map(Origin::stamp),
+        };
+        databases.insert(position, database);
     }
     let taxonomies = references.taxonomy_files();
     let stamped = |sample| StampedSample {
