@@ -1,7 +1,7 @@
 """Times lauter beside its peers, and prints the tables of docs/performance.md.
 
 Needs GNU time, pigz and bgzip, and uses the peers that are installed: igzip, Mash, sourmash, its
-branchwater plugin, and sylph (`pip install pysylph dnaio`). The inputs are made once, and take about 50 GB.
+branchwater plugin, and weebill (`cargo install weebill`). The inputs are made once, and take about 50 GB.
 """
 
 import argparse

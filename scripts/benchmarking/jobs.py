@@ -1,16 +1,15 @@
 """What the benchmark times. Commands run in their workload's folder, where $N is the number of cores."""
 
 import shlex
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 
 from benchmarking import workloads
 
 WORKLOADS: dict[str, Callable[[], None]] = {
     "reads": workloads.reads,
+    "deep": workloads.deep,
     "shapes": workloads.shapes,
     "db-1k": partial(workloads.database, 1000, 30, 40_000),
     "db-10k": partial(workloads.database, 10_000, 300, 400_000),
@@ -23,15 +22,13 @@ WORKLOADS: dict[str, Callable[[], None]] = {
     "study-100k": partial(workloads.study, 100_000),
     "host": workloads.host,
 }
-PYTHON = shlex.quote(sys.executable)
-SYLPH = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('sylph_command.py')))}"
 # For each peer, a command that succeeds if it is installed.
 PROBES = {
     "igzip": "command -v igzip",
     "Mash": "command -v mash",
     "sourmash": "command -v sourmash",
     "branchwater": "sourmash scripts singlesketch -h",
-    "pysylph": f"{PYTHON} -c 'import dnaio, pysylph'",
+    "weebill": "command -v weebill",
     "sketch and gather": "command -v lauter",
 }
 
@@ -74,8 +71,9 @@ def branchwater(arguments: str, factor: float = 1) -> Peer:
     return Peer("branchwater", f"sourmash scripts {arguments}", factor)
 
 
-def pysylph(arguments: str) -> Peer:
-    return Peer("pysylph", f"{SYLPH} {arguments} -o out")
+def weebill(arguments: str) -> Peer:
+    """sylph's threaded fork, at lauter's sampling rate."""
+    return Peer("weebill", f"weebill {arguments} -c 1000 -t $N")
 
 
 def in_turn(*commands: str) -> str:
@@ -138,11 +136,12 @@ MANYSKETCH = Peer(
 PROFILERS = [
     Peer("branchwater", in_turn(SINGLESKETCH.command, "sourmash scripts fastgather out.sig own.zip -c $N -o out.csv")),
     Peer(
-        "pysylph",
-        pysylph(f"profile {GZIP} own.syldb").command,
-        needs={"own.syldb": pysylph("genomes genome*.gz").command},
+        "weebill",
+        weebill(f"profile own.syldb -r {GZIP} -u -o out").command,
+        needs={"own.syldb": in_turn(weebill("sketch -g genome*.gz -o out").command, "mv out.syldb out")},
     ),
 ]
+DEEP = f"-p k=31,scaled=4,abund {GZIP}"
 HOST = "-d host.lauter --genomes host.fa"
 REPORT = "lauter report results --samples results/sheet.csv -o out"
 DEREPLICATE = "lauter dereplicate db.zip -o out.tsv"
@@ -155,10 +154,11 @@ GROUPS = {
             igzip(GZIP),
             sourmash(sketch("k=31,abund", GZIP)),
             SINGLESKETCH,
-            pysylph(f"reads {GZIP}"),
+            weebill(f"sketch -r {GZIP} -d out"),
             mash_sketch(GZIP),
         ),
         reads("gzip FASTQ, binned qualities", "binned.fq.gz", igzip("binned.fq.gz")),
+        reads("real reads of uneven length", "trimmed.fq.gz", igzip("trimmed.fq.gz")),
         reads("BGZF", "bgzf.fq.gz", igzip("bgzf.fq.gz")),
         reads("k=21, 31 and 51", GZIP, igzip(GZIP), params="k=21,k=31,k=51,abund"),
         reads("ten times the reads", "tenfold.fq.gz", igzip("tenfold.fq.gz")),
@@ -171,7 +171,7 @@ GROUPS = {
             "20 genomes to a zip",
             "reads",
             "lauter sketch dna genome*.gz -o out.zip",
-            [MANYSKETCH, pysylph("genomes genome*.gz"), mash_sketch("genome*.gz")],
+            [MANYSKETCH, weebill("sketch -g genome*.gz -o out"), mash_sketch("genome*.gz")],
         ),
     ],
     "profile": [
@@ -182,6 +182,13 @@ GROUPS = {
             f"lauter profile {GZIP} -d db.lauter -o out",
             [Peer("sketch and gather", STEPS)],
         ),
+    ],
+    "deep": [
+        Job("sketch to .sig", "deep", f"lauter sketch dna {DEEP} -o out.sig"),
+        Job("sketch to .zip", "deep", f"lauter sketch dna {DEEP} -o out.zip"),
+        Job("read the .sig back", "deep", "lauter sig describe deep.sig"),
+        Job("merge it with itself", "deep", "lauter sig merge deep.sig deep.sig -o out.sig"),
+        Job("profile", "deep", f"lauter profile {GZIP} -d genome.fa --scaled 4 -o out"),
     ],
     "shapes": [
         shape("nanopore reads of 20 kb, 300 Mbp", "nanopore.fq"),

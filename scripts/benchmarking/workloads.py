@@ -1,5 +1,6 @@
 """Seeded inputs for the benchmark. Each function fills the current folder, and needs `lauter` on the path."""
 
+import gzip
 import hashlib
 import json
 import shutil
@@ -14,6 +15,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from data import simulate
+from data.public import TESTDATA
+from data.real_samples import Read, parse_fastq
 from data.simulate import LETTERS, Codes
 from data.study import write_study
 
@@ -50,11 +53,32 @@ def reads() -> None:
 
     for name, binned in [("reads.fq", False), ("binned.fq", True)]:
         write(name, (batch(binned) for _ in range(READS // BATCH)))
+    write("trimmed.fq", trimmed_reads())
     shell("""
-        pigz -k reads.fq; pigz binned.fq genome*.fa; bgzip -@ "$(nproc)" < reads.fq > bgzf.fq.gz
+        pigz -k reads.fq; pigz binned.fq trimmed.fq genome*.fa; bgzip -@ "$(nproc)" < reads.fq > bgzf.fq.gz
         for _ in {1..10}; do cat reads.fq.gz; done > tenfold.fq.gz""")
     database(10_000, 1, 0)
     shell("lauter -q sketch dna genome*.gz -o own.zip; lauter -q index --append db.lauter own.zip")
+
+
+def trimmed_reads() -> list[bytes]:
+    """The honeybee's real reads without their poor ends, repeated to 300 Mbp. gzip looks back too little to notice."""
+    under_q20 = bytes(range(33, 33 + 20))
+    with gzip.open(TESTDATA / "reads/bee.fq.gz") as lines:
+        whole = [(read.letters, (read.qualities or b"").rstrip(under_q20)) for read in parse_fastq(lines)]
+    kept = [Read(letters[: len(qualities)], qualities) for letters, qualities in whole if qualities]
+    text = b"".join(read.text(f"SRR059298.{number}") for number, read in enumerate(kept, 1))
+    return [text] * (READS * READ_LENGTH // sum(len(read.letters) for read in kept))
+
+
+def deep() -> None:
+    """Reads that have about 35 million distinct hashes at scaled=4, as 50 Gbp of soil have at 1000."""
+    rng = np.random.default_rng(7)
+    community = simulate.genome(rng, 200_000_000)
+    write("genome.fa", [record("one", community[:3_000_000])])
+    batches = (simulate.fragments(rng, community, BATCH, READ_LENGTH) for _ in range(READS // BATCH))
+    write("reads.fq", (simulate.fastq(rng, rows) for rows in batches))
+    shell("pigz reads.fq; lauter -q sketch dna -p k=31,scaled=4,abund reads.fq.gz -o deep.sig")
 
 
 def shapes() -> None:
