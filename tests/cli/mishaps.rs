@@ -483,6 +483,32 @@ fn a_quota_that_shows_only_at_sync_or_close_is_an_error() {
     }
 }
 
+/// The C library is replaced by one that can neither map nor sync a file.
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn a_file_system_without_maps_and_syncs_gives_the_usual_result() {
+    let shell = workspace();
+    shell.write(
+        "plain.c",
+        "#include <errno.h>\n#include <sys/syscall.h>\n#include <unistd.h>
+         int fdatasync(int f) { errno = ENOTSUP; return -1; }
+         long mmap64(long at, long size, int access, int flags, int f, long offset) {
+             if (f < 0) return syscall(SYS_mmap, at, size, access, flags, f, offset);
+             write(2, \"no map\", 6); errno = ENODEV; return -1;
+         }",
+    );
+    let gather = "lauter gather one.sig one.lauter --threshold-bp 0 -o";
+    shell.run(&format!(
+        "cc -shared -fPIC -o plain.so plain.c; {gather} usual.csv"
+    ));
+    shell.says(
+        0,
+        &format!("LD_PRELOAD=$PWD/plain.so {gather} plain.csv"),
+        &["no map"],
+    );
+    assert_eq!(shell.text("plain.csv"), shell.text("usual.csv"));
+}
+
 #[test]
 fn files_are_whole_when_the_reader_of_standard_output_has_gone() {
     let shell = workspace();
