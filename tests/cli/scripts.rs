@@ -190,11 +190,10 @@ fn an_index_gets_its_folder_and_a_match_in_it_names_its_own_file() {
     let shell = Shell::new();
     shell.run(
         "lauter sketch dna -p scaled=100 testdata/viruses/dwv.fa.gz -o a.zip
-         lauter scripts index a.zip -o new/db.rocksdb
-         lauter scripts fastgather a.zip new/db.rocksdb -t 0 -o found.csv",
+         lauter scripts index a.zip -s 200 -o new/db.rocksdb
+         lauter scripts fastgather a.zip new/db.rocksdb -s 200 -t 0 -o indexed.csv
+         lauter scripts fastgather a.zip a.zip -s 200 -t 0 -o scanned.csv",
     );
-    assert_eq!(
-        shell.column("found.csv", "match_filename"),
-        ["testdata/viruses/dwv.fa.gz"]
-    );
+    assert!(shell.column("indexed.csv", "match_filename")[0].starts_with("signatures/"));
+    assert_eq!(shell.text("indexed.csv"), shell.text("scanned.csv"));
 }

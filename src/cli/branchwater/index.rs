@@ -6,12 +6,11 @@ use super::Select;
 use crate::base::io::format::Format;
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, progress, usage};
-use crate::collection::edit::{Change, copy};
 use crate::collection::indexer;
-use crate::collection::{IfNone, Subset, is_rocksdb};
+use crate::collection::is_rocksdb;
 use crate::compat::branchwater::Input;
 use crate::formats::index::build::DEFAULT_MEMORY;
-use crate::{Collection, Error, IndexBuilder, Sampling};
+use crate::{Collection, IndexBuilder};
 
 /// Build lauter's index, which stands in for the plugin's RocksDB
 #[derive(clap::Args)]
@@ -45,21 +44,9 @@ impl Build {
             ));
         }
         let input = Input::open_whole(&self.siglist, &plan)?;
-        let wanted = self.select.wanted();
-        let change = match wanted.scaled {
-            Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
-            None => Change::Nothing,
-        };
-        if input.scaleds(wanted)?.len() > 1 && wanted.scaled.is_none() {
-            let cause = "the sketches differ in scaled; choose one with --scaled";
-            return Err(Error::malformed(input.path(), cause).into());
-        }
-
-        let mut subset = Subset::new(&input.collection, wanted.selection());
-        subset.memory = indexer::reading_memory(DEFAULT_MEMORY);
         let mut writer = IndexBuilder::within_plan(&plan, &file, DEFAULT_MEMORY)?.into_writer();
         let written = progress::reading(&input.collection, || {
-            copy::changed(&subset, &change, IfNone::Fail, &mut writer)
+            input.index_into(self.select.wanted(), &mut writer)
         })?;
         writer.finish()?.commit()?;
         args::report_written(written, &self.output);

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use super::{Collection, Found, Selection};
 use crate::base::error::InFile;
 use crate::base::io::output::{Output, Pending, Plan, is_stream};
+use crate::formats::index::Provenance;
 use crate::formats::index::build::{self, Builder};
 use crate::formats::signature::{Signature, json};
 use crate::{Error, Result};
@@ -120,6 +121,13 @@ impl Writer {
     pub fn store_taxonomy(&mut self, stored: Vec<u8>) {
         if let Sink::Index(builder) = &mut self.sink {
             builder.taxonomy = Some(stored);
+        }
+    }
+
+    /// Notes where the sketch that was added last came from, if the container is an index.
+    pub fn note_provenance(&mut self, provenance: Provenance) {
+        if let Sink::Index(builder) = &mut self.sink {
+            builder.provenance.push(provenance);
         }
     }
 

@@ -197,7 +197,7 @@ impl Job<'_> {
     }
 }
 
-/// Two columns mean something else when `fastmultigather` searches an index.
+/// Three columns mean something else when `fastmultigather` searches an index.
 #[derive(Clone, Copy)]
 enum Dialect<'a> {
     Scanned(&'a Input),
@@ -205,10 +205,23 @@ enum Dialect<'a> {
 }
 
 impl Dialect<'_> {
-    fn match_filename(self, hit: &Hit) -> String {
-        match self {
-            Self::Scanned(against) if !against.is_index() => against.location(hit.locator),
-            _ => hit.record.filename.clone(),
+    /// Its `match_filename` and its `match_md5`.
+    fn source_of(self, hit: &Hit) -> (String, String) {
+        let own_md5 = hit.record.md5.to_string();
+        let Self::Scanned(against) = self else {
+            return (hit.record.filename.clone(), own_md5);
+        };
+        let Some((_, index)) = against
+            .collection
+            .indexes()
+            .next()
+            .filter(|_| against.is_index())
+        else {
+            return (against.location(hit.locator), own_md5);
+        };
+        match index.provenance(hit.locator.part) {
+            Some(before) => (before.location.clone(), before.md5.clone()),
+            None => (hit.record.filename.clone(), own_md5),
         }
     }
 
@@ -235,6 +248,7 @@ fn rows_of(query: &Downsampled, found: &Gathered, dialect: Dialect) -> Rows {
     let mut weight_so_far = 0;
     for (rank, genome) in found.matches.iter().enumerate() {
         let hit = &genome.hit;
+        let (filename, md5) = dialect.source_of(hit);
         let in_all = Shares::new(sketch, hit.size, hit.shared);
         let claimed = Shares::new(sketch, hit.size, genome.unique);
         // Without abundances, the plugin counts no weights.
@@ -249,7 +263,7 @@ fn rows_of(query: &Downsampled, found: &Gathered, dialect: Dialect) -> Rows {
             (genome.intersect_bp(), in_all.of_query),
             (claimed.of_match, claimed.of_query),
             (genome.f_unique_weighted(), abundance),
-            (dialect.match_filename(hit), genome.name(), genome.md5()),
+            (filename, genome.name(), md5),
             (in_all.of_match, genome.unique_intersect_bp()),
             (rank, scaled.bp(remaining)),
             &of_query,

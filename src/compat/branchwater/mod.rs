@@ -5,6 +5,7 @@
 
 pub(crate) mod cluster;
 pub(crate) mod gather;
+mod indexing;
 mod input;
 pub(crate) mod manysearch;
 pub(crate) mod params;

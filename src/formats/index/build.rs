@@ -69,6 +69,7 @@ pub(crate) struct Builder {
     sorter: Sorter,
     /// Gzipped CSV, to be stored as it is.
     pub taxonomy: Option<Vec<u8>>,
+    pub provenance: Vec<super::Provenance>,
 }
 
 impl Builder {
@@ -90,6 +91,7 @@ impl Builder {
             kind_numbers: HashMap::new(),
             sorter: Sorter::new(memory / 2, scratch_file()?).in_file(path)?,
             taxonomy: None,
+            provenance: Vec::new(),
         })
     }
 
@@ -181,6 +183,7 @@ impl Builder {
             rows,
             tables,
             taxonomy,
+            provenance: self.provenance,
         })
     }
 }

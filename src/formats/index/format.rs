@@ -87,6 +87,16 @@ pub(super) struct Contents {
     pub rows: Section,
     pub tables: Vec<Table>,
     pub taxonomy: Option<Section>,
+    /// One for each sketch, or none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub provenance: Vec<Provenance>,
+}
+
+/// Where a sketch was before it was indexed, and its md5 then. The branchwater plugin reports those.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    pub location: String,
+    pub md5: String,
 }
 
 impl Contents {

@@ -26,6 +26,7 @@ use crate::sketch::{Params, Scaled};
 use crate::{Error, Result};
 use elias_fano::Cursor;
 pub(crate) use format::MAGIC;
+pub(crate) use format::Provenance;
 use format::{Contents, Header, Row, Section, VERSION};
 use mapped::Mapped;
 pub(crate) use postings::Postings;
@@ -127,6 +128,10 @@ impl Index {
             Some(_) => Ok(()),
             None => Err(Error::malformed(&self.path, OVERWRITTEN)),
         }
+    }
+
+    pub fn provenance(&self, id: usize) -> Option<&Provenance> {
+        self.contents.provenance.get(id)
     }
 
     /// That of the table of contents, which holds those of all else.
