@@ -6,6 +6,8 @@ import pytest
 
 ODD = "-a {b} $(touch pwned) 'c'"
 SNAKEMAKE = "snakemake -s scripts/workflow/Snakefile --configfile config.json --cores 2 --keep-going"
+# Jobs otherwise each start a Snakemake of their own, as on a cluster, which takes seconds.
+IN_THREADS = f"{SNAKEMAKE} --force-use-threads"
 # Notes each call, and dies during the first prefetch.
 MORTAL = """#!/bin/sh
 echo "$3" >> calls
@@ -57,7 +59,7 @@ def test_a_bad_sample_fails_the_run_and_the_others_are_published(shell, one_mach
     Path("cut.fq").write_text("@a\nAC")
     Path("sheet.csv").write_text(Path("sheet.csv").read_text() + "cut;cut.fq\n")
     configure()
-    shell(SNAKEMAKE, status=1)
+    shell(IN_THREADS, status=1)
     assert files("many {x}") | {"report.html": b""} == files("one") | {"report.html": b""}
 
 
@@ -65,10 +67,10 @@ def test_a_sample_that_fails_on_a_rerun_is_not_reported_with_its_earlier_results
     Path("later.fq").write_text("@a\nACGT\n+\nIIII\n")
     Path("sheet.csv").write_text("sample;fastq_1\nbee;testdata/reads/bee.fq.gz\nlater;later.fq\n")
     configure()
-    shell(SNAKEMAKE)
+    shell(IN_THREADS)
     assert "later" in Path("many {x}/samples.tsv").read_text()
     Path("later.fq").write_text("@a\nAC")
-    shell(SNAKEMAKE, status=1)
+    shell(IN_THREADS, status=1)
     assert "later" not in Path("many {x}/samples.tsv").read_text()
     assert Path("many {x}/later.failed.txt").exists()
     assert '["Failed samples","later"]' in Path("many {x}/report.html").read_text()
@@ -79,7 +81,7 @@ def test_a_rerun_with_ten_more_samples_computes_only_those(shell):
         rows = [f"s{n},s{n}.fq,{'ill' if n % 2 else 'well'}\n" for n in range(count)]
         Path("sheet.csv").write_text("sample,fastq_1,health\n" + "".join(rows))
         Path("calls").write_text("")
-        shell(SNAKEMAKE)
+        shell(IN_THREADS)
         return Counter(Path("calls").read_text().splitlines())
 
     shell("gzip -dc testdata/reads/mock.fq.gz | split -l 3600 -d -a 2 - part; mkdir died")
@@ -105,7 +107,7 @@ def test_a_dry_run_writes_nothing_and_options_reach_the_jobs(shell):
     configure(databases=["testdata/bacteria"], scaled=100, shards=2, min_ani=0.995, with_novel=True)
     shell(f"{SNAKEMAKE} --dry-run")
     assert not Path("many {x}").exists() and not Path("lauter-work").exists()
-    shell(SNAKEMAKE)
+    shell(IN_THREADS)
     shell("lauter profile --samples sheet.csv -d testdata/bacteria --scaled 100 --min-ani 0.995 --with-novel -o one")
     for name in ("mock.result.json", "species.tsv", "coverage.tsv", "genomes.lauter"):
         assert files("many {x}")[name] == files("one")[name], name
