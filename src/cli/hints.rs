@@ -32,8 +32,12 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::ChooseOneKind => "choose one kind with -k or a molecule flag",
 
         // Searching and comparing
-        Hint::ChooseQuery => "choose with -k, a molecule flag or --md5",
-        Hint::DistinctBases => "add -U, or select one k",
+        Hint::ChooseQuery => {
+            "choose with -k, a molecule flag or --md5 where the command has them, or part the file with `lauter sig split`"
+        }
+        Hint::DistinctBases => {
+            "add -U or select one k, or for copies add --force-allow-overwrite-output"
+        }
         Hint::SuggestScaled => "see `lauter suggest-scaled`",
         Hint::PairsAlone => "use --pairs alone",
         Hint::LargerScaled => "use a larger --scaled",

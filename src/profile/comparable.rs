@@ -1,6 +1,9 @@
 //! Whether profiles were made alike. If not, a difference between samples may be one of method.
 
+use std::collections::HashMap;
+
 use super::result::Profile;
+use super::study::Study;
 use crate::Params;
 
 /// A setting's name in the plural, and how to read it from a profile that records it.
@@ -59,6 +62,24 @@ impl Differences {
                     other.value
                 );
             }
+        }
+    }
+}
+
+/// A result does not record its lineage tables, but a genome with two lineages shows that they differed.
+pub(super) fn warn_of_lineages(study: &Study) {
+    let mut lineages = HashMap::new();
+    for genome in &study.genomes {
+        let lineage = study.lineage_of(genome);
+        let first = *lineages
+            .entry((&genome.md5, &genome.name))
+            .or_insert(lineage);
+        if first != lineage {
+            return log::warn!(
+                "the samples were profiled with different lineages, which splits taxa between them: \
+                 `{}` is both `{first}` and `{lineage}`",
+                genome.name
+            );
         }
     }
 }

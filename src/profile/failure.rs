@@ -1,6 +1,8 @@
-//! Marks the result of an earlier run when its sample has failed since. The result stays, since a
-//! failure must lose nothing, but it no longer says what is in the sample.
+//! Marks the result of an earlier run when its sample has since failed, or been sketched anew without
+//! being profiled. The result stays, since a failure must lose nothing,
+//! but it no longer says what is in the sample.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -12,11 +14,11 @@ const RESULT: &str = ".result.json";
 const MARK: &str = ".failed.txt";
 
 /// Marks the sample's result in `folder`, if there is one.
-pub(super) fn mark(folder: &Folder, sample: &str, error: &Error) -> Result<()> {
+pub(super) fn mark(folder: &Folder, sample: &str, cause: impl Display) -> Result<()> {
     let mut pending = Pending::default();
     if folder.path().join(format!("{sample}{RESULT}")).is_file() {
         pending.write(&folder.file(format!("{sample}{MARK}"))?, |out| {
-            writeln!(out, "{error}")
+            writeln!(out, "{cause}")
         })?;
     }
     pending.commit()
@@ -39,14 +41,14 @@ pub(super) fn leave_out(results: &mut Vec<PathBuf>) -> Result<()> {
         let is_marked = mark.is_file();
         if is_marked {
             log::warn!(
-                "sample {sample} failed in its last run, so its older result is left out; profile it again, or delete {}",
+                "the last run of sample {sample} failed or only sketched it, so its older result is left out; profile it again, or delete {}",
                 shown(&mark)
             );
         }
         !is_marked
     });
     if had_any && results.is_empty() {
-        return Err(Error::invalid("every sample failed in its last run"));
+        return Err(Error::invalid("every result is out of date"));
     }
     Ok(())
 }

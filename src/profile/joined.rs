@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::comparable::Differences;
+use super::comparable::{self, Differences};
 use super::failure;
 use super::result::Profile;
 use super::study::Study;
@@ -87,6 +87,7 @@ pub(crate) fn read(paths: &[PathBuf], with_novel: bool) -> Result<Study> {
 
     require_distinct_samples(&study, paths)?;
     differences.warn();
+    comparable::warn_of_lineages(&study);
     let mut unsought = study.samples.iter().filter(|one| one.novel.is_none());
     if with_novel && let Some(first) = unsought.next() {
         log::warn!(

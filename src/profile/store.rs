@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use super::caveats::Source;
+use super::failure;
 use super::sketched::{self, SketchedSample, fingerprint};
 use crate::base::io::output::{Destination, Folder, is_same_file};
 use crate::collection::writer;
@@ -140,6 +141,14 @@ impl Store<'_> {
             fingerprint: fingerprint(&sketched.signature),
             evidence: checksum,
         };
+        let earlier = Note::beside(&self.path(sample));
+        if earlier.is_some_and(|earlier| earlier.fingerprint != note.fingerprint) {
+            failure::mark(
+                self.folder,
+                &sample.name,
+                "the sample has a new sketch, which was not profiled",
+            )?;
+        }
         files.slot.commit(staged, &note)?;
         let is_kept = files.slot.sketch.path().is_file() && files.evidence.path().is_file();
         Ok(is_kept.then_some(Receipt(note)))

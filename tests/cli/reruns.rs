@@ -164,13 +164,38 @@ fn the_old_result_of_a_sample_that_has_failed_since_is_kept_but_not_reported() {
     shell.says(
         1,
         "lauter report out/dwv.result.json -o all",
-        &["every sample failed"],
+        &["out of date"],
     );
 
     shell.run(&format!(
         "cp good dwv.fa; {PROFILE}; lauter report out -o all"
     ));
     assert_eq!(shell.column("all/samples.tsv", "sample"), ["dwv", "vdv1"]);
+}
+
+#[test]
+fn a_report_says_what_is_out_of_date_or_was_made_with_other_lineages() {
+    let shell = Shell::new();
+    shell.run(&format!(
+        "{INPUTS}; {PROFILE}; cp vdv1.fa dwv.fa; {PROFILE} --sketch-only"
+    ));
+    shell.says(
+        0,
+        "lauter report out -o all",
+        &["sample dwv", "only sketched"],
+    );
+    shell.write("lineages.csv", "ident,lineage\nvdv1,d__Viruses\n");
+    shell.run("lauter profile dwv.fa -d genomes -t lineages.csv --scaled 10 -o out");
+    shell.says(
+        0,
+        "lauter report out -o all",
+        &["different lineages", "vdv1"],
+    );
+    shell.says(
+        1,
+        &format!("echo @cut | tee dwv.fa vdv1.fa; {PROFILE}"),
+        &["those of an earlier run"],
+    );
 }
 
 #[test]

@@ -128,6 +128,11 @@ impl Args {
             let notes = self.notes(&tally.failed);
             let context = Context { notes, traits };
             report::write(&plan, &study_files, &tally.study, &context)?;
+        } else if !tally.failed.is_empty() && study_files.page.path().is_file() {
+            log::warn!(
+                "the report and the tables in {} are those of an earlier run",
+                self.output.display()
+            );
         }
         Ok(tally.require_all(samples.len())?)
     }
