@@ -11,9 +11,12 @@ use crate::taxonomy::{SPECIES, without_rank_prefix};
 /// MetaPhlAn's letters for the ranks down to species, and for the genome below that.
 pub(super) const LEVELS: [char; SPECIES + 2] = ['k', 'p', 'c', 'o', 'f', 'g', 's', 't'];
 
+/// Programs know the table by how this starts. So it names the version that set the layout, and not today's.
+const COMMENT: &str = "#lauter_v0.1.0_layout";
+
 pub(super) fn merged_table(mut sink: impl Write, matrix: &Matrix) -> io::Result<()> {
     let samples: Vec<_> = matrix.study.sample_names().map(column_name).collect();
-    writeln!(sink, "#lauter_v{}", env!("CARGO_PKG_VERSION"))?;
+    writeln!(sink, "{COMMENT}")?;
     writeln!(sink, "clade_name\t{}", samples.join("\t"))?;
     for depth in 1..=LEVELS.len() {
         let clades = matrix.grouped(|row| {
