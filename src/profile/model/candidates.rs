@@ -145,8 +145,11 @@ impl<'a> Layer<'a> {
 
     /// For each earlier candidate, how many of this one's hashes it claimed.
     pub fn earlier_claims(&self, candidate: &Candidate) -> BTreeMap<usize, f64> {
-        let own = self.claimant(candidate.claimed[0]);
         let mut claims = BTreeMap::new();
+        if candidate.claimed.len() == candidate.positions.len() {
+            return claims;
+        }
+        let own = self.claimant(candidate.claimed[0]);
         let claimants = candidate
             .positions
             .iter()
@@ -163,10 +166,14 @@ impl<'a> Layer<'a> {
     }
 
     pub fn counts<'b>(&self, positions: impl IntoIterator<Item = &'b u32>) -> Histogram {
-        positions
-            .into_iter()
-            .map(|&position| self.count(position))
-            .collect()
+        // In a loop of their own the cache misses overlap, and those of a whole community are shared out.
+        const WORTH_SHARING: usize = 1 << 16;
+        let positions = Vec::from_iter(positions.into_iter().copied());
+        let counts = positions
+            .par_iter()
+            .with_min_len(WORTH_SHARING)
+            .map(|&position| self.count(position));
+        counts.collect::<Vec<_>>().into_iter().collect()
     }
 
     /// The counts of the hashes that no candidate has.
@@ -187,9 +194,10 @@ pub(super) fn count_model(layers: &[Layer], copies: Copies) -> CountModel {
         };
         layer
             .candidates
-            .iter()
+            .par_iter()
             .filter(is_whole)
             .map(|one| layer.counts(&one.claimed))
+            .collect::<Vec<_>>()
     });
     let largest = layers[0].all.0.last().map_or(0, |&(count, _)| count);
     CountModel::new(copies, spread(firsts, copies), largest)

@@ -155,12 +155,17 @@ struct Holding {
 impl<'a> Holders<'a> {
     fn of(layer: &'a Layer<'a>, community: &[Species]) -> Self {
         let mut holdings = vec![Holding::default(); layer.claimed()];
-        for Verdict { trace, estimate } in community.iter().flatten() {
-            let positions = layer.candidates[trace.candidate].positions.iter();
-            for claim in positions.filter_map(|&position| layer.claim(position)) {
+        let claims_of = |verdict: &&Verdict| {
+            let positions = layer.candidates[verdict.trace.candidate].positions.iter();
+            let claims = positions.filter_map(|&position| layer.claim(position));
+            (Vec::from_iter(claims), verdict.estimate.depth.best as f32)
+        };
+        let each: Vec<_> = community.par_iter().flatten().map(claims_of).collect();
+        for (claims, depth) in each {
+            for claim in claims {
                 let holding = &mut holdings[claim];
                 holding.genomes += 1;
-                holding.depth = holding.depth.max(estimate.depth.best as f32);
+                holding.depth = holding.depth.max(depth);
             }
         }
         // Claims are numbered in this order.
@@ -197,19 +202,18 @@ fn measured<'a>(
     let mut organisms: Vec<_> = strains.iter().map(alone).collect();
 
     // The hashes that no other species has, and which of the strains have each.
-    let mut own = BTreeMap::<u32, usize>::new();
-    for &position in organisms
+    let held = organisms
         .iter()
-        .flat_map(|organism| &organism.reference.positions)
-    {
-        *own.entry(position).or_default() += 1;
-    }
-    let in_references = judge.layer.counts(own.keys()).total();
-    own.retain(|&position, strains| holders.at(position).genomes as usize == *strains);
+        .flat_map(|organism| &organism.reference.positions);
+    let mut held = Vec::from_iter(held.copied());
+    held.sort();
+    let mut own = Vec::from_iter(held.chunk_by(u32::eq).map(|same| (same[0], same.len())));
+    let in_references = judge.layer.counts(own.iter().map(|(at, _)| at)).total();
+    own.retain(|&(position, strains)| holders.at(position).genomes as usize == strains);
     let common: Vec<_> = own
         .iter()
-        .filter(|&(_, &holding)| holding == strains.len())
-        .map(|(&at, _)| at)
+        .filter(|&&(_, holding)| holding == strains.len())
+        .map(|&(at, _)| at)
         .collect();
     if strains.len() > 1 && common.len() >= MIN_HASHES {
         // A strain has some of the hashes of another's reference, so only the sum is sure.
@@ -226,7 +230,11 @@ fn measured<'a>(
         .fold(f64::MAX, f64::min);
     let most = in_references + holders.unheld.within((least / SEPARATION) as u64..).total();
     let implied: f64 = organisms.iter().map(Organism::implied_counts).sum();
-    let surplus = surplus(judge, &organisms, &Vec::from_iter(own.into_keys()));
+    let surplus = surplus(
+        judge,
+        &organisms,
+        &Vec::from_iter(own.iter().map(|&(at, _)| at)),
+    );
     let ratio = (implied + surplus).min(most) / implied;
     for organism in &mut organisms {
         organism.depth = organism.depth.map(|depth| depth * ratio.min(1.0));
