@@ -231,5 +231,4 @@ CHARTED = {
     "sketch/gzip FASTQ",
     "profile/reads against 20 genomes",
     "gather/1,000 genomes: gather from the zip",
-    "compare/1,000 strains of one species",
 }
