@@ -13,7 +13,7 @@ use crate::collection::writer::{Format, Writer};
 use crate::collection::{IfNone, Subset};
 use crate::formats::index::Index;
 use crate::formats::index::build::{Builder, DEFAULT_MEMORY};
-use crate::taxonomy::{Identifiers, Scheme};
+use crate::taxonomy::Identifiers;
 use crate::{Collection, Error, Result, Signature, Taxonomy};
 
 /// Writes an index: one file that holds every sketch exactly and, for each hash, the sketches that
@@ -112,12 +112,14 @@ impl IndexBuilder {
         memory: usize,
     ) -> Result<Self> {
         let builder = Builder::create(destination, memory)?;
+        let mut taxonomy = Taxonomy::default();
+        // Identifiers are stored whole, so that a reader can choose how to cut them.
+        taxonomy.identifiers = Identifiers::Full;
         Ok(Self {
             plan: plan.clone(),
             writer: Writer::index(destination.path(), builder),
             memory,
-            // Identifiers are stored whole, so that a reader can choose how to cut them.
-            taxonomy: Taxonomy::new(Scheme::Standard, Identifiers::Full),
+            taxonomy,
             has_taxonomy: false,
         })
     }

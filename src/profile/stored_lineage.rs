@@ -14,6 +14,8 @@ struct Stored {
     /// The names at ranks between the standard ones, by rank.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     other_ranks: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    kingdom_taxid: String,
 }
 
 pub fn serialize<S: Serializer>(lineage: &Lineage, serializer: S) -> Result<S::Ok, S::Error> {
@@ -26,6 +28,7 @@ pub fn serialize<S: Serializer>(lineage: &Lineage, serializer: S) -> Result<S::O
         names: lineage.names().into(),
         taxids: lineage.taxids().into(),
         other_ranks,
+        kingdom_taxid: lineage.kingdom_taxid().into(),
     }
     .serialize(serializer)
 }
@@ -35,10 +38,13 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Lineage
         names,
         taxids,
         other_ranks,
+        kingdom_taxid,
     } = Stored::deserialize(deserializer)?;
     let others = Rank::INTERMEDIATE
         .into_iter()
         .filter_map(|rank| Some((rank, other_ranks.get(rank.name())?.as_str())));
     let standard = names.iter().take(STANDARD_RANKS.len()).map(String::as_str);
-    Ok(Lineage::new(standard, &taxids.join("|")).with_intermediates(others))
+    Ok(Lineage::new(standard, &taxids.join("|"))
+        .with_intermediates(others)
+        .with_kingdom_taxid(&kingdom_taxid))
 }

@@ -102,11 +102,28 @@ impl Taxonomy {
         }
         let mut table = TableWriter::new(sink, Style::Csv);
         let titles = ranks.iter().map(|rank| rank.name());
-        table.row(["ident"].into_iter().chain(titles).chain(["taxpath"]))?;
+        let has_kingdom_taxids = self
+            .lineages()
+            .any(|lineage| !lineage.kingdom_taxid().is_empty());
+        let last = has_kingdom_taxids.then_some("kingdom_taxid");
+        table.row(
+            ["ident"]
+                .into_iter()
+                .chain(titles)
+                .chain(["taxpath"])
+                .chain(last),
+        )?;
         for (ident, lineage) in self.genomes() {
             let taxpath = lineage.taxids().join("|");
             let names = ranks.iter().map(|&rank| lineage.name_of(rank));
-            table.row([ident].into_iter().chain(names).chain([taxpath.as_str()]))?;
+            let last = last.map(|_| lineage.kingdom_taxid());
+            table.row(
+                [ident]
+                    .into_iter()
+                    .chain(names)
+                    .chain([taxpath.as_str()])
+                    .chain(last),
+            )?;
         }
         table.finish().map(drop)
     }

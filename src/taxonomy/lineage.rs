@@ -18,6 +18,8 @@ pub struct Lineage {
     taxids: Vec<String>,
     /// Names at ranks that `names` has no place for, such as a virus's realm, from the top.
     intermediates: Vec<(Rank, String)>,
+    /// Of those ranks, Kraken's report has the kingdom, and so needs its taxid. Empty if it is not known.
+    kingdom_taxid: String,
 }
 
 impl Lineage {
@@ -42,7 +44,7 @@ impl Lineage {
         Self {
             names,
             taxids,
-            intermediates: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -61,6 +63,17 @@ impl Lineage {
             intermediates: named.map(|(rank, name)| (rank, name.into())).collect(),
             ..self
         }
+    }
+
+    pub(crate) fn with_kingdom_taxid(self, taxid: &str) -> Self {
+        Self {
+            kingdom_taxid: taxid.into(),
+            ..self
+        }
+    }
+
+    pub(crate) fn kingdom_taxid(&self) -> &str {
+        &self.kingdom_taxid
     }
 
     pub(crate) fn intermediates(&self) -> &[(Rank, String)] {
@@ -129,18 +142,22 @@ impl Lineage {
             return self.clone();
         }
         let named = (0..rank).rev().find_map(|higher| self.at(higher));
-        Self {
-            intermediates: self.intermediates.clone(),
-            ..named.unwrap_or_default()
-        }
+        named.unwrap_or_default()
     }
 
     /// The ancestor at `rank`, if the lineage has a name there.
     pub(crate) fn at(&self, rank: usize) -> Option<Self> {
+        let is_higher = |other: Rank| Rank::STANDARD.get(rank).is_some_and(|&own| other < own);
+        let higher = self
+            .intermediates
+            .iter()
+            .filter(|(other, _)| is_higher(*other));
+        let kingdom_taxid = is_higher(Rank::Kingdom).then(|| self.kingdom_taxid.clone());
         Some(Self {
             names: self.names_to(rank)?.to_vec(),
             taxids: self.taxids.iter().take(rank + 1).cloned().collect(),
-            intermediates: Vec::new(),
+            intermediates: higher.cloned().collect(),
+            kingdom_taxid: kingdom_taxid.unwrap_or_default(),
         })
     }
 }

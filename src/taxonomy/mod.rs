@@ -66,6 +66,8 @@ pub struct Taxonomy {
     pub(crate) scheme: Scheme,
     pub(crate) identifiers: Identifiers,
     pub(crate) habits: Habits,
+    /// Whether lineages stay as their table has them, as they must for the files that sourmash writes too.
+    is_literal: bool,
     /// Each distinct lineage once, since thousands of genomes may share one.
     lineages: Vec<Lineage>,
     /// The position of each in that list.
@@ -113,9 +115,11 @@ impl Taxonomy {
         Ok(taxa)
     }
 
+    /// An empty taxonomy that reads tables as `tax` does: without mending them.
     pub(crate) fn new(scheme: Scheme, identifiers: Identifiers) -> Self {
         Self {
             scheme,
+            is_literal: true,
             identifiers,
             ..Self::default()
         }

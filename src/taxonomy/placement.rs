@@ -3,6 +3,9 @@
 use super::lineage::is_blank;
 use super::{Lineage, Rank, Scheme};
 
+/// In NCBI's taxonomy.
+const TAXID_OF_VIRUSES: &str = "10239";
+
 /// A name for each rank, which is empty where there is none.
 #[derive(Default)]
 pub(super) struct Placement<'a> {
@@ -20,6 +23,13 @@ fn is_nameless(name: &str) -> bool {
     is_blank(name) || name.strip_suffix("__").is_some_and(is_prefix)
 }
 
+/// Whether taxonkit made a name up to fill a gap, as it does `unclassified Canis lupus subspecies/strain`.
+/// NCBI's own taxa, such as `unclassified Bacteria`, do not end in a rank.
+fn is_filler(name: &str) -> bool {
+    let is_rank = |word| word == "subspecies" || Rank::ALL.iter().any(|rank| rank.name() == word);
+    name.starts_with("unclassified ") && name.rsplit([' ', '/']).next().is_some_and(is_rank)
+}
+
 /// Splits a lineage that is written in one cell.
 pub(super) fn split(text: &str) -> Vec<&str> {
     match text {
@@ -31,7 +41,12 @@ pub(super) fn split(text: &str) -> Vec<&str> {
         _ if !text.contains(';') && Rank::of_prefix(text).is_some() => {
             text.split('|').map(str::trim).collect()
         }
-        _ => text.split(';').map(str::trim).collect(),
+        _ => {
+            let names = text.split(';').map(str::trim);
+            names
+                .skip_while(|&name| name == "cellular organisms")
+                .collect()
+        }
     }
 }
 
@@ -71,7 +86,9 @@ impl<'a> Placement<'a> {
         for &name in names {
             let next = positions.iter().copied().find(|&rank| Some(rank) > reached);
             let by_ending = Rank::of_ending(name).filter(|&rank| Some(rank) > named);
-            let rank = Rank::of_prefix(name).or(by_ending).or(next);
+            let is_kingdom = reached == Some(Rank::Superkingdom) && Rank::is_kingdom(name);
+            let as_kingdom = is_kingdom.then_some(Rank::Kingdom);
+            let rank = Rank::of_prefix(name).or(by_ending).or(as_kingdom).or(next);
             // sylph's taxonomies fill their gaps with this word.
             if is_nameless(name) || (has_prefixes && name == "UNKNOWN") {
                 if let Some(rank) = rank {
@@ -141,6 +158,42 @@ impl<'a> Placement<'a> {
         }
     }
 
+    /// Adds a taxid from a column of its own, if the path gave the rank none.
+    pub fn with_taxid_at(mut self, rank: Rank, taxid: &'a str) -> Self {
+        if self.taxids[rank as usize].is_empty() && !self.taxids.contains(&taxid) {
+            self.taxids[rank as usize] = taxid;
+        }
+        self
+    }
+
+    /// Mends what tables from NCBI's taxonomy have: names that only fill a gap, viruses without a
+    /// domain, and the genome's `own_taxid` outside the path.
+    pub fn tidied(mut self, own_taxid: &'a str) -> Self {
+        let repeats_species = self.name(Rank::Strain) == self.name(Rank::Species);
+        for rank in Rank::ALL {
+            if is_filler(self.name(rank)) || (rank == Rank::Strain && repeats_species) {
+                self.names[rank as usize] = "";
+                self.taxids[rank as usize] = "";
+            }
+        }
+        if self.name(Rank::Superkingdom).is_empty() && self.has_viral_name() {
+            self.listed[Rank::Superkingdom as usize] = false;
+        }
+        let mut lowest = [Rank::Strain, Rank::Species].into_iter();
+        match lowest.find(|&rank| !self.name(rank).is_empty()) {
+            Some(rank) if !is_blank(own_taxid) => self.with_taxid_at(rank, own_taxid),
+            _ => self,
+        }
+    }
+
+    fn has_viral_name(&self) -> bool {
+        let has_ending = self
+            .names
+            .iter()
+            .any(|name| Rank::of_ending(name).is_some());
+        has_ending || !self.name(Rank::Realm).is_empty()
+    }
+
     /// Gives a superkingdom to a lineage whose source has no such rank.
     fn fill_top(&mut self) {
         let top = Rank::Superkingdom as usize;
@@ -148,13 +201,12 @@ impl<'a> Placement<'a> {
         if self.listed[top] || self.names.iter().all(|name| name.is_empty()) {
             return;
         }
-        let has_viral_name = self
-            .names
-            .iter()
-            .any(|name| Rank::of_ending(name).is_some());
-        let is_viral = self.listed[Rank::Realm as usize] || has_viral_name;
+        let is_viral = self.listed[Rank::Realm as usize] || self.has_viral_name();
         if is_viral && !self.names[kingdom].ends_with("Viruses") {
             self.names[top] = "Viruses";
+            if self.taxids[top].is_empty() && self.taxids.iter().any(|taxid| !taxid.is_empty()) {
+                self.taxids[top] = TAXID_OF_VIRUSES;
+            }
             return;
         }
         // Greengenes and MetaPhlAn call Bacteria and Viruses kingdoms.
@@ -182,6 +234,7 @@ impl<'a> Placement<'a> {
             .filter(|rank| !ranks.contains(rank));
         Lineage::new(ranks.iter().map(|&rank| self.name(rank)), &taxpath)
             .with_intermediates(others.map(|rank| (rank, self.name(rank))))
+            .with_kingdom_taxid(self.taxids[Rank::Kingdom as usize])
     }
 }
 
@@ -228,6 +281,11 @@ mod tests {
             ),
             ("k__Viruses|p__Uroviricota", "k__Viruses;p__Uroviricota"),
             ("B;P;;O", "B;P;;O"),
+            (
+                "cellular organisms; Bacteria; Bacillati; P; C",
+                "Bacteria;P;C",
+            ),
+            ("Eukaryota;Fungi;Ascomycota", "Eukaryota;Ascomycota"),
             ("Unclassified Archaea", "d__Archaea"),
             ("Unclassified", ""),
             ("r__;k__;p__", ""),

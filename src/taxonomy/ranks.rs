@@ -52,6 +52,9 @@ const VIRAL_ENDINGS: [(&str, Rank); 11] = [
     ("virinae", Subfamily),
 ];
 
+/// NCBI's kingdoms of eukaryotes. Those of bacteria and archaea end in `-ati`.
+const KINGDOMS: [&str; 3] = ["Fungi", "Metazoa", "Viridiplantae"];
+
 impl Rank {
     #[rustfmt::skip]
     pub const ALL: [Self; 17] = [
@@ -109,6 +112,11 @@ impl Rank {
             .iter()
             .find(|(ending, _)| name.ends_with(ending) && !name.contains(' '));
         found.map(|&(_, rank)| rank)
+    }
+
+    /// Whether a name that follows a domain is a kingdom, and so not yet the phylum.
+    pub(super) fn is_kingdom(name: &str) -> bool {
+        KINGDOMS.contains(&name) || (name.ends_with("ati") && !name.contains(' '))
     }
 }
 

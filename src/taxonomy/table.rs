@@ -28,6 +28,15 @@ enum Layout {
     Lin(usize),
 }
 
+/// Where a table keeps its taxids.
+struct TaxidColumns {
+    path: Option<usize>,
+    kingdom: Option<usize>,
+    species: Option<usize>,
+    /// That of the genome, which is its strain's or its species'.
+    own: Option<usize>,
+}
+
 impl Layout {
     fn of(table: &Table, ident: usize, scheme: Scheme) -> Result<Self> {
         if scheme == Scheme::Lin {
@@ -74,7 +83,8 @@ impl Layout {
         Ok(Self::ColumnPerRank { ranks, columns })
     }
 
-    fn lineage(&self, row: &Row, taxpath: &str, scheme: Scheme) -> Result<Lineage> {
+    fn lineage(&self, row: &Row, taxids: &TaxidColumns, reader: &Taxonomy) -> Result<Lineage> {
+        let (scheme, taxpath) = (reader.scheme, row.optional(taxids.path));
         let placement = match self {
             Self::Lin(column) => {
                 return Ok(Lineage::of_lin(row.text(*column), taxpath));
@@ -89,7 +99,14 @@ impl Layout {
                     .map_err(|fault| row.error(format_args!("`{text}` {fault}")))?
             }
         };
-        Ok(placement.with_taxids(taxpath).into_lineage(scheme))
+        let mut placement = placement.with_taxids(taxpath);
+        if !reader.is_literal {
+            placement = placement
+                .with_taxid_at(Rank::Kingdom, row.optional(taxids.kingdom))
+                .with_taxid_at(Rank::Species, row.optional(taxids.species))
+                .tidied(row.optional(taxids.own));
+        }
+        Ok(placement.into_lineage(scheme))
     }
 }
 
@@ -159,7 +176,12 @@ impl Taxonomy {
             .require(&IDENT_COLUMNS)
             .or_else(|missing| table.column(&OTHER_IDENT_COLUMNS).ok_or(missing))?;
         let layout = Layout::of(&table, ident, self.scheme)?;
-        let taxpath = table.column(&["taxpath"]);
+        let taxids = TaxidColumns {
+            path: table.column(&["taxpath"]),
+            kingdom: table.column(&["kingdom_taxid"]),
+            species: table.column(&["species_taxid"]),
+            own: table.column(&["taxid", "tax_id"]),
+        };
         let mut rows = table.rows().peekable();
         // An index may store an empty table.
         if rows.peek().is_none() && conflicts != Conflicts::Warn {
@@ -183,7 +205,7 @@ impl Taxonomy {
                     row.surplus_error()
                 );
             }
-            let lineage = layout.lineage(&row, row.optional(taxpath), self.scheme)?;
+            let lineage = layout.lineage(&row, &taxids, self)?;
             has_names |= lineage.rank().is_some();
             let mut name = without_gtdb_prefix(row.text(ident));
             if cuts_names {
