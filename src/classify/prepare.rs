@@ -14,7 +14,7 @@ use crate::base::hint::Hint;
 use crate::base::io::input;
 use crate::base::io::names::some_of;
 use crate::inputs::genomes::Shelf;
-use crate::inputs::genomes::identity::Identities;
+
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::Watcher;
 use crate::profile::survey::Survey;
@@ -23,7 +23,7 @@ use crate::{Error, Result};
 /// What is the same for all samples of a run.
 pub(crate) struct Setup<'a> {
     pub survey: Survey<'a>,
-    pub identities: &'a Identities,
+
     /// Where the references' sequences are.
     pub shelf: &'a Shelf,
     /// Each record of those files is a genome, instead of each file.
@@ -67,7 +67,7 @@ impl<'a> Setup<'a> {
                 let casting = Casting {
                     references,
                     taxonomy,
-                    identities: self.identities,
+                    identities: self.survey.identities,
                     profile: &profile,
                     expected: self.expected,
                 };

@@ -9,7 +9,7 @@ use super::{Outcome, sketch, terminal, usage};
 use crate::base::io::output::{Destination, Plan};
 use crate::classify::{self, Name, Setup, Wanted};
 use crate::inputs::genomes::Shelf;
-use crate::inputs::genomes::identity::Identities;
+
 use crate::inputs::references::Keeping;
 use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
@@ -105,13 +105,17 @@ impl Args {
         let [extract, exclude] = [&self.extract, &self.exclude]
             .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));
         let expected = [&extract[..], &exclude].concat();
-        let identities = Identities::among(&references.collection, &references.sampling.params)?;
+
         for name in &expected {
-            name.require_known(&references.collection, &identities, &references.taxonomy)?;
+            name.require_known(
+                &references.collection,
+                &references.identities,
+                &references.taxonomy,
+            )?;
         }
         let setup = Setup {
             survey: Survey::of(&references, Settings::default(), &sketcher),
-            identities: &identities,
+
             shelf: &shelf,
             each_record: references.given.each_record,
             expected: &expected,

@@ -1,15 +1,15 @@
 //! The databases, genomes and taxonomy that samples are profiled against.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::cache::Slot;
+use super::genomes::identity::Identities;
 use super::genomes::{Indexer, Search, Sources};
 use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
-use crate::collection::{Selection, query};
+use crate::collection::query;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
 /// The index in the output folder that holds the references in FASTA.
@@ -41,7 +41,9 @@ pub(crate) struct References {
     pub collection: Collection,
     pub taxonomy: Taxonomy,
     pub sampling: Chosen,
-    /// `None` while references in FASTA are not yet indexed.
+    /// Empty while references in FASTA are not yet indexed.
+    pub identities: Identities,
+    /// `None` until then.
     pub id: Option<String>,
     sources: Sources,
     /// Keeps the index of the references in FASTA, if it is in no output folder.
@@ -66,19 +68,27 @@ impl References {
         for table in &given.lineage_tables {
             taxonomy.read(table, false)?;
         }
-        let mut id = given.id.clone();
-        if id.is_none() && !has_fasta {
-            id = Some(database_id(&collection, &sampling.params)?);
-        }
-        Ok(Self {
+        let mut references = Self {
+            id: given.id.clone(),
             given,
             collection,
             taxonomy,
             sampling,
-            id,
+            identities: Identities::default(),
             sources,
             temporary: None,
-        })
+        };
+        if !has_fasta {
+            references.take_stock()?;
+        }
+        Ok(references)
+    }
+
+    /// For when the collection is complete.
+    fn take_stock(&mut self) -> Result<()> {
+        self.identities = Identities::among(&self.collection, &self.sampling.params)?;
+        self.id.get_or_insert(self.identities.database_id());
+        Ok(())
     }
 
     /// Where the index of the references in FASTA comes among the databases, if there are any.
@@ -147,21 +157,6 @@ impl References {
         let mut databases = self.sources.databases.clone();
         databases.insert(position, index);
         self.collection = Collection::open(databases)?;
-        if self.id.is_none() {
-            self.id = Some(database_id(&self.collection, &self.sampling.params)?);
-        }
-        Ok(())
+        self.take_stock()
     }
-}
-
-/// Names the references that a profile with `params` is compared with, by their number and md5s.
-/// Their order, their containers and the names of the files do not change it.
-fn database_id(references: &Collection, params: &Params) -> Result<String> {
-    let mut md5s = HashSet::new();
-    references.records(&Selection::default().like(params), false, |_, record| {
-        md5s.insert(record.md5);
-        Ok(())
-    })?;
-    let digest = md5s.iter().fold(0, |digest, md5| digest ^ md5.0);
-    Ok(format!("{}-{:016x}", md5s.len(), digest as u64))
 }

@@ -7,6 +7,7 @@ use super::model::Settings;
 use super::result::Profile;
 use super::survey::Survey;
 use crate::base::io::names;
+use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Asked;
 use crate::inputs::watcher::Unwatched;
@@ -100,9 +101,11 @@ impl Profiler {
             .unwrap_or_default();
         let sample = Sample::of_files(name, files);
 
+        let sampling = &self.sampling.choose(references, false)?;
         let survey = Survey {
             references,
-            sampling: &self.sampling.choose(references, false)?,
+            sampling,
+            identities: &Identities::among(references, &sampling.params)?,
             taxonomy,
             settings: self.settings,
             sketcher: &self.sketcher,

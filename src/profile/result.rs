@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::caveats::{Limit, SampleKind, Sources};
 use crate::base::error::InFile;
 use crate::base::io::text;
+use crate::taxonomy::Identifiers;
 use crate::{Error, Lineage, Result};
 
 pub(super) const FORMAT: u32 = 1;
@@ -97,6 +98,10 @@ pub struct Genome {
     pub coverage_low: Option<f64>,
     /// Its upper end.
     pub coverage_high: Option<f64>,
+    /// The shortest name that tells the reference from all others: an accession, or a bin's file
+    /// without its extensions. For results of lauter 0.1 it is the first word of the name.
+    #[serde(default)]
+    pub ident: String,
 }
 
 impl Profile {
@@ -119,12 +124,13 @@ impl Profile {
             let twins = self.novel[..number]
                 .iter()
                 .filter(|other| other.md5 == organism.md5);
-            let name = match twins.count() {
-                0 => format!("novel, near {}", organism.name),
-                earlier => format!("novel {}, near {}", earlier + 1, organism.name),
+            let prefix = match twins.count() {
+                0 => "novel".into(),
+                earlier => format!("novel {}", earlier + 1),
             };
             Genome {
-                name,
+                name: format!("{prefix}, near {}", organism.name),
+                ident: format!("{prefix}, near {}", organism.ident),
                 ..organism.clone()
             }
         });
@@ -169,7 +175,16 @@ impl Profile {
             )),
             _ => parsed
                 .map_err(|error| format!("this is not a profile's SAMPLE.result.json: {error}"))
-                .in_file(path),
+                .in_file(path)
+                .map(Self::with_idents),
         }
+    }
+
+    fn with_idents(mut self) -> Self {
+        let all = self.genomes.iter_mut().chain(&mut self.novel);
+        for genome in all.filter(|genome| genome.ident.is_empty()) {
+            genome.ident = Identifiers::Versioned.of(&genome.name).into();
+        }
+        self
     }
 }

@@ -5,6 +5,7 @@ use super::rates::{Rates, Searched};
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use crate::collection::overlaps::{Overlaps, Threshold};
+use crate::inputs::genomes::identity::Identities;
 #[cfg(feature = "cli")]
 use crate::inputs::references::References;
 use crate::inputs::samples::Sample;
@@ -18,6 +19,7 @@ pub(crate) struct Survey<'a> {
     pub references: &'a Collection,
     pub sampling: &'a Chosen,
     pub taxonomy: &'a Taxonomy,
+    pub identities: &'a Identities,
     pub settings: Settings,
     pub sketcher: &'a Sketcher,
 }
@@ -29,6 +31,7 @@ impl<'a> Survey<'a> {
             references: &references.collection,
             sampling: &references.sampling,
             taxonomy: &references.taxonomy,
+            identities: &references.identities,
             settings,
             sketcher,
         }
@@ -87,6 +90,7 @@ impl<'a> Survey<'a> {
             &searched.layers,
             self.references,
             self.taxonomy,
+            self.identities,
         )
     }
 }

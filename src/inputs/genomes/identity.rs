@@ -1,14 +1,15 @@
 //! What a genome is called. Its identity is its own among all references, and is what outputs print.
 //! Users may also call it by an alias, which other genomes can have too.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use crate::base::io::names::stem;
+use super::headers::is_part;
+use crate::base::io::names::{is_fasta, stem};
 use crate::collection::Selection;
 use crate::formats::signature::Record;
 use crate::sketch::Md5;
-use crate::taxonomy::Identifiers;
+use crate::taxonomy::{Identifiers, is_accession};
 use crate::{Collection, Params, Result};
 
 /// All the names of one genome.
@@ -23,22 +24,35 @@ pub(crate) struct Names {
 /// Tells the genomes of a collection apart by as little of their names as will do.
 #[derive(Default)]
 pub(crate) struct Identities {
-    /// For each first word and each whole label, the one sketch that has it, if only one does.
+    /// For each name that could be an identity, the one sketch that has it, if only one does.
     holders: HashMap<String, Option<Md5>>,
+    md5s: HashSet<Md5>,
 }
 
 impl Identities {
     /// Of the references that can be compared with `params`.
     pub fn among(references: &Collection, params: &Params) -> Result<Self> {
         let mut identities = Self::default();
-        references.records(&Selection::default().like(params), false, |_, record| {
-            identities.add(&record);
-            Ok(())
-        })?;
+        identities.add_all(references, params)?;
         Ok(identities)
     }
 
+    pub fn add_all(&mut self, references: &Collection, params: &Params) -> Result<()> {
+        references.records(&Selection::default().like(params), false, |_, record| {
+            self.add(&record);
+            Ok(())
+        })
+    }
+
+    /// Names the genomes together, by their number and md5s. Their order, their containers and the
+    /// names of the files do not change it.
+    pub fn database_id(&self) -> String {
+        let digest = self.md5s.iter().fold(0, |digest, md5| digest ^ md5.0);
+        format!("{}-{:016x}", self.md5s.len(), digest as u64)
+    }
+
     fn add(&mut self, genome: &Record) {
+        self.md5s.insert(genome.md5);
         for name in choices(genome) {
             let holder = self.holders.entry(name).or_insert(Some(genome.md5));
             holder.take_if(|md5| *md5 != genome.md5);
@@ -53,20 +67,33 @@ impl Identities {
         }
     }
 
-    /// The first word of its name; or the whole name, if another genome starts alike; or that and its md5.
+    /// The first of its [`choices`] that no other genome has; or else its name and its md5.
     pub fn of(&self, genome: &Record) -> String {
         let is_own = |name: &String| self.holders.get(name) != Some(&None);
-        let own = choices(genome).into_iter().find(is_own);
+        let own = choices(genome).find(is_own);
         own.unwrap_or_else(|| format!("{} {}", genome.label(), genome.md5.short()))
     }
 }
 
-/// A sketch without a name is called after its file, which is not cut at a space.
-fn choices(genome: &Record) -> [String; 2] {
-    match Identifiers::Versioned.of(&genome.name) {
-        "" => [genome.label(), genome.label()],
-        word => [word.into(), genome.label()],
-    }
+/// A genome's file without extensions, if its name is only that of a contig or is missing. That is what
+/// CheckM2 and GTDB-Tk call a bin. Then the first word of its name, and then all of it.
+fn choices(genome: &Record) -> impl Iterator<Item = String> + use<> {
+    let (file, word) = (
+        Path::new(&genome.filename),
+        Identifiers::Versioned.of(&genome.name),
+    );
+    let by_file = (!is_accession(word) && is_fasta(file))
+        .then(|| stem(file))
+        .filter(|stem| {
+            // A name that was made from the file starts with it, and with its folders if those are needed.
+            let is_made_from_it = word.ends_with(stem.as_str());
+            word.is_empty()
+                || (!is_made_from_it && (word.starts_with(stem) || is_part(&genome.name)))
+        });
+    let by_word = (!word.is_empty()).then(|| word.into());
+    [by_file, by_word, Some(genome.label())]
+        .into_iter()
+        .flatten()
 }
 
 /// All that a user or another tool may call a genome, from the most particular: its name, the
@@ -102,6 +129,15 @@ mod tests {
             ("Escherichia phage T4", "b.fa", "Escherichia phage T4"),
             ("Escherichia phage T7", "b.fa", "Escherichia phage T7"),
             ("", "my bins/bin.1.fa", "my bins/bin.1.fa"),
+            ("", "other/bin.1.fa", "other/bin.1.fa"),
+            ("k141_7 flag=1", "bins/S2.bin.3.fa", "S2.bin.3"),
+            ("S2.bin.4_00001", "bins/S2.bin.4.fa.gz", "S2.bin.4"),
+            ("cow/bin.5 k141_9", "cow/bin.5.fa", "cow/bin.5"),
+            (
+                "NC_000913.3 Escherichia coli, chromosome",
+                "coli.fa",
+                "NC_000913.3",
+            ),
             ("twin", "c.fa", "twin "),
             ("twin", "d.fa", "twin "),
         ];

@@ -5,6 +5,7 @@ use super::findings::Findings;
 use super::kind::Observed;
 use super::oddities;
 use super::organism::{Organism, TYPICAL_GENOME};
+use crate::inputs::genomes::identity::Identities;
 use crate::profile::caveats::{Limit, Source, Sources};
 use crate::profile::result::{self, Genome, Profile};
 use crate::profile::sketched::SketchedSample;
@@ -37,6 +38,7 @@ pub(super) fn profile(
     finest: &Layer,
     findings: Findings,
     min_ani: f64,
+    identities: &Identities,
 ) -> Profile {
     let Findings {
         mut community,
@@ -96,7 +98,13 @@ pub(super) fn profile(
         error_rate: library.error_rate.value,
         duplicates: library.duplicates(k),
         unknown,
-        genomes: whole.rows(&community.known, cells(&community.known), fitting, fitting),
+        genomes: whole.rows(
+            &community.known,
+            cells(&community.known),
+            fitting,
+            fitting,
+            identities,
+        ),
         kind: observed.kind(),
         read_length: Some(sample.reads.length),
         sources: Sources {
@@ -110,6 +118,7 @@ pub(super) fn profile(
             cells(&community.known) + cells(&community.novel),
             novel_fitting,
             fitting,
+            identities,
         ),
         detection_limit: Some(
             community
@@ -186,6 +195,7 @@ impl Whole {
         cells: f64,
         of_share: f64,
         of_coverage: f64,
+        identities: &Identities,
     ) -> Vec<Genome> {
         let row = |organism: &Organism| {
             let hit = organism.reference.hit;
@@ -195,6 +205,7 @@ impl Whole {
                 .map(|depth| depth * self.bases_per_kmer);
             Genome {
                 name: hit.record.label(),
+                ident: identities.of(&hit.record),
                 md5: hit.record.md5.to_string(),
                 lineage: organism.lineage.clone(),
                 coverage: of_coverage * coverage.best,

@@ -22,6 +22,7 @@ use super::caveats::SampleKind;
 use super::result::Profile;
 use super::sketched::SketchedSample;
 use crate::collection::overlaps::Overlaps;
+use crate::inputs::genomes::identity::Identities;
 use crate::stats::coverage::SPECIES_BOUNDARY;
 use crate::{Collection, Result, Taxonomy};
 use candidates::Layer;
@@ -56,6 +57,7 @@ pub(super) fn profile(
     overlaps: &[Overlaps],
     references: &Collection,
     taxonomy: &Taxonomy,
+    identities: &Identities,
 ) -> Result<Profile> {
     let layers = overlaps
         .iter()
@@ -82,5 +84,6 @@ pub(super) fn profile(
         &layers[0],
         findings,
         settings.min_ani,
+        identities,
     ))
 }
