@@ -124,7 +124,7 @@ impl Args {
             let prepared = setup.prepare(sample, &Bars)?;
             let wanted = Wanted::new(&prepared.tree, &sample.name, &extract, &exclude);
             let (formatter, mut outputs) =
-                files.open(&prepared.tree, &wanted, &references.taxonomy.ranks())?;
+                files.open(&prepared.tree, &wanted, &references.taxonomy)?;
             let counts =
                 progress::through_files("classifying", &sketcher, sample.files.iter(), || {
                     prepared.run(

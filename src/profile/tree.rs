@@ -2,12 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::result::Profile;
+use super::result::{Genome, Profile};
 use crate::Lineage;
+use crate::taxonomy::taxids::made_up;
 use crate::taxonomy::tree::{self, Clade};
-
-/// Made-up taxids lie between this and twice this: far above NCBI's, and within 32 signed bits.
-const FIRST_MADE_UP_TAXID: u32 = 1 << 30;
 
 #[derive(Debug, Default)]
 pub(crate) struct Node {
@@ -60,14 +58,19 @@ impl Node {
     }
 }
 
-/// The [`summed`] genomes of a profile.
-pub(crate) fn nodes(profile: &Profile) -> Vec<Node> {
-    let amounts = profile.genomes.iter().map(|genome| Amount {
-        lineage: &genome.lineage,
-        cells: genome.share_of_cells,
-        sequence: genome.share_of_sequence,
-        reads: estimated_reads(genome.share_of_sequence, profile.reads),
-    });
+/// The [`summed`] genomes of a profile, each at the lineage that `place` gives it.
+pub(crate) fn nodes(profile: &Profile, place: impl Fn(&Genome) -> Lineage) -> Vec<Node> {
+    let lineages: Vec<_> = profile.genomes.iter().map(place).collect();
+    let amounts = profile
+        .genomes
+        .iter()
+        .zip(&lineages)
+        .map(|(genome, lineage)| Amount {
+            lineage,
+            cells: genome.share_of_cells,
+            sequence: genome.share_of_sequence,
+            reads: estimated_reads(genome.share_of_sequence, profile.reads),
+        });
     summed(&Vec::from_iter(amounts))
 }
 
@@ -104,8 +107,7 @@ pub(crate) fn summed(amounts: &[Amount]) -> Vec<Node> {
     ordered
 }
 
-/// A distinct taxid for each clade. One that the taxonomy lacks comes from the lineage's text, so it
-/// is the same in every sample.
+/// A distinct taxid for each clade, even if a table gives two taxa the same.
 fn taxids(clades: &[Clade]) -> Vec<u32> {
     // Of two taxa that want one taxid, the first by name gets it, whatever their shares.
     let mut by_name: Vec<_> = (0..clades.len()).collect();
@@ -115,12 +117,10 @@ fn taxids(clades: &[Clade]) -> Vec<u32> {
     for position in by_name {
         let lineage = &clades[position].lineage;
         let given = lineage.taxid().parse().ok();
-        let hash = crc32fast::hash(lineage.to_string().as_bytes());
-        let made_up =
-            (0..).map(|step| FIRST_MADE_UP_TAXID + hash.wrapping_add(step) % FIRST_MADE_UP_TAXID);
+
         taxids[position] = given
             .into_iter()
-            .chain(made_up)
+            .chain(made_up(lineage.names()))
             .find(|&taxid| used.insert(taxid))
             .unwrap_or_default();
     }

@@ -14,7 +14,7 @@ pub(crate) mod search;
 pub(crate) mod signatures;
 pub(crate) mod tax;
 
-use kreport::kreport;
+use kreport::{kraken_lineage, kreport};
 
 use crate::base::io::text::printable;
 use crate::formats::signature::Record;

@@ -101,6 +101,7 @@ impl Taxonomy {
 
     /// The position of a lineage among the distinct ones, to which it is added if it is new.
     fn number(&mut self, lineage: Lineage) -> usize {
+        self.displaced.take();
         self.depth = self.depth.max(lineage.names().len());
         *self.numbers.entry(lineage).or_insert_with_key(|lineage| {
             self.lineages.push(lineage.clone());

@@ -65,6 +65,11 @@ impl Lineage {
         }
     }
 
+    /// Replaces the taxids, of which there is one for each name.
+    pub(super) fn with_taxids(self, taxids: Vec<String>) -> Self {
+        Self { taxids, ..self }
+    }
+
     pub(crate) fn with_kingdom_taxid(self, taxid: &str) -> Self {
         Self {
             kingdom_taxid: taxid.into(),

@@ -25,6 +25,7 @@ pub(crate) mod results;
 pub(crate) mod sqlite;
 pub(crate) mod summary;
 mod table;
+pub(crate) mod taxids;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod tree;
@@ -32,6 +33,7 @@ pub(crate) mod tree;
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::gather::Gathered;
 use crate::{Error, Result};
@@ -84,6 +86,8 @@ pub struct Taxonomy {
     rows: usize,
     /// How many pairs of look-alike taxa have been warned of.
     lookalikes: usize,
+    /// Worked out when a made-up taxid is first needed.
+    displaced: OnceLock<taxids::Displaced>,
 }
 
 impl Taxonomy {

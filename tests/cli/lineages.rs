@@ -123,3 +123,55 @@ fn the_cami_file_has_a_valid_header_and_no_taxid_without_a_name() {
         "bin.2 has no lineage"
     );
 }
+
+/// The rank, taxid and name of each taxon in the kreport of the virus DWV, with a table of these two lines.
+fn kreport_with(header: &str, row: &str) -> Vec<String> {
+    let shell = Shell::new();
+    shell.write("l.csv", format!("ident,{header}\ndwv,{row}\n"));
+    shell.run(
+        "lauter index -q db.lauter testdata/viruses/dwv.fa.gz --scaled 10 -t l.csv
+         lauter profile testdata/reads/bee.fq.gz -d db.lauter -o out",
+    );
+    let taxon = |line: &str| Vec::from_iter(line.split_whitespace().skip(3)).join(" ");
+    shell
+        .text("out/bee.kreport")
+        .lines()
+        .skip(2)
+        .map(taxon)
+        .collect()
+}
+
+#[test]
+fn a_kreport_of_ncbis_lineages_has_only_ncbis_taxids() {
+    let ranks = "domain,realm,kingdom,phylum,class,order,family,genus,species,strain";
+    let names = ",Riboviria,Orthornavirae,P,unclassified P class,O,F,G,S";
+    let taxa = [
+        "D 10239 Viruses",
+        "K 3 Orthornavirae",
+        "P 4 P",
+        "O 6 O",
+        "F 7 F",
+        "G 8 G",
+        "S 9 S",
+    ];
+    let header = format!("taxid,taxpath,{ranks}");
+    let filled = format!("9,|2|3|4||6|7|8|9|,{names},unclassified S subspecies/strain");
+    assert_eq!(kreport_with(&header, &filled), taxa);
+    let of_strain = kreport_with(&header, &format!("77,|2|3|4||6|7|8|9|,{names},T"));
+    assert_eq!(of_strain, [&taxa[..], &["S1 77 T"]].concat());
+}
+
+#[test]
+fn a_kreport_has_no_prefixes_and_lists_a_genome_without_a_lineage() {
+    let taxa = kreport_with("lineage", "d__E;k__Fungi;s__one");
+    let without_taxids = taxa.iter().map(|taxon| taxon.replace(char::is_numeric, ""));
+    assert!(
+        without_taxids.eq(["D  E", "K  Fungi", "S  one"]),
+        "{taxa:?}"
+    );
+    let taxa = kreport_with("lineage", "Unclassified");
+    assert!(
+        matches!(&taxa[..], [only] if only.starts_with("S ") && only.ends_with(" dwv")),
+        "{taxa:?}"
+    );
+}

@@ -121,8 +121,11 @@ impl Args {
 
         let run = self.resolved(&references, &folder, &sketcher);
         let tally = run.execute(&samples, &Bars, |finished| {
-            SampleFiles::within(&folder, &finished.profile.sample)?
-                .write(finished, self.tables.with_novel)
+            SampleFiles::within(&folder, &finished.profile.sample)?.write(
+                finished,
+                &references.taxonomy,
+                self.tables.with_novel,
+            )
         })?;
         if !tally.study.samples.is_empty() {
             let notes = self.notes(&tally.failed);

@@ -10,7 +10,7 @@ use crate::base::io::output::{Destination, Output, Pending};
 use crate::base::io::text::printable;
 use crate::classify::{Counts, Prepared, Tree, Wanted};
 use crate::stats::share;
-use crate::{ReadCall, Result};
+use crate::{ReadCall, Result, Taxonomy};
 pub(crate) use rows::Layout;
 use rows::Rows;
 use taxa::Taxa;
@@ -38,15 +38,15 @@ impl Files {
         either.expect("a run writes its calls or its reads")
     }
 
-    /// Opens the files for the calls that are placed in `tree`. `ranks` are those of the taxonomy.
+    /// Opens the files for the calls that are placed in `tree`.
     pub fn open<'a>(
         &'a self,
         tree: &Tree,
         wanted: &'a Wanted,
-        ranks: &[String],
+        taxonomy: &Taxonomy,
     ) -> Result<(Formatter<'a>, Outputs<'a>)> {
-        let taxa = Taxa::new(tree);
-        let rows = Rows::new(self.layout, tree, &taxa, ranks);
+        let taxa = Taxa::new(tree, taxonomy);
+        let rows = Rows::new(self.layout, tree, &taxa, &taxonomy.ranks());
         let create = |file: &Option<Destination>| file.as_ref().map(Output::create).transpose();
         let mut streams = [
             create(&self.calls)?,

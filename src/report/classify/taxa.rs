@@ -2,23 +2,19 @@
 
 use std::collections::HashMap;
 
-use crate::Lineage;
 use crate::classify::Tree;
 use crate::profile::tree::{self, Amount, Node};
-use crate::taxonomy::SPECIES;
+use crate::report::kraken_lineage;
+use crate::{Lineage, Taxonomy};
 
 /// The lineage of each place.
 pub(super) struct Taxa(Vec<Lineage>);
 
 impl Taxa {
-    /// Kraken knows no genomes, so one without a lineage stands as a species of its own.
-    pub fn new(tree: &Tree) -> Self {
-        let lineages = tree.nodes().iter().map(|node| match &node.genome {
-            Some(genome) if node.lineage.rank().is_none() => Lineage::new(
-                [""; SPECIES].into_iter().chain([genome.identity.as_str()]),
-                "",
-            ),
-            _ => node.lineage.clone(),
+    pub fn new(tree: &Tree, taxonomy: &Taxonomy) -> Self {
+        let lineages = tree.nodes().iter().map(|node| {
+            let genome = node.genome.as_ref().map_or("", |genome| &genome.identity);
+            kraken_lineage(taxonomy, &node.lineage, genome)
         });
         Self(lineages.collect())
     }

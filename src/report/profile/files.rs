@@ -2,15 +2,15 @@
 
 use super::matrix::{Matrix, Values};
 use super::{biom, cami_profile, genomes, metaphlan, samples, wide};
-use crate::Result;
 use crate::base::io::output::{Destination, Folder, Pending};
 use crate::profile::run::Finished;
 use crate::profile::study::Study;
 use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::html::{self, Context};
-use crate::report::kreport;
+use crate::report::{kraken_lineage, kreport};
 use crate::taxonomy::Rank;
+use crate::{Result, Taxonomy};
 
 /// A sample's results.
 pub(crate) struct SampleFiles {
@@ -42,10 +42,15 @@ impl SampleFiles {
             signature,
             gathered,
         }: &Finished,
+        taxonomy: &Taxonomy,
         with_novel: bool,
     ) -> Result<()> {
         let merged = with_novel.then(|| profile.with_novel());
-        let nodes = tree::nodes(merged.as_ref().unwrap_or(profile));
+        let tabulated = merged.as_ref().unwrap_or(profile);
+        let nodes = tree::nodes(tabulated, |genome| taxonomy.numbered(&genome.lineage));
+        let clades = tree::nodes(tabulated, |genome| {
+            kraken_lineage(taxonomy, &genome.lineage, &genome.ident)
+        });
         let report = QueryReport {
             query: signature,
             intervals: false,
@@ -55,7 +60,7 @@ impl SampleFiles {
         pending.write(&self.genomes, |out| genomes(out, profile, &profile.genomes))?;
         pending.write(&self.novel, |out| genomes(out, profile, &profile.novel))?;
         pending.write(&self.cami, |out| cami_profile(out, profile, &nodes))?;
-        pending.write(&self.kraken, |out| kreport(out, profile.reads, &nodes))?;
+        pending.write(&self.kraken, |out| kreport(out, profile.reads, &clades))?;
         pending.write(&self.json, |out| Ok(serde_json::to_writer(out, profile)?))?;
         pending.commit()
     }

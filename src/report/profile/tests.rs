@@ -40,7 +40,13 @@ fn lines(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Vec<String> {
 #[test]
 fn cami_shares_are_rounded_down_so_that_children_stay_within_their_parent() {
     let profile = profile("day 1", &[("B;P", 1.0 / 3.0), ("B;Q", 2.0 / 3.0)]);
-    let lines = lines(|out| cami_profile(out, &profile, &tree::nodes(&profile)));
+    let lines = lines(|out| {
+        cami_profile(
+            out,
+            &profile,
+            &tree::nodes(&profile, |genome| genome.lineage.clone()),
+        )
+    });
     assert_eq!(lines[1], "@SampleID:day_1");
     let rows = [
         "66,superkingdom,66,B,100.000000",
@@ -59,8 +65,10 @@ fn a_kraken_report_gives_the_reads_of_each_clade_and_of_the_taxon_itself() {
         " 50.00,500,125,D,66,  B",
         " 37.50,375,375,P,80,    P",
     ];
+    let place =
+        |genome: &Genome| crate::report::kraken_lineage(&Default::default(), &genome.lineage, "");
     assert_eq!(
-        lines(|out| crate::report::kreport(out, profile.reads, &tree::nodes(&profile))),
+        lines(|out| crate::report::kreport(out, profile.reads, &tree::nodes(&profile, place))),
         expected
     );
 }

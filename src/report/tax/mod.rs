@@ -15,7 +15,7 @@ use crate::taxonomy::results::SampleResult;
 use crate::taxonomy::{Lineage, Taxon};
 
 /// Kraken's letters for the standard ranks down to species.
-pub(super) const RANK_CODES: [&str; 7] = ["D", "P", "C", "O", "F", "G", "S"];
+const RANK_CODES: [&str; 7] = ["D", "P", "C", "O", "F", "G", "S"];
 /// The header over [`summary_cells`].
 const SUMMARY_COLUMNS: &str = "rank fraction lineage query_md5 query_filename f_weighted_at_rank bp_match_at_rank query_ani_at_rank";
 
