@@ -3,6 +3,7 @@
 import gzip
 import itertools
 import re
+import subprocess
 
 import numpy as np
 
@@ -76,6 +77,16 @@ def mock_reads() -> bytes:
     return simulate.fastq(rng, simulate.substituted(rng, rng.permutation(np.vstack(parts)), 0.002))
 
 
+def aligned_reads() -> None:
+    """200 pairs of the bee reads, cut to an odd length, and aligned to all viruses. Needs minimap2 and samtools."""
+    script = r"""
+        gzip -dc reads/bee.fq.gz | sed -En '1~4s,\.([12]) .*,/\1,; 2~2s/.$//; 3~4s/.*/+/; 1,1600p' |
+            minimap2 -ax sr --secondary=yes <(cat viruses/*) - | grep -v ^@PG |
+            samtools view -b --no-PG -o bam/aligned.bam
+        samtools fastq bam/aligned.bam | gzip -n > bam/aligned.fq.gz"""
+    subprocess.run(["bash", "-eo", "pipefail", "-c", script], cwd=TESTDATA, check=True)
+
+
 def main() -> None:
     gasic = examples("gasic")
     for stem, (name, _) in VIRUSES.items():
@@ -89,6 +100,7 @@ def main() -> None:
     write("reads/mock.fq.gz", mock_reads())
     with gzip.open(gasic / "reads/SRR059298_subset.fastq.gz") as lines:
         write("reads/bee.fq.gz", b"".join(itertools.islice(lines, 40_000)))
+    aligned_reads()
     racon = package("racon") / "usr/share/doc/racon/examples/data"
     phage = records(racon / "sample_reference.fasta.gz")[0]
     write("nanopore/lambda.fa.gz", simulate.fasta("NC_001416.1 Escherichia phage lambda", phage))

@@ -4,6 +4,7 @@
 
 mod as_sourmash;
 mod bad_input;
+mod bam;
 mod classic;
 mod classify;
 mod compare;

@@ -142,7 +142,7 @@ fn formats_that_need_converting_are_named_wherever_they_are_given() {
     let shell = workspace();
     let formats: [(&[u8], &str); 5] = [
         (b"NCBI.sra", "fasterq-dump"),
-        (b"BAM\x01", "samtools fastq"),
+        (b"CRAM", "samtools fastq"),
         (b"\x8bPOD\r\n\x1a\n", "dorado"),
         (b"\x89HDF\r\n\x1a\n", "pod5 convert"),
         (

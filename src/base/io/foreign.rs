@@ -7,7 +7,7 @@ use crate::base::hint::Hint;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Foreign {
     // In the order in which messages list them.
-    Alignments,
+    Cram,
     Hdf5,
     Pod5,
     MashSketch,
@@ -16,8 +16,8 @@ pub(crate) enum Foreign {
 
 impl Foreign {
     pub(super) fn of(head: &[u8]) -> Option<Self> {
-        if head.starts_with(b"BAM\x01") || head.starts_with(b"CRAM") {
-            Some(Self::Alignments)
+        if head.starts_with(b"CRAM") {
+            Some(Self::Cram)
         } else if head.starts_with(b"NCBI.sra") {
             Some(Self::Sra)
         } else if head.starts_with(b"\x8bPOD\r\n\x1a\n") {
@@ -36,7 +36,7 @@ impl Foreign {
 impl fmt::Display for Foreign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Alignments => "BAM or CRAM; convert it with `samtools fastq`",
+            Self::Cram => "CRAM; convert it with `samtools fastq`",
             Self::Sra => "an SRA archive; convert it with `fasterq-dump`",
             Self::Pod5 => {
                 "POD5, which is raw nanopore signal; call the bases with `dorado basecaller --emit-fastq`"

@@ -18,6 +18,7 @@ pub(crate) const CONTAINER_MAGIC: usize = 16;
 pub(crate) enum Format {
     Fasta,
     Fastq,
+    Bam,
     /// Starts with `@`, a tag of two letters and a tab, as SAM and sequence dictionaries do. A
     /// FASTQ header could too, so a file that the user names still goes to the parser.
     SamHeader,
@@ -49,6 +50,9 @@ impl Format {
         // The second form is an archive without members.
         if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
             return Self::Zip;
+        }
+        if head.starts_with(b"BAM\x01") {
+            return Self::Bam;
         }
         if head.starts_with(b"SQLite format 3\0") {
             return Self::Sqlite;
@@ -90,9 +94,14 @@ impl Format {
         matches!(self, Self::Zip | Self::Sqlite | Self::Index)
     }
 
-    /// Whether this is for the parser of FASTA and FASTQ.
+    /// Whether this is for the parser of sequences.
     pub fn is_sequences(self) -> bool {
-        matches!(self, Self::Fasta | Self::Fastq | Self::SamHeader)
+        self.is_reads() || matches!(self, Self::Fasta | Self::SamHeader)
+    }
+
+    /// Whether this can only be reads, and no genome.
+    pub fn is_reads(self) -> bool {
+        matches!(self, Self::Fastq | Self::Bam)
     }
 
     /// Whether there is more to say than that it is not what was expected.
@@ -107,6 +116,7 @@ impl fmt::Display for Format {
         f.write_str(match self {
             Self::Fasta => "FASTA sequences",
             Self::Fastq | Self::SamHeader => "FASTQ reads",
+            Self::Bam => "reads in BAM",
             Self::JsonList | Self::JsonObject => "JSON, such as a signature",
             Self::Markup => "a web page or XML, as a failed download leaves",
             Self::Zip => "a zip archive or a spreadsheet",

@@ -6,12 +6,13 @@ const COMPRESSED: [&str; 5] = ["gz", "bgz", "bz2", "xz", "zst"];
 const FASTA: [&str; 5] = ["fa", "fasta", "fna", "fas", "fsa"];
 const PROTEINS: [&str; 1] = ["faa"];
 const FASTQ: [&str; 2] = ["fq", "fastq"];
+const BAM: [&str; 2] = ["bam", "ubam"];
 const OTHER: [&str; 4] = ["zip", "sig", "ffn", "txt"];
 
 /// A file's name without the extensions that say how it is stored.
 pub(crate) fn stem(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    without(&[&COMPRESSED, &FASTA, &FASTQ, &OTHER], &name).into()
+    without(&[&COMPRESSED, &FASTA, &FASTQ, &BAM, &OTHER], &name).into()
 }
 
 /// A genome's name without the ending that it has if it is called after its file.
@@ -61,6 +62,14 @@ pub(crate) fn is_proteins(path: &Path) -> bool {
 
 pub(crate) fn is_fastq(path: &Path) -> bool {
     FASTQ.contains(&extension(path).as_str())
+}
+
+pub(crate) fn is_bam(path: &Path) -> bool {
+    BAM.contains(&extension(path).as_str())
+}
+
+pub(crate) fn is_reads(path: &Path) -> bool {
+    is_fastq(path) || is_bam(path)
 }
 
 /// Whether a file in a directory or archive is taken for a signature. `_N` marks a twin with the same md5.

@@ -1,5 +1,6 @@
-//! FASTA and FASTQ files to batches of sequences.
+//! FASTA, FASTQ and BAM files to batches of sequences.
 
+mod bam;
 mod chunk;
 mod parser;
 mod plain;
@@ -19,7 +20,7 @@ pub(crate) use parser::{Keep, Parser};
 pub(crate) use reads::{Read, STRETCH};
 pub(crate) use source::Source;
 
-/// Whether `path` is a regular file that starts as FASTA or FASTQ does.
+/// Whether `path` is a regular file that starts as FASTA, FASTQ or BAM does.
 pub(crate) fn is_sequence_file(path: &Path) -> bool {
     Format::of_file(path).is_some_and(Format::is_sequences)
 }

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::base::compression::bgzf::{self, Splitter};
 use crate::base::compression::gzip::{Ahead, GzipReader, pieces};
 use crate::base::compression::{self, Compression};
-use crate::base::error::{InFile, shown};
+use crate::base::error::{Damage, InFile, shown};
 use crate::base::io::format::Format;
 use crate::base::io::pipe::{Pipe, Unwanted};
 use crate::base::io::{input, unicode};
@@ -30,7 +30,7 @@ const CHUNKS_IN_SPAN: usize = 8;
 enum Reader {
     Text(Stream),
     Gzip(Box<pieces::Reader>),
-    Bgzf(Splitter),
+    Bgzf { splitter: Splitter, is_bam: bool },
     Stored(Stored),
 }
 
@@ -46,16 +46,22 @@ impl Reader {
 
         let (header, raw) = stream::peek(raw, bgzf::header_length(&head).unwrap_or(0))?;
         let (first_block, raw) = stream::peek(raw, bgzf::block_size(&header).unwrap_or(0))?;
-        if !first_block.is_empty() && needs_no_decoding(&first_block[..]) {
-            return Ok(Self::Bgzf(match large_size {
+        if !first_block.is_empty()
+            && let Some(start) = start_of_text(&first_block[..])
+        {
+            let splitter = match large_size {
                 Some(_) => Splitter::of_file(shared(path)?),
                 None => Splitter::new(Box::new(raw)),
-            }));
+            };
+            return Ok(Self::Bgzf {
+                splitter,
+                is_bam: start == super::bam::MAGIC,
+            });
         }
 
         if let Some(size) = large_size
             && Compression::sniff(&head) == Some(Compression::Gzip)
-            && needs_no_decoding(File::open(path)?)
+            && start_of_text(File::open(path)?).is_some()
         {
             let span_text = CHUNKS_IN_SPAN * chunk_size;
             let reader = pieces::Reader::new(shared(path)?, size, chunk_size, span_text);
@@ -69,7 +75,7 @@ impl Reader {
         match self {
             Self::Gzip(reader) => Some(reader.place()),
             Self::Stored(stored) => Some(stored.unread.start),
-            Self::Bgzf(splitter) => splitter.place(),
+            Self::Bgzf { splitter, .. } => splitter.place(),
             Self::Text(_) => None,
         }
     }
@@ -79,9 +85,10 @@ fn shared(path: &Path) -> io::Result<SharedBytes> {
     Ok(Arc::new(FileReader::from(File::open(path)?)))
 }
 
-/// Chunks go to the parser as they inflate, so they must not hold UTF-16.
-fn needs_no_decoding(gzip: impl Read) -> bool {
-    stream::peek(GzipReader::new(gzip), 4).is_ok_and(|(text, _)| unicode::utf16(&text).is_none())
+/// The first bytes in gzip data, unless they are UTF-16. Chunks go to the parser as they inflate.
+fn start_of_text(gzip: impl Read) -> Option<Vec<u8>> {
+    let (start, _) = stream::peek(GzipReader::new(gzip), 4).ok()?;
+    unicode::utf16(&start).is_none().then_some(start)
 }
 
 fn open_file_or_pipe(path: &Path, unwanted: Unwanted) -> Result<Stream> {
@@ -215,11 +222,15 @@ impl Source {
                     Reader::Text(std::mem::replace(&mut stored.rest, Box::new(io::empty())));
                 self.read(buffer)
             }
-            Reader::Bgzf(splitter) => {
+            Reader::Bgzf { splitter, is_bam } => {
                 if let Some(blocks) = splitter.next(size).in_file(&self.path)? {
                     return Ok((Chunk::Bgzf(blocks), false));
                 }
-                if splitter.lacks_end_marker() {
+                // BAM's blocks end with a record, so nothing else would show a cut between two.
+                if splitter.lacks_end_marker() && *is_bam {
+                    let cause = "the end marker of BAM is missing, so the file is truncated";
+                    return Err(Damage::new(cause).truncated()).in_file(&self.path);
+                } else if splitter.lacks_end_marker() {
                     log::warn!(
                         "{}: the BGZF end marker is missing, so the file may be truncated",
                         shown(&self.path)

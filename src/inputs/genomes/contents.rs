@@ -50,7 +50,7 @@ impl Content {
         let format = Format::of(&head);
         if let Format::Foreign(foreign) = format {
             Self::Foreign(foreign)
-        } else if names::is_fastq(file) || format == Format::Fastq {
+        } else if names::is_reads(file) || format.is_reads() {
             Self::Reads
         } else if names::is_proteins(file) || is_protein(&letters) {
             Self::Proteins

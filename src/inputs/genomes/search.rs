@@ -93,7 +93,7 @@ impl Search {
         };
         match Format::of(&head) {
             Format::Fasta => Ok(vec![Found::Genome(path.into())]),
-            Format::Fastq | Format::SamHeader => {
+            format if format.is_sequences() => {
                 log::warn!(
                     "{}: these are reads, but they are given as a reference genome",
                     path.display()

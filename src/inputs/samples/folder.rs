@@ -80,7 +80,7 @@ impl Contents {
                 contents.folders.push(path);
             } else if let Some(Format::Foreign(foreign)) = format {
                 contents.foreign.push((path, foreign));
-            } else if names::is_fastq(&path) || format == Some(Format::Fastq) {
+            } else if names::is_reads(&path) || format.is_some_and(Format::is_reads) {
                 contents.fastq.push(path);
             } else if names::is_fasta(&path) || format == Some(Format::Fasta) {
                 contents.fasta.push(path);

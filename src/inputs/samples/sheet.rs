@@ -192,7 +192,7 @@ impl<'a> Sheet<'a> {
         let is_used =
             [Some(self.name), self.first, self.second, self.long, fasta].contains(&Some(column));
         let holds_sequences = |file: PathBuf| {
-            names::is_fastq(&file) || names::is_fasta(&file) || is_sequence_file(&file)
+            names::is_reads(&file) || names::is_fasta(&file) || is_sequence_file(&file)
         };
         !is_used && self.file(row, Some(column)).is_some_and(holds_sequences)
     }

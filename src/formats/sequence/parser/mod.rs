@@ -1,9 +1,10 @@
-//! A FASTA/FASTQ parser that is fed consecutive chunks, cut anywhere.
+//! A parser of FASTA, FASTQ and BAM that is fed consecutive chunks, cut anywhere.
 //!
 //! It follows the grammar from the first byte, since a quality line may begin with `@` or `+`. A
 //! [`preview`] that starts elsewhere counts only once the grammar has confirmed it.
 //! Lines may be wrapped, blank, or end in LF, CRLF or CR.
 
+mod alignments;
 mod preview;
 mod shortcuts;
 mod verbatim;
@@ -73,6 +74,8 @@ pub(crate) struct Parser {
     held_back: usize,
     /// The current line, counting from 1.
     line: u64,
+    /// If the file is BAM.
+    bam: Option<alignments::Bam>,
     summary: Summary,
 }
 
@@ -93,6 +96,7 @@ impl Parser {
             carried_text: Vec::new(),
             held_back: 0,
             line: 1,
+            bam: None,
             summary: Summary::default(),
         }
     }
@@ -105,6 +109,11 @@ impl Parser {
     }
 
     fn consume(&mut self, mut text: &[u8], batch: &mut Batch) -> Result<(), Damage> {
+        self.notice_bam(text);
+        if let Some(bam) = self.bam.take() {
+            self.bam = Some(self.consume_bam(bam, text, batch)?);
+            return Ok(());
+        }
         while !text.is_empty() {
             if self.expects_plain_reads() {
                 text = self.plain_reads(text, batch);
@@ -115,6 +124,10 @@ impl Parser {
             text = &text[used..];
         }
         Ok(())
+    }
+
+    fn is_at_start(&self) -> bool {
+        self.state == State::BetweenRecords && self.summary.records == 0
     }
 
     /// The first record takes the general path, which notes its name and its format.
@@ -344,6 +357,9 @@ impl Parser {
     }
 
     fn end_file(&mut self, batch: &mut Batch) -> Result<(), Damage> {
+        if let Some(bam) = &self.bam {
+            return self.end_bam(bam);
+        }
         self.end_line(batch)?;
         match self.state {
             State::BetweenRecords if self.swallowed_a_header() => {

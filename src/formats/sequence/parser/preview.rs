@@ -1,4 +1,4 @@
-//! Parses nearly all of a chunk of FASTQ before the chunks that precede it.
+//! Parses nearly all of a chunk of FASTQ or BAM before the chunks that precede it.
 //!
 //! A thread guesses where the chunk's first whole record starts, and parses from there. When the
 //! chunk's turn comes, the file's parser reads only up to the guess. If it is then between two
@@ -7,8 +7,10 @@
 use std::ops::Range;
 
 use super::Parser;
+use super::alignments::Bam;
 use crate::base::error::Damage;
 use crate::formats::sequence::Batch;
+use crate::formats::sequence::bam::{Alignment, Unit};
 use crate::formats::sequence::plain::plain_read;
 
 /// A plain record starts on one of any four lines.
@@ -25,11 +27,17 @@ impl Parser {
     /// parser must be new.
     pub fn preview(mut self, text: &[u8], batch: &mut Batch) -> Option<Preview> {
         let line_starts = memchr::memchr_iter(b'\n', text).map(|end| end + 1);
-        let start = line_starts
-            .take(LINES_TRIED)
-            .find(|&start| plain_read(&text[start..], 0).is_some())?;
+        let mut starts = line_starts.take(LINES_TRIED);
         self.start_batch(batch);
-        let rest = self.plain_reads(&text[start..], batch);
+        let (start, rest) = match starts.find(|&start| plain_read(&text[start..], 0).is_some()) {
+            Some(start) => (start, self.plain_reads(&text[start..], batch)),
+            None => {
+                // Text has no zero byte, and every record of BAM has one.
+                let start = memchr::memchr(0, text).and_then(|_| Alignment::guess_start(text))?;
+                self.bam = Some(Bam::before(Unit::Record));
+                (start, self.whole_alignments(&text[start..], batch))
+            }
+        };
         Some(Preview {
             bytes: start..text.len() - rest.len(),
             parser: self,
@@ -50,7 +58,7 @@ impl Parser {
         };
         self.start_batch(head);
         self.consume(&text[..bytes.start], head)?;
-        if !self.expects_plain_reads() {
+        if !self.can_go_on_as(&parser) {
             self.consume(&text[bytes.start..], head)?;
             return self.end_batch(last, head).map(|()| 1);
         }
@@ -59,6 +67,15 @@ impl Parser {
         self.skip_as(&parser);
         self.consume(&text[bytes.end..], body)?;
         self.end_batch(last, body).map(|()| 2)
+    }
+
+    /// Whether this parser is now where `other` was when it started its preview.
+    fn can_go_on_as(&self, other: &Self) -> bool {
+        let is_alike = match (&self.bam, &other.bam) {
+            (Some(bam), Some(_)) => bam.is_between_records(),
+            (own, others) => own.is_none() && others.is_none(),
+        };
+        is_alike && self.expects_plain_reads()
     }
 
     /// Counts the plain records that `other` has parsed as its own.
