@@ -1,11 +1,14 @@
 //! The reads of some files, looked up on other threads and taken in any portions.
 
+use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread::Scope;
 
 use super::reads::{Lookups, Read, Reads};
+use crate::formats::sequence::identifier;
+use crate::inputs::samples::{TELLING_READS, are_interleaved};
 use crate::sketcher::Event;
 use crate::{Error, Result, Sketcher};
 
@@ -50,6 +53,8 @@ impl Fragments {
 pub(super) struct Feed {
     /// `None` ends a file.
     batches: Receiver<Result<Option<Reads>>>,
+    /// Those that have been looked at, and not yet taken.
+    ahead: VecDeque<Result<Option<Reads>>>,
     cursor: Cursor,
 }
 
@@ -81,14 +86,40 @@ impl Feed {
             .map_err(|error| Error::invalid(format_args!("cannot start a thread: {error}")))?;
         Ok(Self {
             batches,
+            ahead: VecDeque::new(),
             cursor: Cursor::default(),
         })
+    }
+
+    fn receive(&self) -> Result<Option<Reads>> {
+        self.batches.recv().expect("each file ends or fails")
+    }
+
+    /// Whether the next file has its mates one after the other. It is asked of the reads, which may
+    /// come through a pipe. Where their batches end has no part in the answer.
+    pub fn is_interleaved(&mut self) -> bool {
+        /// Records that are so long that few fit in this are no mates.
+        const MOST_BYTES: usize = 4 << 20;
+        let (mut names, mut bytes) = (Vec::new(), 0);
+        while names.len() < TELLING_READS && bytes < MOST_BYTES {
+            self.ahead.push_back(self.receive());
+            let Some(Ok(Some(reads))) = self.ahead.back() else {
+                break;
+            };
+            for text in (0..reads.len()).map(|number| reads.get(number).text) {
+                if names.len() < TELLING_READS && bytes < MOST_BYTES {
+                    names.push(identifier(text).to_vec());
+                    bytes += text.len();
+                }
+            }
+        }
+        are_interleaved(&names)
     }
 
     /// How many reads are in hand, once any are. Zero ends a file, and the next call starts another.
     pub fn available(&mut self) -> Result<usize> {
         while self.cursor.start == self.cursor.reads.len() {
-            let Some(reads) = self.batches.recv().expect("each file ends or fails")? else {
+            let Some(reads) = self.ahead.pop_front().unwrap_or_else(|| self.receive())? else {
                 return Ok(0);
             };
             self.cursor = Cursor {

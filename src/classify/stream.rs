@@ -6,7 +6,7 @@ use super::reads::{Lookups, Read};
 use crate::base::error::{Damage, shown};
 use crate::base::io::text;
 use crate::formats::sequence::identifier;
-use crate::inputs::samples::{Lane, are_mates, is_interleaved};
+use crate::inputs::samples::{Lane, are_mates};
 use crate::{Error, Result, Sketcher};
 
 /// Fragments, with their place in a lane.
@@ -84,7 +84,7 @@ pub(super) fn for_each<'a>(
                 }
                 Ok(())
             };
-            let outcome = if lane.second.is_none() && is_interleaved(lane.first) {
+            let outcome = if lane.second.is_none() && firsts.is_interleaved() {
                 interleaved::for_each(&mut firsts, emit)
             } else {
                 in_step(lane, &mut firsts, &mut seconds, emit)

@@ -122,6 +122,11 @@ fn mates_that_do_not_belong_together_are_named() {
     );
     shell.says(0, &plan("-1 c_R1.fq -2 c_R2.fq"), &["`b7/1` and `a7/2`"]);
     shell.says(2, &plan("-1 a_R1.fq -2 ./a_R1.fq"), &["given twice"]);
+    shell.says(
+        0,
+        &plan("a_R1.fq a_R2.fq"),
+        &["warning", "are mates", "--samples"],
+    );
 }
 
 #[test]

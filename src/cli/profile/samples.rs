@@ -45,6 +45,7 @@ impl Args {
                 second.len()
             ));
         }
+        samples::warn_of_mates(files);
         let mut all: Vec<_> = files
             .iter()
             .map(|path| Sample::of_path(path))

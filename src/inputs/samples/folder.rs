@@ -20,7 +20,7 @@ pub(super) fn name(folder: &Path) -> String {
     names::stem(&named)
 }
 
-/// The FASTQ files in a folder, or else its FASTA files. They are sorted, so a second mate follows its first.
+/// The FASTQ files in a folder, or else its FASTA files.
 ///
 /// Folders within it are not entered: they are usually the other samples of a run.
 pub(super) fn reads_in(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -118,11 +118,9 @@ fn warn_of_several_samples(folder: &Path, files: &[PathBuf]) {
             .is_some_and(|number| number.parse::<u8>().is_ok())
     };
     let mut samples = BTreeSet::new();
-    for pair in files
-        .windows(2)
-        .filter(|pair| mates::named_as_pair(&pair[0], &pair[1]))
-    {
-        let name = mates::shared_name(&pair[0], &pair[1]);
+    for lane in mates::pair_up(files) {
+        let Some(second) = lane.second else { continue };
+        let name = mates::shared_name(lane.first, second);
         samples.insert(
             name.split('_')
                 .filter(|word| !is_lane(word))

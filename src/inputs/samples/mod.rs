@@ -13,12 +13,15 @@ pub(crate) mod traits;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use crate::base::hint::Hint;
 use crate::base::io::format::Format;
 #[cfg(feature = "cli")]
 use crate::base::io::names;
 use crate::base::io::{input, lookalikes};
 use crate::{Error, Result};
-pub(crate) use mates::{are_mates, is_interleaved};
+#[cfg(feature = "cli")]
+pub(crate) use mates::may_be_interleaved;
+pub(crate) use mates::{TELLING_READS, are_interleaved, are_mates};
 #[cfg(feature = "cli")]
 pub(crate) use sheet::read as read_sheet;
 
@@ -53,6 +56,18 @@ impl Sample {
         }
     }
 
+    fn of_lanes<'a>(name: String, lanes: impl IntoIterator<Item = Lane<'a>>) -> Self {
+        let mut sample = Self::of_files(name, Vec::new());
+        lanes.into_iter().for_each(|lane| sample.add(lane));
+        sample
+    }
+
+    fn add(&mut self, Lane { first, second }: Lane) {
+        self.files
+            .extend([first].into_iter().chain(second).map(PathBuf::from));
+        self.second_mates.extend(second.map(PathBuf::from));
+    }
+
     pub fn lanes(&self) -> Vec<Lane<'_>> {
         let mut lanes = Vec::<Lane>::new();
         for file in &self.files {
@@ -74,11 +89,7 @@ impl Sample {
             Ok(Self::of_files("stdin".into(), vec![path.into()]))
         } else if path.is_dir() {
             let files = folder::reads_in(path)?;
-            Ok(Self {
-                name: folder::name(path),
-                second_mates: mates::seconds_by_name(&files),
-                files,
-            })
+            Ok(Self::of_lanes(folder::name(path), mates::pair_up(&files)))
         } else {
             Ok(Self::of_files(names::stem(path), vec![path.into()]))
         }
@@ -95,11 +106,24 @@ impl Sample {
     /// Two mates, named after what their names share. Warns if they do not seem to belong together.
     pub fn of_mates(first: &Path, second: &Path) -> Self {
         mates::warn_if_unrelated(first, second);
-        Self {
-            name: mates::shared_name(first, second),
-            files: vec![first.into(), second.into()],
-            second_mates: vec![second.into()],
-        }
+        let lane = Lane {
+            first,
+            second: Some(second),
+        };
+        Self::of_lanes(mates::shared_name(first, second), [lane])
+    }
+}
+
+/// Each of these `files` becomes a sample, which is rarely meant of two mates.
+pub(crate) fn warn_of_mates(files: &[PathBuf]) {
+    let mut lanes = mates::pair_up(files).into_iter();
+    if let Some((first, second)) = lanes.find_map(|lane| Some((lane.first, lane.second?))) {
+        log::warn!(
+            "{} and {} are mates, but each file is a sample of its own{}",
+            first.display(),
+            second.display(),
+            Hint::JoinMates
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::columns::{FASTA, FIRST, Kind, LONG, LONG_READ_PLATFORMS, SECOND};
 use super::traits::Traits;
-use super::{Sample, folder, mates, objection};
+use super::{Lane, Sample, folder, mates, objection};
 use crate::base::io::table::{Row, Table};
 use crate::base::io::{input, names};
 use crate::formats::sequence::is_sequence_file;
@@ -14,31 +14,48 @@ use crate::{Error, Result};
 /// All that a sheet lists under one name.
 struct Listed {
     name: String,
-    files: BTreeMap<Kind, Vec<PathBuf>>,
-    second_mates: Vec<PathBuf>,
+    /// Their names are yet to be given.
+    parts: BTreeMap<Kind, Sample>,
 }
 
 impl Listed {
+    fn part(&mut self, kind: Kind) -> &mut Sample {
+        self.parts
+            .entry(kind)
+            .or_insert_with(|| Sample::of_files(String::new(), Vec::new()))
+    }
+
+    /// Adds a file, or the reads in a folder.
+    fn add(&mut self, kind: Kind, path: PathBuf) -> Result<()> {
+        let mut files = if path.is_dir() {
+            folder::reads_in(&path)?
+        } else {
+            vec![path]
+        };
+        let part = self.part(kind);
+        // One run of long reads may stand beside each run of short ones.
+        files.retain(|file| kind != Kind::Long || !part.files.contains(file));
+        mates::pair_up(&files)
+            .into_iter()
+            .for_each(|lane| part.add(lane));
+        Ok(())
+    }
+
     /// A sample for each kind of data. Where there are several, their names say which is which.
     fn into_samples(self) -> Vec<Sample> {
-        let Self {
-            name,
-            files,
-            second_mates,
-        } = self;
-        if files.len() == 1 {
-            return vec![Sample {
-                name,
-                files: files.into_values().flatten().collect(),
-                second_mates,
-            }];
+        let Self { name, parts } = self;
+        if parts.len() == 1 {
+            let named = |part| Sample {
+                name: name.clone(),
+                ..part
+            };
+            return parts.into_values().map(named).collect();
         }
-        let sample = |(kind, files): (Kind, _)| Sample {
+        let named = |(kind, part): (Kind, _)| Sample {
             name: format!("{name}_{}", kind.suffix()),
-            files,
-            second_mates: second_mates.clone(),
+            ..part
         };
-        let samples: Vec<_> = files.into_iter().map(sample).collect();
+        let samples: Vec<_> = parts.into_iter().map(named).collect();
         let parts: Vec<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
         log::info!(
             "{name} has different kinds of reads, which are profiled apart as {}",
@@ -65,8 +82,7 @@ pub(crate) fn read(path: &Path) -> Result<(Vec<Sample>, Traits)> {
         if place == listed.len() {
             listed.push(Listed {
                 name: name.into(),
-                files: BTreeMap::new(),
-                second_mates: Vec::new(),
+                parts: BTreeMap::new(),
             });
         }
         sheet.add_files(&row, &mut listed[place])?;
@@ -139,49 +155,31 @@ impl<'a> Sheet<'a> {
         let is_long = LONG_READ_PLATFORMS
             .iter()
             .any(|name| platform.contains(name));
-        let reads = match (self.file(row, self.first), self.file(row, self.second)) {
+        let kind = if is_long { Kind::Long } else { Kind::Short };
+        match (self.file(row, self.first), self.file(row, self.second)) {
             (Some(first), Some(second)) => {
                 mates::warn_if_unrelated(&first, &second);
-                listed.second_mates.push(second.clone());
-                vec![first, second]
+                listed.part(kind).add(Lane {
+                    first: &first,
+                    second: Some(&second),
+                });
             }
-            (Some(first), None) => {
-                let files = files_at(first)?;
-                listed.second_mates.extend(mates::seconds_by_name(&files));
-                files
-            }
+            (Some(first), None) => listed.add(kind, first)?,
             (None, Some(_)) => {
                 return Err(
                     row.error("there is a second mate, but the cell for the first is empty")
                 );
             }
-            (None, None) => Vec::new(),
-        };
-        if !reads.is_empty() {
-            listed
-                .files
-                .entry(if is_long { Kind::Long } else { Kind::Short })
-                .or_default()
-                .extend(reads);
+            (None, None) => {}
         }
         if let Some(long) = self.file(row, self.long) {
-            let known = listed.files.entry(Kind::Long).or_default();
-            // One run of long reads may stand beside each run of short ones.
-            let new: Vec<_> = files_at(long)?
-                .into_iter()
-                .filter(|file| !known.contains(file))
-                .collect();
-            known.extend(new);
+            listed.add(Kind::Long, long)?;
         }
         if self.uses_fasta(row) {
             let fasta = self
                 .file(row, self.fasta)
                 .ok_or_else(|| row.error("the cell for the reads is empty"))?;
-            listed
-                .files
-                .entry(Kind::Fasta)
-                .or_default()
-                .extend(files_at(fasta)?);
+            listed.add(Kind::Fasta, fasta)?;
         }
         Ok(())
     }
@@ -195,13 +193,5 @@ impl<'a> Sheet<'a> {
             names::is_reads(&file) || names::is_fasta(&file) || is_sequence_file(&file)
         };
         !is_used && self.file(row, Some(column)).is_some_and(holds_sequences)
-    }
-}
-
-fn files_at(path: PathBuf) -> Result<Vec<PathBuf>> {
-    if path.is_dir() {
-        folder::reads_in(&path)
-    } else {
-        Ok(vec![path])
     }
 }
