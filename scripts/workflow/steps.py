@@ -15,7 +15,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 # The workflow's own settings. Any other is an option of `lauter profile`.
-SETTINGS = {"samples", "databases", "taxonomy", "output", "shards", "ksize", "scaled", "each_record", "work", "lauter"}
+SETTINGS = {"samples", "metadata", "databases", "taxonomy", "ksize", "scaled", "each_record"}
+SETTINGS |= {"output", "shards", "work", "lauter"}
 # The options by which the workflow itself cuts a run into jobs.
 RESERVED = {"database", "database_id", "plan", "sketch_only", "index_only", "threads", "quiet", "1", "2"}
 MADE_FROM = ".made-from"
@@ -262,5 +263,7 @@ class Run:
         if results:
             (self.work / "results.txt").write_text("\n".join(map(str, results)), encoding="utf-8")
             words = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
-            words += flags(self.config, ["values", "with_novel", "samples", "output"])
+            words += flags(self.config, ["values", "with_novel", "output"])
+            sheet = self.config.get("metadata", self.config["samples"])
+            words += each("--samples", [] if Path(sheet).is_dir() else [sheet])
             self.lauter(threads, "report", "--from-file", self.work / "results.txt", *words)

@@ -84,7 +84,8 @@ enum Format {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let (samples, _) = self.samples.resolve()?;
+        self.samples.require("-d", &self.references.database)?;
+        let (samples, _) = self.samples.resolve(&self.output)?;
         self.check(&samples)?;
         let plan = Plan::new();
         self.samples.declare(&samples, &plan)?;

@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[command(flatten)]
     tables: Tables,
     /// A table with a column named sample. The page can colour the samples by its other columns
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, visible_alias = "metadata", value_name = "FILE")]
     samples: Option<PathBuf>,
     /// A fact to record on the page, such as Databases=gtdb.lauter
     #[arg(long, value_name = "LABEL=TEXT", value_parser = note)]

@@ -10,10 +10,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::origin::Origin;
-use crate::Result;
+use crate::base::io::names;
 use crate::base::io::output::{Destination, Folder, Pending};
 use crate::collection::writer::Target;
 use crate::sketcher::evidence::Evidence;
+use crate::{Ksize, Result};
 
 /// What is known of the reads behind a sketch.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -60,6 +61,19 @@ impl Slot {
         staged.write(&self.note, |out| Ok(serde_json::to_writer(out, note)?))?;
         staged.commit()
     }
+}
+
+/// The name of a sample's sketch at a further k, beside `SAMPLE.sig`.
+pub(crate) fn at_further_k(sample: &str, ksize: Ksize) -> String {
+    format!("{sample}.k{ksize}.sig")
+}
+
+/// Whether a sketch is named so, and has the sample's main one beside it.
+pub(crate) fn is_at_further_k(sketch: &Path) -> bool {
+    let stem = names::stem(sketch);
+    stem.rsplit_once(".k").is_some_and(|(sample, ksize)| {
+        ksize.parse::<Ksize>().is_ok() && sketch.with_file_name(format!("{sample}.sig")).exists()
+    })
 }
 
 pub(crate) fn evidence_path(sketch: &Path) -> PathBuf {

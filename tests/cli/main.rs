@@ -28,6 +28,7 @@ mod plot;
 mod profile;
 mod read_kinds;
 mod reruns;
+mod run_folders;
 mod samples;
 mod scripts;
 mod shell;

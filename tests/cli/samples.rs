@@ -137,7 +137,7 @@ fn a_folder_of_reads_is_one_sample() {
         planned(&shell, "run/gut/"),
         ["gut: run/gut/a_R1.fq run/gut/a_R2.fq"]
     );
-    shell.says(1, &plan("run"), &["run/*"]);
+    shell.says(1, &plan("run"), &["--samples"]);
     shell.run("cp b_R?.fq run/gut");
     shell.says(0, &plan("run/gut"), &["seems to hold several: a, b"]);
 }

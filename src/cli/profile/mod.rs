@@ -11,6 +11,7 @@ use super::{Outcome, report, sketch, terminal, usage};
 use crate::base::io::output::{Folder, Plan};
 use crate::inputs::references::{Keeping, References};
 use crate::inputs::samples::Sample;
+use crate::inputs::samples::traits::Traits;
 use crate::profile::model::Settings;
 use crate::profile::run::Run;
 use crate::profile::store::{SketchFiles, Store};
@@ -33,6 +34,9 @@ use crate::{Gather, SampleKind, Sketcher};
 pub(super) struct Args {
     #[command(flatten)]
     samples: samples::Args,
+    /// A table with a column named sample. The page can colour the samples by its other columns
+    #[arg(long, value_name = "FILE", conflicts_with = "sketch_only")]
+    metadata: Option<PathBuf>,
     #[command(flatten)]
     references: references::Args,
     /// The folder to write into. Sketches that are there and up to date are reused
@@ -92,7 +96,7 @@ fn below_one(text: &str) -> Result<f64, &'static str> {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let (samples, traits) = self.samples.resolve()?;
+        let (samples, traits) = self.samples()?;
         if self.output.is_file() {
             return usage(format!(
                 "{} is a file, and -o names a folder",
@@ -100,6 +104,7 @@ impl Args {
             ));
         }
         let plan = Plan::new();
+        plan.reads(&self.metadata)?;
         self.references.declare(&plan)?;
         self.samples.declare(&samples, &plan)?;
         if self.plan {
@@ -138,6 +143,18 @@ impl Args {
             );
         }
         Ok(tally.require_all(samples.len())?)
+    }
+
+    /// The samples, and what is known of them.
+    fn samples(&self) -> Outcome<(Vec<Sample>, Traits)> {
+        self.samples.require("-d", &self.references.database)?;
+        let (samples, mut traits) = self.samples.resolve(&self.output)?;
+        if let Some(table) = &self.metadata {
+            let metadata = Traits::read(table)?;
+            metadata.warn_of_unlisted(samples.iter().map(|sample| sample.name.as_str()));
+            traits.join(metadata);
+        }
+        Ok((samples, traits))
     }
 
     fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {

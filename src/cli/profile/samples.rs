@@ -1,14 +1,14 @@
 //! The arguments that say which files make up which sample.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, usage};
 use crate::inputs::samples::traits::Traits;
-use crate::inputs::samples::{self, Sample};
+use crate::inputs::samples::{self, Sample, run_folder};
 
 #[derive(clap::Args)]
-#[group(id = "input", required = true, multiple = true)]
+#[group(id = "input", multiple = true)]
 pub(in crate::cli) struct Args {
     /// Reads or signatures; each file, or folder of reads, is a sample that is named after it
     files: Vec<PathBuf>,
@@ -18,8 +18,8 @@ pub(in crate::cli) struct Args {
     /// Second mates, in the same order
     #[arg(short = '2', value_name = "FILE", num_args = 1..)]
     second: Vec<PathBuf>,
-    /// A table with the columns sample, fastq_1 and fastq_2, or a sheet of nf-core/taxprofiler or mag
-    #[arg(long, value_name = "FILE")]
+    /// The folder of a sequencing run or of an earlier output; or a table with the columns sample, fastq_1 and fastq_2
+    #[arg(long, value_name = "PATH")]
     samples: Option<PathBuf>,
 }
 
@@ -30,8 +30,27 @@ impl Args {
         Ok(plan.reads(samples.iter().flat_map(|sample| &sample.files))?)
     }
 
-    /// The samples, and what their sheet says of them.
-    pub fn resolve(&self) -> Outcome<(Vec<Sample>, Traits)> {
+    pub fn are_given(&self) -> bool {
+        self.samples.is_some()
+            || [&self.files, &self.first, &self.second]
+                .iter()
+                .any(|files| !files.is_empty())
+    }
+
+    /// `last_taken` are the values of a `flag` that takes any number, and so takes the reads that follow it.
+    pub fn require(&self, flag: &str, last_taken: &[PathBuf]) -> Outcome {
+        match last_taken {
+            _ if self.are_given() => Ok(()),
+            [_, .., last] => usage(format!(
+                "there are no samples, since {flag} takes every file after it, even {}; put reads before {flag}",
+                last.display()
+            )),
+            _ => usage("there are no samples; give files of reads, -1 and -2, or --samples"),
+        }
+    }
+
+    /// The samples, and what their sheet says of them. None is sought in the `output` folder.
+    pub fn resolve(&self, output: &Path) -> Outcome<(Vec<Sample>, Traits)> {
         let Self {
             files,
             first,
@@ -56,8 +75,11 @@ impl Args {
                 .zip(second)
                 .map(|(first, second)| Sample::of_mates(first, second)),
         );
-        let sheet = sheet.as_deref().map(samples::read_sheet).transpose()?;
-        let (listed, traits) = sheet.unwrap_or_default();
+        let (listed, traits) = match sheet {
+            Some(run) if run.is_dir() => (run_folder::samples_in(run, output)?, Traits::default()),
+            Some(sheet) => samples::read_sheet(sheet)?,
+            None => Default::default(),
+        };
         all.extend(listed);
         samples::check(&all).or_else(|fault| usage(fault.to_string()))?;
         Ok((all, traits))

@@ -95,7 +95,7 @@ impl Search {
             Format::Fasta => Ok(vec![Found::Genome(path.into())]),
             format if format.is_sequences() => {
                 log::warn!(
-                    "{}: these are reads, but they are given as a reference genome",
+                    "{}: these are reads, but they stand among the databases, and so are taken for a reference genome; a sample goes before those",
                     path.display()
                 );
                 Ok(vec![Found::Genome(path.into())])

@@ -1,10 +1,16 @@
-//! Which files make up which sample: from files, folders, pairs of mates and sample sheets.
+//! Which files make up which sample: from files, pairs of mates, sample sheets and the folders of runs.
 
 #[cfg(feature = "cli")]
 mod columns;
 #[cfg(feature = "cli")]
+mod contents;
+#[cfg(feature = "cli")]
 mod folder;
 mod mates;
+#[cfg(feature = "cli")]
+mod naming;
+#[cfg(feature = "cli")]
+pub(crate) mod run_folder;
 #[cfg(feature = "cli")]
 mod sheet;
 #[cfg(feature = "cli")]

@@ -75,6 +75,29 @@ impl Traits {
         })
     }
 
+    /// Adds the columns of another sheet, in place of any with the same titles.
+    pub fn join(&mut self, other: Self) {
+        let is_kept = Vec::from_iter(
+            self.titles
+                .iter()
+                .map(|title| !other.titles.contains(title)),
+        );
+        for row in self.cells.values_mut().chain([&mut self.titles]) {
+            let mut is_kept = is_kept.iter();
+            row.retain(|_| is_kept.next() == Some(&true));
+        }
+        let before = self.titles.len();
+        self.titles.extend(other.titles);
+        for (sample, cells) in other.cells {
+            let row = self.cells.entry(sample).or_default();
+            row.resize(before, String::new());
+            row.extend(cells);
+        }
+        for row in self.cells.values_mut() {
+            row.resize(self.titles.len(), String::new());
+        }
+    }
+
     /// Samples without a row have no colour, which is mostly for a difference in spelling.
     pub fn warn_of_unlisted<'a>(&self, samples: impl Iterator<Item = &'a str>) {
         let mut unlisted = samples.filter(|sample| self.cells_of(sample).is_none());
