@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 # The workflow's own settings. Any other is an option of `lauter profile`.
-SETTINGS = {"samples", "metadata", "databases", "taxonomy", "ksize", "scaled", "each_record"}
+SETTINGS = {"samples", "metadata", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t"}
 SETTINGS |= {"output", "shards", "work", "lauter"}
 # The options by which the workflow itself cuts a run into jobs.
 RESERVED = {"database", "database_id", "plan", "sketch_only", "index_only", "threads", "quiet", "1", "2"}
@@ -144,7 +144,7 @@ class Run:
 
     @property
     def sampling(self) -> list[str]:
-        return [f"--ksize={self.plan['ksize']}", f"--scaled={self.plan['scaled']}"]
+        return [f"--ksize={self.plan['ksize']}", f"--scaled={self.plan['scaled']}", *flags(self.config, ["u_as_t"])]
 
     @property
     def options(self) -> list[str]:
@@ -164,7 +164,7 @@ class Run:
         subprocess.run([str(argument) for argument in command], check=True)
 
     def index_genomes(self, output: str, threads: int) -> None:
-        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record"])
+        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t"])
         plan = self.ask("--index-only", f"--threads={threads}", f"--output={output}", *sources)
         Path(output, "database-id").write_text(plan["database_id"])
 

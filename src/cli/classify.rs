@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::profile::{references, samples};
 use super::progress::{self, Bars};
-use super::{Outcome, sketch, terminal, usage};
+use super::{Outcome, terminal, usage};
 use crate::base::io::output::{Destination, Plan};
 use crate::classify::{self, Name, Setup, Wanted};
 use crate::inputs::genomes::Shelf;
@@ -101,8 +101,8 @@ impl Args {
         }
         let shelf = Shelf::new(&self.genomes, references.fasta_files())?;
         plan.reads(shelf.files())?;
-        let sketcher = sketch::sketcher();
-        references.index_genomes(Keeping::Beside(files[0].main()), &sketcher, &Bars)?;
+        references.index_genomes(Keeping::Beside(files[0].main()), &Bars)?;
+        let sketcher = &references.given.sketcher;
         let [extract, exclude] = [&self.extract, &self.exclude]
             .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));
         let expected = [&extract[..], &exclude].concat();
@@ -115,7 +115,7 @@ impl Args {
             )?;
         }
         let setup = Setup {
-            survey: Survey::of(&references, Settings::default(), &sketcher),
+            survey: Survey::of(&references, Settings::default()),
 
             shelf: &shelf,
             each_record: references.given.each_record,
@@ -127,7 +127,7 @@ impl Args {
             let (formatter, mut outputs) =
                 files.open(&prepared.tree, &wanted, &references.taxonomy)?;
             let counts =
-                progress::through_files("classifying", &sketcher, sample.files.iter(), || {
+                progress::through_files("classifying", sketcher, sample.files.iter(), || {
                     prepared.run(
                         |part, call| formatter.add(part, call),
                         |part| outputs.put(part),

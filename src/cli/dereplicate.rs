@@ -49,6 +49,8 @@ pub(super) struct Args {
     /// The sampling rate; use 10 or so for viruses [default: the coarsest of the databases, or 1000]
     #[arg(long, value_name = "N", value_parser = args::scaled)]
     scaled: Option<Scaled>,
+    #[command(flatten)]
+    letters: sketch::Letters,
 }
 
 /// Genomes that share no hash have no identity, so none can be within 0.
@@ -73,6 +75,7 @@ impl Args {
             each_record: self.each_record,
             lineage_tables: Vec::new(),
             id: None,
+            sketcher: self.letters.sketcher(),
             sampling: Asked {
                 ksize: self.ksize,
                 scaled: self.scaled,
@@ -80,7 +83,7 @@ impl Args {
         };
         let mut references = References::open(given, &[], &self.output, &plan)?;
         check_each_record(&references)?;
-        references.index_genomes(Keeping::Beside(&table), &sketch::sketcher(), &Bars)?;
+        references.index_genomes(Keeping::Beside(&table), &Bars)?;
         let collection = &references.collection;
         let mut genomes = progress::reading(collection, || {
             Genomes::load(collection, &references.sampling.params)

@@ -25,6 +25,8 @@ pub(crate) struct Given {
     /// The id of the databases of which these are a part.
     pub id: Option<String>,
     pub sampling: Asked,
+    /// For genomes and samples alike.
+    pub sketcher: Sketcher,
 }
 
 /// Where the index of the references in FASTA goes.
@@ -123,30 +125,25 @@ impl References {
             },
             taxonomy: &self.taxonomy,
             taxonomy_files: self.taxonomy_files(),
+            sketcher: &self.given.sketcher,
         }
     }
 
     /// Sketches the references in FASTA, unless an earlier run has.
-    pub fn index_genomes(
-        &mut self,
-        keeping: Keeping,
-        sketcher: &Sketcher,
-        watcher: &impl Watcher,
-    ) -> Result<()> {
+    pub fn index_genomes(&mut self, keeping: Keeping, watcher: &impl Watcher) -> Result<()> {
         let Some(position) = self.position_of_genomes() else {
             return Ok(());
         };
-        let indexer = self.indexer();
+        let (indexer, sketcher) = (self.indexer(), &self.given.sketcher);
         let files = indexer.files.iter().map(|file| &file.path);
         let (index, doubts) = match keeping {
             Keeping::Within(folder) => {
                 let slot = Slot::within(folder, GENOME_INDEX)?;
-                let doubts =
-                    watcher.sketching(sketcher, files, || indexer.update(&slot, sketcher))?;
+                let doubts = watcher.sketching(sketcher, files, || indexer.update(&slot))?;
                 (slot.sketch.path().into(), doubts)
             }
             Keeping::Beside(output) => {
-                let sketch = || indexer.temporary(&output.scratch_folder(), sketcher);
+                let sketch = || indexer.temporary(&output.scratch_folder());
                 let (index, doubts) = watcher.sketching(sketcher, files, sketch)?;
                 let path = self.temporary.insert(index).hidden_path();
                 (path.expect("an index is a file").into(), doubts)

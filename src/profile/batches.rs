@@ -11,10 +11,10 @@ use rayon::prelude::*;
 
 use super::sketched::{self, SketchedSample};
 use super::store::{Receipt, Store};
-use crate::inputs::origin::Origin;
+
+use crate::Result;
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::Watcher;
-use crate::{Result, Sketcher};
 
 /// The samples of a batch share one pass over the databases, and are in memory together.
 const SAMPLES_AT_ONCE: RangeInclusive<usize> = 8..=16;
@@ -33,7 +33,7 @@ pub(super) struct Batch<'a> {
 pub(super) fn for_each(
     samples: &[Sample],
     store: &Store,
-    sketcher: &Sketcher,
+
     watcher: &impl Watcher,
     mut consume: impl FnMut(Batch) -> Result<()>,
 ) -> Result<()> {
@@ -45,7 +45,6 @@ pub(super) fn for_each(
         let supply = Supply {
             samples,
             store,
-            sketcher,
             batch_size,
             due: 0.into(),
         };
@@ -66,7 +65,7 @@ type Places = Vec<Option<Result<Waiting>>>;
 struct Supply<'a> {
     samples: &'a [Sample],
     store: &'a Store<'a>,
-    sketcher: &'a Sketcher,
+
     batch_size: usize,
     /// The number of the first sample of the batch that is due.
     due: AtomicUsize,
@@ -96,7 +95,7 @@ impl Supply<'_> {
         let files = to_read
             .iter()
             .flat_map(|&number| &self.samples[number].files);
-        watcher.sketching(self.sketcher, files, || {
+        watcher.sketching(self.store.sketcher, files, || {
             self.read(&to_read, |number, outcome| {
                 places[number % self.batch_size] = Some(outcome);
                 if to_read.last() == Some(&number) {
@@ -168,7 +167,7 @@ impl Supply<'_> {
         // Origins are taken first, so that a file that changes while it is read is read again next time.
         let origins: Vec<_> = samples
             .iter()
-            .map(|sample| Origin::of(params, &sample.files))
+            .map(|sample| self.store.origin(sample))
             .collect();
         let keep = |job: usize, sketched: SketchedSample| {
             let receipt = self
@@ -180,8 +179,12 @@ impl Supply<'_> {
                 _ => Waiting::InMemory(sketched.into()),
             })
         };
-        sketched::from_reads(&samples, params, self.sketcher, keep, |job, outcome| {
-            deliver(numbers[job], outcome)
-        })
+        sketched::from_reads(
+            &samples,
+            params,
+            self.store.sketcher,
+            keep,
+            |job, outcome| deliver(numbers[job], outcome),
+        )
     }
 }

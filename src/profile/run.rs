@@ -11,7 +11,7 @@ use super::study::Study;
 use super::survey::Survey;
 use super::{batches, failure};
 use crate::base::io::output::Folder;
-use crate::inputs::origin::Origin;
+
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::{Unwatched, Watcher};
 use crate::{Error, Gather, Gathered, Result, Signature};
@@ -93,32 +93,26 @@ impl Run<'_> {
         };
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
-                let origin = Origin::of(self.store.params, &lone.files);
+                let origin = self.store.origin(lone);
                 let sketched = tally.note(&lone.name, self.survey.sketch(lone, watcher));
                 // With no other sample to keep the cores busy, the sketch is stored while it is profiled.
                 let save = |sketched: &_| self.store.save(lone, sketched, origin.clone()).map(drop);
                 self.profile(sketched.as_slice(), watcher, save, &write, &mut tally)?;
             }
-            _ => batches::for_each(
-                samples,
-                &self.store,
-                self.survey.sketcher,
-                watcher,
-                |batch| {
-                    let outcomes = batch.samples.iter().zip(batch.outcomes);
-                    let sketched: Vec<_> = outcomes
-                        .filter_map(|(sample, outcome)| tally.note(&sample.name, outcome))
-                        .collect();
-                    let is_saved = |_: &_| Ok(());
-                    if self.sketch_only {
-                        Ok(())
-                    } else if batch.beside_sketching {
-                        self.profile(&sketched, &Unwatched, is_saved, &write, &mut tally)
-                    } else {
-                        self.profile(&sketched, watcher, is_saved, &write, &mut tally)
-                    }
-                },
-            )?,
+            _ => batches::for_each(samples, &self.store, watcher, |batch| {
+                let outcomes = batch.samples.iter().zip(batch.outcomes);
+                let sketched: Vec<_> = outcomes
+                    .filter_map(|(sample, outcome)| tally.note(&sample.name, outcome))
+                    .collect();
+                let is_saved = |_: &_| Ok(());
+                if self.sketch_only {
+                    Ok(())
+                } else if batch.beside_sketching {
+                    self.profile(&sketched, &Unwatched, is_saved, &write, &mut tally)
+                } else {
+                    self.profile(&sketched, watcher, is_saved, &write, &mut tally)
+                }
+            })?,
         }
         if !tally.study.samples.is_empty() {
             tally.study.warn_of_missing_lineages(self.survey.taxonomy);

@@ -12,11 +12,12 @@ use crate::inputs::cache::{self, Note, Slot};
 use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
-use crate::{Error, Params, Result};
+use crate::{Error, Params, Result, Sketcher};
 
 pub(crate) struct Store<'a> {
     pub folder: &'a Folder,
     pub params: Params,
+    pub sketcher: &'a Sketcher,
     /// For signatures that do not say.
     pub read_length: Option<NonZeroU32>,
 }
@@ -56,9 +57,13 @@ impl Store<'_> {
         self.folder.path().join(file_name(sample))
     }
 
+    pub(super) fn origin(&self, sample: &Sample) -> Option<Origin> {
+        Origin::of(self.sketcher.recipe(self.params), &sample.files)
+    }
+
     /// The note of an earlier run, if that read the same files.
     fn current_note(&self, sample: &Sample) -> Option<Note> {
-        Note::confirming(&self.path(sample), &Origin::of(self.params, &sample.files))
+        Note::confirming(&self.path(sample), &self.origin(sample))
     }
 
     /// Whether it is plain, without loading a sketch, that there is none to use.

@@ -26,14 +26,14 @@ pub(crate) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     #[cfg(feature = "cli")]
-    pub fn of(references: &'a References, settings: Settings, sketcher: &'a Sketcher) -> Self {
+    pub fn of(references: &'a References, settings: Settings) -> Self {
         Self {
             references: &references.collection,
             sampling: &references.sampling,
             taxonomy: &references.taxonomy,
             identities: &references.identities,
             settings,
-            sketcher,
+            sketcher: &references.given.sketcher,
         }
     }
 

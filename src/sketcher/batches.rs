@@ -22,7 +22,7 @@ pub(crate) trait Batches: Sync {
     fn batch(&self, file: usize, batch: &mut Batch, scratch: &mut Self::Scratch) -> Self::Output;
 }
 
-struct Adapter<'a, B>(&'a B);
+struct Adapter<'a, B>(&'a B, &'a Sketcher);
 
 impl<B: Batches> Work for Adapter<'_, B> {
     type Scratch = B::Scratch;
@@ -42,6 +42,7 @@ impl<B: Batches> Work for Adapter<'_, B> {
     }
 
     fn batch(&self, file: usize, batch: &mut Batch, scratch: &mut B::Scratch) -> Option<B::Output> {
+        self.1.respell(batch);
         Some(self.0.batch(file, batch, scratch))
     }
 
@@ -58,6 +59,6 @@ impl Sketcher {
         work: &B,
         deliver: impl FnMut(usize, Event<B::Output>) -> Result<()>,
     ) -> Result<()> {
-        self.run(files, B::HAS_OUTPUTS, &Adapter(work), deliver)
+        self.run(files, B::HAS_OUTPUTS, &Adapter(work, self), deliver)
     }
 }

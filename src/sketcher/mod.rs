@@ -287,14 +287,25 @@ impl Sketcher {
             .collect()
     }
 
-    /// Alters or refuses a batch before it is hashed.
-    fn inspect(&self, sample: &Sample, file: &Path, batch: &mut Batch) -> Result<()> {
-        if self.u_as_t && !sample.protein {
+    /// All that decides what a sketch with `params` holds, for telling whether a stored one is current.
+    pub(crate) fn recipe(&self, params: Params) -> String {
+        format!("{params}{}", if self.u_as_t { ", U as T" } else { "" })
+    }
+
+    fn respell(&self, batch: &mut Batch) {
+        if self.u_as_t {
             // Writing every letter, changed or not, lets the loop vectorise.
             for letter in &mut batch.letters {
                 let is_u = letter.eq_ignore_ascii_case(&b'U');
                 *letter = if is_u { b'T' } else { *letter };
             }
+        }
+    }
+
+    /// Alters or refuses a batch before it is hashed.
+    fn inspect(&self, sample: &Sample, file: &Path, batch: &mut Batch) -> Result<()> {
+        if !sample.protein {
+            self.respell(batch);
         }
         if self.check_sequence {
             checks::require_bases(sample, file, batch)

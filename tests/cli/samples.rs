@@ -263,3 +263,20 @@ fn each_record_makes_many_genomes_of_one_file_and_is_suggested() {
         .stderr;
     assert!(!among_others.contains("--each-record"), "{among_others}");
 }
+
+#[test]
+fn rna_is_read_on_the_advice_of_the_warning_and_a_rerun_notices_the_flag() {
+    let shell = workspace();
+    shell.run("gzip -dc testdata/reads/bee.fq.gz | sed '2~4y/T/U/' > rna.fq");
+    let profile = "lauter profile rna.fq -d dwv.fa --scaled 10 -o out";
+    shell.says(0, profile, &["--u-as-t"]);
+    assert_eq!(shell.column("out/samples.tsv", "genomes"), ["0"]);
+    shell.run(&format!("{profile} --u-as-t"));
+    assert_eq!(shell.column("out/samples.tsv", "genomes"), ["1"]);
+    let classified = |reads: &str| {
+        shell.run(&format!(
+            "lauter classify {reads} -d dwv.fa --scaled 10 -o -"
+        ))
+    };
+    assert!(classified("rna.fq --u-as-t") == classified("testdata/reads/bee.fq.gz"));
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Cores;
 use crate::base::io::input;
 use crate::base::io::output::{Plan, has_suffix};
-use crate::cli::sketch::sketcher;
+use crate::cli::sketch::Letters;
 use crate::cli::{Outcome, args, progress};
 use crate::collection::writer::{Target, Writer};
 use crate::compat::branchwater::sketch::{Entry, Job};
@@ -21,6 +21,8 @@ pub(super) struct Single {
     /// FASTA or FASTQ files, or - for standard input
     #[arg(required = true)]
     input_filenames: Vec<PathBuf>,
+    #[command(flatten)]
+    letters: Letters,
     /// Write the signatures here
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -50,7 +52,7 @@ impl Single {
         };
         let job = Job::new(vec![entry], &params);
 
-        let sketcher = sketcher();
+        let sketcher = self.letters.sketcher();
         let mut writer = Writer::create(&target)?;
         let written = progress::sketching(&sketcher, job.files(), || {
             job.write_entries(&sketcher, false, &mut writer)
@@ -77,6 +79,8 @@ fn default_name(file: &Path) -> String {
 pub(super) struct Many {
     /// The table
     fromfile_csv: PathBuf,
+    #[command(flatten)]
+    letters: Letters,
     /// Write the signatures to this zip
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -106,7 +110,7 @@ impl Many {
         plan.reads(entries.iter().flat_map(|entry| &entry.files))?;
         let job = Job::new(entries, &params);
 
-        let sketcher = sketcher();
+        let sketcher = self.letters.sketcher();
         let mut writer = Writer::create(&target)?;
         let written = progress::sketching(&sketcher, job.files(), || match self.singleton {
             true => job.write_records(&sketcher, &mut writer),

@@ -18,6 +18,8 @@ pub(in crate::cli) struct Args {
     /// FASTA or FASTQ files, plain or compressed; - is standard input
     #[arg(required = true)]
     filenames: Vec<PathBuf>,
+    #[command(flatten)]
+    letters: sketch::Letters,
     /// The k-mer sizes, with commas between them
     #[arg(short, long, value_name = "K,K", default_value = "21,31,51", value_parser = ksizes)]
     ksizes: Box<[Ksize]>,
@@ -110,7 +112,7 @@ fn ksizes(text: &str) -> Result<Box<[Ksize]>> {
 impl Args {
     pub fn run(self) -> Outcome {
         let groups = vec![self.params()?];
-        let mut sketcher = sketch::sketcher();
+        let mut sketcher = self.letters.sketcher();
         sketcher.check_sequence = self.check_sequence && !self.input_is_protein;
         let inputs = sketch::files::Inputs {
             named: &self.filenames,

@@ -55,7 +55,7 @@ impl Args {
                 "-i, -r and -m apply to sequence files, and every input is sketched already"
             );
         }
-        let mut genomes = super::load(&inputs, reading)?;
+        let mut genomes = super::load(&inputs, reading, &self.options)?;
         let references = genomes.remove(0);
         let queries: Vec<_> = genomes.into_iter().flatten().collect();
 

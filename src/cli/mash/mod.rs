@@ -24,6 +24,8 @@ pub(super) struct Options {
     /// Report only p-values up to this
     #[arg(short = 'v', long, value_name = "P", default_value = "1", value_parser = args::fraction)]
     max_p_value: f64,
+    #[command(flatten)]
+    letters: sketch::Letters,
     /// The same as --threads
     #[arg(short = 'p', value_name = "N")]
     pub processes: Option<NonZeroUsize>,
@@ -41,8 +43,8 @@ impl Options {
 }
 
 /// The genomes of each input, sketched or read under a progress bar.
-fn load(inputs: &Inputs, reading: Reading) -> Result<Vec<Vec<MashSketch>>> {
-    let sketcher = sketch::sketcher();
+fn load(inputs: &Inputs, reading: Reading, options: &Options) -> Result<Vec<Vec<MashSketch>>> {
+    let sketcher = options.letters.sketcher();
     let sketched = progress::sketching(&sketcher, inputs.sequence_files(), || {
         inputs.sketch(&sketcher, reading)
     })?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Options;
 use crate::base::io::output::Plan;
-use crate::cli::{Outcome, args, progress, sketch, terminal};
+use crate::cli::{Outcome, args, progress, terminal};
 use crate::compat::mash::report;
 use crate::compat::mash::{Mixture, Reading, Screen};
 
@@ -43,9 +43,9 @@ impl Args {
         let all_files = [&reference_file[..], &self.reads].concat();
         args::with_listed(&all_files, None, &Plan::new())?;
         let inputs = self.options.open(&reference_file)?;
-        let references = super::load(&inputs, Reading::default())?.swap_remove(0);
+        let references = super::load(&inputs, Reading::default(), &self.options)?.swap_remove(0);
 
-        let sketcher = sketch::sketcher();
+        let sketcher = self.options.letters.sketcher();
         let mixture = progress::sketching(&sketcher, self.reads.iter(), || {
             Mixture::read(self.reads.clone(), &references, inputs.params, &sketcher)
         })?;

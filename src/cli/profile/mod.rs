@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::args::{self, Thresholds};
 use super::progress::Bars;
-use super::{Outcome, report, sketch, terminal, usage};
+use super::{Outcome, report, terminal, usage};
 use crate::base::io::output::{Folder, Plan};
 use crate::inputs::references::{Keeping, References};
 use crate::inputs::samples::Sample;
@@ -18,7 +18,7 @@ use crate::profile::store::{SketchFiles, Store};
 use crate::profile::survey::Survey;
 use crate::report::html::{Context, Note};
 use crate::report::profile::{SampleFiles, StudyFiles};
-use crate::{Gather, SampleKind, Sketcher};
+use crate::{Gather, SampleKind};
 
 /// From reads to a report of what is in them
 ///
@@ -118,13 +118,12 @@ impl Args {
             SampleFiles::within(&folder, &sample.name)?;
         }
         let mut references = self.references(&samples, &plan)?;
-        let sketcher = sketch::sketcher();
-        references.index_genomes(Keeping::Within(&folder), &sketcher, &Bars)?;
+        references.index_genomes(Keeping::Within(&folder), &Bars)?;
         if self.index_only {
             return self.print_plan(&samples, &references);
         }
 
-        let run = self.resolved(&references, &folder, &sketcher);
+        let run = self.resolved(&references, &folder);
         let tally = run.execute(&samples, &Bars, |finished| {
             SampleFiles::within(&folder, &finished.profile.sample)?.write(
                 finished,
@@ -164,12 +163,7 @@ impl Args {
         Ok(references)
     }
 
-    fn resolved<'a>(
-        &self,
-        references: &'a References,
-        folder: &'a Folder,
-        sketcher: &'a Sketcher,
-    ) -> Run<'a> {
+    fn resolved<'a>(&self, references: &'a References, folder: &'a Folder) -> Run<'a> {
         let settings = Settings {
             min_ani: self.min_ani,
             kind: self.kind,
@@ -177,11 +171,12 @@ impl Args {
             duplicates: self.duplicates,
         };
         Run {
-            survey: Survey::of(references, settings, sketcher),
+            survey: Survey::of(references, settings),
             database_id: references.id.clone(),
             store: Store {
                 folder,
                 params: references.sampling.params,
+                sketcher: &references.given.sketcher,
                 read_length: self.read_length,
             },
             gather: Gather {

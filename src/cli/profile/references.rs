@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::io::output::Plan;
-use crate::cli::{Outcome, args, usage};
+use crate::cli::{Outcome, args, sketch, usage};
 use crate::inputs::references::{Given, References};
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Asked;
@@ -27,6 +27,8 @@ pub(in crate::cli) struct Args {
     /// The sampling rate; use 10 or so for viruses [default: the finest of the databases, or 1000]
     #[arg(long, value_name = "N", value_parser = args::scaled)]
     scaled: Option<Scaled>,
+    #[command(flatten)]
+    letters: sketch::Letters,
 }
 
 impl Args {
@@ -47,6 +49,7 @@ impl Args {
             each_record: self.each_record,
             lineage_tables: self.taxonomy.clone(),
             id,
+            sketcher: self.letters.sketcher(),
             sampling: Asked {
                 ksize: self.ksize,
                 scaled: self.scaled,

@@ -86,9 +86,8 @@ struct Recipe {
     /// Fail on a letter other than A, C, G or T instead of skipping its k-mers
     #[arg(long)]
     check_sequence: bool,
-    /// Read U as T, for RNA
-    #[arg(long)]
-    u_as_t: bool,
+    #[command(flatten)]
+    letters: Letters,
     /// The licence of the signatures; the format allows only CC0
     #[arg(long, default_value = "CC0", value_parser = ["CC0"], hide = true)]
     license: String,
@@ -96,9 +95,9 @@ struct Recipe {
 
 impl Recipe {
     fn sketcher(&self) -> Sketcher {
-        let mut sketcher = sketcher().min_abundance(self.min_abundance);
+        let mut sketcher = self.letters.sketcher().min_abundance(self.min_abundance);
         sketcher.check_sequence = self.check_sequence;
-        sketcher.u_as_t = self.u_as_t;
+
         sketcher
     }
 
@@ -125,7 +124,7 @@ impl Recipe {
     }
 
     fn check_for_protein(&self) -> Outcome {
-        if self.check_sequence || self.u_as_t {
+        if self.check_sequence || self.letters.u_as_t {
             usage("--check-sequence and --u-as-t apply only to nucleotides")
         } else {
             Ok(())
@@ -143,7 +142,19 @@ fn as_meant(params: Params) -> Result<Params> {
     Ok(Params { ksize, ..params })
 }
 
-/// A sketcher with the threads that were asked for.
-pub(super) fn sketcher() -> Sketcher {
-    Sketcher::new().threads(rayon::current_num_threads())
+/// The way to a sketcher, so that every command that can warn of RNA has the flag that the warning advises.
+#[derive(clap::Args)]
+pub(super) struct Letters {
+    /// Read U as T, for RNA
+    #[arg(long)]
+    pub u_as_t: bool,
+}
+
+impl Letters {
+    /// A sketcher with the threads that were asked for.
+    pub fn sketcher(&self) -> Sketcher {
+        let mut sketcher = Sketcher::new().threads(rayon::current_num_threads());
+        sketcher.u_as_t = self.u_as_t;
+        sketcher
+    }
 }

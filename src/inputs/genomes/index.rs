@@ -32,6 +32,7 @@ pub(crate) struct Indexer<'a> {
     pub taxonomy: &'a Taxonomy,
     /// The files that the taxonomy came from.
     pub taxonomy_files: Vec<PathBuf>,
+    pub sketcher: &'a Sketcher,
 }
 
 /// What the user should hear about the genomes.
@@ -81,7 +82,7 @@ impl Indexer<'_> {
         let unit = if self.each_record { "record" } else { "file" };
         let params = format!(
             "{}, each {unit}, lauter {}",
-            self.params,
+            self.sketcher.recipe(self.params),
             env!("CARGO_PKG_VERSION")
         );
         let genomes = self.files.iter().map(|file| &file.path);
@@ -89,7 +90,7 @@ impl Indexer<'_> {
     }
 
     /// Writes the index, unless an earlier run made it from the same files.
-    pub fn update(&self, slot: &Slot, sketcher: &Sketcher) -> Result<Doubts> {
+    pub fn update(&self, slot: &Slot) -> Result<Doubts> {
         let path = slot.sketch.path();
         let origin = self.origin();
         if Note::confirming(path, &origin)
@@ -98,7 +99,7 @@ impl Indexer<'_> {
             return Ok(Doubts::default());
         }
         let mut writer = Writer::create(&slot.sketch)?;
-        let doubts = self.sketch_into(&mut writer, sketcher)?;
+        let doubts = self.sketch_into(&mut writer)?;
         let staged = writer.finish()?;
         let note = Note {
             origin,
@@ -114,15 +115,16 @@ impl Indexer<'_> {
     }
 
     /// Writes the index to a hidden file in `folder`. It goes when the result is dropped.
-    pub fn temporary(&self, folder: &Path, sketcher: &Sketcher) -> Result<(Pending, Doubts)> {
+    pub fn temporary(&self, folder: &Path) -> Result<(Pending, Doubts)> {
         let name = format!("genomes-{}.lauter", std::process::id());
         let target = Target::declare(&Plan::new(), &folder.join(name))?;
         let mut writer = Writer::create(&target)?;
-        let doubts = self.sketch_into(&mut writer, sketcher)?;
+        let doubts = self.sketch_into(&mut writer)?;
         Ok((writer.finish()?, doubts))
     }
 
-    fn sketch_into(&self, writer: &mut Writer, sketcher: &Sketcher) -> Result<Doubts> {
+    fn sketch_into(&self, writer: &mut Writer) -> Result<Doubts> {
+        let sketcher = self.sketcher;
         let job = |file: &GenomeFile| Sample {
             files: vec![file.path.clone()],
             params: [self.params].into(),
