@@ -9,9 +9,10 @@ use super::members::{Casting, TableGenome};
 use super::names::Name;
 use super::prepared::Prepared;
 use super::seeding::Seeding;
+
 use crate::base::error::shown;
 use crate::base::hint::Hint;
-use crate::base::io::input;
+
 use crate::base::io::names::some_of;
 use crate::inputs::genomes::Shelf;
 
@@ -34,11 +35,7 @@ pub(crate) struct Setup<'a> {
 
 /// Refuses a sample whose reads cannot be read twice.
 pub(crate) fn require_files(sample: &Sample) -> Result<()> {
-    let is_pipe = |file: &&PathBuf| {
-        input::is_standard(file)
-            || (file.exists() && !file.is_dir() && input::file_size(file).is_none())
-    };
-    if let Some(pipe) = sample.files.iter().find(is_pipe) {
+    if let Some(pipe) = sample.pipe() {
         return Err(Error::invalid(format_args!(
             "{}: reads are read twice, to find their genomes and then to place them, so they cannot come through a pipe; save them to a file",
             shown(pipe)

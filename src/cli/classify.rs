@@ -102,6 +102,7 @@ impl Args {
         let shelf = Shelf::new(&self.genomes, references.fasta_files())?;
         plan.reads(shelf.files())?;
         references.index_genomes(Keeping::Beside(files[0].main()), &Bars)?;
+        references.warn_of_further();
         let sketcher = &references.given.sketcher;
         let [extract, exclude] = [&self.extract, &self.exclude]
             .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));

@@ -84,6 +84,7 @@ impl Args {
         let mut references = References::open(given, &[], &self.output, &plan)?;
         check_each_record(&references)?;
         references.index_genomes(Keeping::Beside(&table), &Bars)?;
+        references.warn_of_further();
         let collection = &references.collection;
         let mut genomes = progress::reading(collection, || {
             Genomes::load(collection, &references.sampling.params)

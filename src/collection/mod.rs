@@ -148,6 +148,14 @@ impl Collection {
         }
     }
 
+    /// Leaves out all sketches but these, which are among its own.
+    pub(crate) fn limit_to(&mut self, records: &[Record]) {
+        let listed = Arc::new(Picklist::of(records));
+        for source in &mut self.sources {
+            source.only = Some(Arc::clone(&listed));
+        }
+    }
+
     /// How many files or members have been read, and how many were to be.
     pub(crate) fn progress(&self) -> (u64, u64) {
         (

@@ -369,7 +369,7 @@ impl Opener {
         }
 
         let mut present = Collection::new(Vec::new(), self.open(&target)?, self.force);
-        let listed = Arc::new(Picklist::of(&records));
+        let listed = Picklist::of(&records);
         let selection = Selection {
             picklist: Some(&listed),
             ..Selection::default()
@@ -380,9 +380,7 @@ impl Opener {
             let cause = format!("`{missing}` is listed, but is not in {}", target.display());
             return Err(Error::malformed(manifest, cause));
         }
-        for source in &mut present.sources {
-            source.only = Some(Arc::clone(&listed));
-        }
+        present.limit_to(&records);
         Ok(present.sources)
     }
 }

@@ -68,6 +68,16 @@ pub(crate) fn at_further_k(sample: &str, ksize: Ksize) -> String {
     format!("{sample}.k{ksize}.sig")
 }
 
+/// The file beside a sample's `sketch` that has it at this k, or else the sketch itself.
+pub(crate) fn sketch_at(sketch: &Path, ksize: Ksize) -> PathBuf {
+    let beside = sketch.with_file_name(at_further_k(&names::stem(sketch), ksize));
+    if beside.is_file() {
+        beside
+    } else {
+        sketch.into()
+    }
+}
+
 /// Whether a sketch is named so, and has the sample's main one beside it.
 pub(crate) fn is_at_further_k(sketch: &Path) -> bool {
     let stem = names::stem(sketch);

@@ -2,6 +2,7 @@
 //! Each rule about these stands here once, for every command.
 
 pub(crate) mod cache;
+pub(crate) mod further;
 pub(crate) mod genomes;
 pub(crate) mod origin;
 #[cfg(feature = "cli")]

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::cache::Slot;
+use super::further::{self, Further};
 use super::genomes::identity::Identities;
 use super::genomes::{Indexer, Search, Sources};
 use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
+use crate::base::io::names::some_of;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
 use crate::collection::query;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
@@ -43,7 +45,9 @@ pub(crate) struct References {
     pub collection: Collection,
     pub taxonomy: Taxonomy,
     pub sampling: Chosen,
-    /// Empty while references in FASTA are not yet indexed.
+    /// The genomes that the collection lacks at its k. Empty while references in FASTA are not yet indexed.
+    pub further: Vec<Further>,
+    /// Of all genomes. Empty until then.
     pub identities: Identities,
     /// `None` until then.
     pub id: Option<String>,
@@ -76,6 +80,7 @@ impl References {
             collection,
             taxonomy,
             sampling,
+            further: Vec::new(),
             identities: Identities::default(),
             sources,
             temporary: None,
@@ -88,9 +93,27 @@ impl References {
 
     /// For when the collection is complete.
     fn take_stock(&mut self) -> Result<()> {
+        let main = self.sampling.params.ksize;
+        self.further = further::split_off(&mut self.collection, main, self.given.sampling)?;
         self.identities = Identities::among(&self.collection, &self.sampling.params)?;
+        for part in &self.further {
+            self.identities
+                .add_all(&part.collection, &part.sampling.params)?;
+        }
         self.id.get_or_insert(self.identities.database_id());
         Ok(())
+    }
+
+    /// For a job that compares at one k.
+    pub fn warn_of_further(&self) {
+        for part in &self.further {
+            log::warn!(
+                "k={} is used, so the genomes that {} has only at k={} are left out",
+                self.sampling.params.ksize,
+                some_of(part.collection.arguments()),
+                part.sampling.params.ksize
+            );
+        }
     }
 
     /// Where the index of the references in FASTA comes among the databases, if there are any.

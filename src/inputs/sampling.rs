@@ -23,19 +23,21 @@ pub(crate) struct Chosen {
     pub rates: Vec<Scaled>,
 }
 
+/// Whether references of this kind can be found in a sample.
+pub(super) fn is_usable(kind: &Params) -> bool {
+    kind.molecule == Molecule::Dna && kind.sampling.scaled().is_some()
+}
+
 impl Asked {
-    /// What is not asked for is the databases' k, if they have only one, and their finest scaled.
+    /// What is not asked for is k=31 or else the databases' smallest k, and their finest scaled.
     /// `has_fasta` says that further references will be sketched at whatever is chosen.
     pub fn choose(self, databases: &Collection, has_fasta: bool) -> Result<Chosen> {
         let kinds = databases.kinds()?;
         let defaults = Params::defaults(Molecule::Dna);
-        let mut usable: Vec<_> = kinds
-            .iter()
-            .filter(|kind| kind.molecule == Molecule::Dna && kind.sampling.scaled().is_some())
-            .collect();
-        let first_k = usable.first().map(|kind| kind.ksize);
-        let only_k = first_k.filter(|&k| usable.iter().all(|kind| kind.ksize == k));
-        let ksize = self.ksize.or(only_k).unwrap_or(defaults.ksize);
+        let mut usable: Vec<_> = kinds.iter().filter(|kind| is_usable(kind)).collect();
+        let stored_ks = usable.iter().map(|kind| kind.ksize);
+        let best_k = stored_ks.min_by_key(|&ksize| (ksize != defaults.ksize, ksize));
+        let ksize = self.ksize.or(best_k).unwrap_or(defaults.ksize);
         usable.retain(|kind| kind.ksize == ksize);
         if usable.is_empty() && !kinds.is_empty() {
             return Err(Error::Incompatible(format!(

@@ -13,6 +13,7 @@ mod comparable;
 mod failure;
 #[cfg(feature = "cli")]
 pub(crate) mod joined;
+mod merged;
 pub(crate) mod model;
 #[cfg(feature = "cli")]
 pub(crate) mod plan;

@@ -61,6 +61,12 @@ pub(crate) fn to_json(
         sampling,
         ..
     } = references;
+    if let Some(further) = references.further.first() {
+        return Err(Error::invalid(format_args!(
+            "a plan is for one k, and the databases need k={} and k={}; plan a run for each",
+            sampling.params.ksize, further.sampling.params.ksize
+        )));
+    }
     let stored = collection.arguments().iter().enumerate();
     let mut databases: Vec<_> = stored
         .map(|(number, path)| Database {
@@ -78,7 +84,7 @@ pub(crate) fn to_json(
             label: genome_index.to_string_lossy().into(),
             stamp: references.indexer().origin().as_ref().map(Origin::stamp),
         };
-        databases.insert(position, database);
+        databases.insert(position.min(databases.len()), database);
     }
     let taxonomies = references.taxonomy_files();
     let stamped = |sample| StampedSample {

@@ -1,6 +1,9 @@
 //! Takes many samples through a [`Survey`], with their sketches stored and a gather beside each profile.
 //! A fault in a database fails the run, and one in a sample only that sample.
 
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::rates::Searched;
@@ -8,16 +11,20 @@ use super::result::Profile;
 use super::sketched::SketchedSample;
 use super::store::Store;
 use super::study::Study;
-use super::survey::Survey;
+use super::survey::{Survey, can_be_compared};
 use super::{batches, failure};
 use crate::base::io::output::Folder;
 
+use crate::inputs::further::Further;
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::{Unwatched, Watcher};
 use crate::{Error, Gather, Gathered, Result, Signature};
 
+#[derive(Clone)]
 pub(crate) struct Run<'a> {
     pub survey: Survey<'a>,
+    /// Genomes at other k. For each, the reads are read once more.
+    pub further: &'a [Further],
     pub database_id: Option<String>,
     pub store: Store<'a>,
     /// The plain gather that is reported beside each profile.
@@ -60,8 +67,8 @@ impl Tally {
         outcome.ok()
     }
 
-    fn add(&mut self, sample: &str, outcome: Result<Profile>) {
-        if let Some(profile) = self.note(sample, outcome) {
+    fn add(&mut self, sample: &str, outcome: Result<Option<Profile>>) {
+        if let Some(profile) = self.note(sample, outcome).flatten() {
             self.study.add(&profile);
         }
     }
@@ -78,6 +85,9 @@ impl Tally {
     }
 }
 
+/// What becomes of a sample's results, on any thread. A profile that it returns joins the study.
+type Conclude<'a> = &'a (dyn Fn(Finished) -> Result<Option<Profile>> + Sync);
+
 impl Run<'_> {
     /// `write` gets each sample's results as soon as they are known, on any thread.
     pub fn execute(
@@ -91,13 +101,66 @@ impl Run<'_> {
             study: Study::new(self.with_novel),
             failed: Vec::new(),
         };
+        let mut samples = samples.to_vec();
+        let at_further_k = Mutex::new(HashMap::<_, Vec<_>>::new());
+        let waiting = || at_further_k.lock().unwrap_or_else(PoisonError::into_inner);
+        for further in self.further {
+            let mut able = samples.clone();
+            able.retain(|sample| can_be_compared(sample, further));
+            let keep = |Finished { profile, .. }: Finished| {
+                waiting()
+                    .entry(profile.sample.clone())
+                    .or_default()
+                    .push(profile);
+                Ok(None)
+            };
+            self.at(further).pass(&able, watcher, &keep, &mut tally)?;
+            samples.retain(|sample| !tally.failed.contains(&sample.name));
+        }
+        let publish = |mut finished: Finished| {
+            let others = waiting().remove(&finished.profile.sample);
+            others
+                .into_iter()
+                .flatten()
+                .for_each(|other| finished.profile.merge(other));
+            write(&finished)?;
+            failure::clear(self.store.folder, &finished.profile.sample)?;
+            Ok(Some(finished.profile))
+        };
+        self.pass(&samples, watcher, &publish, &mut tally)?;
+        if !tally.study.samples.is_empty() {
+            tally.study.warn_of_missing_lineages(self.survey.taxonomy);
+        }
+        Ok(tally)
+    }
+
+    fn at<'a>(&'a self, further: &'a Further) -> Run<'a> {
+        Run {
+            survey: self.survey.at(further),
+            store: Store {
+                params: further.sampling.params,
+                is_further: true,
+                ..self.store
+            },
+            ..self.clone()
+        }
+    }
+
+    /// Takes all samples through the survey of one k.
+    fn pass(
+        &self,
+        samples: &[Sample],
+        watcher: &impl Watcher,
+        conclude: Conclude,
+        tally: &mut Tally,
+    ) -> Result<()> {
         match samples {
             [lone] if !self.sketch_only && self.store.must_read(lone) => {
                 let origin = self.store.origin(lone);
                 let sketched = tally.note(&lone.name, self.survey.sketch(lone, watcher));
                 // With no other sample to keep the cores busy, the sketch is stored while it is profiled.
                 let save = |sketched: &_| self.store.save(lone, sketched, origin.clone()).map(drop);
-                self.profile(sketched.as_slice(), watcher, save, &write, &mut tally)?;
+                self.profile(sketched.as_slice(), watcher, save, conclude, tally)
             }
             _ => batches::for_each(samples, &self.store, watcher, |batch| {
                 let outcomes = batch.samples.iter().zip(batch.outcomes);
@@ -108,16 +171,12 @@ impl Run<'_> {
                 if self.sketch_only {
                     Ok(())
                 } else if batch.beside_sketching {
-                    self.profile(&sketched, &Unwatched, is_saved, &write, &mut tally)
+                    self.profile(&sketched, &Unwatched, is_saved, conclude, tally)
                 } else {
-                    self.profile(&sketched, watcher, is_saved, &write, &mut tally)
+                    self.profile(&sketched, watcher, is_saved, conclude, tally)
                 }
-            })?,
+            }),
         }
-        if !tally.study.samples.is_empty() {
-            tally.study.warn_of_missing_lineages(self.survey.taxonomy);
-        }
-        Ok(tally)
     }
 
     /// `save` runs meanwhile. A sample for which it fails gets no results.
@@ -126,7 +185,7 @@ impl Run<'_> {
         samples: &[SketchedSample],
         watcher: &impl Watcher,
         save: impl Fn(&SketchedSample) -> Result<()> + Sync,
-        write: &(impl Fn(&Finished) -> Result<()> + Sync),
+        conclude: Conclude,
         tally: &mut Tally,
     ) -> Result<()> {
         if samples.is_empty() {
@@ -143,12 +202,8 @@ impl Run<'_> {
                 .map(|(sample, searched)| self.finish(sample, &searched))
                 .collect())
         })?;
-        let publish = |(saved, finished): (Result<()>, Result<Finished>)| {
-            let finished = saved.and(finished)?;
-            write(&finished)?;
-            failure::clear(self.store.folder, &finished.profile.sample)?;
-            Ok(finished.profile)
-        };
+        let publish =
+            |(saved, finished): (Result<()>, Result<Finished>)| conclude(saved.and(finished)?);
         let outcomes: Vec<_> = saved.into_par_iter().zip(finished).map(publish).collect();
         for (sample, outcome) in samples.iter().zip(outcomes) {
             tally.add(&sample.name, outcome);

@@ -8,7 +8,7 @@ use crate::base::error::shown;
 use crate::base::hint::Hint;
 use crate::base::io::output::Plan;
 use crate::collection::{Selection, query};
-use crate::inputs::cache::{Note, Reads};
+use crate::inputs::cache::{self, Note, Reads};
 use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
 use crate::sketcher::{self, Sketched};
@@ -88,6 +88,7 @@ impl SketchedSample {
         params: Params,
         read_length: Option<NonZeroU32>,
     ) -> Result<Self> {
+        let path = &cache::sketch_at(path, params.ksize);
         let signature = read_signature(path, params)?;
         query::check_md5(&signature, path);
         let note = Note::beside(path).filter(|note| note.fingerprint == fingerprint(&signature));

@@ -12,11 +12,14 @@ use crate::inputs::cache::{self, Note, Slot};
 use crate::inputs::origin::Origin;
 use crate::inputs::samples::Sample;
 use crate::sketcher::evidence::Evidence;
-use crate::{Error, Params, Result, Sketcher};
+use crate::{Error, Ksize, Params, Result, Sketcher};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Store<'a> {
     pub folder: &'a Folder,
     pub params: Params,
+    /// Whether those are not of the run's main k, which the files' names then say.
+    pub is_further: bool,
     pub sketcher: &'a Sketcher,
     /// For signatures that do not say.
     pub read_length: Option<NonZeroU32>,
@@ -28,16 +31,25 @@ pub(crate) struct SketchFiles {
     evidence: Destination,
 }
 
-fn file_name(sample: &Sample) -> String {
-    format!("{}.sig", sample.name)
+fn file_name(sample: &Sample, further: Option<Ksize>) -> String {
+    match further {
+        Some(ksize) => cache::at_further_k(&sample.name, ksize),
+        None => format!("{}.sig", sample.name),
+    }
 }
 
 impl SketchFiles {
     /// `None` if the sample is that very signature, from an earlier run, which then stays as it is.
-    pub fn within(folder: &Folder, sample: &Sample) -> Result<Option<Self>> {
-        let name = file_name(sample);
+    pub fn within(
+        folder: &Folder,
+        sample: &Sample,
+        further: Option<Ksize>,
+    ) -> Result<Option<Self>> {
+        let name = file_name(sample, further);
         let path = folder.path().join(&name);
-        if matches!(&sample.files[..], [file] if is_same_file(file, &path))
+        let given =
+            |file: &PathBuf| further.map_or(file.clone(), |ksize| cache::sketch_at(file, ksize));
+        if matches!(&sample.files[..], [file] if is_same_file(&given(file), &path))
             && sample.signature().is_some()
         {
             return Ok(None);
@@ -54,7 +66,11 @@ pub(super) struct Receipt(Note);
 
 impl Store<'_> {
     fn path(&self, sample: &Sample) -> PathBuf {
-        self.folder.path().join(file_name(sample))
+        self.folder.path().join(file_name(sample, self.further()))
+    }
+
+    fn further(&self) -> Option<Ksize> {
+        self.is_further.then_some(self.params.ksize)
     }
 
     pub(super) fn origin(&self, sample: &Sample) -> Option<Origin> {
@@ -128,7 +144,7 @@ impl Store<'_> {
         sketched: &SketchedSample,
         origin: Option<Origin>,
     ) -> Result<Option<Receipt>> {
-        let Some(files) = SketchFiles::within(self.folder, sample)? else {
+        let Some(files) = SketchFiles::within(self.folder, sample, self.further())? else {
             return Ok(None);
         };
         let mut staged = writer::stage(&files.slot.sketch, [sketched.signature.clone()])?;

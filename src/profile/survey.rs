@@ -1,10 +1,15 @@
 //! The steps from a sample to its profile. The library, `profile` and `classify` all take these.
 
+use std::path::Path;
+
 use super::model::{self, Settings};
 use super::rates::{Rates, Searched};
 use super::result::Profile;
 use super::sketched::SketchedSample;
+use crate::base::io::names::some_of;
 use crate::collection::overlaps::{Overlaps, Threshold};
+use crate::inputs::cache;
+use crate::inputs::further::Further;
 use crate::inputs::genomes::identity::Identities;
 #[cfg(feature = "cli")]
 use crate::inputs::references::References;
@@ -12,6 +17,26 @@ use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Chosen;
 use crate::inputs::watcher::Watcher;
 use crate::{Collection, Gather, Result, Sketcher, Taxonomy};
+
+/// Whether a sample can be had at the k of `further` too. If not, a warning says what is not sought.
+pub(super) fn can_be_compared(sample: &Sample, further: &Further) -> bool {
+    let ksize = further.sampling.params.ksize;
+    let lacks_k = |sketch: &Path| {
+        let kinds = Collection::open([cache::sketch_at(sketch, ksize)]).and_then(|all| all.kinds());
+        kinds.is_ok_and(|kinds| kinds.iter().all(|kind| kind.ksize != ksize))
+    };
+    let reason = match sample.signature() {
+        Some(sketch) if lacks_k(sketch) => "its signature lacks that k",
+        None if sample.pipe().is_some() => "a pipe cannot be read once more for that k",
+        _ => return true,
+    };
+    log::warn!(
+        "{}: the genomes that {} has only at k={ksize} are not sought, since {reason}",
+        sample.name,
+        some_of(further.collection.arguments())
+    );
+    false
+}
 
 /// What is the same for all samples.
 #[derive(Clone, Copy)]
@@ -34,6 +59,15 @@ impl<'a> Survey<'a> {
             identities: &references.identities,
             settings,
             sketcher: &references.given.sketcher,
+        }
+    }
+
+    /// The same survey of other genomes, at their k.
+    pub(super) fn at(self, further: &'a Further) -> Self {
+        Self {
+            references: &further.collection,
+            sampling: &further.sampling,
+            ..self
         }
     }
 

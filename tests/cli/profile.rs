@@ -241,3 +241,28 @@ fn a_rerun_mixes_stored_damaged_and_new_sketches() {
     );
     shell.run("diff -r -x report.html first out");
 }
+
+#[test]
+fn databases_of_two_k_give_one_profile_in_which_no_genome_counts_twice() {
+    let shell = Shell::new();
+    shell.run(
+        "cd testdata/bacteria; sketch='lauter sketch dna --name-from-first -q'; here=$OLDPWD
+         $sketch -p k=31,k=51,scaled=100 G27.fa.gz -o $here/both.zip
+         $sketch -p k=51,scaled=100 N315.fa.gz -o $here/long.zip; cd $here
+         lauter index all.lauter both.zip long.zip
+         lauter profile testdata/reads/mock.fq.gz -d both.zip long.zip -o zips
+         lauter profile --samples zips -d all.lauter -o index",
+    );
+    for output in ["zips", "index"] {
+        // The reads have S. aureus at 5x and H. pylori at 2x.
+        let coverage = shell.numbers(&format!("{output}/mock.genomes.tsv"), "coverage");
+        assert!(matches!(coverage[..], [4.5..5.5, 1.8..2.2]), "{coverage:?}");
+        let cells = shell.numbers(&format!("{output}/mock.genomes.tsv"), "share_of_cells");
+        assert!((cells[0] - 5.0 / 7.0).abs() < 0.03, "{cells:?}");
+    }
+    shell.says(
+        0,
+        "cat testdata/reads/mock.fq.gz | lauter profile - -d all.lauter -o piped",
+        &["warning", "k=51 are not sought", "pipe"],
+    );
+}

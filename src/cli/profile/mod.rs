@@ -114,7 +114,7 @@ impl Args {
         let study_files = StudyFiles::within(&folder, self.tables.values)?;
         // A file that cannot be written should not come to light only after hours of work.
         for sample in &samples {
-            SketchFiles::within(&folder, sample)?;
+            SketchFiles::within(&folder, sample, None)?;
             SampleFiles::within(&folder, &sample.name)?;
         }
         let mut references = self.references(&samples, &plan)?;
@@ -172,11 +172,13 @@ impl Args {
         };
         Run {
             survey: Survey::of(references, settings),
+            further: &references.further,
             database_id: references.id.clone(),
             store: Store {
                 folder,
                 params: references.sampling.params,
                 sketcher: &references.given.sketcher,
+                is_further: false,
                 read_length: self.read_length,
             },
             gather: Gather {

@@ -21,7 +21,7 @@ pub(in crate::cli) struct Args {
     /// Lineage tables; not needed if an index holds a taxonomy
     #[arg(short, long, num_args = 1.., value_name = "FILE")]
     pub taxonomy: Vec<PathBuf>,
-    /// The k-mer size [default: the database's, or 31]
+    /// The k-mer size [default: 31, and for genomes that lack it their own]
     #[arg(short, long, value_name = "K")]
     ksize: Option<Ksize>,
     /// The sampling rate; use 10 or so for viruses [default: the finest of the databases, or 1000]

@@ -35,7 +35,7 @@ pub(crate) use sheet::read as read_sheet;
 const LONGEST_NAME: usize = 200;
 
 /// Files that are profiled together.
-#[derive(Debug, serde::Serialize)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub(crate) struct Sample {
     pub name: String,
     /// A second mate follows its first.
@@ -99,6 +99,14 @@ impl Sample {
         } else {
             Ok(Self::of_files(names::stem(path), vec![path.into()]))
         }
+    }
+
+    /// The first of its files that can be read only once.
+    pub fn pipe(&self) -> Option<&PathBuf> {
+        self.files.iter().find(|file| {
+            input::is_standard(file)
+                || (file.exists() && !file.is_dir() && input::file_size(file).is_none())
+        })
     }
 
     /// The sample's file, if that is a signature. Anything else is read as sequences, whose parser
