@@ -4,12 +4,15 @@ use std::path::PathBuf;
 
 use super::args::{self, Select, Selected};
 use super::classic::tree::{self, Tree, TuningFlags};
+use super::sketch::Letters;
 use super::{Outcome, manner, progress, usage};
 use crate::Scaled;
 use crate::base::io::output::{Plan, has_suffix};
 use crate::collection::indexer::{self, LEAST_MEMORY};
 use crate::collection::writer::Target;
 use crate::compat::indexing::{Container, IndexType, Indexing};
+use crate::inputs::references::{Given, References};
+use crate::inputs::sampling::Asked;
 
 /// Build an index that gather searches in a blink, or convert one back
 ///
@@ -21,13 +24,13 @@ use crate::compat::indexing::{Container, IndexType, Indexing};
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  lauter index gtdb.lauter gtdb.zip --taxonomy lineages.csv\n  \
-                        lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter"
+                        lauter index bins.lauter bins/ -t gtdbtk.bac120.summary.tsv\n  lauter index --verify gtdb.lauter\n  lauter index back.zip gtdb.lauter"
 )]
 #[command(mut_arg("debug", |debug| debug.short((!tree::d_takes_number()).then_some('d'))))]
 pub(super) struct Args {
     /// The index to write, or with --verify to check
     output: PathBuf,
-    /// Signature files, zips, directories or other collections
+    /// Signature files, zips or other collections; or genomes as FASTA files, folders of them or lists of their paths
     #[arg(required_unless_present_any = ["from_file", "verify"])]
     signatures: Vec<PathBuf>,
     /// Also read the files listed here, one on each line
@@ -39,7 +42,12 @@ pub(super) struct Args {
     /// The memory to build in, such as 500M or 8G; the rest goes to disk beside OUTPUT. Each 16M allows one thread
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = size)]
     memory: usize,
-    /// Downsample the sketches to this scaled
+    /// Take each record of the FASTA files as a genome, instead of each file
+    #[arg(long, conflicts_with = "verify")]
+    each_record: bool,
+    #[command(flatten)]
+    letters: Letters,
+    /// Downsample the sketches to this scaled, and sketch FASTA files at it [default for those: 1000]
     #[arg(long, value_name = "N", value_parser = args::scaled)]
     scaled: Option<Scaled>,
     /// Index as sourmash does: one kind of sketch, without abundances. For rocksdb, lauter's index stands in
@@ -98,9 +106,10 @@ impl Args {
         if indexing.container() != Container::OwnIndex && !self.taxonomy.is_empty() {
             return usage("only a .lauter index can hold a taxonomy");
         }
+        let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), &plan)?;
         if indexing.container() == Container::Tree {
             let tree = Tree::create(&plan, &self.output, self.append)?;
-            let inputs = self.inputs(&plan)?;
+            let inputs = self.inputs(paths, None, &plan)?;
             let mut subset = inputs.subset();
             subset.memory = indexer::reading_memory(self.memory);
             return tree.write(&subset, self.scaled, &self.tuning);
@@ -108,13 +117,26 @@ impl Args {
 
         let target = self.target(&plan, &indexing)?;
         plan.reads(&self.taxonomy)?;
-        let inputs = self.inputs(&plan)?;
+        let genomes = match &target {
+            Target::File(file) if !manner::is_sourmash() => indexing.sketch_genomes(
+                self.genomes(paths.clone()),
+                &plan,
+                file,
+                &progress::Bars,
+            )?,
+            _ => None,
+        };
+        let inputs = self.inputs(paths, genomes.as_ref(), &plan)?;
+        let replaces = indexing.has_content() && !self.append;
         let (mut writer, memory) = indexing.start(&plan, &target, &inputs.collection)?;
         let mut subset = inputs.subset();
         subset.memory = memory;
         let written = inputs.reading(|| indexing.copy(&subset, &mut writer))?;
         progress::follow("writing {spinner} {elapsed}", || (0, 0), || writer.finish())?.commit()?;
         args::report_written(written, &self.output);
+        if replaces {
+            log::info!("they replace what it held; --append adds to an index");
+        }
         Ok(())
     }
 
@@ -131,8 +153,33 @@ impl Args {
         }
     }
 
-    fn inputs(&self, plan: &Plan) -> Outcome<Selected<'_>> {
-        let paths = args::with_listed(&self.signatures, self.from_file.as_ref(), plan)?;
+    fn genomes(&self, paths: Vec<PathBuf>) -> Given {
+        Given {
+            paths,
+            each_record: self.each_record,
+            lineage_tables: self.taxonomy.clone(),
+            id: None,
+            sampling: Asked {
+                ksize: self.select.kind.ksize,
+                scaled: self.scaled,
+            },
+            sketcher: self.letters.sketcher(),
+        }
+    }
+
+    /// The sketches at `paths`, or if there were genomes among those, the `sketched` ones.
+    fn inputs(
+        &self,
+        paths: Vec<PathBuf>,
+        sketched: Option<&References>,
+        plan: &Plan,
+    ) -> Outcome<Selected<'_>> {
+        if sketched.is_none() && (self.each_record || self.letters.u_as_t) {
+            return usage(
+                "--each-record and --u-as-t apply to genomes in FASTA, and none are given",
+            );
+        }
+        let paths = sketched.map_or(paths, |all| all.collection.arguments().into());
         self.select.open(paths, self.force, plan)
     }
 

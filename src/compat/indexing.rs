@@ -1,13 +1,19 @@
 //! What `index` writes, which for sourmash's sake depends on much, and how it fills that.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::sbt;
-use crate::base::io::output::{Plan, has_suffix};
+use crate::base::io::input;
+use crate::base::io::output::{Destination, Plan, has_suffix};
 use crate::collection::edit::{Change, Uniform, copy};
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset, indexer};
-use crate::{Collection, IndexBuilder, Result, Sampling, Scaled};
+use crate::inputs::genomes::Search;
+use crate::inputs::references::{Given, Keeping, References};
+use crate::inputs::sampling::Asked;
+use crate::inputs::watcher::Watcher;
+use crate::{Collection, IndexBuilder, Result, Sampling, Scaled, Signature};
 
 /// sourmash's kinds of index. Each holds sketches of one kind, without their abundances.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -62,6 +68,47 @@ impl Indexing<'_> {
         !keeps_content && indexer::holds_other_than_index(self.output)
     }
 
+    /// An empty file, as `mktemp` makes, has none.
+    pub fn has_content(&self) -> bool {
+        input::file_size(self.output).is_some_and(|bytes| bytes > 0)
+    }
+
+    /// Puts one temporary index in place of the genomes in FASTA among `given`'s paths, if there are any.
+    /// They are sketched as the databases beside them are, and as the output is if that is added to.
+    pub fn sketch_genomes(
+        &self,
+        mut given: Given,
+        plan: &Plan,
+        beside: &Destination,
+        watcher: &impl Watcher,
+    ) -> Result<Option<References>> {
+        // What is wrong with a path is for the reader of sketches to say, which --force may skip.
+        let found = Search::new([], self.output).quietly().run(&given.paths);
+        if !found.is_ok_and(|sources| !sources.genomes.is_empty()) {
+            return Ok(None);
+        }
+        if self.append && self.has_content() {
+            let existing = Collection::open([self.output])?;
+            // Its lineages decide which of its names a genome goes by.
+            if existing
+                .indexes()
+                .any(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))))
+            {
+                given.lineage_tables.insert(0, self.output.into());
+            }
+            let own = given.sampling.choose(&existing, true)?.params;
+            given.sampling = Asked {
+                ksize: Some(own.ksize),
+                scaled: own.sampling.scaled(),
+            };
+        }
+        let mut references = References::open(given, &[], self.output, plan)?;
+        // Sketches of every k stay.
+        references.given.sampling.ksize = Some(references.sampling.params.ksize);
+        references.index_genomes(Keeping::Beside(beside), watcher)?;
+        Ok(Some(references))
+    }
+
     /// A writer for any container but a tree, and the memory that is left for reading the `inputs`.
     pub fn start(
         &self,
@@ -97,7 +144,7 @@ impl Indexing<'_> {
         tables.try_for_each(|table| builder.read_taxonomy(table, self.force))
     }
 
-    /// Gives the number of sketches written.
+    /// Gives the number of sketches written. One that the output has already is not added again.
     pub fn copy(&self, inputs: &Subset, writer: &mut Writer) -> Result<usize> {
         if self.index_type.is_some() {
             let format = writer.format();
@@ -109,6 +156,17 @@ impl Indexing<'_> {
             Some(scaled) => Change::Downsample(Sampling::Scaled(scaled)),
             None => Change::Nothing,
         };
-        copy::changed(inputs, &change, IfNone::Fail, writer)
+        if !self.append || !self.has_content() {
+            return copy::changed(inputs, &change, IfNone::Fail, writer);
+        }
+        let mut present = HashSet::new();
+        Subset::all(&Collection::open([self.output])?).records(|_, record| {
+            present.insert((record.md5, record.label()));
+            Ok(())
+        })?;
+        let is_new = |signature: &Signature| {
+            !present.contains(&(signature.md5(), signature.record().label()))
+        };
+        copy::changed_if(inputs, &change, is_new, IfNone::Fail, writer)
     }
 }

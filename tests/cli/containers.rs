@@ -126,3 +126,21 @@ fn a_zip_of_branchwater_with_its_blank_zip64_fields_is_read() {
          cmp ours.sig theirs.sig",
     );
 }
+
+#[test]
+fn an_index_takes_genomes_adds_each_once_and_says_when_it_is_replaced() {
+    let shell = Shell::new();
+    shell.run(
+        "lauter index db.lauter testdata/viruses/dwv.fa.gz -k 21 --scaled 20 -t $lineages
+         for _ in 1 2; do lauter index --append db.lauter testdata/viruses; done
+         lauter sig manifest db.lauter -o - | tail -n +2 > ours.csv
+         lauter sig manifest $viruses -o - | tail -n +2 > theirs.csv",
+    );
+    assert_eq!(
+        shell.column("ours.csv", "md5"),
+        shell.column("theirs.csv", "md5")
+    );
+    let again =
+        "cat testdata/viruses/* > all.fa.gz; lauter index db.lauter all.fa.gz --each-record";
+    shell.says(0, again, &["4 sketches", "replace", "--append"]);
+}

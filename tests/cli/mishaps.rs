@@ -680,7 +680,7 @@ fn index_replaces_only_an_index() {
             .run("lauter sig describe one.lauter")
             .matches("signature: dwv")
             .count(),
-        2
+        1
     );
 }
 

@@ -285,19 +285,19 @@ fn fasta_files_without_a_signature_in_a_folder_get_a_warning() {
     shell.run("mkdir db; cp testdata/viruses/{dwv,vdv1}.fa.gz db");
     shell.refuses(
         1,
-        "lauter index db.lauter db",
+        "lauter sig cat db -o db.zip",
         &["no files that end in .sig", "lauter sketch"],
     );
     shell.run("lauter sketch dna db/dwv.fa.gz --output-dir db");
     shell.says(
         0,
-        "lauter index db.lauter db",
+        "lauter sig cat db -o db.zip",
         &["warning", "FASTA files (db/vdv1.fa.gz)"],
     );
     shell.run("lauter sketch dna db/vdv1.fa.gz -o db/vdv1.sig");
     assert!(
         !shell
-            .exits(0, "lauter index db.lauter db")
+            .exits(0, "lauter sig cat db -o db.zip")
             .stderr
             .contains("warning")
     );

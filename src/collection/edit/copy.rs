@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::Change;
-use crate::Result;
 use crate::base::io::output::{Folder, Pending};
 use crate::base::io::text::printable;
 use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, IfNone, Subset};
 use crate::formats::signature::Record;
+use crate::{Result, Signature};
 
 /// Writes what `change` makes of each signature.
 pub(crate) fn changed(
@@ -18,10 +18,23 @@ pub(crate) fn changed(
     if_none: IfNone,
     writer: &mut Writer,
 ) -> Result<usize> {
+    changed_if(inputs, change, |_| true, if_none, writer)
+}
+
+/// The same for those that are wanted once they are changed.
+pub(crate) fn changed_if(
+    inputs: &Subset,
+    change: &Change,
+    is_wanted: impl Fn(&Signature) -> bool + Sync,
+    if_none: IfNone,
+    writer: &mut Writer,
+) -> Result<usize> {
     let format = writer.format();
     let encode = |Found { signature, locator }| {
         let changed = change.apply(signature, &inputs.collection.source(locator).path)?;
-        Ok(changed.map(|signature| format.encode_one(signature)))
+        Ok(changed
+            .filter(&is_wanted)
+            .map(|signature| format.encode_one(signature)))
     };
     let mut written = 0;
     inputs.scan(if_none, encode, |encoded| {

@@ -33,6 +33,7 @@ enum Found {
 pub(crate) struct Search {
     sample_files: HashSet<PathBuf>,
     output: PathBuf,
+    is_quiet: bool,
 }
 
 impl Search {
@@ -44,6 +45,15 @@ impl Search {
         Self {
             sample_files,
             output: input::identity(output),
+            is_quiet: false,
+        }
+    }
+
+    /// Says nothing of what it passes over, and takes no reads for a genome.
+    pub fn quietly(self) -> Self {
+        Self {
+            is_quiet: true,
+            ..self
         }
     }
 
@@ -93,7 +103,7 @@ impl Search {
         };
         match Format::of(&head) {
             Format::Fasta => Ok(vec![Found::Genome(path.into())]),
-            format if format.is_sequences() => {
+            format if format.is_sequences() && !self.is_quiet => {
                 log::warn!(
                     "{}: these are reads, but they stand among the databases, and so are taken for a reference genome; a sample goes before those",
                     path.display()
@@ -144,7 +154,9 @@ impl Search {
         let as_fasta: HashSet<_> = genomes.iter().map(without_extensions).collect();
         signatures.retain(|file| !as_fasta.contains(&without_extensions(file)));
 
-        report_passed_over(&files);
+        if !self.is_quiet {
+            report_passed_over(&files);
+        }
         if genomes.is_empty() && signatures.is_empty() {
             // Sketches that an earlier profile wrote are meant as references if there are no others.
             if files.contains_key(&Content::Output)
