@@ -18,7 +18,8 @@ from typing import Any, Self
 SETTINGS = {"samples", "metadata", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t"}
 SETTINGS |= {"output", "shards", "work", "lauter"}
 # The options by which the workflow itself cuts a run into jobs.
-RESERVED = {"database", "database_id", "plan", "sketch_only", "index_only", "threads", "quiet", "1", "2"}
+RESERVED = {"database", "database_id", "database_release", "plan", "sketch_only", "index_only"}
+RESERVED |= {"threads", "quiet", "1", "2"}
 MADE_FROM = ".made-from"
 
 
@@ -211,7 +212,7 @@ class Run:
             sheet = write_sheet(Path(scratch, "sheet.csv"), name, [self.signature(sample, sketch)])
             sources = each("--database", lists) + each("--taxonomy", self.plan["taxonomies"])
             whole = self.plan["database_id"] or Path(self.genomes[0], "database-id").read_text()
-            sources += each("--database-id", [whole])
+            sources += each("--database-id", [whole]) + each("--database-release", self.plan["database_releases"])
             self.lauter(threads, "profile", "--samples", sheet, *sources, *self.sampling, *self.options, "-o", output)
         table = Path(output, f"{name}.gather.csv")
         header, *rows = read_rows(table)

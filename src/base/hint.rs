@@ -52,6 +52,7 @@ pub(crate) enum Hint {
     LcaIdentifiers,
 
     // Profiles
+    Download,
     FindSamples,
     JoinMates,
     EachRecord,

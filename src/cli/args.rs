@@ -11,6 +11,7 @@ use crate::base::io::{input, text};
 use crate::collection::overlaps::Threshold;
 use crate::collection::writer::{Format, Target, Writer};
 use crate::collection::{Found, IfNone, Pattern, Picklist, PicklistSpec, Selection, Subset};
+use crate::inputs::installed;
 use crate::{Collection, Error, Ksize, Molecule, Result, Scaled};
 
 /// Which kind of sketch to use.
@@ -160,6 +161,7 @@ impl Select {
 
     /// Opens `paths`, and declares every file that they lead to as an input.
     pub fn open(&self, paths: Vec<PathBuf>, force: bool, plan: &Plan) -> Outcome<Selected<'_>> {
+        let paths = Vec::from_iter(paths.iter().map(|path| installed::locate(path)));
         plan.reads(&paths)?;
         plan.reads(self.picklist.iter().map(|spec| &spec.path))?;
         let picklist = self.picklist.as_ref().map(PicklistSpec::load).transpose()?;

@@ -10,7 +10,7 @@ use crate::base::io::output::{Destination, Plan};
 use crate::classify::{self, Name, Setup, Wanted};
 use crate::inputs::genomes::Shelf;
 
-use crate::inputs::references::Keeping;
+use crate::inputs::references::{Keeping, References};
 use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
 use crate::profile::survey::Survey;
@@ -95,7 +95,8 @@ impl Args {
         let files = files.collect::<Outcome<Vec<_>>>()?;
         samples.iter().try_for_each(classify::require_files)?;
 
-        let mut references = self.references.open(&samples, &self.output, None, &plan)?;
+        let mut references =
+            References::open(self.references.given(), &samples, &self.output, &plan)?;
         if self.genomes.is_empty() {
             references::check_each_record(&references)?;
         }

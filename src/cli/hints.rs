@@ -55,6 +55,7 @@ pub(super) fn wording(hint: Hint) -> &'static str {
         Hint::LcaIdentifiers => "--split-identifiers matches names by their first word",
 
         // Profiles
+        Hint::Download => "`lauter download` lists those that can be installed",
         Hint::FindSamples => "--samples finds the samples in a folder",
         Hint::JoinMates => "give them as -1 and -2, or their folder as --samples",
         Hint::EachRecord => "if so, add --each-record",

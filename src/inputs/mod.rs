@@ -4,6 +4,7 @@
 pub(crate) mod cache;
 pub(crate) mod further;
 pub(crate) mod genomes;
+pub(crate) mod installed;
 pub(crate) mod origin;
 #[cfg(feature = "cli")]
 pub(crate) mod references;

@@ -6,6 +6,7 @@ use super::cache::Slot;
 use super::further::{self, Further};
 use super::genomes::identity::Identities;
 use super::genomes::{Indexer, Search, Sources};
+use super::installed::{self, Label};
 use super::samples::Sample;
 use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
@@ -19,13 +20,15 @@ pub(crate) const GENOME_INDEX: &str = "genomes.lauter";
 
 /// The references as the user gives them.
 pub(crate) struct Given {
-    /// Databases, FASTA files, and folders and lists of them.
+    /// Databases or the names of installed ones, FASTA files, and folders and lists of them.
     pub paths: Vec<PathBuf>,
     /// Each record of a FASTA file is a genome, instead of each file.
     pub each_record: bool,
     pub lineage_tables: Vec<PathBuf>,
     /// The id of the databases of which these are a part.
     pub id: Option<String>,
+    /// The names and releases of those databases.
+    pub releases: Vec<String>,
     pub sampling: Asked,
     /// For genomes and samples alike.
     pub sketcher: Sketcher,
@@ -61,10 +64,13 @@ impl References {
     /// The `samples` and the `output` folder are no references, even if they lie among them.
     pub fn open(given: Given, samples: &[Sample], output: &Path, plan: &Plan) -> Result<Self> {
         let search = Search::new(samples.iter().flat_map(|sample| &sample.files), output);
-        let sources = search.run(&given.paths)?;
+        let sources = search.run(&Vec::from_iter(
+            given.paths.iter().map(|path| installed::locate(path)),
+        ))?;
         let has_fasta = !sources.genomes.is_empty();
         plan.reads(sources.genomes.iter().map(|file| &file.path))?;
-        let collection = query::open(sources.databases.clone(), false, plan)?;
+        let collection = query::open(sources.databases.clone(), false, plan)
+            .map_err(installed::explain_absence)?;
         let sampling = given.sampling.choose(&collection, has_fasta)?;
 
         let mut taxonomy = Taxonomy::default();
@@ -72,7 +78,7 @@ impl References {
             taxonomy.read_index(path, index)?;
         }
         for table in &given.lineage_tables {
-            taxonomy.read(table, false)?;
+            taxonomy.read(&installed::locate(table), false)?;
         }
         let mut references = Self {
             id: given.id.clone(),
@@ -104,6 +110,20 @@ impl References {
         Ok(())
     }
 
+    /// The name and release of each database that was downloaded.
+    pub fn releases(&self) -> Vec<String> {
+        let further = self.further.iter().map(|part| &part.collection);
+        let indexes = [&self.collection]
+            .into_iter()
+            .chain(further)
+            .flat_map(Collection::indexes);
+        let labels =
+            indexes.filter_map(|(path, index)| Some(Label::beside(path, index)?.to_string()));
+        let mut releases = Vec::from_iter(self.given.releases.iter().cloned().chain(labels));
+        releases.dedup();
+        releases
+    }
+
     /// For a job that compares at one k.
     pub fn warn_of_further(&self) {
         for part in &self.further {
@@ -130,7 +150,11 @@ impl References {
     pub fn taxonomy_files(&self) -> Vec<PathBuf> {
         let indexes = self.collection.indexes();
         let with_lineages = indexes.filter(|(_, index)| matches!(index.taxonomy(), Ok(Some(_))));
-        let tables = self.given.lineage_tables.iter().cloned();
+        let tables = self
+            .given
+            .lineage_tables
+            .iter()
+            .map(|table| installed::locate(table));
         with_lineages
             .map(|(path, _)| path.into())
             .chain(tables)

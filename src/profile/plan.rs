@@ -20,6 +20,7 @@ struct Plan<'a> {
     databases: Vec<Database<'a>>,
     /// Unknown until the references in FASTA are indexed.
     database_id: Option<&'a str>,
+    database_releases: Vec<String>,
     taxonomies: &'a [PathBuf],
     taxonomies_stamp: Stamp,
     samples: Vec<StampedSample<'a>>,
@@ -97,6 +98,7 @@ pub(crate) fn to_json(
         threshold_bp: Rates(&sampling.rates).lowest_threshold(threshold).bp,
         databases,
         database_id: references.id.as_deref(),
+        database_releases: references.releases(),
         taxonomies: &taxonomies,
         taxonomies_stamp: stamp(&taxonomies),
         samples: samples.iter().map(stamped).collect(),

@@ -55,6 +55,9 @@ pub struct Profile {
     /// The share of the bases from which a genome of 4 Mbp would have been found. Results of lauter 0.1
     /// lack it, and for those no novel organisms were sought.
     pub detection_limit: Option<f64>,
+    /// The name and release of each database that was downloaded.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) databases: Vec<String>,
 }
 
 fn no_evidence() -> Vec<Limit> {

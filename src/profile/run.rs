@@ -26,6 +26,7 @@ pub(crate) struct Run<'a> {
     /// Genomes at other k. For each, the reads are read once more.
     pub further: &'a [Further],
     pub database_id: Option<String>,
+    pub releases: Vec<String>,
     pub store: Store<'a>,
     /// The plain gather that is reported beside each profile.
     pub gather: Gather,
@@ -222,6 +223,7 @@ impl Run<'_> {
         Ok(Finished {
             profile: Profile {
                 database_id: self.database_id.clone(),
+                databases: self.releases.clone(),
                 ..profile?
             },
             signature: &sample.signature,

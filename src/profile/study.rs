@@ -57,6 +57,8 @@ pub(crate) struct Sample {
     /// Results of lauter 0.1 have neither.
     pub detection_limit: Option<f64>,
     pub novel: Option<Novel>,
+    /// Its position in [`Study::settings`].
+    pub settings: usize,
 }
 
 /// The organisms of a sample that have only relatives among the references.
@@ -73,6 +75,8 @@ pub(crate) struct Settings {
     version: String,
     params: String,
     min_ani: f64,
+    /// The names and releases of those that were downloaded.
+    pub databases: Vec<String>,
 }
 
 /// A reference genome.
@@ -163,7 +167,9 @@ impl Study {
         let findings = found
             .map(|found| Finding::of(found, self.position_of(found)))
             .collect();
+        let settings = self.note_settings(profile);
         self.samples.push(Sample {
+            settings,
             name: profile.sample.clone(),
             kind: profile.kind,
             reads: profile.reads,
@@ -181,7 +187,6 @@ impl Study {
             }),
         });
         self.findings += profile.genomes.len();
-        self.note_settings(profile);
         if !self.is_cohort() || self.samples.len() + self.findings <= MOST_KEPT_WHOLE {
             self.whole.push(profile.clone());
         } else {
@@ -189,15 +194,19 @@ impl Study {
         }
     }
 
-    fn note_settings(&mut self, profile: &Profile) {
+    /// Returns their position.
+    fn note_settings(&mut self, profile: &Profile) -> usize {
         let settings = Settings {
             version: profile.version.clone(),
             params: profile.params.clone(),
             min_ani: profile.min_ani,
+            databases: profile.databases.clone(),
         };
-        if !self.settings.contains(&settings) {
+        let known = self.settings.iter().position(|known| *known == settings);
+        known.unwrap_or_else(|| {
             self.settings.push(settings);
-        }
+            self.settings.len() - 1
+        })
     }
 
     pub fn is_cohort(&self) -> bool {

@@ -52,6 +52,7 @@ impl Shell {
             ("LC_ALL", "C"),
             ("COLUMNS", "80"),
             ("tool", "lauter"),
+            ("LAUTER_DATA", "databases"),
         ]);
         command
     }

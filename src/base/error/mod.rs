@@ -130,6 +130,14 @@ impl Error {
         Self::damaged(path, Damage::new(cause))
     }
 
+    pub(crate) fn not_found(path: &Path, cause: String) -> Self {
+        Self::Io {
+            path: path.into(),
+            cause: io::Error::new(io::ErrorKind::NotFound, cause),
+            details: Box::default(),
+        }
+    }
+
     /// Like [`Error::malformed`], for damage whose place is known.
     pub(crate) fn damaged(path: &Path, damage: Damage) -> Self {
         Self::Malformed {

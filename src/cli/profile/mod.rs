@@ -9,7 +9,7 @@ use super::args::{self, Thresholds};
 use super::progress::Bars;
 use super::{Outcome, report, terminal, usage};
 use crate::base::io::output::{Folder, Plan};
-use crate::inputs::references::{Keeping, References};
+use crate::inputs::references::{Given, Keeping, References};
 use crate::inputs::samples::Sample;
 use crate::inputs::samples::traits::Traits;
 use crate::profile::model::Settings;
@@ -26,9 +26,9 @@ use crate::{Gather, SampleKind};
 /// the share that is unknown. Start with report.html in the output folder.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  lauter profile reads.fq.gz -d gtdb.zip -t lineages.csv -o out\n  \
-                        lauter profile -1 R1.fq.gz -2 R2.fq.gz -d gtdb.lauter -o out\n  \
-                        lauter profile --samples sheet.csv -d gtdb.lauter -o out"
+    after_help = "Examples:\n  lauter profile --samples run_folder -d gtdb -o out\n  \
+                        lauter profile -1 R1.fq.gz -2 R2.fq.gz -d gtdb -o out\n  \
+                        lauter profile reads.bam -d genomes/ -t lineages.csv -o out"
 )]
 #[command(mut_arg("database", |arg| arg.required(false).required_unless_present("sketch_only")))]
 pub(super) struct Args {
@@ -56,6 +56,9 @@ pub(super) struct Args {
     /// Record the results as from the databases with this id in --plan, when -d is only a part of those
     #[arg(long, value_name = "ID", conflicts_with = "sketch_only")]
     database_id: Option<String>,
+    /// With that, record a name and release of theirs from --plan; may be repeated
+    #[arg(long, value_name = "TEXT", requires = "database_id")]
+    database_release: Vec<String>,
     /// The identity, from 0 to 1, at which a genome counts as present
     #[arg(long, value_name = "FRACTION", default_value = "0.95", value_parser = below_one, help_heading = "Model")]
     min_ani: f64,
@@ -157,8 +160,12 @@ impl Args {
     }
 
     fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {
-        let id = self.database_id.clone();
-        let references = self.references.open(samples, &self.output, id, plan)?;
+        let given = Given {
+            id: self.database_id.clone(),
+            releases: self.database_release.clone(),
+            ..self.references.given()
+        };
+        let references = References::open(given, samples, &self.output, plan)?;
         references::check_each_record(&references)?;
         Ok(references)
     }
@@ -174,6 +181,7 @@ impl Args {
             survey: Survey::of(references, settings),
             further: &references.further,
             database_id: references.id.clone(),
+            releases: references.releases(),
             store: Store {
                 folder,
                 params: references.sampling.params,

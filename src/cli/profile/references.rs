@@ -1,18 +1,18 @@
 //! The arguments that say what samples are compared with.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::base::io::output::Plan;
 use crate::cli::{Outcome, args, sketch, usage};
 use crate::inputs::references::{Given, References};
-use crate::inputs::samples::Sample;
+
 use crate::inputs::sampling::Asked;
 use crate::{Ksize, Scaled};
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub(in crate::cli) struct Args {
-    /// Databases of any kind, or genomes as FASTA files, folders of them or lists of their paths
+    /// Databases of any kind or the names of downloaded ones, or genomes as FASTA files, folders of them or lists of their paths
     #[arg(short, long, alias = "db", num_args = 1.., value_name = "FILE", required = true)]
     pub database: Vec<PathBuf>,
     /// Take each record of the FASTA references as a genome, instead of each file
@@ -36,26 +36,19 @@ impl Args {
         Ok(plan.reads(self.database.iter().chain(&self.taxonomy))?)
     }
 
-    /// `id` is that of the databases of which these are a part.
-    pub fn open(
-        &self,
-        samples: &[Sample],
-        output: &Path,
-        id: Option<String>,
-        plan: &Plan,
-    ) -> Outcome<References> {
-        let given = Given {
+    pub fn given(&self) -> Given {
+        Given {
             paths: self.database.clone(),
             each_record: self.each_record,
             lineage_tables: self.taxonomy.clone(),
-            id,
+            id: None,
+            releases: Vec::new(),
             sketcher: self.letters.sketcher(),
             sampling: Asked {
                 ksize: self.ksize,
                 scaled: self.scaled,
             },
-        };
-        Ok(References::open(given, samples, output, plan)?)
+        }
     }
 }
 

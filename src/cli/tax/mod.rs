@@ -91,7 +91,12 @@ fn habits() -> Habits {
 
 /// Adds files to an `empty` taxonomy. As in sourmash, it may stay empty under that name.
 fn load_taxonomy(empty: Taxonomy, paths: &[PathBuf], force: bool) -> Result<Taxonomy> {
-    let taxonomy = empty.with_habits(habits()).with_files(paths, force)?;
+    let paths = Vec::from_iter(
+        paths
+            .iter()
+            .map(|path| crate::inputs::installed::locate(path)),
+    );
+    let taxonomy = empty.with_habits(habits()).with_files(&paths, force)?;
     if force && !is_sourmash() {
         require_lineages(&taxonomy)?;
     }

@@ -89,10 +89,11 @@ fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
             sample.detection_limit.map(number),
             sample.novel.map(|novel| novel.organisms),
             sample.novel.map(|novel| number(novel.sequence)),
+            study.settings[sample.settings].databases.join("; "),
         ]
     });
     let header = "sample reads genomes unknown error_rate duplicates kind read_length \
                   error_rate_source duplicates_source read_length_source limits \
-                  detection_limit novel_organisms novel_sequence";
+                  detection_limit novel_organisms novel_sequence databases";
     write_table(sink, Style::OwnTsv, header, rows)
 }
