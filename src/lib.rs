@@ -58,6 +58,8 @@ mod compare;
 mod compat;
 #[cfg(feature = "cli")]
 mod dereplicate;
+#[cfg(feature = "cli")]
+mod download;
 mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

@@ -9,6 +9,7 @@ mod classic;
 mod classify;
 mod compare;
 mod dereplicate;
+mod download;
 mod gather;
 mod hints;
 mod index;
@@ -54,7 +55,9 @@ use crate::Error;
     args_override_self = true,
     max_term_width = 100
 )]
-#[command(after_help = "Example:\n  lauter profile reads.fq.gz -d gtdb.zip -t lineages.csv -o out")]
+#[command(
+    after_help = "Example:\n  lauter download gtdb\n  lauter profile --samples run_folder -d gtdb -o out"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -77,6 +80,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Download(download::Args),
     Profile(profile::Args),
     Report(report::Args),
     Classify(classify::Args),
@@ -178,6 +182,7 @@ fn run(cli: Cli) -> Outcome {
     };
     use_threads(processes.or(cli.threads), affordable)?;
     match cli.command {
+        Command::Download(args) => args.run(),
         Command::Profile(args) => args.run(),
         Command::Report(args) => args.run(),
         Command::Classify(args) => args.run(),

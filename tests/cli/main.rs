@@ -10,6 +10,7 @@ mod classify;
 mod compare;
 mod containers;
 mod dereplicate;
+mod download;
 mod flags;
 mod gather;
 mod help;

@@ -253,7 +253,8 @@ const RUNS: &[Run] = &[
 ];
 
 /// The commands that only print, with arguments that make them do so.
-const PRINTING: [(&str, &str); 9] = [
+const PRINTING: [(&str, &str); 10] = [
+    ("download", ""),
     ("dist", "one.sig one.sig"),
     ("screen", "one.sig testdata/viruses/dwv.fa.gz"),
     ("suggest-scaled", "--kmers 1e6"),

@@ -53,6 +53,7 @@ impl Shell {
             ("COLUMNS", "80"),
             ("tool", "lauter"),
             ("LAUTER_DATA", "databases"),
+            ("NO_PROXY", "127.0.0.1"),
         ]);
         command
     }

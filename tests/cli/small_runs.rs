@@ -25,6 +25,7 @@ pub const MAKE_FILES: &str = r"
     lauter lca index lineages.csv db.lca.json db.zip -k 21 --scaled 10 --split-identifiers
     echo murmur64,42,21,a,1 2 3 > mash.csv
     echo db.zip > list
+    printf 'name,sketches,lineages\nsmall,db.zip,lineages.csv\n' > catalog.csv
     printf 'ident,name,lin\nNC_004830,one,0;1\nHM067437,two,0\n' > lins.csv
     printf 'name,genome_filename,protein_filename\na,a.fa,proteins.faa\n' > genomes.csv
     printf 'sample,fastq_1\nbee,reads.fq\n' > samples.csv";
@@ -33,6 +34,7 @@ pub const MAKE_FILES: &str = r"
 pub fn working_arguments(command: &str) -> &'static str {
     match command {
         "profile" => "reads.fq a.fa -d db.lauter -o out",
+        "download" => "small --catalog catalog.csv",
         "classify" => "reads.fq -d db.lauter -o out.tsv",
         "dereplicate" => "db.zip b.fa -o out.tsv",
         "report" => "a.result.json -o out",

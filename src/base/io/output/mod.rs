@@ -12,6 +12,8 @@ mod destination;
 mod ledger;
 mod pending;
 mod plan;
+#[cfg(feature = "cli")]
+mod resumable;
 mod stream;
 mod system;
 mod unfinished;
@@ -23,8 +25,10 @@ pub(crate) use destination::Destination;
 pub(crate) use pending::Pending;
 pub(crate) use plan::{Folder, Plan};
 #[cfg(feature = "cli")]
-pub(crate) use system::is_same_file;
+pub(crate) use resumable::{Resumable, Workshop};
 pub(crate) use system::is_stream;
+#[cfg(feature = "cli")]
+pub(crate) use system::{free_bytes, is_same_file};
 pub(crate) use unfinished::Hidden;
 #[cfg(feature = "cli")]
 pub(crate) use unfinished::abandon_all;

@@ -89,6 +89,24 @@ pub(super) fn check_write_access(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// How many more bytes this user can write in `folder`, if the system tells.
+#[cfg(unix)]
+pub(crate) fn free_bytes(folder: &Path) -> Option<u64> {
+    let name = std::ffi::CString::new(folder.as_os_str().as_encoded_bytes()).ok()?;
+    let mut state = std::mem::MaybeUninit::uninit();
+    // SAFETY: `name` ends in a zero byte, and `state` has room for what the call writes.
+    outcome(unsafe { libc::statvfs(name.as_ptr(), state.as_mut_ptr()) }).ok()?;
+    // SAFETY: a call that succeeds has filled it in.
+    let state = unsafe { state.assume_init() };
+    // Some network file systems report no blocks at all.
+    (state.f_blocks > 0).then_some((state.f_bavail as f64 * state.f_frsize as f64) as u64)
+}
+
+#[cfg(not(unix))]
+pub(crate) fn free_bytes(_: &Path) -> Option<u64> {
+    None
+}
+
 /// Dropping a file ignores errors, but a network file system may report a full quota only now.
 #[cfg(unix)]
 pub(super) fn close(file: File) -> io::Result<()> {
