@@ -30,6 +30,7 @@ PROBES = {
     "branchwater": "sourmash scripts singlesketch -h",
     "weebill": "command -v weebill",
     "sketch and gather": "command -v lauter",
+    "the same in BGZF": "command -v lauter",
 }
 
 
@@ -160,6 +161,7 @@ GROUPS = {
         reads("gzip FASTQ, binned qualities", "binned.fq.gz", igzip("binned.fq.gz")),
         reads("real reads of uneven length", "trimmed.fq.gz", igzip("trimmed.fq.gz")),
         reads("BGZF", "bgzf.fq.gz", igzip("bgzf.fq.gz")),
+        reads("BAM", "reads.bam", Peer("the same in BGZF", f"lauter {sketch('k=31,abund', 'bgzf.fq.gz')}")),
         reads("k=21, 31 and 51", GZIP, igzip(GZIP), params="k=21,k=31,k=51,abund"),
         reads("ten times the reads", "tenfold.fq.gz", igzip("tenfold.fq.gz")),
         reads("AVX2 kernel", GZIP, igzip(GZIP), SINGLESKETCH, setting="LAUTER_KERNEL=avx2"),

@@ -56,6 +56,7 @@ def reads() -> None:
     write("trimmed.fq", trimmed_reads())
     shell("""
         pigz -k reads.fq; pigz binned.fq trimmed.fq genome*.fa; bgzip -@ "$(nproc)" < reads.fq > bgzf.fq.gz
+        samtools import -0 reads.fq -o reads.bam
         for _ in {1..10}; do cat reads.fq.gz; done > tenfold.fq.gz""")
     database(10_000, 1, 0)
     shell("lauter -q sketch dna genome*.gz -o own.zip; lauter -q index --append db.lauter own.zip")
