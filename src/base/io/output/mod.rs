@@ -12,6 +12,7 @@ mod destination;
 mod ledger;
 mod pending;
 mod plan;
+mod queue;
 #[cfg(feature = "cli")]
 mod resumable;
 mod stream;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
 
+use super::queue::{self, Drain};
 use super::unfinished::Unfinished;
 use super::{Destination, Folder, Hidden, folder_of, system};
 use crate::Result;
@@ -27,21 +28,30 @@ pub(super) struct Staged {
 pub(crate) struct Pending {
     files: Vec<Staged>,
     folders: Vec<Folder>,
+    /// Streams whose readers have yet to take the rest.
+    draining: Vec<(Drain, Destination)>,
 }
 
 impl Pending {
     pub(super) fn of_file(file: Staged) -> Self {
         Self {
             files: vec![file],
-            folders: Vec::new(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn of_queue(drain: Option<Drain>, destination: Destination) -> Self {
+        Self {
+            draining: Vec::from_iter(drain.map(|drain| (drain, destination))),
+            ..Self::default()
         }
     }
 
     /// A folder that is a result in itself, and stays after the commit even if it is empty.
     pub fn of_folder(folder: Folder) -> Self {
         Self {
-            files: Vec::new(),
             folders: vec![folder],
+            ..Self::default()
         }
     }
 
@@ -53,6 +63,7 @@ impl Pending {
     pub fn add(&mut self, other: Self) {
         self.files.extend(other.files);
         self.folders.extend(other.folders);
+        self.draining.extend(other.draining);
     }
 
     /// Adds what `stage` writes, if that was asked for.
@@ -69,6 +80,9 @@ impl Pending {
 
     /// No earlier result is given up before every new one has reached the disk.
     pub fn commit(self) -> Result<()> {
+        for (drain, stream) in self.draining {
+            queue::wait_for(drain).in_file(stream.path())?;
+        }
         sync_all(&self.files)?;
         rename_all(&self.files)?;
         for folder in &self.folders {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::destination::explain_folder;
 use super::pending::Staged;
+use super::queue::Queue;
 use super::stream::Stream;
 use super::{Destination, Hidden, Pending, folder_of, system};
 use crate::Result;
@@ -19,6 +20,7 @@ const SYNC_STEP: usize = 8 << 20;
 enum Sink {
     File(File, Staged),
     Stream(Stream),
+    Queue(Queue),
 }
 
 impl Sink {
@@ -50,6 +52,7 @@ impl Write for Sink {
         match self {
             Self::File(file, _) => file.write(bytes),
             Self::Stream(stream) => stream.write(bytes),
+            Self::Queue(queue) => queue.write(bytes),
         }
     }
 
@@ -57,6 +60,7 @@ impl Write for Sink {
         match self {
             Self::File(file, _) => file.flush(),
             Self::Stream(stream) => stream.flush(),
+            Self::Queue(queue) => queue.flush(),
         }
     }
 }
@@ -80,13 +84,34 @@ impl Output {
         Self::with(None, destination)
     }
 
+    /// Outputs that one program may read in step, as it does two pipes of mates.
+    pub fn create_in_step(destinations: [&Destination; 2]) -> Result<[Self; 2]> {
+        let [one, other] = destinations;
+        let are_pipes = one.is_stream() && other.is_stream() && one.path() != other.path();
+        let create = |destination: &Destination| match are_pipes {
+            true => {
+                let queue = Queue::open(destination).in_file(destination.path())?;
+                Ok(Self::of(
+                    Sink::Queue(queue),
+                    Codec::promised_by(destination.path()),
+                    destination,
+                ))
+            }
+            false => Self::create(destination),
+        };
+        Ok([create(one)?, create(other)?])
+    }
+
     fn with(codec: Option<Codec>, destination: &Destination) -> Result<Self> {
-        let sink = BufWriter::with_capacity(BUFFER, Sink::open(destination)?);
-        Ok(Self {
-            compressor: Compressor::new(codec, sink),
+        Ok(Self::of(Sink::open(destination)?, codec, destination))
+    }
+
+    fn of(sink: Sink, codec: Option<Codec>, destination: &Destination) -> Self {
+        Self {
+            compressor: Compressor::new(codec, BufWriter::with_capacity(BUFFER, sink)),
             unsynced: 0,
             destination: destination.clone(),
-        })
+        }
     }
 
     /// An output that is written out of order, through [`Self::hidden_path`] or [`Self::overwrite_start`].
@@ -104,7 +129,7 @@ impl Output {
     pub fn hidden_path(&self) -> io::Result<&Path> {
         match self.compressor.sink.get_ref() {
             Sink::File(_, staged) => Ok(staged.hidden.path()),
-            Sink::Stream(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Sink::Stream(_) | Sink::Queue(_) => Err(io::ErrorKind::NotSeekable.into()),
         }
     }
 
@@ -122,11 +147,13 @@ impl Output {
         let path = self.destination.path();
         let mut sink = self.compressor.finish().in_file(path)?;
         sink.flush().in_file(path)?;
-        let (Sink::File(file, staged), _) = sink.into_parts() else {
-            return Ok(Pending::default());
-        };
-        system::close(file).in_file(path)?;
-        Ok(Pending::of_file(staged))
+        match sink.into_parts().0 {
+            Sink::File(file, staged) => system::close(file)
+                .in_file(path)
+                .map(|()| Pending::of_file(staged)),
+            Sink::Stream(_) => Ok(Pending::default()),
+            Sink::Queue(queue) => Ok(Pending::of_queue(queue.close(), self.destination)),
+        }
     }
 }
 
