@@ -1,11 +1,13 @@
 //! `lauter classify`
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::picked::{self, named_for};
 use super::profile::{references, samples};
 use super::progress::{self, Bars};
 use super::{Outcome, terminal, usage};
+use crate::base::io::names;
 use crate::base::io::output::{Destination, Plan};
 use crate::classify::{self, Name, Setup, Wanted};
 use crate::inputs::genomes::Shelf;
@@ -15,9 +17,6 @@ use crate::inputs::samples::Sample;
 use crate::profile::model::Settings;
 use crate::profile::survey::Survey;
 use crate::report::classify::{Files, Layout, summary};
-
-/// Stands for a sample's name in that of an output.
-const SAMPLE: &str = "{sample}";
 
 /// Which reads and contigs belong to which genome
 ///
@@ -150,27 +149,16 @@ impl Args {
         if self.picks_reads() && self.calls.is_none() && self.format.is_some() {
             return usage("--format applies to the calls, but -o is for the reads; add --calls");
         }
+        if !self.picks_reads() && (names::is_reads(&self.output) || names::is_fasta(&self.output)) {
+            log::warn!(
+                "{} gets a table of calls; reads are written with --extract or --exclude",
+                self.output.display()
+            );
+        }
         let others = [&self.output_2, &self.calls, &self.report]
             .into_iter()
             .flatten();
-        let mut outputs = others.chain([&self.output]);
-        if samples.len() > 1
-            && let Some(shared) = outputs.find(|path| !path.to_string_lossy().contains(SAMPLE))
-        {
-            return usage(format!(
-                "there are {} samples, so put {SAMPLE} in the name `{}`; mates go in -1 and -2",
-                samples.len(),
-                shared.display()
-            ));
-        }
-        let mut lanes = samples.iter().flat_map(Sample::lanes);
-        match lanes.find(|lane| lane.second.is_none()) {
-            Some(lane) if self.output_2.is_some() => usage(format!(
-                "-O is for second mates, but {} has no file of those beside it",
-                lane.first.display()
-            )),
-            _ => Ok(()),
-        }
+        picked::require_own_names(samples, others.chain([&self.output]))
     }
 
     fn files(&self, sample: &Sample, plan: &Plan) -> Outcome<Files> {
@@ -190,13 +178,9 @@ impl Args {
                 Some(Format::Tsv) | None => Layout::Table,
             },
             report: declare(self.report.as_ref())?,
-            reads: declare(reads)?,
-            mates: declare(self.output_2.as_ref())?,
+            reads: reads
+                .map(|reads| picked::read_files(sample, reads, self.output_2.as_ref(), plan))
+                .transpose()?,
         })
     }
-}
-
-fn named_for(sample: &Sample, path: &Path) -> PathBuf {
-    let named = path.to_str().map(|path| path.replace(SAMPLE, &sample.name));
-    named.map_or_else(|| path.into(), PathBuf::from)
 }

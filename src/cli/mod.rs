@@ -19,6 +19,7 @@ mod manner;
 mod manual;
 mod mash;
 mod multigather;
+mod picked;
 mod plot;
 mod prefetch;
 mod profile;

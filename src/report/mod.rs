@@ -10,6 +10,7 @@ pub(crate) mod html;
 mod kreport;
 pub(crate) mod picture;
 pub(crate) mod profile;
+pub(crate) mod reads;
 pub(crate) mod search;
 pub(crate) mod signatures;
 pub(crate) mod tax;

@@ -396,3 +396,37 @@ fn records_that_share_a_first_word_are_two_genomes() {
         4 * reads[0].len()
     );
 }
+
+#[test]
+fn mates_go_into_two_pipes_that_one_program_reads_in_step() {
+    let mut community = Community::new();
+    community.write_pairs();
+    // The reader opens the second pipe first.
+    community.lab.shell.run(&format!(
+        "for mate in 1 2; do for _ in $(seq 8); do cat s_$mate.fq; done > long_$mate.fq; done
+         mkfifo 1 2; timeout 100 paste 2 1 > both &
+         timeout 100 {CLASSIFY} -1 long_1.fq -2 long_2.fq --exclude absent -o 1 -O 2
+         wait; paste long_2.fq long_1.fq | cmp - both"
+    ));
+}
+
+#[test]
+fn an_output_has_the_format_of_its_name_or_a_message() {
+    let mut community = Community::new();
+    community.write(150..151, 0.0);
+    let (shell, all) = (&community.lab.shell, format!("{CLASSIFY} --exclude absent"));
+    shell.run(&format!(
+        "{all} s.fq -o s.fa; sed -n '1~4s/^@/>/p;2~4p' s.fq | cmp - s.fa"
+    ));
+    shell.says(
+        0,
+        &format!("{all} s.fa -o back.fq"),
+        &["back.fq gets FASTA"],
+    );
+    shell.refuses(2, &format!("{all} s.fq -o s.bam"), &["s.bam", "FASTQ"]);
+    shell.says(
+        0,
+        &format!("{CLASSIFY} s.fq -o calls.fq"),
+        &["table of calls"],
+    );
+}

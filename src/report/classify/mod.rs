@@ -6,6 +6,7 @@ mod taxa;
 use std::collections::BTreeMap;
 
 use super::kreport;
+use super::reads::{Portion, ReadFiles, ReadWriter};
 use crate::base::io::output::{Destination, Output, Pending};
 use crate::base::io::text::printable;
 use crate::classify::{Counts, Prepared, Tree, Wanted};
@@ -23,18 +24,25 @@ pub(crate) struct Files {
     pub calls: Option<Destination>,
     pub layout: Layout,
     pub report: Option<Destination>,
-    /// The wanted reads. Their mates follow them unless there is a file for those.
-    pub reads: Option<Destination>,
-    pub mates: Option<Destination>,
+    /// The wanted reads.
+    pub reads: Option<ReadFiles>,
 }
 
-/// What some consecutive calls add to the files of the calls, the reads and the mates.
-type Part = [Vec<u8>; 3];
+/// What some consecutive calls add to the files.
+#[derive(Default)]
+pub(crate) struct Part {
+    calls: Vec<u8>,
+    reads: Portion,
+}
 
 impl Files {
     /// That of the reads, or else of the calls.
     pub fn main(&self) -> &Destination {
-        let either = self.reads.as_ref().or(self.calls.as_ref());
+        let either = self
+            .reads
+            .as_ref()
+            .map(ReadFiles::main)
+            .or(self.calls.as_ref());
         either.expect("a run writes its calls or its reads")
     }
 
@@ -47,13 +55,9 @@ impl Files {
     ) -> Result<(Formatter<'a>, Outputs<'a>)> {
         let taxa = Taxa::new(tree, taxonomy);
         let rows = Rows::new(self.layout, tree, &taxa, &taxonomy.ranks());
-        let create = |file: &Option<Destination>| file.as_ref().map(Output::create).transpose();
-        let mut streams = [
-            create(&self.calls)?,
-            create(&self.reads)?,
-            create(&self.mates)?,
-        ];
-        if let Some(calls) = &mut streams[0] {
+        let mut calls = self.calls.as_ref().map(Output::create).transpose()?;
+        let reads = self.reads.as_ref().map(ReadFiles::open).transpose()?;
+        if let Some(calls) = &mut calls {
             calls.put(rows.header().as_bytes())?;
         }
         let report = &self.report;
@@ -64,7 +68,8 @@ impl Files {
                 wanted,
             },
             Outputs {
-                streams,
+                calls,
+                reads,
                 report,
                 taxa,
             },
@@ -80,43 +85,49 @@ pub(crate) struct Formatter<'a> {
 }
 
 impl Formatter<'_> {
-    pub fn add(&self, [calls, reads, mates]: &mut Part, call: &ReadCall) {
+    pub fn add(&self, part: &mut Part, call: &ReadCall) {
         if self.files.calls.is_some() {
-            self.rows.add(call, calls);
+            self.rows.add(call, &mut part.calls);
         }
-        if self.files.reads.is_some() && self.wanted.has(call.place()) {
+        if let Some(files) = &self.files.reads
+            && self.wanted.has(call.place())
+        {
             let mut records = call.records();
-            reads.extend_from_slice(records.next().unwrap_or_default());
-            let mates = if self.files.mates.is_some() {
-                mates
-            } else {
-                reads
-            };
-            mates.extend_from_slice(records.next().unwrap_or_default());
+            files.add(
+                &mut part.reads,
+                records.next().unwrap_or_default(),
+                records.next(),
+            );
         }
     }
 }
 
 /// The files while they are written.
 pub(crate) struct Outputs<'a> {
-    streams: [Option<Output>; 3],
+    calls: Option<Output>,
+    reads: Option<ReadWriter<'a>>,
     report: &'a Option<Destination>,
     taxa: Taxa,
 }
 
 impl Outputs<'_> {
     pub fn put(&mut self, part: Part) -> Result<()> {
-        let mut both = self.streams.iter_mut().zip(part);
-        both.try_for_each(|(stream, bytes)| {
-            stream.as_mut().map_or(Ok(()), |stream| stream.put(&bytes))
-        })
+        self.calls
+            .iter_mut()
+            .try_for_each(|calls| calls.put(&part.calls))?;
+        self.reads
+            .iter_mut()
+            .try_for_each(|reads| reads.put(&part.reads))
     }
 
     /// Adds the report, and puts all in place.
     pub fn finish(self, counts: &Counts) -> Result<()> {
         let mut pending = Pending::default();
-        for stream in self.streams.into_iter().flatten() {
-            pending.add(stream.finish()?);
+        if let Some(calls) = self.calls {
+            pending.add(calls.finish()?);
+        }
+        if let Some(reads) = self.reads {
+            reads.finish(&mut pending)?;
         }
         pending.write_if(self.report, |out| {
             let mut nodes = self.taxa.nodes(counts.by_place.iter().copied());
