@@ -15,7 +15,7 @@ pub(crate) mod search;
 pub(crate) mod signatures;
 pub(crate) mod tax;
 
-use kreport::{kraken_lineage, kreport};
+use kreport::kreport;
 
 use crate::base::io::text::printable;
 use crate::formats::signature::Record;

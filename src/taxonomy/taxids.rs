@@ -4,10 +4,12 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::{Lineage, Taxonomy};
+use super::{Lineage, Rank, SPECIES, Taxonomy};
 
 /// Made-up taxids lie between this and twice this: far above NCBI's, and within 32 signed bits.
 const FIRST_MADE_UP: u32 = 1 << 30;
+/// The position of that rank in Kraken's lineages.
+const KINGDOM: usize = 1;
 
 /// The taxids that a taxon with these `names` may be given, in order.
 pub(crate) fn made_up(names: &[String]) -> impl Iterator<Item = u32> + use<> {
@@ -74,6 +76,33 @@ impl Taxonomy {
         let texts = taxids.map(|taxid| taxid.map(|taxid| taxid.to_string()).unwrap_or_default());
         lineage.clone().with_taxids(texts.collect())
     }
+
+    /// A lineage in the standard ranks with the kingdom among them, and with a taxid at each. Kraken knows no genomes, so a
+    /// `genome` without a lineage stands as a species of its own.
+    pub(crate) fn kraken_lineage(&self, lineage: &Lineage, genome: &str) -> Lineage {
+        let as_species = Lineage::new([""; SPECIES].into_iter().chain([genome]), "");
+        let numbered = self.numbered(lineage.rank().map_or(&as_species, |_| lineage));
+        let (mut names, mut taxids) = (numbered.names().to_vec(), numbered.taxids().to_vec());
+        if names.len() > KINGDOM {
+            let (name, taxid) = kingdom(lineage).unwrap_or_default();
+            names.insert(KINGDOM, name);
+            taxids.insert(KINGDOM, taxid);
+        }
+        Lineage::new(names.iter().map(String::as_str), &taxids.join("|"))
+    }
+}
+
+/// A made-up taxid among NCBI's would stop the tools that look each one up, so there the kingdom is left out.
+fn kingdom(lineage: &Lineage) -> Option<(String, String)> {
+    let name = Some(lineage.name_of(Rank::Kingdom)).filter(|name| !name.is_empty())?;
+    let taxid = match (lineage.kingdom_taxid(), lineage.taxids()) {
+        ("", []) => made_up(&[lineage.name_at(0), "kingdom", name].map(String::from))
+            .next()?
+            .to_string(),
+        ("", _) => return None,
+        (given, _) => given.into(),
+    };
+    Some((name.into(), taxid))
 }
 
 #[cfg(test)]

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use crate::classify::Tree;
 use crate::profile::tree::{self, Amount, Node};
-use crate::report::kraken_lineage;
 use crate::{Lineage, Taxonomy};
 
 /// The lineage of each place.
@@ -14,7 +13,7 @@ impl Taxa {
     pub fn new(tree: &Tree, taxonomy: &Taxonomy) -> Self {
         let lineages = tree.nodes().iter().map(|node| {
             let genome = node.genome.as_ref().map_or("", |genome| &genome.identity);
-            kraken_lineage(taxonomy, &node.lineage, genome)
+            taxonomy.kraken_lineage(&node.lineage, genome)
         });
         Self(lineages.collect())
     }

@@ -8,7 +8,7 @@ use crate::profile::study::Study;
 use crate::profile::tree;
 use crate::report::gather::QueryReport;
 use crate::report::html::{self, Context};
-use crate::report::{kraken_lineage, kreport};
+use crate::report::kreport;
 use crate::taxonomy::Rank;
 use crate::{Result, Taxonomy};
 
@@ -49,7 +49,7 @@ impl SampleFiles {
         let tabulated = merged.as_ref().unwrap_or(profile);
         let nodes = tree::nodes(tabulated, |genome| taxonomy.numbered(&genome.lineage));
         let clades = tree::nodes(tabulated, |genome| {
-            kraken_lineage(taxonomy, &genome.lineage, &genome.ident)
+            taxonomy.kraken_lineage(&genome.lineage, &genome.ident)
         });
         let report = QueryReport {
             query: signature,

@@ -65,8 +65,7 @@ fn a_kraken_report_gives_the_reads_of_each_clade_and_of_the_taxon_itself() {
         " 50.00,500,125,D,66,  B",
         " 37.50,375,375,P,80,    P",
     ];
-    let place =
-        |genome: &Genome| crate::report::kraken_lineage(&Default::default(), &genome.lineage, "");
+    let place = |genome: &Genome| crate::Taxonomy::default().kraken_lineage(&genome.lineage, "");
     assert_eq!(
         lines(|out| crate::report::kreport(out, profile.reads, &tree::nodes(&profile, place))),
         expected
