@@ -3,19 +3,20 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
-use super::members::TableGenome;
+use super::holder::{Holder, holder};
+use super::members::{TableGenome, bases};
 use super::seed::Seed;
 use super::seeding::{Seeder, Seeding};
 use super::table::{Bins, Builder, Table};
-use super::tree::{Place, Tree};
+use super::tree::Tree;
 use crate::base::error::shown;
 use crate::base::hash::Kernel;
 use crate::base::hint::Hint;
+use crate::collection::{Picklist, Selection};
 use crate::formats::sequence::{self, Batch, Keep, RecordEnd};
-use crate::sketcher::{Batches, Event};
-use crate::{Collection, Error, Params, Result, Sampling, Sketcher};
+use crate::sketch::Md5;
+use crate::sketcher::{self, Batches, Event};
+use crate::{Collection, Error, Params, Result, Sampling, Sketch, Sketcher};
 
 /// A sketch gives a genome's size only roughly, above all a small genome's. Each gets room for this
 /// many more hashes.
@@ -23,8 +24,76 @@ const SPARE_HASHES: usize = 20;
 /// Repeats make few genomes more than this many times as long as their distinct k-mers.
 const MOST_REPEATED: u64 = 3;
 
+/// A file is the genome that was sketched if it has this share of the sketch. A later version of an assembly does.
+const LEAST_CONTAINMENT: f64 = 0.8;
+
 fn most_bases(member: &TableGenome) -> u64 {
-    member.bases() + member.hit.scaled.bp(SPARE_HASHES)
+    let scaled = member.record.params.sampling.scaled();
+    scaled.map_or(0, |scaled| scaled.bp(member.record.hashes + SPARE_HASHES))
+}
+
+impl TableGenome {
+    fn holder(&self) -> Holder {
+        holder(self.place, self.marks)
+    }
+}
+
+/// The references' own sketches of some genomes, by their md5.
+fn sketches_of<'a>(
+    members: impl Iterator<Item = &'a TableGenome>,
+    references: &Collection,
+) -> Result<HashMap<Md5, Sketch>> {
+    let picklist = Picklist::of(&Vec::from_iter(members.map(|member| member.record.clone())));
+    let selection = Selection {
+        picklist: Some(&picklist),
+        ..Selection::default()
+    };
+    let mut sketches = HashMap::new();
+    references.for_each(&selection, |found| {
+        sketches.insert(found.signature.md5(), found.signature.sketch().clone());
+        Ok(())
+    })?;
+    Ok(sketches)
+}
+
+/// Refuses a file that was found by a genome's name, and holds another genome.
+pub(super) fn require_sketched(
+    files: &[(&PathBuf, &Vec<&TableGenome>)],
+    references: &Collection,
+    sketcher: &Sketcher,
+) -> Result<()> {
+    if files.is_empty() {
+        return Ok(());
+    }
+    let job = |(file, members): &(&PathBuf, &Vec<&TableGenome>)| sketcher::Sample {
+        files: vec![file.into()],
+        params: [Params {
+            abundance: false,
+            ..members[0].record.params
+        }]
+        .into(),
+        protein: false,
+    };
+    let stored = sketches_of(
+        files
+            .iter()
+            .flat_map(|(_, members)| members.iter().copied()),
+        references,
+    )?;
+    let jobs = Vec::from_iter(files.iter().map(job));
+    sketcher.samples(&jobs, |_, mut done| done.sketches.swap_remove(0), |number, own| {
+        let (own, (file, members)) = (own?, files[number]);
+        for (member, sketch) in members.iter().filter_map(|member| Some((member, stored.get(&member.record.md5)?))) {
+            let hashes = &sketch.hashes()[..own.params().sampling.kept(sketch.hashes())];
+            let found = hashes.iter().filter(|hash| own.hashes().binary_search(hash).is_ok()).count();
+            if (found as f64) < LEAST_CONTAINMENT * hashes.len() as f64 {
+                let (name, all) = (member.record.label(), hashes.len());
+                let cause = format!("it is named after `{name}`, but has only {found} of the {all} hashes of that sketch, so it is another genome");
+                return Err(Error::malformed(file, cause));
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Reads the genomes of some files into a table.
@@ -32,8 +101,8 @@ struct Filling<'a> {
     builder: Builder<'a>,
     /// The genomes in each file.
     members: Vec<Vec<&'a TableGenome>>,
-    /// For each file the place of each record by its name and its identity, if records are genomes.
-    records: Option<Vec<HashMap<&'a [u8], Place>>>,
+    /// For each file the holder of each record by its name and its identity, if records are genomes.
+    records: Option<Vec<HashMap<&'a [u8], Holder>>>,
 }
 
 impl Batches for Filling<'_> {
@@ -56,9 +125,9 @@ impl Batches for Filling<'_> {
 
     fn batch(&self, file: usize, batch: &mut Batch, (seeder, bins): &mut Self::Scratch) {
         let Some(records) = &self.records else {
-            let seeds = seeder.seeds(&batch.letters);
+            let seeds = seeder.telling_seeds(&batch.letters);
             for member in &self.members[file] {
-                self.builder.add(seeds, member.place, bins);
+                self.builder.add(seeds, member.holder(), bins);
             }
             return;
         };
@@ -66,10 +135,10 @@ impl Batches for Filling<'_> {
         for &end in &batch.ends {
             let text = &batch.text[start.text..];
             let names = [sequence::header(text), sequence::identifier(text)];
-            if let Some(&place) = names.iter().find_map(|name| records[file].get(name)) {
+            if let Some(&holder) = names.iter().find_map(|name| records[file].get(name)) {
                 self.builder.add(
-                    seeder.seeds(&batch.letters[start.letters..end.letters]),
-                    place,
+                    seeder.telling_seeds(&batch.letters[start.letters..end.letters]),
+                    holder,
                     bins,
                 );
             }
@@ -88,7 +157,7 @@ pub(super) fn from_sequences(
     let bases: u64 = files.values().flatten().copied().map(most_bases).sum();
     for (file, members) in files.iter().filter(|_| each_record) {
         let mut seen = HashSet::new();
-        let mut names = members.iter().map(|member| &member.hit.record.name);
+        let mut names = members.iter().map(|member| &member.record.name);
         if let Some(twice) = names.find(|&name| !seen.insert(name)) {
             let cause = format_args!(
                 "two records are called `{twice}`, so their reads cannot be told apart"
@@ -98,7 +167,7 @@ pub(super) fn from_sequences(
     }
     let records = files.values().map(|members| {
         let named = members.iter().flat_map(|member| {
-            [&member.identity, &member.hit.record.name].map(|name| (name.as_bytes(), member.place))
+            [&member.identity, &member.record.name].map(|name| (name.as_bytes(), member.holder()))
         });
         named.collect()
     });
@@ -125,8 +194,8 @@ fn warn_if_unlike_its_sketch(file: &Path, letters: u64, member: &TableGenome) {
         log::warn!(
             "{}: it has {letters} bases and the sketch of `{}` stands for {}, so it may hold several genomes{}",
             shown(file),
-            member.hit.record.label(),
-            member.bases(),
+            member.record.label(),
+            bases(&member.record),
             Hint::EachRecord
         );
     }
@@ -139,21 +208,28 @@ pub(super) fn from_sketches(
     tree: &Tree,
     references: &Collection,
 ) -> Result<(Seeding, Table)> {
-    let coarsest = members.iter().map(|member| member.hit.scaled).max();
-    let sampling = coarsest.map_or(params.sampling, Sampling::Scaled);
-    let builder = Builder::new(members.iter().map(|member| member.hit.size).sum(), tree);
-    let locators: Vec<_> = members.iter().map(|member| member.hit.locator).collect();
-    let signatures = references.load(&locators)?;
-    signatures
-        .par_iter()
-        .zip(members)
-        .for_each_init(Bins::default, |bins, (signature, member)| {
-            let hashes = signature.sketch().hashes();
-            let seeds = hashes[..sampling.kept(hashes)]
-                .iter()
-                .map(|&hash| Seed::new(0, hash));
-            builder.add(&Vec::from_iter(seeds), member.place, bins);
-        });
+    let rates = members
+        .iter()
+        .map(|member| member.record.params.sampling)
+        .chain([params.sampling]);
+    let sampling = rates
+        .filter_map(Sampling::scaled)
+        .max()
+        .map_or(params.sampling, Sampling::Scaled);
+    let builder = Builder::new(
+        members.iter().map(|member| member.record.hashes).sum(),
+        tree,
+    );
+    let (sketches, mut bins) = (sketches_of(members.iter(), references)?, Bins::default());
+    for member in members {
+        let hashes = sketches
+            .get(&member.record.md5)
+            .map_or(&[][..], Sketch::hashes);
+        let seeds = hashes[..sampling.kept(hashes)]
+            .iter()
+            .map(|&hash| Seed::new(0, hash));
+        builder.add(&Vec::from_iter(seeds), member.holder(), &mut bins);
+    }
     let seeding = Seeding::Sketched(Params { sampling, ..params }, Kernel::chosen()?);
     Ok((seeding, builder.finish()))
 }

@@ -32,6 +32,8 @@ pub(super) struct Verdict {
     pub matches: u32,
     /// The identity that their share stands for, if there are any.
     pub identity: Option<f64>,
+    /// Whether it is placed, and close enough to be of the species of the genomes there.
+    pub is_of_species: bool,
 }
 
 pub(super) struct Judge {
@@ -70,6 +72,7 @@ impl Judge {
         };
         Verdict {
             place,
+            is_of_species: place.is_some() && identity >= Some(SPECIES_IDENTITY),
             matches,
             identity,
         }

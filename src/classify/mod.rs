@@ -3,10 +3,12 @@
 //! A first pass [`prepare`]s: it profiles the sample, chooses the [`members`] that matter among the
 //! references, and [`fill`]s a [`table`] with their [`seed`]s. A second pass looks up the seeds of
 //! the [`reads`], joins mates in a [`stream`], and lets a [`judge`] give each a place in a [`tree`].
+//! The user's [`names`] then decide which reads are [`wanted`].
 
 mod call;
 mod feed;
 mod fill;
+mod holder;
 mod interleaved;
 mod judge;
 mod members;
@@ -18,8 +20,10 @@ mod reads;
 mod seed;
 mod seeding;
 mod stream;
+mod suspicion;
 mod table;
 mod tree;
+mod wanted;
 
 use std::path::{Path, PathBuf};
 
@@ -33,13 +37,14 @@ use crate::profile::model::Settings;
 use crate::profile::survey::Survey;
 use crate::{Collection, Result, Sketcher, Taxonomy};
 pub use call::ReadCall;
-#[cfg(feature = "cli")]
-pub(crate) use names::{Name, Wanted};
+pub(crate) use names::Picking;
 pub(crate) use prepare::{Setup, require_files};
 #[cfg(feature = "cli")]
 pub(crate) use prepared::{Counts, Prepared};
 #[cfg(feature = "cli")]
 pub(crate) use tree::{Node, Place, Tree};
+#[cfg(feature = "cli")]
+pub(crate) use wanted::Wanted;
 
 /// Gives each read or contig of a sample to a genome, or to the taxon that its evidence supports.
 ///
@@ -143,11 +148,8 @@ impl ReadClassifier {
             },
             shelf: &Shelf::new(&self.genomes, [])?,
             each_record: false,
-            expected: &[],
+            picking: &Picking::default(),
         };
-        setup
-            .prepare(sample, &Unwatched)?
-            .run_serially(each)
-            .map(drop)
+        setup.prepare(sample, &Unwatched)?.run_serially(each)
     }
 }

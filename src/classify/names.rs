@@ -1,111 +1,258 @@
-//! The names by which a user picks reads: a taxon, a genome, or `unclassified`.
+//! The one resolver of the names by which a user picks reads. It takes whatever lauter prints or the
+//! user gave of a genome or of a taxon above it, and finds the genomes that are meant.
 
-use super::tree::{Node, Place, Tree};
+use std::collections::{BTreeSet, HashMap};
+
+use super::holder::{EXCLUDED, EXTRACTED, Marks};
 use crate::collection::Selection;
-use crate::inputs::genomes::identity::{Identities, Names, without_extensions};
-use crate::{Collection, Error, Lineage, Result, Taxonomy};
+use crate::formats::signature::Record;
+use crate::inputs::genomes::identity::{Names, without_extensions};
+use crate::profile::survey::Survey;
+use crate::sketch::Md5;
+use crate::taxonomy::{Rank, without_rank_prefix};
+use crate::{Error, Lineage, Result, Taxonomy};
 
-const UNCLASSIFIED: &str = "unclassified";
+/// As the outputs call the reads without a place, and those of any; with Kraken's taxids.
+const UNCLASSIFIED: [&str; 2] = ["unclassified", "0"];
+const ROOT: [&str; 2] = ["root", "1"];
+/// How many names an error suggests, and how alike they must be, from 0 to 1.
+const MOST_SUGGESTED: usize = 5;
+const LEAST_LIKENESS: f64 = 0.6;
 
-/// A name as it was typed. Case does not matter.
-#[derive(Clone, Debug)]
-pub(crate) struct Name(String);
+/// Case does not matter, nor a prefix such as `s__`, nor `_` for a space, as MetaPhlAn's table has it.
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    let letters = without_rank_prefix(name.trim())
+        .chars()
+        .flat_map(char::to_lowercase);
+    letters.map(|letter| if letter == '_' { ' ' } else { letter })
+}
+
+/// How closely a name points at a genome.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Aim {
+    /// At a taxon above its species.
+    Clade,
+    Species,
+    /// At itself, or its strain.
+    Genome,
+}
+
+/// A name as it was typed.
+pub(super) struct Name {
+    pub text: String,
+    pub mark: Marks,
+    /// The genomes that it covers.
+    pub genomes: BTreeSet<Md5>,
+}
 
 impl Name {
-    pub fn new(text: &str) -> Self {
-        Self(text.trim().into())
-    }
-
-    /// With or without GTDB's mark of the rank, as in `s__Escherichia coli`.
-    pub(super) fn is_taxon(&self, taxon: &str) -> bool {
-        let bare = taxon.split_once("__").map_or(taxon, |(_, bare)| bare);
-        !taxon.is_empty()
-            && (self.0.eq_ignore_ascii_case(taxon) || self.0.eq_ignore_ascii_case(bare))
-    }
-
-    pub(super) fn is_genome(&self, genome: &Names) -> bool {
-        let mut names = genome.aliases.iter().chain([&genome.identity]);
-        let as_file = without_extensions(&self.0);
-        names.any(|name| self.0.eq_ignore_ascii_case(name) || as_file.eq_ignore_ascii_case(name))
-    }
-
-    /// A name or a taxid at any rank.
-    fn is_in(&self, lineage: &Lineage) -> bool {
-        lineage.names().iter().any(|taxon| self.is_taxon(taxon))
-            || lineage
-                .intermediates()
-                .iter()
-                .any(|(_, taxon)| self.is_taxon(taxon))
-            || (!self.0.is_empty() && lineage.taxids().contains(&self.0))
+    fn is(&self, name: &str) -> bool {
+        !name.is_empty() && letters(&self.text).eq(letters(name))
     }
 
     fn is_unclassified(&self) -> bool {
-        self.0.eq_ignore_ascii_case(UNCLASSIFIED)
+        UNCLASSIFIED.iter().any(|word| self.is(word))
     }
 
-    fn covers(&self, node: &Node) -> bool {
-        self.is_in(&node.lineage)
-            || node
-                .genome
-                .as_ref()
-                .is_some_and(|genome| self.is_genome(genome))
+    fn aim(&self, genome: &Names, md5: Md5, lineage: &Lineage, taxonomy: &Taxonomy) -> Option<Aim> {
+        let as_file = without_extensions(&self.text);
+        let mut names = genome.aliases.iter().chain([&genome.identity]);
+        if names.any(|name| self.is(name) || as_file == *name)
+            || (self.text.len() == 32 && self.is(&md5.to_string()))
+        {
+            return Some(Aim::Genome);
+        }
+        self.aim_as_taxon(lineage, &genome.identity, taxonomy)
     }
 
-    /// Refuses a name that no sample could have, since a slip would silently keep a host's reads.
-    pub fn require_known(
+    /// `identity` is that of the genome with this lineage, or empty if the lineage is a taxon's.
+    pub(super) fn aim_as_taxon(
         &self,
-        references: &Collection,
-        identities: &Identities,
+        lineage: &Lineage,
+        identity: &str,
         taxonomy: &Taxonomy,
-    ) -> Result<()> {
-        let mut is_known =
-            self.is_unclassified() || taxonomy.lineages().any(|lineage| self.is_in(lineage));
-        if !is_known {
-            references.records(&Selection::default(), false, |_, record| {
-                is_known |= self.is_genome(&identities.names_of(&record));
-                Ok(())
+    ) -> Option<Aim> {
+        let aim_at = |rank: usize| match rank.cmp(&taxonomy.default_rank()) {
+            std::cmp::Ordering::Less => Aim::Clade,
+            std::cmp::Ordering::Equal => Aim::Species,
+            std::cmp::Ordering::Greater => Aim::Genome,
+        };
+        let (names, taxid) = (lineage.names(), self.text.parse().ok());
+        let is_at = |&rank: &usize| {
+            self.is(&names[rank])
+                || taxid.is_some_and(|_| taxonomy.taxid(lineage, rank) == taxid)
+                || (self.text.contains(';') && self.is(&names[..=rank].join(";")))
+        };
+        if let Some(rank) = (0..names.len()).rfind(is_at) {
+            return Some(aim_at(rank));
+        }
+        // Kraken's report also numbers kingdoms, and genomes without a lineage.
+        if taxid.is_some()
+            && taxonomy
+                .kraken_lineage(lineage, identity)
+                .taxids()
+                .contains(&self.text)
+        {
+            return Some(if names.is_empty() {
+                Aim::Genome
+            } else {
+                Aim::Clade
+            });
+        }
+        let others = Rank::INTERMEDIATE.map(|rank| lineage.name_of(rank));
+        others
+            .iter()
+            .chain(&ROOT)
+            .any(|name| self.is(name))
+            .then_some(Aim::Clade)
+    }
+}
+
+/// A genome that some name covers.
+pub(super) struct NamedGenome {
+    pub record: Record,
+    pub marks: Marks,
+    /// That of the closest name.
+    pub aim: Aim,
+}
+
+/// What the user wants written: the reads of any name to extract, or all if there is none, but those of no name to exclude.
+#[derive(Default)]
+pub(crate) struct Picking {
+    pub(super) names: Vec<Name>,
+    /// In the order of the references.
+    pub(super) genomes: Vec<NamedGenome>,
+    positions: HashMap<Md5, usize>,
+}
+
+impl Picking {
+    /// Refuses a name that fits no genome, since a slip would silently keep a host's reads.
+    pub fn resolve(extract: &[String], exclude: &[String], survey: &Survey) -> Result<Self> {
+        let marked = [(extract, EXTRACTED), (exclude, EXCLUDED)].into_iter();
+        let name = |text: &String, mark| Name {
+            text: text.trim().into(),
+            mark,
+            genomes: BTreeSet::new(),
+        };
+        let names = marked.flat_map(|(texts, mark)| texts.iter().map(move |text| name(text, mark)));
+        let mut picking = Self {
+            names: names.collect(),
+            ..Self::default()
+        };
+        if picking.names.iter().any(|name| !name.is_unclassified()) {
+            for_each_genome(survey, |record, genome, lineage| {
+                picking.consider(record, genome, lineage, survey.taxonomy)
             })?;
         }
-        if is_known {
-            return Ok(());
+        match picking
+            .names
+            .iter()
+            .find(|name| name.genomes.is_empty() && !name.is_unclassified())
+        {
+            Some(name) => Err(explain_unknown(name, survey)?),
+            None => Ok(picking),
         }
-        Err(Error::invalid(format_args!(
-            "`{}` is no taxon of the taxonomy and no genome of the databases, nor `{UNCLASSIFIED}`",
-            self.0
-        )))
+    }
+
+    fn consider(
+        &mut self,
+        record: &Record,
+        genome: &Names,
+        lineage: &Lineage,
+        taxonomy: &Taxonomy,
+    ) {
+        for name in self.names.iter_mut().filter(|name| !name.is_unclassified()) {
+            let Some(aim) = name.aim(genome, record.md5, lineage, taxonomy) else {
+                continue;
+            };
+            name.genomes.insert(record.md5);
+            let position = *self
+                .positions
+                .entry(record.md5)
+                .or_insert(self.genomes.len());
+            if position == self.genomes.len() {
+                self.genomes.push(NamedGenome {
+                    record: record.clone(),
+                    marks: 0,
+                    aim,
+                });
+            }
+            let named = &mut self.genomes[position];
+            named.marks |= name.mark;
+            named.aim = named.aim.max(aim);
+        }
+    }
+
+    pub(super) fn genome(&self, md5: Md5) -> Option<&NamedGenome> {
+        Some(&self.genomes[*self.positions.get(&md5)?])
+    }
+
+    /// Whether there are names to extract.
+    pub(super) fn extracts(&self) -> bool {
+        self.names.iter().any(|name| name.mark == EXTRACTED)
+    }
+
+    /// The marks of the reads without a place.
+    pub(super) fn of_unclassified(&self) -> Marks {
+        let names = self.names.iter().filter(|name| name.is_unclassified());
+        names.fold(0, |marks, name| marks | name.mark)
     }
 }
 
-/// Which reads are wanted: those of any of `extract`, or all if that is empty, but none of `exclude`.
-pub(crate) struct Wanted {
-    /// For each place.
-    classified: Vec<bool>,
-    unclassified: bool,
+fn for_each_genome(
+    survey: &Survey,
+    mut visit: impl FnMut(&Record, &Names, &Lineage),
+) -> Result<()> {
+    let (selection, none) = (
+        Selection::default().like(&survey.sampling.params),
+        Lineage::default(),
+    );
+    survey.references.records(&selection, false, |_, record| {
+        let lineage = survey.taxonomy.lineage(&record.name).unwrap_or(&none);
+        visit(&record, &survey.identities.names_of(&record), lineage);
+        Ok(())
+    })
 }
 
-impl Wanted {
-    pub fn new(tree: &Tree, sample: &str, extract: &[Name], exclude: &[Name]) -> Self {
-        for name in extract.iter().chain(exclude) {
-            if !name.is_unclassified() && !tree.nodes().iter().any(|node| name.covers(node)) {
-                log::warn!(
-                    "{sample}: no read is called `{}`, since it was not found in the sample",
-                    name.0
-                );
+fn explain_unknown(name: &Name, survey: &Survey) -> Result<Error> {
+    let mut known = BTreeSet::<String>::new();
+    for_each_genome(survey, |_, genome, lineage| {
+        let taxa = lineage
+            .names()
+            .iter()
+            .chain(lineage.intermediates().iter().map(|(_, name)| name));
+        for name in taxa.chain([&genome.identity]) {
+            if !name.is_empty() && !known.contains(name) {
+                known.insert(name.clone());
             }
         }
-        let is_wanted = |covers: &dyn Fn(&Name) -> bool| {
-            (extract.is_empty() || extract.iter().any(covers)) && !exclude.iter().any(covers)
+    })?;
+    let typed = String::from_iter(letters(&name.text));
+    let likeness = |other: &String| {
+        let other = String::from_iter(letters(other));
+        let floor = if other.contains(&typed) || known.len() <= MOST_SUGGESTED {
+            LEAST_LIKENESS
+        } else {
+            0.0
         };
-        let nodes = tree.nodes().iter();
-        Self {
-            classified: nodes
-                .map(|node| is_wanted(&|name| name.covers(node)))
-                .collect(),
-            unclassified: is_wanted(&Name::is_unclassified),
-        }
-    }
-
-    pub fn has(&self, place: Option<Place>) -> bool {
-        place.map_or(self.unclassified, |place| self.classified[place as usize])
-    }
+        strsim::normalized_damerau_levenshtein(&typed, &other).max(floor)
+    };
+    let mut nearest = Vec::from_iter(known.iter().map(|other| (likeness(other), other)));
+    nearest.retain(|&(likeness, _)| likeness >= LEAST_LIKENESS);
+    nearest.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let nearest = Vec::from_iter(
+        nearest
+            .iter()
+            .take(MOST_SUGGESTED)
+            .map(|(_, name)| format!("`{name}`")),
+    );
+    let advice = if nearest.is_empty() {
+        String::new()
+    } else {
+        format!("; the nearest are {}", nearest.join(", "))
+    };
+    Ok(Error::invalid(format_args!(
+        "`{}` is no taxon and no genome of the databases, nor `unclassified`{advice}",
+        name.text
+    )))
 }

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use super::fill;
 use super::judge::Judge;
 use super::members::{Casting, TableGenome};
-use super::names::Name;
+use super::names::Picking;
 use super::prepared::Prepared;
 use super::seeding::Seeding;
+use super::wanted::Wanted;
 
 use crate::base::error::shown;
 use crate::base::hint::Hint;
@@ -29,8 +30,7 @@ pub(crate) struct Setup<'a> {
     pub shelf: &'a Shelf,
     /// Each record of those files is a genome, instead of each file.
     pub each_record: bool,
-    /// Genomes and species that the user looks for, which need not pass the profile's tests.
-    pub expected: &'a [Name],
+    pub picking: &'a Picking,
 }
 
 /// Refuses a sample whose reads cannot be read twice.
@@ -66,7 +66,7 @@ impl<'a> Setup<'a> {
                     taxonomy,
                     identities: self.survey.identities,
                     profile: &profile,
-                    expected: self.expected,
+                    picking: self.picking,
                 };
                 Ok((profile.error_rate, casting.choose(layers)?))
             })?;
@@ -75,6 +75,14 @@ impl<'a> Setup<'a> {
             fill::from_sketches(&members, sampling.params, &tree, references)?
         } else {
             let files = self.files_of(&members)?;
+            let is_sure = |(file, members): &(&PathBuf, &Vec<&TableGenome>)| {
+                members
+                    .iter()
+                    .all(|member| self.shelf.has_sketched(file, &member.record))
+            };
+            let by_name_alone = Vec::from_iter(files.iter().filter(|entry| !is_sure(entry)));
+            let check = || fill::require_sketched(&by_name_alone, references, sketcher);
+            watcher.sketching(sketcher, by_name_alone.iter().map(|&(file, _)| file), check)?;
             let fill = || fill::from_sequences(&files, self.each_record, &tree, sketcher);
             (
                 Seeding::Minimizers,
@@ -83,6 +91,7 @@ impl<'a> Setup<'a> {
         };
         Ok(Prepared {
             sample,
+            wanted: Wanted::new(self.picking, &tree, &members, taxonomy),
             tree,
             seeding,
             table,
@@ -98,19 +107,26 @@ impl<'a> Setup<'a> {
         members: &'m [TableGenome],
     ) -> Result<BTreeMap<PathBuf, Vec<&'m TableGenome>>> {
         let mut files = BTreeMap::<_, Vec<_>>::new();
-        let mut missing = Vec::new();
+        let (mut missing, mut not_sought) = (Vec::new(), Vec::new());
         for member in members {
-            match self.shelf.find(&member.hit.record) {
+            match self.shelf.find(&member.record) {
                 Some(file) => files.entry(file.into()).or_default().push(member),
-                None if member.is_present => missing.push(member.hit.record.label()),
+                None if member.is_needed => missing.push(member.record.label()),
+                None if member.marks != 0 => not_sought.push(member.identity.clone()),
                 None => {}
             }
+        }
+        if !not_sought.is_empty() {
+            log::warn!(
+                "no FASTA file is named after {}, so those genomes are not sought",
+                some_of(&not_sought)
+            );
         }
         if missing.is_empty() {
             return Ok(files);
         }
         Err(Error::invalid(format_args!(
-            "the sample has {}, but no single FASTA file is named after each{}",
+            "the reads have to be compared with {}, but no single FASTA file is named after each{}",
             some_of(&missing),
             Hint::GiveGenomes
         )))

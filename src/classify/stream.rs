@@ -1,5 +1,7 @@
 //! Brings a sample's reads together with their mates, in the order of its files.
 
+use rayon::prelude::*;
+
 use super::feed::{Feed, Fragments};
 use super::interleaved;
 use super::reads::{Lookups, Read};
@@ -20,10 +22,6 @@ pub(super) struct Stretch<'a> {
 impl Stretch<'_> {
     pub fn len(&self) -> usize {
         self.fragments.len
-    }
-
-    pub fn is_paired(&self) -> bool {
-        self.fragments.second.is_some()
     }
 
     /// A read and its mate. It is an error if a mate from a second file has another name.
@@ -48,6 +46,28 @@ impl Stretch<'_> {
         );
         Err(Error::damaged(file, Damage::new(message).in_record(record)))
     }
+}
+
+/// `add` folds consecutive reads, each with its mate, into a `T` on any thread. `deliver` gets those in order.
+pub(crate) fn fold<T: Default + Send>(
+    lanes: &[Lane],
+    sketcher: &Sketcher,
+    lookups: &Lookups,
+    add: impl Fn(&mut T, Read, Option<Read>) + Sync,
+    mut deliver: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    let fold = |stretch: &Stretch| {
+        let mut folded = T::default();
+        for number in 0..stretch.len() {
+            let (first, second) = stretch.get(number)?;
+            add(&mut folded, first, second);
+        }
+        Ok(folded)
+    };
+    for_each(lanes, sketcher, lookups, |stretches| {
+        let all: Vec<Result<_>> = stretches.par_iter().map(fold).collect();
+        all.into_iter().try_for_each(|folded| deliver(folded?))
+    })
 }
 
 /// Passes all reads of `lanes` to `deliver`, in enough stretches at a time to keep every core busy.

@@ -1,4 +1,4 @@
-//! For each seed of the genomes, its place in the tree. A lookup reads one cache line.
+//! For each seed of the genomes, its [holder](super::holder). A lookup reads one cache line.
 //!
 //! As in Kraken 2 (Wood, Lu and Langmead, 2019), a cell has only part of a seed's key, and a seed of
 //! several genomes gets their lowest common ancestor.
@@ -7,12 +7,13 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::holder::{self, Holder, NOBODY};
 use super::seed::Seed;
-use super::tree::{Place, Tree};
+use super::tree::Tree;
 use crate::base::cpu::{prefetch, with_bit_instructions};
 
 /// Threads fill different shards at the same time.
-const SHARDS: usize = 128;
+pub(crate) const SHARDS: usize = 128;
 const CELLS: usize = 16;
 /// How many cells of a bucket are used on average. One seed in 180 then finds its bucket full.
 const LOAD: usize = 10;
@@ -20,13 +21,13 @@ const LOAD: usize = 10;
 const LOOK_AHEAD: usize = 24;
 const EMPTY: u32 = u32::MAX;
 
-/// Each cell has a fingerprint in its high bits, and a place in its low ones.
+/// Each cell has a fingerprint in its high bits, and a holder in its low ones.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Bucket([u32; CELLS]);
 
 impl Bucket {
-    /// The place in the cell that has the fingerprint. Without one, the result is larger than any place.
+    /// The holder in the cell that has the fingerprint. Without one, the result is larger than any holder.
     #[inline(always)]
     fn find(&self, fingerprint: u32) -> u32 {
         self.0
@@ -52,11 +53,18 @@ impl Bucket {
 #[derive(Clone, Copy)]
 struct Layout {
     buckets_per_shard: usize,
-    /// The bits of a cell that hold a place.
+    /// The bits of a cell that are for its holder.
     places: u32,
 }
 
 impl Layout {
+    fn new(buckets_per_shard: usize, tree: &Tree) -> Self {
+        let places = holder::holder(tree.len().next_power_of_two() as u32, 0) - 1;
+        Self {
+            buckets_per_shard,
+            places,
+        }
+    }
     #[inline(always)]
     fn shard(key: u64) -> usize {
         (key >> (64 - SHARDS.ilog2())) as usize
@@ -88,10 +96,7 @@ pub(super) struct Bins(Vec<Vec<u64>>);
 impl<'a> Builder<'a> {
     /// A table for about this many distinct seeds.
     pub fn new(seeds: usize, tree: &'a Tree) -> Self {
-        let layout = Layout {
-            buckets_per_shard: seeds.div_ceil(LOAD * SHARDS).max(1),
-            places: tree.len().next_power_of_two() as u32 - 1,
-        };
+        let layout = Layout::new(seeds.div_ceil(LOAD * SHARDS).max(1), tree);
         let shard = |_| Mutex::new(vec![Bucket([EMPTY; _]); layout.buckets_per_shard].into());
         Self {
             tree,
@@ -100,8 +105,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Adds seeds of a genome that has this place.
-    pub fn add(&self, seeds: &[Seed], place: Place, Bins(bins): &mut Bins) {
+    /// Adds seeds of a genome that is this holder.
+    pub fn add(&self, seeds: &[Seed], holder: Holder, Bins(bins): &mut Bins) {
         bins.resize(SHARDS, Vec::new());
         for seed in seeds {
             bins[Layout::shard(seed.key)].push(seed.key);
@@ -115,7 +120,7 @@ impl<'a> Builder<'a> {
                     .unwrap_or_else(PoisonError::into_inner);
                 with_bit_instructions(
                     #[inline(always)]
-                    || self.add_to_shard(&mut shard, &bins[number], place),
+                    || self.add_to_shard(&mut shard, &bins[number], holder),
                 );
                 bins[number].clear();
             }
@@ -123,7 +128,7 @@ impl<'a> Builder<'a> {
     }
 
     #[inline(always)]
-    fn add_to_shard(&self, shard: &mut [Bucket], keys: &[u64], place: Place) {
+    fn add_to_shard(&self, shard: &mut [Bucket], keys: &[u64], holder: Holder) {
         let layout = self.layout;
         for &key in keys.iter().take(LOOK_AHEAD) {
             prefetch(shard, layout.bucket(key));
@@ -136,12 +141,12 @@ impl<'a> Builder<'a> {
             let fingerprint = layout.fingerprint(key);
             let known = bucket.find(fingerprint);
             if known <= layout.places {
-                let common = self.tree.common(known, place);
+                let common = holder::common(self.tree, known, holder);
                 bucket.replace(fingerprint | known, fingerprint | common);
             } else {
                 // A full bucket keeps the smallest fingerprints, whichever came first.
                 let largest = bucket.largest();
-                bucket.replace(largest, largest.min(fingerprint | place));
+                bucket.replace(largest, largest.min(fingerprint | holder));
             }
         }
     }
@@ -155,24 +160,19 @@ impl<'a> Builder<'a> {
     }
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     layout: Layout,
     shards: Vec<Box<[Bucket]>>,
 }
 
-/// What [`Table::look_up`] gives for a seed that no genome has.
-pub(super) const NOWHERE: Place = Place::MAX;
-
 impl Table {
-    /// Replaces `places` with that of each seed.
-    pub fn look_up(&self, seeds: &[Seed], places: &mut Vec<Place>) {
+    /// Gives each seed its holder here, unless it has a smaller one already.
+    pub(super) fn look_up(&self, seeds: &[Seed], holders: &mut [Holder]) {
         let layout = self.layout;
-        places.clear();
-        places.resize(seeds.len(), NOWHERE);
         with_bit_instructions(
             #[inline(always)]
             || {
-                for (number, (seed, place)) in seeds.iter().zip(places).enumerate() {
+                for (number, (seed, holder)) in seeds.iter().zip(holders).enumerate() {
                     if let Some(later) = seeds.get(number + LOOK_AHEAD) {
                         prefetch(
                             &self.shards[Layout::shard(later.key)],
@@ -181,11 +181,11 @@ impl Table {
                     }
                     let bucket = &self.shards[Layout::shard(seed.key)][layout.bucket(seed.key)];
                     let found = bucket.find(layout.fingerprint(seed.key));
-                    *place = if found <= layout.places {
+                    *holder = (*holder).min(if found <= layout.places {
                         found
                     } else {
-                        NOWHERE
-                    };
+                        NOBODY
+                    });
                 }
             },
         );
@@ -195,7 +195,10 @@ impl Table {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::classify::tree::Place;
     use crate::classify::tree::tests::two_species;
+
+    const NOWHERE: Place = Place::MAX >> 2;
 
     fn seeds(kmers: std::ops::Range<u64>) -> Vec<Seed> {
         kmers.map(|kmer| Seed::new(0, kmer)).collect()
@@ -205,11 +208,11 @@ mod tests {
         let (tree, ..) = two_species();
         let builder = Builder::new(room, &tree);
         for &(seeds, place) in genomes {
-            builder.add(seeds, place, &mut Bins::default());
+            builder.add(seeds, holder::holder(place, 0), &mut Bins::default());
         }
-        let mut places = Vec::new();
-        builder.finish().look_up(wanted, &mut places);
-        places
+        let mut holders = vec![NOBODY; wanted.len()];
+        builder.finish().look_up(wanted, &mut holders);
+        holders.into_iter().map(holder::place_of).collect()
     }
 
     #[test]

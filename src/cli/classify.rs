@@ -9,7 +9,7 @@ use super::progress::{self, Bars};
 use super::{Outcome, terminal, usage};
 use crate::base::io::names;
 use crate::base::io::output::{Destination, Plan};
-use crate::classify::{self, Name, Setup, Wanted};
+use crate::classify::{self, Picking, Setup};
 use crate::inputs::genomes::Shelf;
 
 use crate::inputs::references::{Keeping, References};
@@ -51,7 +51,7 @@ pub(super) struct Args {
     /// Write the reads of this taxon, taxid or genome, or the `unclassified` ones; may be repeated
     #[arg(long, value_name = "NAME", group = "picking", help_heading = "Reads")]
     extract: Vec<String>,
-    /// Write the reads that are not of this; may be repeated
+    /// Write the reads that cannot be of this; may be repeated. For a host, use `lauter deplete`
     #[arg(long, value_name = "NAME", group = "picking", help_heading = "Reads")]
     exclude: Vec<String>,
     /// Write second mates here, instead of after each first mate in -o
@@ -104,29 +104,18 @@ impl Args {
         references.index_genomes(Keeping::Beside(files[0].main()), &Bars)?;
         references.warn_of_further();
         let sketcher = &references.given.sketcher;
-        let [extract, exclude] = [&self.extract, &self.exclude]
-            .map(|names| Vec::from_iter(names.iter().map(|name| Name::new(name))));
-        let expected = [&extract[..], &exclude].concat();
-
-        for name in &expected {
-            name.require_known(
-                &references.collection,
-                &references.identities,
-                &references.taxonomy,
-            )?;
-        }
+        let survey = Survey::of(&references, Settings::default());
         let setup = Setup {
-            survey: Survey::of(&references, Settings::default()),
-
+            survey,
             shelf: &shelf,
             each_record: references.given.each_record,
-            expected: &expected,
+            picking: &Picking::resolve(&self.extract, &self.exclude, &survey)?,
         };
         for (sample, files) in samples.iter().zip(files) {
             let prepared = setup.prepare(sample, &Bars)?;
-            let wanted = Wanted::new(&prepared.tree, &sample.name, &extract, &exclude);
+
             let (formatter, mut outputs) =
-                files.open(&prepared.tree, &wanted, &references.taxonomy)?;
+                files.open(&prepared.tree, &prepared.wanted, &references.taxonomy)?;
             let counts =
                 progress::through_files("classifying", sketcher, sample.files.iter(), || {
                     prepared.run(
@@ -134,8 +123,8 @@ impl Args {
                         |part| outputs.put(part),
                     )
                 })?;
-            outputs.finish(&counts)?;
-            let text = summary(&prepared, &counts, self.picks_reads().then_some(&wanted));
+            let written = outputs.finish(&counts)?;
+            let text = summary(&prepared, &counts, written);
             terminal::show(&plan, Some(files.main()), |out| writeln!(out, "{text}"))?;
         }
         Ok(())

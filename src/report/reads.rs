@@ -55,6 +55,8 @@ pub(crate) struct Portion {
     mates: Vec<u8>,
     /// The name of a read that would put two files of mates out of step.
     orphan: Option<String>,
+    /// Of reads or pairs.
+    count: u64,
 }
 
 impl ReadFiles {
@@ -73,6 +75,7 @@ impl ReadFiles {
 
     /// Takes the records of a read and its mate, on any thread.
     pub fn add(&self, portion: &mut Portion, first: &[u8], second: Option<&[u8]>) {
+        portion.count += 1;
         self.reads.add(first, &mut portion.reads);
         match (&self.mates, second) {
             (Some(file), Some(second)) => file.add(second, &mut portion.mates),
@@ -94,7 +97,7 @@ impl ReadFiles {
         Ok(ReadWriter {
             path: self.main().path(),
             outputs,
-            is_empty: true,
+            count: 0,
         })
     }
 }
@@ -102,7 +105,8 @@ impl ReadFiles {
 pub(crate) struct ReadWriter<'a> {
     path: &'a Path,
     outputs: Vec<Output>,
-    is_empty: bool,
+    /// The reads or pairs so far.
+    pub count: u64,
 }
 
 impl ReadWriter<'_> {
@@ -114,13 +118,13 @@ impl ReadWriter<'_> {
                 shown(self.path)
             )));
         }
-        if self.is_empty && portion.reads.starts_with(b">") && names::is_fastq(self.path) {
+        if self.count == 0 && portion.reads.starts_with(b">") && names::is_fastq(self.path) {
             log::warn!(
                 "{} gets FASTA and not FASTQ, since the reads have no qualities",
                 shown(self.path)
             );
         }
-        self.is_empty &= portion.reads.is_empty();
+        self.count += portion.count;
         let mut both = self
             .outputs
             .iter_mut()

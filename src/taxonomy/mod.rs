@@ -45,7 +45,6 @@ pub use lineage::Lineage;
 pub(crate) use lingroup::Lingroup;
 #[cfg(feature = "cli")]
 pub(crate) use missing::{Found, OnMissing};
-#[cfg(feature = "cli")]
 pub(crate) use ranks::without_rank_prefix;
 pub(crate) use ranks::{Rank, SPECIES, STANDARD_RANKS, Scheme};
 use results::SampleResult;

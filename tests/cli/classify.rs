@@ -247,7 +247,9 @@ fn extracted_records_keep_their_bytes_and_their_mates() {
     community.write_pairs();
     let shell = &community.lab.shell;
     let classify = format!("{CLASSIFY} -1 s_1.fq -2 s_2.fq");
-    shell.run(&format!("sed -i 's/$/\\r/' s_2.fq; {classify} --extract g --exclude two -o 1.fq.gz -O 2.fq --calls calls.tsv"));
+    shell.run(&format!(
+        "sed -i 's/$/\\r/' s_2.fq; {classify} --extract g -o 1.fq.gz -O 2.fq --calls calls.tsv"
+    ));
     assert!(share(shell, "one", "genome", "one") > 0.97);
     assert!(
         shell
@@ -266,7 +268,7 @@ fn extracted_records_keep_their_bytes_and_their_mates() {
             .filter(|&(row, _)| is_wanted(&calls[0][row], &calls[1][row]));
         Vec::from_iter(wanted.map(|(_, lines)| lines.concat()))
     };
-    let of_genus = |lineage: &str, genome: &str| lineage.starts_with(GENUS) && genome != "two";
+    let of_genus = |lineage: &str, _: &str| lineage.starts_with(GENUS);
     assert!(shell.run("gzip -dc 1.fq.gz") == records("s_1.fq", &of_genus).concat());
     assert!(shell.text("2.fq") == records("s_2.fq", &of_genus).concat());
 
@@ -277,12 +279,7 @@ fn extracted_records_keep_their_bytes_and_their_mates() {
         .zip(seconds)
         .flat_map(<[_; 2]>::from)
         .collect();
-    for picking in ["--extract unclassified", "--exclude 2"] {
-        assert!(
-            shell.run(&format!("{classify} {picking} -o -")) == interleaved,
-            "{picking}"
-        );
-    }
+    assert!(shell.run(&format!("{classify} --extract unclassified -o -")) == interleaved);
     shell.run(&format!("{classify} --extract 'I absent' -o none.fq.gz --output-2 none.fq 2> said; grep -q 'not found' said"));
     assert_eq!(shell.run("gzip -dc none.fq.gz; cat none.fq"), "");
 }
@@ -368,7 +365,11 @@ fn slips_are_refused_and_leave_no_file() {
         (1, "- < s_1.fq", &["pipe", "twice"]),
         (1, "<(cat s_1.fq)", &["pipe"]),
         (1, "$bee", &["no reads"]),
-        (1, "s_1.fq --exclude 'G oen'", &["G oen", "no taxon"]),
+        (
+            1,
+            "s_1.fq --exclude 'G oen'",
+            &["G oen", "nearest are `G one`"],
+        ),
         (2, "s_1.fq --extract G -O mates", &["s_1.fq has no file"]),
         (2, "s_1.fq --extract G --format kraken", &["--calls"]),
     ] {

@@ -25,6 +25,7 @@ mod no_panic;
 mod novel;
 mod ordinary_inputs;
 mod peers;
+mod picking;
 mod plot;
 mod profile;
 mod read_kinds;

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::headers::is_part;
+use super::naming::assembly_accession;
 use crate::base::io::names::{is_fasta, stem};
 use crate::collection::Selection;
 use crate::formats::signature::Record;
@@ -97,7 +98,7 @@ fn choices(genome: &Record) -> impl Iterator<Item = String> + use<> {
 }
 
 /// All that a user or another tool may call a genome, from the most particular: its name, the
-/// identifier in that with and without a version, and its file with and without the folder.
+/// identifier in that with and without a version, and its file with and without the folder, and the accession in that.
 pub(crate) fn aliases(genome: &Record) -> Vec<String> {
     let file = Path::new(&genome.filename);
     let mut aliases = vec![
@@ -105,6 +106,8 @@ pub(crate) fn aliases(genome: &Record) -> Vec<String> {
         Identifiers::Versioned.of(&genome.name).into(),
         without_extensions(&genome.filename),
         stem(file),
+        assembly_accession(&stem(file)).unwrap_or_default().into(),
+        Identifiers::Unversioned.of(&stem(file)).into(),
         Identifiers::Unversioned.of(&genome.name).into(),
     ];
     aliases.retain(|alias| !alias.is_empty());

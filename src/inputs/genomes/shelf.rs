@@ -71,6 +71,11 @@ impl Shelf {
         &self.files
     }
 
+    /// Whether this run has made a sketch of the file, so that there is no doubt about which genome it is.
+    pub fn has_sketched(&self, file: &Path, genome: &Record) -> bool {
+        self.sketched.contains(file) && file == Path::new(&genome.filename)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.files.is_empty()
     }

@@ -90,7 +90,7 @@ impl Formatter<'_> {
             self.rows.add(call, &mut part.calls);
         }
         if let Some(files) = &self.files.reads
-            && self.wanted.has(call.place())
+            && self.wanted.has(call)
         {
             let mut records = call.records();
             files.add(
@@ -120,8 +120,9 @@ impl Outputs<'_> {
             .try_for_each(|reads| reads.put(&part.reads))
     }
 
-    /// Adds the report, and puts all in place.
-    pub fn finish(self, counts: &Counts) -> Result<()> {
+    /// Adds the report, and puts all in place. Returns how many reads were written, if any were to be.
+    pub fn finish(self, counts: &Counts) -> Result<Option<u64>> {
+        let written = self.reads.as_ref().map(|reads| reads.count);
         let mut pending = Pending::default();
         if let Some(calls) = self.calls {
             pending.add(calls.finish()?);
@@ -134,12 +135,12 @@ impl Outputs<'_> {
             nodes.retain(|node| node.reads > 0 || node.depth == 0);
             kreport(out, counts.total, &nodes)
         })?;
-        pending.commit()
+        pending.commit().map(|()| written)
     }
 }
 
-/// A few lines for the terminal. `wanted` is given if reads were written.
-pub(crate) fn summary(prepared: &Prepared, counts: &Counts, wanted: Option<&Wanted>) -> String {
+/// A few lines for the terminal.
+pub(crate) fn summary(prepared: &Prepared, counts: &Counts, written: Option<u64>) -> String {
     let percent = |reads: u64| 100.0 * share(reads as f64, counts.total as f64);
     let mut by_name = BTreeMap::<_, u64>::new();
     for (node, &reads) in prepared.tree.nodes().iter().zip(&counts.by_place) {
@@ -164,13 +165,7 @@ pub(crate) fn summary(prepared: &Prepared, counts: &Counts, wanted: Option<&Want
         if counts.has_pairs { "pairs" } else { "reads" },
         percent(classified)
     );
-    if let Some(wanted) = wanted {
-        let places = (0..).map(Some).zip(counts.by_place.iter().copied());
-        let all = places.chain([(None, counts.total - classified)]);
-        let written: u64 = all
-            .filter(|&(place, _)| wanted.has(place))
-            .map(|(_, reads)| reads)
-            .sum();
+    if let Some(written) = written {
         text += &format!(", {written} written");
     }
     for (name, reads) in largest.into_iter().take(MOST_LISTED) {
