@@ -57,6 +57,8 @@ mod compare;
 #[cfg(feature = "cli")]
 mod compat;
 #[cfg(feature = "cli")]
+mod deplete;
+#[cfg(feature = "cli")]
 mod dereplicate;
 #[cfg(feature = "cli")]
 mod download;

@@ -3,17 +3,18 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::holder::{Holder, holder};
+use super::holder::{EXCLUDED, Holder, holder};
 use super::members::{TableGenome, bases};
 use super::seed::Seed;
 use super::seeding::{Seeder, Seeding};
 use super::table::{Bins, Builder, Table};
-use super::tree::Tree;
+use super::tree::{ROOT, Tree};
 use crate::base::error::shown;
 use crate::base::hash::Kernel;
 use crate::base::hint::Hint;
 use crate::collection::{Picklist, Selection};
-use crate::formats::sequence::{self, Batch, Keep, RecordEnd};
+use crate::formats::sequence::{self, Batch, Keep, RecordEnd, Summary};
+use crate::inputs::watcher::Watcher;
 use crate::sketch::Md5;
 use crate::sketcher::{self, Batches, Event};
 use crate::{Collection, Error, Params, Result, Sampling, Sketch, Sketcher};
@@ -145,6 +146,60 @@ impl Batches for Filling<'_> {
             start = end;
         }
     }
+}
+
+/// Adds every seed of some files to a table, if there is one, for reads to be excluded by.
+struct Excluding<'a>(Option<Builder<'a>>);
+
+impl Batches for Excluding<'_> {
+    type Scratch = (Seeder, Bins);
+    type Output = ();
+    const HAS_OUTPUTS: bool = false;
+
+    fn scratch(&self) -> Self::Scratch {
+        (Seeding::Minimizers.seeder(), Bins::default())
+    }
+
+    fn parsing(&self) -> (Keep, usize) {
+        (Keep::Nothing, Seeding::Minimizers.k() - 1)
+    }
+
+    fn batch(&self, _: usize, batch: &mut Batch, (seeder, bins): &mut Self::Scratch) {
+        if let Some(builder) = &self.0 {
+            builder.add(seeder.seeds(&batch.letters), holder(ROOT, EXCLUDED), bins);
+        }
+    }
+}
+
+/// A table of hosts, with their repeats. The files are read twice, since its size must be known first.
+pub(crate) fn from_hosts(
+    files: &[PathBuf],
+    sketcher: &Sketcher,
+    watcher: &impl Watcher,
+) -> Result<Table> {
+    let read = |work: &Excluding| {
+        let mut bases = 0;
+        let count = |file: usize, event| match event {
+            Event::End(Ok(Summary { letters: 0, .. })) => {
+                Err(Error::malformed(&files[file], "there are no sequences"))
+            }
+            Event::End(summary) => summary.map(|summary| bases += summary.letters),
+            Event::Output(()) => Ok(()),
+        };
+        let paths = files.iter().map(PathBuf::as_path).collect();
+        watcher
+            .sketching(sketcher, files.iter(), || {
+                sketcher.batches(paths, work, count)
+            })
+            .map(|()| bases)
+    };
+    let (tree, bases) = (Tree::of_root_alone(), read(&Excluding(None))?);
+    let filling = Excluding(Some(Builder::new(
+        bases as usize / Seeding::Minimizers.spacing(),
+        &tree,
+    )));
+    read(&filling)?;
+    Ok(filling.0.expect("it was given").finish())
 }
 
 /// The minimizers of the genomes in each of `files`.

@@ -45,6 +45,12 @@ pub(crate) use prepared::{Counts, Prepared};
 pub(crate) use tree::{Node, Place, Tree};
 #[cfg(feature = "cli")]
 pub(crate) use wanted::Wanted;
+/// What `deplete` is built on.
+#[cfg(feature = "cli")]
+pub(crate) use {
+    fill::from_hosts, reads::Lookups, reads::Read, seeding::Seeding, stream::fold, table::SHARDS,
+    table::Table,
+};
 
 /// Gives each read or contig of a sample to a genome, or to the taxon that its evidence supports.
 ///

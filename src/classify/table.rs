@@ -165,6 +165,58 @@ pub(crate) struct Table {
     shards: Vec<Box<[Bucket]>>,
 }
 
+/// A shard as it is stored: its cells in little-endian order, sorted within each bucket.
+impl Table {
+    /// The bytes of each stored shard of a table with this many buckets in each.
+    pub fn shard_bytes(buckets: usize) -> usize {
+        buckets * size_of::<Bucket>()
+    }
+
+    pub fn buckets_per_shard(&self) -> usize {
+        self.layout.buckets_per_shard
+    }
+
+    /// Cells come in the order of their threads, which sorting keeps out of the bytes.
+    pub fn store_shard(&self, number: usize) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(size_of_val(&*self.shards[number]));
+        for &Bucket(mut cells) in &self.shards[number] {
+            cells.sort_unstable();
+            bytes.extend_from_slice(cells.map(u32::to_le_bytes).as_flattened());
+        }
+        bytes
+    }
+
+    /// A table for `tree`. On any thread, `read` fills its bytes with the stored shard of that number.
+    pub fn load<E: Send>(
+        buckets: usize,
+        tree: &Tree,
+        read: impl Fn(usize, &mut [u8]) -> Result<(), E> + Sync,
+    ) -> Result<Self, E> {
+        let shard = |bytes: &mut Vec<u8>, number| {
+            read(number, bytes)?;
+            let bucket = |cells: &[[u8; 4]; CELLS]| Bucket(cells.map(u32::from_le_bytes));
+            Ok(bytes
+                .as_chunks()
+                .0
+                .as_chunks()
+                .0
+                .iter()
+                .map(bucket)
+                .collect())
+        };
+        let shards = (0..SHARDS)
+            .into_par_iter()
+            .map_init(|| vec![0; Self::shard_bytes(buckets)], shard);
+        Ok(Self {
+            layout: Layout::new(buckets, tree),
+            shards: shards
+                .collect::<Vec<_>>()
+                .into_iter()
+                .collect::<Result<_, E>>()?,
+        })
+    }
+}
+
 impl Table {
     /// Gives each seed its holder here, unless it has a smaller one already.
     pub(super) fn look_up(&self, seeds: &[Seed], holders: &mut [Holder]) {

@@ -77,6 +77,11 @@ impl Tree {
         (tree, places)
     }
 
+    /// For genomes that need not be told apart.
+    pub fn of_root_alone() -> Self {
+        Self::new(&[], 0).0
+    }
+
     fn push(&mut self, parent: Place, lineage: Lineage, is_above_species: bool) -> Place {
         let place = self.nodes.len() as Place;
         self.nodes.push(Node {

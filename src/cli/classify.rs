@@ -28,7 +28,7 @@ use crate::report::classify::{Files, Layout, summary};
     after_help = "Examples:\n  lauter classify reads.fq.gz -d genomes/ -t lineages.csv -o calls.tsv\n  \
                   lauter classify contigs.fa -d gtdb.lauter -o calls.tsv\n  \
                   lauter classify reads.fq.gz -d gtdb.lauter --genomes gtdb/ --extract Listeria -o listeria.fq.gz\n  \
-                  lauter classify -1 R1.fq.gz -2 R2.fq.gz -d human.fa --exclude human -o clean_1.fq.gz -O clean_2.fq.gz"
+                  lauter classify -1 R1.fq.gz -2 R2.fq.gz -d genomes/ --extract 562 -o coli_1.fq.gz -O coli_2.fq.gz"
 )]
 #[command(group(clap::ArgGroup::new("picking").multiple(true)))]
 pub(super) struct Args {

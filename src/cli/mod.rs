@@ -8,6 +8,7 @@ mod bus_error;
 mod classic;
 mod classify;
 mod compare;
+mod deplete;
 mod dereplicate;
 mod download;
 mod gather;
@@ -84,6 +85,7 @@ enum Command {
     Download(download::Args),
     Profile(profile::Args),
     Report(report::Args),
+    Deplete(deplete::Args),
     Classify(classify::Args),
     Dereplicate(dereplicate::Args),
     #[command(subcommand)]
@@ -186,6 +188,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Download(args) => args.run(),
         Command::Profile(args) => args.run(),
         Command::Report(args) => args.run(),
+        Command::Deplete(args) => args.run(),
         Command::Classify(args) => args.run(),
         Command::Dereplicate(args) => args.run(),
         Command::Sketch(command) => command.run(),

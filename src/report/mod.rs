@@ -5,6 +5,7 @@ mod cami;
 pub(crate) mod classify;
 pub(crate) mod clusters;
 pub(crate) mod compare;
+pub(crate) mod deplete;
 pub(crate) mod gather;
 pub(crate) mod html;
 mod kreport;

@@ -9,6 +9,7 @@ mod classic;
 mod classify;
 mod compare;
 mod containers;
+mod deplete;
 mod dereplicate;
 mod download;
 mod flags;

@@ -126,6 +126,21 @@ const RUNS: &[Run] = &[
         "$lineages",
         "o/species.tsv",
     ),
+    file(
+        "deplete",
+        "IN --host testdata/bacteria/DH1.fa.gz -o OUT",
+        GENOME,
+    ),
+    file(
+        "deplete",
+        "testdata/viruses/dwv.fa.gz --host IN --removed OUT",
+        GENOME,
+    ),
+    file(
+        "deplete",
+        "IN --host testdata/viruses/dwv.fa.gz --summary OUT",
+        GENOME,
+    ),
     file("dereplicate", "IN -o OUT", GENOME),
     file(
         "dereplicate",

@@ -35,6 +35,7 @@ pub fn working_arguments(command: &str) -> &'static str {
     match command {
         "profile" => "reads.fq a.fa -d db.lauter -o out",
         "download" => "small --catalog catalog.csv",
+        "deplete" => "reads.fq --host a.fa -o out.fq",
         "classify" => "reads.fq -d db.lauter -o out.tsv",
         "dereplicate" => "db.zip b.fa -o out.tsv",
         "report" => "a.result.json -o out",

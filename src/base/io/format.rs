@@ -14,6 +14,9 @@ use crate::base::stream::peek;
 /// The length of the longest magic number of a container, which is SQLite's.
 pub(crate) const CONTAINER_MAGIC: usize = 16;
 
+/// How the file of `deplete --save-host` starts.
+pub(crate) const SAVED_HOST: &[u8; 8] = b"\x89LTHOST\n";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Fasta,
@@ -32,6 +35,7 @@ pub(crate) enum Format {
     Sqlite,
     /// lauter's own index.
     Index,
+    SavedHost,
     /// A workbook from before `.xlsx`, which is a zip.
     Excel,
     Foreign(Foreign),
@@ -59,6 +63,9 @@ impl Format {
         }
         if head.starts_with(b"\x89LAUTER") {
             return Self::Index;
+        }
+        if head.starts_with(SAVED_HOST) {
+            return Self::SavedHost;
         }
         if head.starts_with(b"\xd0\xcf\x11\xe0") {
             return Self::Excel;
@@ -91,7 +98,10 @@ impl Format {
     }
 
     fn is_container(self) -> bool {
-        matches!(self, Self::Zip | Self::Sqlite | Self::Index)
+        matches!(
+            self,
+            Self::Zip | Self::Sqlite | Self::Index | Self::SavedHost
+        )
     }
 
     /// Whether this is for the parser of sequences.
@@ -122,6 +132,9 @@ impl fmt::Display for Format {
             Self::Zip => "a zip archive or a spreadsheet",
             Self::Sqlite => "a SQLite database",
             Self::Index => "a lauter index",
+            Self::SavedHost => {
+                "a saved host, which only `deplete` reads; elsewhere, give its FASTA"
+            }
             Self::Excel => "an Excel workbook",
             Self::Foreign(foreign) => return foreign.fmt(f),
             Self::Blank | Self::Unknown => "something else",
