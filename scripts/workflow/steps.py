@@ -165,7 +165,7 @@ class Run:
         subprocess.run([str(argument) for argument in command], check=True)
 
     def index_genomes(self, output: str, threads: int) -> None:
-        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t"])
+        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t", "host"])
         plan = self.ask("--index-only", f"--threads={threads}", f"--output={output}", *sources)
         Path(output, "database-id").write_text(plan["database_id"])
 
@@ -217,7 +217,7 @@ class Run:
         table = Path(output, f"{name}.gather.csv")
         header, *rows = read_rows(table)
         for row in rows:
-            row[header.index("filename")] = labels[row[header.index("filename")]]
+            row[header.index("filename")] = labels.get(row[header.index("filename")], self.plan["genome_index"])
         write_rows(table, [header, *rows])
         Path(output, MADE_FROM).write_text(self.inputs(sample))
 

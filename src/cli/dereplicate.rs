@@ -75,6 +75,7 @@ impl Args {
             each_record: self.each_record,
             lineage_tables: Vec::new(),
             id: None,
+            hosts: Vec::new(),
             releases: Vec::new(),
             sketcher: self.letters.sketcher(),
             sampling: Asked {

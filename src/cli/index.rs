@@ -159,6 +159,7 @@ impl Args {
             each_record: self.each_record,
             lineage_tables: self.taxonomy.clone(),
             id: None,
+            hosts: Vec::new(),
             releases: Vec::new(),
             sampling: Asked {
                 ksize: self.select.kind.ksize,

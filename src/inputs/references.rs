@@ -1,5 +1,6 @@
 //! The databases, genomes and taxonomy that samples are profiled against.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::cache::Slot;
@@ -12,7 +13,7 @@ use super::sampling::{Asked, Chosen};
 use super::watcher::Watcher;
 use crate::base::io::names::some_of;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
-use crate::collection::query;
+use crate::collection::{Selection, query};
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
 /// The index in the output folder that holds the references in FASTA.
@@ -22,6 +23,8 @@ pub(crate) const GENOME_INDEX: &str = "genomes.lauter";
 pub(crate) struct Given {
     /// Databases or the names of installed ones, FASTA files, and folders and lists of them.
     pub paths: Vec<PathBuf>,
+    /// More of the same, whose organisms are set apart from the others.
+    pub hosts: Vec<PathBuf>,
     /// Each record of a FASTA file is a genome, instead of each file.
     pub each_record: bool,
     pub lineage_tables: Vec<PathBuf>,
@@ -54,6 +57,10 @@ pub(crate) struct References {
     pub identities: Identities,
     /// `None` until then.
     pub id: Option<String>,
+    /// The md5s of the hosts' sketches. Empty until then.
+    pub hosts: HashSet<String>,
+    /// The databases and FASTA files that are hosts.
+    host_files: Vec<PathBuf>,
     sources: Sources,
     /// Keeps the index of the references in FASTA, if it is in no output folder.
     temporary: Option<Pending>,
@@ -64,9 +71,15 @@ impl References {
     /// The `samples` and the `output` folder are no references, even if they lie among them.
     pub fn open(given: Given, samples: &[Sample], output: &Path, plan: &Plan) -> Result<Self> {
         let search = Search::new(samples.iter().flat_map(|sample| &sample.files), output);
-        let sources = search.run(&Vec::from_iter(
-            given.paths.iter().map(|path| installed::locate(path)),
-        ))?;
+        let located =
+            |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|path| installed::locate(path)));
+        let sources = search.run(&[located(&given.hosts), located(&given.paths)].concat())?;
+        let hosts = search.quietly().run(&located(&given.hosts))?;
+        let host_files = hosts
+            .genomes
+            .into_iter()
+            .map(|genome| genome.path)
+            .chain(hosts.databases);
         let has_fasta = !sources.genomes.is_empty();
         plan.reads(sources.genomes.iter().map(|file| &file.path))?;
         let collection = query::open(sources.databases.clone(), false, plan)
@@ -87,6 +100,8 @@ impl References {
             taxonomy,
             sampling,
             further: Vec::new(),
+            hosts: HashSet::new(),
+            host_files: host_files.collect(),
             identities: Identities::default(),
             sources,
             temporary: None,
@@ -99,6 +114,18 @@ impl References {
 
     /// For when the collection is complete.
     fn take_stock(&mut self) -> Result<()> {
+        if !self.host_files.is_empty() {
+            self.collection
+                .records(&Selection::default(), false, |source, record| {
+                    let is_given = |file: &Path| self.host_files.iter().any(|host| host == file);
+                    if is_given(&self.collection.arguments()[source.argument])
+                        || is_given(Path::new(&record.filename))
+                    {
+                        self.hosts.insert(record.md5.to_string());
+                    }
+                    Ok(())
+                })?;
+        }
         let main = self.sampling.params.ksize;
         self.further = further::split_off(&mut self.collection, main, self.given.sampling)?;
         self.identities = Identities::among(&self.collection, &self.sampling.params)?;

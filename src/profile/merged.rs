@@ -1,4 +1,6 @@
-//! One profile from those of a sample at several k, each against other genomes.
+//! Changes which genomes a profile has: adds those that were found at another k, and takes the hosts out.
+
+use std::collections::HashSet;
 
 use super::caveats::Limit;
 use super::result::{Genome, Profile};
@@ -7,6 +9,22 @@ use super::result::{Genome, Profile};
 const CHANCE_EXCESS: f64 = 1.1;
 
 impl Profile {
+    /// Counts the organisms whose references have these md5s as the host. One that is only a relative
+    /// of such a reference is the host too, whose own genome may not be known.
+    pub(super) fn set_apart(&mut self, hosts: &HashSet<String>) {
+        if hosts.is_empty() {
+            return;
+        }
+        let [known, novel] = [&mut self.genomes, &mut self.novel].map(|genomes| {
+            let removed = genomes.extract_if(.., |genome| hosts.contains(&genome.md5));
+            removed.fold(0.0, |sum, genome| sum + genome.share_of_sequence)
+        });
+        self.host = Some(known + novel);
+        self.unknown = (self.unknown - novel).max(0.0);
+        let [known, novel] = [&self.genomes, &self.novel].map(|genomes| depth(genomes));
+        fit(&mut self.genomes, known, 1.0);
+        fit(&mut self.novel, known + novel, 1.0);
+    }
     /// Adds the genomes of `further`. What is said of the sample as a whole stays that of the main k.
     pub(super) fn merge(&mut self, further: Self) {
         let own_limits = further
@@ -22,8 +40,6 @@ impl Profile {
             .extend(further.genomes.into_iter().map(limited));
         self.novel.extend(further.novel.into_iter().map(limited));
 
-        // Errors spoil more of the longer k-mers, which coverage allows for and k-mer depth does not.
-        let depth = |genomes: &[Genome]| genomes.iter().map(|genome| genome.coverage).sum::<f64>();
         let (known, novel) = (depth(&self.genomes), depth(&self.novel));
         let explained = fit(&mut self.genomes, known, 1.0);
         self.unknown = (1.0 - explained).max(0.0);
@@ -32,6 +48,11 @@ impl Profile {
             self.limits.push(Limit::Overfull);
         }
     }
+}
+
+/// Errors spoil more of the longer k-mers, which coverage allows for and k-mer depth does not.
+fn depth(genomes: &[Genome]) -> f64 {
+    genomes.iter().map(|genome| genome.coverage).sum()
 }
 
 /// Gives genomes their shares of all `cells`, and at most `room` of the sequence. Returns what they had of that.

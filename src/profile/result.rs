@@ -58,6 +58,10 @@ pub struct Profile {
     /// The name and release of each database that was downloaded.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) databases: Vec<String>,
+    /// The share of the sequence that is the host's, if one was given. It is neither among the genomes
+    /// nor a part of the unknown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host: Option<f64>,
 }
 
 fn no_evidence() -> Vec<Limit> {

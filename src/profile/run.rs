@@ -1,7 +1,7 @@
 //! Takes many samples through a [`Survey`], with their sketches stored and a gather beside each profile.
 //! A fault in a database fails the run, and one in a sample only that sample.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -25,6 +25,8 @@ pub(crate) struct Run<'a> {
     pub survey: Survey<'a>,
     /// Genomes at other k. For each, the reads are read once more.
     pub further: &'a [Further],
+    /// The md5s of the references that are hosts.
+    pub hosts: &'a HashSet<String>,
     pub database_id: Option<String>,
     pub releases: Vec<String>,
     pub store: Store<'a>,
@@ -124,6 +126,7 @@ impl Run<'_> {
                 .into_iter()
                 .flatten()
                 .for_each(|other| finished.profile.merge(other));
+            finished.profile.set_apart(self.hosts);
             write(&finished)?;
             failure::clear(self.store.folder, &finished.profile.sample)?;
             Ok(Some(finished.profile))

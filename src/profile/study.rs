@@ -57,6 +57,7 @@ pub(crate) struct Sample {
     /// Results of lauter 0.1 have neither.
     pub detection_limit: Option<f64>,
     pub novel: Option<Novel>,
+    pub host: Option<f64>,
     /// Its position in [`Study::settings`].
     pub settings: usize,
 }
@@ -177,6 +178,7 @@ impl Study {
             error_rate: profile.error_rate,
             duplicates: profile.duplicates,
             unknown: profile.unknown,
+            host: profile.host,
             sources: profile.sources,
             limits: profile.limits.clone(),
             findings,

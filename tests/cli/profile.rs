@@ -266,3 +266,24 @@ fn databases_of_two_k_give_one_profile_in_which_no_genome_counts_twice() {
         &["warning", "k=51 are not sought", "pipe"],
     );
 }
+
+#[test]
+fn a_host_is_neither_a_genome_nor_unknown() {
+    let mut lab = crate::lab::Lab::new();
+    let (host, stranger) = (lab.random(1_000_000), lab.random(100_000));
+    let reads = [
+        lab.shotgun(3.0, 150..151),
+        lab.fragments(&host, 0.5, 150..151),
+        lab.fragments(&stranger, 2.0, 150..151),
+    ];
+    lab.fasta("host.fa", "host", &[host]);
+    lab.shell
+        .run("lauter sketch dna -p scaled=200 host.fa -o host.sig");
+    for host in ["host.fa", "host.sig"] {
+        lab.profile(&reads.concat(), &format!("--host {host}"));
+        lab.assert_genome("share_of_cells", 1.0..=1.0);
+        lab.assert_genome("share_of_sequence", 0.28..=0.32);
+        lab.assert_sample("host", 0.47..=0.53);
+        lab.assert_sample("unknown", 0.17..=0.23);
+    }
+}

@@ -39,6 +39,9 @@ pub(super) struct Args {
     metadata: Option<PathBuf>,
     #[command(flatten)]
     references: references::Args,
+    /// The host's genome, as FASTA or sketches. Its share is given apart from the microbes and the unknown
+    #[arg(long, num_args = 1.., value_name = "FILE", conflicts_with = "sketch_only")]
+    host: Vec<PathBuf>,
     /// The folder to write into. Sketches that are there and up to date are reused
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
@@ -107,7 +110,7 @@ impl Args {
             ));
         }
         let plan = Plan::new();
-        plan.reads(&self.metadata)?;
+        plan.reads(self.metadata.iter().chain(&self.host))?;
         self.references.declare(&plan)?;
         self.samples.declare(&samples, &plan)?;
         if self.plan {
@@ -161,6 +164,7 @@ impl Args {
 
     fn references(&self, samples: &[Sample], plan: &Plan) -> Outcome<References> {
         let given = Given {
+            hosts: self.host.clone(),
             id: self.database_id.clone(),
             releases: self.database_release.clone(),
             ..self.references.given()
@@ -180,6 +184,7 @@ impl Args {
         Run {
             survey: Survey::of(references, settings),
             further: &references.further,
+            hosts: &references.hosts,
             database_id: references.id.clone(),
             releases: references.releases(),
             store: Store {

@@ -42,6 +42,7 @@ impl Args {
             each_record: self.each_record,
             lineage_tables: self.taxonomy.clone(),
             id: None,
+            hosts: Vec::new(),
             releases: Vec::new(),
             sketcher: self.letters.sketcher(),
             sampling: Asked {

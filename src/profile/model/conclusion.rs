@@ -90,6 +90,7 @@ pub(super) fn profile(
         sample: sample.name.clone(),
         params: finest.overlaps.query.params().to_string(),
         database_id: None,
+        host: None,
         databases: Vec::new(),
         min_ani,
         reads: sample

@@ -90,10 +90,11 @@ fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
             sample.novel.map(|novel| novel.organisms),
             sample.novel.map(|novel| number(novel.sequence)),
             study.settings[sample.settings].databases.join("; "),
+            sample.host.map(number),
         ]
     });
     let header = "sample reads genomes unknown error_rate duplicates kind read_length \
                   error_rate_source duplicates_source read_length_source limits \
-                  detection_limit novel_organisms novel_sequence databases";
+                  detection_limit novel_organisms novel_sequence databases host";
     write_table(sink, Style::OwnTsv, header, rows)
 }

@@ -54,9 +54,13 @@ fn summary(mut out: impl Write, profile: &Profile, most: usize, width: usize) ->
     let count = profile.genomes.len();
     let plural = if count == 1 { "" } else { "s" };
     let (name, unknown) = (clipped(&profile.sample, 60), percent(profile.unknown));
+    let host = profile
+        .host
+        .map(|share| format!(", and {} is the host's", percent(share)))
+        .unwrap_or_default();
     writeln!(
         out,
-        "{name}: {count} genome{plural}; {unknown} of the sequence is unknown"
+        "{name}: {count} genome{plural}; {unknown} of the sequence is unknown{host}"
     )?;
     if most > 0 {
         writeln!(out, "  {}", taken_for(profile))?;
