@@ -143,7 +143,7 @@ PROFILERS = [
     ),
 ]
 DEEP = f"-p k=31,scaled=4,abund {GZIP}"
-HOST = "-d host.lauter --genomes host.fa"
+
 REPORT = "lauter report results --samples results/sheet.csv -o out"
 DEREPLICATE = "lauter dereplicate db.zip -o out.tsv"
 
@@ -219,7 +219,10 @@ GROUPS = {
     ],
     "classify": [
         Job("300 Mbp from 20 genomes", "reads", f"lauter classify {GZIP} -d genome*.gz -o out.tsv", [igzip(GZIP)]),
-        Job("24 Mbp from a host of 3 Gbp", "host", f"lauter classify reads.fq {HOST} --exclude host -o out.fq"),
+        ],
+    "deplete": [
+        Job("save a host of 3 Gbp", "host", "lauter deplete --host host.fa --save-host out.host"),
+        Job("24 Mbp against that", "host", "lauter deplete reads.fq --host saved.host -o out.fq"),
     ],
     "study": [
         Job("report of 5,000 samples", "study-5k", REPORT),

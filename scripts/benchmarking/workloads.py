@@ -183,11 +183,11 @@ def study(samples: int) -> None:
 
 
 def host() -> None:
-    """A genome of 3 Gbp in 24 chromosomes, its index, and 24 Mbp of its reads."""
+    """A genome of 3 Gbp in 24 chromosomes, the same as a saved host, and 24 Mbp of its reads."""
     rng = np.random.default_rng(6)
     with Path("host.fa").open("wb") as genome, Path("reads.fq").open("wb") as sample:
         for number in range(24):
             chromosome = simulate.genome(rng, 125_000_000)
             genome.write(b">chr%d\n%b\n" % (number, LETTERS[chromosome].tobytes()))
             sample.write(simulate.fastq(rng, simulate.fragments(rng, chromosome, 10**6 // READ_LENGTH, READ_LENGTH)))
-    shell("lauter -q sketch dna --name host host.fa -o host.sig; lauter -q index host.lauter host.sig")
+    shell("lauter -q deplete --host host.fa --save-host saved.host")
