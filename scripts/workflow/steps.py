@@ -102,6 +102,8 @@ class Run:
         config = {str(key).replace("-", "_"): value for key, value in settings.items()}
         if reserved := config.keys() & RESERVED:
             raise ValueError(f"the workflow sets {sorted(reserved)} itself")
+        if config.get("all_genomes"):
+            raise ValueError("all_genomes is not offered, since a job sees only the genomes that its sample may have")
         if missing := {"samples", "databases", "output"} - config.keys():
             raise ValueError(f"give {sorted(missing)} with --config or --configfile")
         run = cls(config, {})

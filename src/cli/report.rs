@@ -39,7 +39,7 @@ pub(super) struct Args {
 /// The flags that `profile` shares.
 #[derive(clap::Args)]
 pub(super) struct Tables {
-    /// What the table of each rank and genomes.biom hold
+    /// What the table of each rank, genomes.tsv and genomes.biom hold
     #[arg(long, value_enum, value_name = "KIND", default_value_t)]
     pub values: Values,
     /// Add the organisms that the database lacks to the tables, under their genus or family

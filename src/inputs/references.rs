@@ -14,6 +14,7 @@ use super::watcher::Watcher;
 use crate::base::io::names::some_of;
 use crate::base::io::output::{Destination, Folder, Pending, Plan};
 use crate::collection::{Selection, query};
+use crate::formats::signature::Record;
 use crate::{Collection, Params, Result, Sketcher, Taxonomy};
 
 /// The index in the output folder that holds the references in FASTA.
@@ -128,12 +129,32 @@ impl References {
         }
         let main = self.sampling.params.ksize;
         self.further = further::split_off(&mut self.collection, main, self.given.sampling)?;
-        self.identities = Identities::among(&self.collection, &self.sampling.params)?;
-        for part in &self.further {
-            self.identities
-                .add_all(&part.collection, &part.sampling.params)?;
-        }
+        let mut identities = Identities::default();
+        self.for_each_genome(|genome| identities.add(genome))?;
+        self.identities = identities;
         self.id.get_or_insert(self.identities.database_id());
+        Ok(())
+    }
+
+    /// Goes through the genomes that samples are compared with, at any k.
+    pub fn for_each_genome(&self, mut take: impl FnMut(&Record)) -> Result<()> {
+        let further = self
+            .further
+            .iter()
+            .map(|part| (&part.collection, &part.sampling));
+        for (collection, sampling) in [(&self.collection, &self.sampling)]
+            .into_iter()
+            .chain(further)
+        {
+            collection.records(
+                &Selection::default().like(&sampling.params),
+                false,
+                |_, record| {
+                    take(&record);
+                    Ok(())
+                },
+            )?;
+        }
         Ok(())
     }
 

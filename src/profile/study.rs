@@ -3,15 +3,16 @@
 //! A [`Profile`] spells out each genome's name and lineage. A study has each genome and lineage once,
 //! and 32 bytes for each time that a genome is found in a sample.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
 
 use super::caveats::{Limit, SampleKind, Sources};
 use super::result::{Genome, Profile};
 use crate::base::hint::Hint;
+use crate::inputs::references::References;
 use crate::taxonomy::Found;
-use crate::{Lineage, Taxonomy};
+use crate::{Lineage, Result, Taxonomy};
 
 /// A small study also keeps its whole profiles, which have intervals and counts of hashes. It is small
 /// up to this many samples and findings together, which at some 600 bytes each fit in a page.
@@ -25,6 +26,8 @@ pub(crate) struct Study {
     pub samples: Vec<Sample>,
     /// Every genome that some sample has.
     pub genomes: Vec<Reference>,
+    /// The other references, if the tables are to have them.
+    pub absent: Vec<Absent>,
     /// Every lineage of those genomes. An empty one stands for genomes that the taxonomy lacks.
     pub lineages: Vec<Lineage>,
     /// The different settings that its samples were profiled with.
@@ -82,10 +85,19 @@ pub(crate) struct Settings {
 
 /// A reference genome.
 pub(crate) struct Reference {
+    pub ident: String,
     pub name: String,
     pub md5: String,
     /// Its position in [`Study::lineages`].
     pub lineage: u32,
+}
+
+/// A reference genome that no sample has.
+pub(crate) struct Absent {
+    pub ident: String,
+    pub name: String,
+    pub md5: String,
+    pub lineage: Lineage,
 }
 
 /// One genome in one sample.
@@ -196,6 +208,34 @@ impl Study {
         }
     }
 
+    /// Lists the references that no sample has, for rows of zeros. Hosts are in no table.
+    pub fn list_absent(&mut self, references: &References) -> Result<()> {
+        if let Some(study) = &mut self.with_novel {
+            study.list_absent(references)?;
+        }
+        let found = self
+            .genomes
+            .iter()
+            .map(|genome| (genome.ident.clone(), genome.md5.clone()));
+        let mut listed: HashSet<_> = found.collect();
+        references.for_each_genome(|record| {
+            let (ident, md5) = (references.identities.of(record), record.md5.to_string());
+            if !references.hosts.contains(&md5) && listed.insert((ident.clone(), md5.clone())) {
+                let lineage = references
+                    .taxonomy
+                    .lineage(&record.name)
+                    .cloned()
+                    .unwrap_or_default();
+                self.absent.push(Absent {
+                    ident,
+                    name: record.label(),
+                    md5,
+                    lineage,
+                });
+            }
+        })
+    }
+
     /// Returns their position.
     fn note_settings(&mut self, profile: &Profile) -> usize {
         let settings = Settings {
@@ -249,7 +289,9 @@ impl Study {
         let mut copies = self.genomes_by_md5.get(&found.md5).into_iter().flatten();
         let known = copies.find(|&&position| {
             let genome = &self.genomes[position as usize];
-            genome.name == found.name && *self.lineage_of(genome) == found.lineage
+            genome.ident == found.ident
+                && genome.name == found.name
+                && *self.lineage_of(genome) == found.lineage
         });
         known.copied().unwrap_or_else(|| self.add_genome(found))
     }
@@ -262,6 +304,7 @@ impl Study {
         });
         let position = self.genomes.len() as u32;
         self.genomes.push(Reference {
+            ident: found.ident.clone(),
             name: found.name.clone(),
             md5: found.md5.clone(),
             lineage,

@@ -9,6 +9,7 @@ mod classic;
 mod classify;
 mod compare;
 mod containers;
+mod delivery;
 mod deplete;
 mod dereplicate;
 mod download;

@@ -47,8 +47,11 @@ pub(super) struct Args {
     output: PathBuf,
     #[command(flatten)]
     tables: report::Tables,
+    /// Give the genomes that no sample has rows of zeros in genomes.tsv, coverage.tsv and ani.tsv
+    #[arg(long)]
+    all_genomes: bool,
     /// Only sketch the samples, for a later run to use
-    #[arg(long, conflicts_with_all = ["values", "with_novel"])]
+    #[arg(long, conflicts_with_all = ["values", "with_novel", "all_genomes"])]
     sketch_only: bool,
     /// Only index the references that are given as FASTA, and then print what --plan does
     #[arg(long, conflicts_with = "sketch_only")]
@@ -130,7 +133,7 @@ impl Args {
         }
 
         let run = self.resolved(&references, &folder);
-        let tally = run.execute(&samples, &Bars, |finished| {
+        let mut tally = run.execute(&samples, &Bars, |finished| {
             SampleFiles::within(&folder, &finished.profile.sample)?.write(
                 finished,
                 &references.taxonomy,
@@ -138,6 +141,9 @@ impl Args {
             )
         })?;
         if !tally.study.samples.is_empty() {
+            if self.all_genomes {
+                tally.study.list_absent(&references)?;
+            }
             let notes = self.notes(&tally.failed);
             let context = Context { notes, traits };
             report::write(&plan, &study_files, &tally.study, &context)?;

@@ -34,15 +34,11 @@ impl Identities {
     /// Of the references that can be compared with `params`.
     pub fn among(references: &Collection, params: &Params) -> Result<Self> {
         let mut identities = Self::default();
-        identities.add_all(references, params)?;
-        Ok(identities)
-    }
-
-    pub fn add_all(&mut self, references: &Collection, params: &Params) -> Result<()> {
         references.records(&Selection::default().like(params), false, |_, record| {
-            self.add(&record);
+            identities.add(&record);
             Ok(())
-        })
+        })?;
+        Ok(identities)
     }
 
     /// Names the genomes together, by their number and md5s. Their order, their containers and the
@@ -52,7 +48,7 @@ impl Identities {
         format!("{}-{:016x}", self.md5s.len(), digest as u64)
     }
 
-    fn add(&mut self, genome: &Record) {
+    pub fn add(&mut self, genome: &Record) {
         self.md5s.insert(genome.md5);
         for name in choices(genome) {
             let holder = self.holders.entry(name).or_insert(Some(genome.md5));

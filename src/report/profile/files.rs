@@ -71,11 +71,12 @@ pub(crate) struct StudyFiles {
     pub page: Destination,
     samples: Destination,
     ranks: Vec<(Rank, Destination)>,
+    genomes: Destination,
     coverage: Destination,
     ani: Destination,
     metaphlan: Destination,
     biom: Destination,
-    /// What the ranks' tables and the BIOM file hold.
+    /// What the tables of ranks and genomes, and the BIOM file, hold.
     values: Values,
 }
 
@@ -86,6 +87,7 @@ impl StudyFiles {
             page: folder.file("report.html")?,
             samples: folder.file("samples.tsv")?,
             ranks: Rank::ALL.into_iter().map(table).collect::<Result<_>>()?,
+            genomes: folder.file("genomes.tsv")?,
             coverage: folder.file("coverage.tsv")?,
             ani: folder.file("ani.tsv")?,
             metaphlan: folder.file("metaphlan.tsv")?,
@@ -112,6 +114,7 @@ impl StudyFiles {
                 pending.write(table, |out| wide::rank_table(out, matrix, rank, values))?;
             }
         }
+        pending.write(&self.genomes, |out| wide::genome_table(out, matrix, values))?;
         pending.write(&self.coverage, |out| wide::coverage_table(out, matrix))?;
         pending.write(&self.ani, |out| wide::ani_table(out, matrix))?;
         pending.write(&self.metaphlan, |out| metaphlan::merged_table(out, matrix))?;

@@ -63,6 +63,8 @@ pub(super) struct GenomeRow<'a> {
     pub genome: &'a Reference,
     /// Its name. That must be neither empty nor another row's, so it may have a number.
     pub id: String,
+    /// Its identity, likewise, since results from two databases may give two genomes the same.
+    pub ident: String,
     /// Its shares of cells, summed over the samples.
     pub total: f64,
     places: Vec<Place>,
@@ -91,6 +93,7 @@ impl<'a> Matrix<'a> {
         let empty_row = |(genome, count)| GenomeRow {
             genome,
             id: String::new(),
+            ident: String::new(),
             total: 0.0,
             places: Vec::with_capacity(count),
         };
@@ -103,15 +106,10 @@ impl<'a> Matrix<'a> {
             }
         }
         genomes.sort_by(|a, b| b.total.total_cmp(&a.total));
-        let mut taken = HashSet::from([String::new()]);
+        let (mut names, mut idents) = (HashSet::new(), HashSet::new());
         for row in &mut genomes {
-            row.id.clone_from(&row.genome.name);
-            for number in 2.. {
-                if taken.insert(row.id.clone()) {
-                    break;
-                }
-                row.id = format!("{} ({number})", row.genome.name);
-            }
+            row.id = distinct(&row.genome.name, &mut names);
+            row.ident = distinct(&row.genome.ident, &mut idents);
         }
         Self { study, genomes }
     }
@@ -177,6 +175,15 @@ impl<'a> Matrix<'a> {
         }
         Ok(())
     }
+}
+
+/// The `name`, with a number if it is empty or `taken`.
+fn distinct(name: &str, taken: &mut HashSet<String>) -> String {
+    let numbered = (2..).map(|number| format!("{name} ({number})"));
+    let mut choices = std::iter::once(name.to_owned()).chain(numbered);
+    choices
+        .find(|choice| !choice.is_empty() && taken.insert(choice.clone()))
+        .unwrap_or_default()
 }
 
 /// Cells of text, joined by tabs.

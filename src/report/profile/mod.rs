@@ -64,10 +64,11 @@ fn genomes(sink: impl Write, profile: &Profile, genomes: &[Genome]) -> io::Resul
             genome.scaled.map(u64::from),
             genome.coverage_low.map(number),
             genome.coverage_high.map(number),
+            &genome.ident,
         ]
     });
     let header = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high hashes_found hashes evidence md5 lineage \
-                  limits reads_with_hashes scaled coverage_low coverage_high";
+                  limits reads_with_hashes scaled coverage_low coverage_high ident";
     write_table(sink, Style::OwnTsv, header, rows)
 }
 

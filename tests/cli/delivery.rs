@@ -1,0 +1,56 @@
+//! Results that are handed to someone else: tables that join, parts of a study, and controls.
+
+use crate::lab::Lab;
+use crate::shell::Shell;
+
+const PROFILE: &str = "lauter profile --samples sheet.csv -d g --scaled 20 -o out";
+
+/// The patients `a` and `b` have `gut` at 8x and `kit` at 1x. The blank has `kit` at 1x, and `gut` at
+/// 0.3x. No sample has `none`. The bins in `g/` start with contigs of one name.
+fn study() -> Shell {
+    let mut lab = Lab::new();
+    lab.shell.run("mkdir g");
+    let bins = ["gut", "kit", "none"].map(|name| {
+        let bases = lab.random(60_000);
+        lab.fasta(
+            &format!("g/{name}.fa"),
+            "k141_1 flag=1",
+            std::slice::from_ref(&bases),
+        );
+        bases
+    });
+    for (sample, depth) in [("a", 8.0), ("b", 8.0), ("blank", 0.3)] {
+        let mut reads = Vec::new();
+        for (bin, depth) in bins.iter().zip([depth, 1.0]) {
+            lab.genome.clone_from(bin);
+            reads.extend(lab.shotgun(depth, 150..151));
+        }
+        lab.fastq(&format!("{sample}.fq"), &reads);
+    }
+    let sheet = "sample,fastq_1,Group\na,a.fq,patient\nb,b.fq,patient\nblank,blank.fq,NTC\n";
+    lab.shell.write("sheet.csv", sheet);
+    lab.shell
+}
+
+#[test]
+fn tables_of_genomes_join_on_the_names_of_the_bins() {
+    let shell = study();
+    shell.run(&format!("{PROFILE} --values reads"));
+    assert_eq!(shell.column("out/genomes.tsv", "ident"), ["gut", "kit"]);
+    assert_eq!(shell.column("out/a.genomes.tsv", "ident"), ["gut", "kit"]);
+    let reads = shell.numbers("out/genomes.tsv", "a");
+    assert!((reads[0] / 3200.0 - 1.0).abs() < 0.1, "{reads:?}");
+}
+
+#[test]
+fn all_genomes_adds_rows_of_zeros() {
+    let shell = study();
+    shell.run(&format!("{PROFILE} --all-genomes"));
+    assert_eq!(
+        shell.column("out/genomes.tsv", "ident"),
+        ["gut", "kit", "none"]
+    );
+    for (table, absent) in [("genomes", "0"), ("coverage", "0"), ("ani", "")] {
+        assert_eq!(shell.column(&format!("out/{table}.tsv"), "a")[2], absent);
+    }
+}
