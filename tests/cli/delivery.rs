@@ -54,3 +54,16 @@ fn all_genomes_adds_rows_of_zeros() {
         assert_eq!(shell.column(&format!("out/{table}.tsv"), "a")[2], absent);
     }
 }
+
+#[test]
+fn new_species_of_two_genera_are_two_rows() {
+    let shell = study();
+    let lineages = [("gut", "Alpha"), ("kit", "Beta")]
+        .map(|(bin, genus)| format!("{bin}\td__B;p__P;c__C;o__O;f__F;g__{genus};s__\n"));
+    shell.write("gtdbtk.tsv", lineages.concat());
+    shell.run(&format!("{PROFILE} -t gtdbtk.tsv"));
+    assert_eq!(
+        shell.column("out/species.tsv", "taxon"),
+        ["unnamed in g__Alpha", "unnamed in g__Beta"]
+    );
+}

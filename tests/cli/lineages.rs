@@ -39,7 +39,7 @@ fn bins_keep_their_own_lineages_in_every_command() {
         );
         assert_eq!(
             shell.column(&format!("{folder}/species.tsv"), "taxon"),
-            ["s__G a", "unnamed"]
+            ["s__G a", "unnamed in g__H"]
         );
     }
     assert_eq!(
@@ -63,7 +63,7 @@ fn viral_ranks_survive_an_index_and_a_stored_result() {
     );
     assert_eq!(
         shell.column("joined/subfamily.tsv", "lineage"),
-        ["Viruses;r__R;k__K;p__P;;;f__F;sf__Sub", ""]
+        ["Viruses;r__R;k__K;p__P;;;f__F;sf__Sub", "d__B;p__Q"]
     );
     assert_eq!(
         shell.column("ictv.krona.tsv", "realm"),

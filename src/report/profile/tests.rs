@@ -83,7 +83,7 @@ fn a_rank_table_lists_large_taxa_first_and_unnamed_genomes_last() {
         "taxon,lineage,one,two",
         "Q,B;Q,0,0.5",
         "P,B;P,0.25,0",
-        "unnamed,,0.75,0.5",
+        "unnamed in B,B,0.75,0.5",
     ];
     assert_eq!(
         lines(|out| wide::rank_table(out, &Matrix::of(&study), Rank::Phylum, Values::Cells)),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::matrix::{GenomeRow, Matrix, Values, labels, line};
+use super::matrix::{GenomeRow, Group, Matrix, Values, labels, line};
 use crate::base::io::table_writer::write_general;
 use crate::taxonomy::Rank;
 
@@ -15,16 +15,38 @@ pub(super) fn rank_table(
     rank: Rank,
     values: Values,
 ) -> io::Result<()> {
-    // The genomes without a name at the rank have an empty path, and come last.
+    // Genomes without a name at the rank are summed under their nearest named ancestor, and come last.
     let mut taxa = matrix.grouped(|&GenomeRow { genome, .. }| {
         let lineage = matrix.study.lineage_of(genome);
-        lineage.path_to(rank).unwrap_or_default()
+        let mut above = Rank::STANDARD
+            .into_iter()
+            .rev()
+            .filter(|&above| above < rank);
+        match lineage.path_to(rank) {
+            Some(path) => (false, path),
+            None => (
+                true,
+                above
+                    .find_map(|above| lineage.path_to(above))
+                    .unwrap_or_default(),
+            ),
+        }
     });
-    taxa.sort_by_key(|taxon| taxon.key.is_empty());
+    taxa.sort_by_key(
+        |Group {
+             key: (is_unnamed, path),
+             ..
+         }| (*is_unnamed, path.is_empty()),
+    );
     matrix.write_header(&mut sink, &["taxon", "lineage"])?;
     matrix.write_rows(sink, &taxa, |taxon| {
-        let name = taxon.key.last().copied().unwrap_or("unnamed");
-        let start = labels([name, &taxon.key.join(";")]);
+        let (is_unnamed, path) = &taxon.key;
+        let name = match path.last() {
+            None => "unnamed".into(),
+            Some(ancestor) if *is_unnamed => format!("unnamed in {ancestor}"),
+            Some(&name) => name.into(),
+        };
+        let start = labels([name.as_str(), &path.join(";")]);
         let sums = matrix.sums(&taxon.genomes, values);
         line(start, sums, |sum, out| values.write(sum, out))
     })
