@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// A table with a column named sample. The page can colour the samples by its other columns
     #[arg(long, visible_alias = "metadata", value_name = "FILE")]
     samples: Option<PathBuf>,
+    /// Take only the samples that the table lists
+    #[arg(long, requires = "samples")]
+    only_listed: bool,
     /// A fact to record on the page, such as Databases=gtdb.lauter
     #[arg(long, value_name = "LABEL=TEXT", value_parser = note)]
     note: Vec<Note>,
@@ -62,13 +65,17 @@ impl Args {
         plan.reads(&paths)?;
         plan.reads(&self.samples)?;
         let traits = self.samples.as_deref().map(Traits::read).transpose()?;
-        let study = joined::read(&paths, self.tables.with_novel)?;
-        if let Some(traits) = &traits {
+        let traits = traits.unwrap_or_default();
+        let is_wanted = |sample: &str| !self.only_listed || traits.lists(sample);
+        let study = joined::read(&paths, self.tables.with_novel, is_wanted)?;
+        if self.only_listed {
+            traits.warn_of_missing(study.sample_names());
+        } else if self.samples.is_some() {
             traits.warn_of_unlisted(study.sample_names());
         }
         let context = Context {
             notes: self.note,
-            traits: traits.unwrap_or_default(),
+            traits,
         };
         Ok(write(&plan, &files, &study, &context)?)
     }

@@ -10,7 +10,7 @@ use crate::base::error::shown;
 use crate::base::io::output::{Folder, Pending};
 use crate::{Error, Result};
 
-const RESULT: &str = ".result.json";
+pub(super) const RESULT: &str = ".result.json";
 const MARK: &str = ".failed.txt";
 
 /// Marks the sample's result in `folder`, if there is one.

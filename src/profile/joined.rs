@@ -1,16 +1,17 @@
 //! Reads the results of samples that were profiled separately, for one report.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::comparable::{self, Differences};
-use super::failure;
+use super::failure::{self, RESULT};
 use super::result::Profile;
 use super::study::Study;
 use crate::base::error::{InFile, shown};
 use crate::base::io::{input, lookalikes, names, text};
+use crate::inputs::samples::Sample;
 use crate::taxonomy::mismatch;
 use crate::{Error, Result};
 
@@ -50,7 +51,7 @@ fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
         let file_name = entry.file_name();
         let name = file_name.to_string_lossy();
         // macOS stores attributes in files that start with `._`.
-        if name.contains(".result.json")
+        if name.contains(RESULT)
             && names::extension(Path::new(&file_name)) == "json"
             && !name.starts_with("._")
         {
@@ -65,14 +66,39 @@ fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(results)
 }
 
-/// Refuses two results of one sample, and warns of what could mislead a comparison.
-pub(crate) fn read(paths: &[PathBuf], with_novel: bool) -> Result<Study> {
+/// The tables of a run are of its own `samples` alone, which would surprise who adds one to a study's folder.
+pub(crate) fn warn_of_others(folder: &Path, samples: &[Sample]) {
+    let own: HashSet<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
+    let results = results_in(folder).unwrap_or_default();
+    let names = results
+        .iter()
+        .filter_map(|path| path.file_name()?.to_str()?.strip_suffix(RESULT));
+    let others = Vec::from_iter(names.filter(|name| !own.contains(name)));
+    if !others.is_empty() {
+        log::warn!(
+            "the tables and the page leave out the folder's earlier results of {}; `lauter report {folder} -o {folder}` joins all",
+            names::some_of(&others),
+            folder = shown(folder),
+        );
+    }
+}
+
+/// Of the samples that are wanted. Refuses two results of one sample, and warns of what could mislead a comparison.
+pub(crate) fn read(
+    paths: &[PathBuf],
+    with_novel: bool,
+    is_wanted: impl Fn(&str) -> bool + Sync,
+) -> Result<Study> {
     let mut study = Study::new(with_novel);
     let mut differences = Differences::default();
+    let (mut unread, mut used) = (paths.iter(), Vec::new());
     let mut add_all = |profiles: Vec<Profile>| {
-        for profile in &profiles {
-            differences.note(profile);
-            study.add(profile);
+        for (profile, path) in profiles.iter().zip(&mut unread) {
+            if is_wanted(&profile.sample) {
+                differences.note(profile);
+                study.add(profile);
+                used.push(path);
+            }
         }
         // Freeing a profile's many strings takes longer than adding it.
         profiles.into_par_iter().for_each(drop);
@@ -85,7 +111,12 @@ pub(crate) fn read(paths: &[PathBuf], with_novel: bool) -> Result<Study> {
     }
     add_all(parsed);
 
-    require_distinct_samples(&study, paths)?;
+    if used.is_empty() {
+        return Err(Error::invalid(
+            "none of the results is of a sample that was asked for",
+        ));
+    }
+    require_distinct_samples(&study, &used)?;
     differences.warn();
     comparable::warn_of_lineages(&study);
     let mut unsought = study.samples.iter().filter(|one| one.novel.is_none());
@@ -111,7 +142,7 @@ fn parse(paths: &[PathBuf]) -> Result<Vec<Profile>> {
     outcomes.into_iter().collect()
 }
 
-fn require_distinct_samples(study: &Study, paths: &[PathBuf]) -> Result<()> {
+fn require_distinct_samples(study: &Study, paths: &[&PathBuf]) -> Result<()> {
     let mut paths_by_sample = HashMap::new();
     for (sample, path) in study.sample_names().zip(paths) {
         if let Some(earlier) = paths_by_sample.insert(sample, path) {

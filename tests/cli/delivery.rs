@@ -67,3 +67,41 @@ fn new_species_of_two_genera_are_two_rows() {
         ["unnamed in g__Alpha", "unnamed in g__Beta"]
     );
 }
+
+#[test]
+fn one_sample_again_says_that_the_tables_lack_the_others() {
+    let shell = study();
+    shell.run(PROFILE);
+    let again = "lauter profile a.fq -d g --scaled 20 -o out";
+    shell.says(0, again, &["b, blank", "`lauter report out -o out`"]);
+    shell.run("lauter report out -o out");
+    assert_eq!(
+        shell.column("out/samples.tsv", "sample"),
+        ["a", "b", "blank"]
+    );
+}
+
+#[test]
+fn a_part_of_a_study_has_nothing_of_the_rest() {
+    let shell = study();
+    shell.write("theirs.csv", "sample\nb\nlost\n");
+    shell.run(PROFILE);
+    let report = "lauter report out --samples theirs.csv --only-listed -o part";
+    shell.says(0, report, &["lists lost, without a result"]);
+    shell.run("lauter report out/b.result.json -o alone; diff -r part alone");
+    shell.write("theirs.csv", "sample\nlost\n");
+    shell.refuses(1, report, &["none of the results"]);
+}
+
+#[test]
+fn a_lone_sample_takes_the_name_that_it_is_given() {
+    let shell = study();
+    let profile = "lauter profile -d g --scaled 20 -o out";
+    shell.run(&format!("{profile} --name stool - < a.fq"));
+    assert_eq!(
+        shell.column("out/stool.genomes.tsv", "ident"),
+        ["gut", "kit"]
+    );
+    shell.refuses(2, &format!("{profile} --name x a.fq b.fq"), &["one sample"]);
+    shell.refuses(2, &format!("{profile} --name ../x a.fq"), &["slash"]);
+}

@@ -12,6 +12,7 @@ use crate::base::io::output::{Folder, Plan};
 use crate::inputs::references::{Given, Keeping, References};
 use crate::inputs::samples::Sample;
 use crate::inputs::samples::traits::Traits;
+use crate::profile::joined;
 use crate::profile::model::Settings;
 use crate::profile::run::Run;
 use crate::profile::store::{SketchFiles, Store};
@@ -34,6 +35,9 @@ use crate::{Gather, SampleKind};
 pub(super) struct Args {
     #[command(flatten)]
     samples: samples::Args,
+    /// The name of a lone sample [default: that of its file]
+    #[arg(long, value_name = "NAME")]
+    name: Option<String>,
     /// A table with a column named sample. The page can colour the samples by its other columns
     #[arg(long, value_name = "FILE", conflicts_with = "sketch_only")]
     metadata: Option<PathBuf>,
@@ -147,6 +151,7 @@ impl Args {
             let notes = self.notes(&tally.failed);
             let context = Context { notes, traits };
             report::write(&plan, &study_files, &tally.study, &context)?;
+            joined::warn_of_others(&self.output, &samples);
         } else if !tally.failed.is_empty() && study_files.page.path().is_file() {
             log::warn!(
                 "the report and the tables in {} are those of an earlier run",
@@ -159,7 +164,17 @@ impl Args {
     /// The samples, and what is known of them.
     fn samples(&self) -> Outcome<(Vec<Sample>, Traits)> {
         self.samples.require("-d", &self.references.database)?;
-        let (samples, mut traits) = self.samples.resolve(&self.output)?;
+        let (mut samples, mut traits) = self.samples.resolve(&self.output)?;
+        if let Some(name) = &self.name {
+            let [lone] = &mut samples[..] else {
+                return usage(format!(
+                    "--name is for one sample, and there are {}; name them in a table for --samples",
+                    samples.len()
+                ));
+            };
+            lone.name.clone_from(name);
+            crate::inputs::samples::check(&samples).or_else(|fault| usage(fault.to_string()))?;
+        }
         if let Some(table) = &self.metadata {
             let metadata = Traits::read(table)?;
             metadata.warn_of_unlisted(samples.iter().map(|sample| sample.name.as_str()));

@@ -1,6 +1,6 @@
 //! What a sheet says of its samples beside their files, such as a group or an age.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde::Serialize;
@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::columns::{FILE_COLUMNS, without_kind};
 use crate::Result;
 use crate::base::error::shown;
+use crate::base::io::names::some_of;
 use crate::base::io::table::{Row, Table};
 
 /// The column of names in our sheets and nf-core's, and in those of QIIME and the like.
@@ -100,10 +101,31 @@ impl Traits {
 
     /// Samples without a row have no colour, which is mostly for a difference in spelling.
     pub fn warn_of_unlisted<'a>(&self, samples: impl Iterator<Item = &'a str>) {
-        let mut unlisted = samples.filter(|sample| self.cells_of(sample).is_none());
+        let mut unlisted = samples.filter(|sample| !self.lists(sample));
         if let Some(first) = unlisted.next() {
             let count = 1 + unlisted.count();
             log::warn!("the sheet has no row for {count} of the samples, such as `{first}`");
+        }
+    }
+
+    pub fn lists(&self, sample: &str) -> bool {
+        self.cells_of(sample).is_some()
+    }
+
+    /// For when the sheet says which samples are wanted.
+    pub fn warn_of_missing<'a>(&self, samples: impl Iterator<Item = &'a str>) {
+        let present: HashSet<_> = samples
+            .flat_map(|sample| [Some(sample), without_kind(sample)])
+            .flatten()
+            .collect();
+        let mut missing = Vec::from_iter(
+            self.cells
+                .keys()
+                .filter(|name| !present.contains(name.as_str())),
+        );
+        missing.sort();
+        if !missing.is_empty() {
+            log::warn!("the sheet lists {}, without a result", some_of(&missing));
         }
     }
 
