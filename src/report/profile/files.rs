@@ -1,5 +1,7 @@
 //! The files of a profile's output folder: those of each sample, and those across samples.
 
+use std::io::Write;
+
 use super::matrix::{Matrix, Values};
 use super::{biom, cami_profile, genomes, metaphlan, samples, wide};
 use crate::base::io::output::{Destination, Folder, Pending};
@@ -11,6 +13,15 @@ use crate::report::html::{self, Context};
 use crate::report::kreport;
 use crate::taxonomy::Rank;
 use crate::{Result, Taxonomy};
+
+const MULTIQC_FILE: &str = "multiqc_config.yaml";
+/// MultiQC names a sample after each file, and does not know these endings, so it would list each sample twice.
+const MULTIQC_SETTINGS: &str =
+    "# Lets MultiQC take SAMPLE.kreport and SAMPLE.gather.csv for one sample.
+extra_fn_clean_exts:
+  - type: regex
+    pattern: '\\.(kreport|gather\\.csv)$'
+";
 
 /// A sample's results.
 pub(crate) struct SampleFiles {
@@ -76,6 +87,8 @@ pub(crate) struct StudyFiles {
     ani: Destination,
     metaphlan: Destination,
     biom: Destination,
+    /// `None` if the folder has such a file, which may be the user's.
+    multiqc: Option<Destination>,
     /// What the tables of ranks and genomes, and the BIOM file, hold.
     values: Values,
 }
@@ -92,6 +105,9 @@ impl StudyFiles {
             ani: folder.file("ani.tsv")?,
             metaphlan: folder.file("metaphlan.tsv")?,
             biom: folder.file("genomes.biom")?,
+            multiqc: (!folder.path().join(MULTIQC_FILE).exists())
+                .then(|| folder.file(MULTIQC_FILE))
+                .transpose()?,
             values,
         })
     }
@@ -100,6 +116,9 @@ impl StudyFiles {
         let mut pending = Pending::default();
         pending.write(&self.page, |out| html::report(out, study, context))?;
         pending.write(&self.samples, |out| samples(out, study))?;
+        pending.write_if(&self.multiqc, |out| {
+            out.write_all(MULTIQC_SETTINGS.as_bytes())
+        })?;
         self.write_matrices(&Matrix::of(study.tabulated()), &mut pending)?;
         pending.commit()
     }
