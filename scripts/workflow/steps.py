@@ -16,7 +16,7 @@ from typing import Any, Self
 
 # The workflow's own settings. Any other is an option of `lauter profile`.
 SETTINGS = {"samples", "metadata", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t"}
-SETTINGS |= {"output", "shards", "work", "lauter"}
+SETTINGS |= {"output", "shards", "work", "lauter", "controls"}
 # The options by which the workflow itself cuts a run into jobs.
 RESERVED = {"database", "database_id", "database_release", "plan", "sketch_only", "index_only"}
 RESERVED |= {"threads", "quiet", "1", "2"}
@@ -266,7 +266,7 @@ class Run:
         if results:
             (self.work / "results.txt").write_text("\n".join(map(str, results)), encoding="utf-8")
             words = each("--note", (f"{label}={', '.join(values)}" for label, values in notes.items() if values))
-            words += flags(self.config, ["values", "with_novel", "output"])
+            words += flags(self.config, ["values", "with_novel", "controls", "output"])
             sheet = self.config.get("metadata", self.config["samples"])
             words += each("--samples", [] if Path(sheet).is_dir() else [sheet])
             self.lauter(threads, "report", "--from-file", self.work / "results.txt", *words)

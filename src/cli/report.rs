@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{Outcome, args, terminal};
 use crate::Result;
 use crate::base::io::output::Plan;
-use crate::inputs::samples::traits::Traits;
+use crate::inputs::samples::traits::{Condition, Traits};
 use crate::profile::joined;
 use crate::profile::study::Study;
 use crate::report::html::{Context, Note};
@@ -48,6 +48,9 @@ pub(super) struct Tables {
     /// Add the organisms that the database lacks to the tables, under their genus or family
     #[arg(long)]
     pub with_novel: bool,
+    /// The negative controls, by a column of the samples' table; may be repeated. They stay out of the ordination and the means, and contaminants.tsv lists what they could explain
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    pub controls: Vec<Condition>,
 }
 
 fn note(text: &str) -> Result<Note, &'static str> {
@@ -67,7 +70,8 @@ impl Args {
         let traits = self.samples.as_deref().map(Traits::read).transpose()?;
         let traits = traits.unwrap_or_default();
         let is_wanted = |sample: &str| !self.only_listed || traits.lists(sample);
-        let study = joined::read(&paths, self.tables.with_novel, is_wanted)?;
+        let mut study = joined::read(&paths, self.tables.with_novel, is_wanted)?;
+        study.mark_controls(&traits.meeting(&self.tables.controls, study.sample_names())?);
         if self.only_listed {
             traits.warn_of_missing(study.sample_names());
         } else if self.samples.is_some() {

@@ -61,6 +61,8 @@ pub(crate) struct Sample {
     pub detection_limit: Option<f64>,
     pub novel: Option<Novel>,
     pub host: Option<f64>,
+    /// Whether it is a negative control, which has no part in means and in the ordination.
+    pub is_control: bool,
     /// Its position in [`Study::settings`].
     pub settings: usize,
 }
@@ -191,6 +193,7 @@ impl Study {
             duplicates: profile.duplicates,
             unknown: profile.unknown,
             host: profile.host,
+            is_control: false,
             sources: profile.sources,
             limits: profile.limits.clone(),
             findings,
@@ -206,6 +209,20 @@ impl Study {
         } else {
             self.whole = Vec::new();
         }
+    }
+
+    pub fn mark_controls(&mut self, names: &HashSet<String>) {
+        if let Some(study) = &mut self.with_novel {
+            study.mark_controls(names);
+        }
+        for sample in &mut self.samples {
+            sample.is_control = names.contains(&sample.name);
+        }
+    }
+
+    /// The samples that are no controls.
+    pub fn subjects(&self) -> impl Iterator<Item = &Sample> + Clone {
+        self.samples.iter().filter(|sample| !sample.is_control)
     }
 
     /// Lists the references that no sample has, for rows of zeros. Hosts are in no table.

@@ -105,3 +105,38 @@ fn a_lone_sample_takes_the_name_that_it_is_given() {
     shell.refuses(2, &format!("{profile} --name x a.fq b.fq"), &["one sample"]);
     shell.refuses(2, &format!("{profile} --name ../x a.fq"), &["slash"]);
 }
+
+#[test]
+fn what_a_control_could_explain_is_listed_and_not_removed() {
+    let shell = study();
+    shell.run(&format!("{PROFILE} --controls group=ntc"));
+    assert_eq!(shell.column("out/contaminants.tsv", "ident"), ["kit"]);
+    assert_eq!(
+        shell.column("out/contaminants.tsv", "explained_samples"),
+        ["a;b"]
+    );
+    assert_eq!(
+        shell.column("out/samples.tsv", "control"),
+        ["no", "no", "yes"]
+    );
+    shell.run(
+        "lauter report out --samples sheet.csv --controls Group=NTC -o again; cmp out/contaminants.tsv again/contaminants.tsv
+         lauter report out -o again; cmp out/genomes.tsv again/genomes.tsv; test ! -e again/contaminants.tsv
+         echo mine > again/contaminants.tsv; lauter report out -o again; test -e again/contaminants.tsv",
+    );
+}
+
+#[test]
+fn controls_that_fit_no_sample_are_refused_before_any_work() {
+    let shell = study();
+    shell.refuses(
+        2,
+        &format!("{PROFILE} --controls type=NTC"),
+        &["`type`", "Group"],
+    );
+    shell.refuses(
+        2,
+        &format!("{PROFILE} --controls Group=blank"),
+        &["`blank`", "NTC, patient"],
+    );
+}

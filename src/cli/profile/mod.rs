@@ -55,7 +55,7 @@ pub(super) struct Args {
     #[arg(long)]
     all_genomes: bool,
     /// Only sketch the samples, for a later run to use
-    #[arg(long, conflicts_with_all = ["values", "with_novel", "all_genomes"])]
+    #[arg(long, conflicts_with_all = ["values", "with_novel", "all_genomes", "controls"])]
     sketch_only: bool,
     /// Only index the references that are given as FASTA, and then print what --plan does
     #[arg(long, conflicts_with = "sketch_only")]
@@ -110,6 +110,8 @@ fn below_one(text: &str) -> Result<f64, &'static str> {
 impl Args {
     pub fn run(self) -> Outcome {
         let (samples, traits) = self.samples()?;
+        let names = samples.iter().map(|sample| sample.name.as_str());
+        let controls = traits.meeting(&self.tables.controls, names)?;
         if self.output.is_file() {
             return usage(format!(
                 "{} is a file, and -o names a folder",
@@ -145,6 +147,7 @@ impl Args {
             )
         })?;
         if !tally.study.samples.is_empty() {
+            tally.study.mark_controls(&controls);
             if self.all_genomes {
                 tally.study.list_absent(&references)?;
             }

@@ -1,15 +1,16 @@
 //! What a sheet says of its samples beside their files, such as a group or an age.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
+use std::str::FromStr;
 
 use serde::Serialize;
 
 use super::columns::{FILE_COLUMNS, without_kind};
-use crate::Result;
 use crate::base::error::shown;
 use crate::base::io::names::some_of;
 use crate::base::io::table::{Row, Table};
+use crate::{Error, Result};
 
 /// The column of names in our sheets and nf-core's, and in those of QIIME and the like.
 const NAME: [&str; 4] = ["sample", "sample_id", "sample-id", "SampleID"];
@@ -37,6 +38,25 @@ pub(crate) struct Column {
     numbers: Option<Vec<f64>>,
     /// For each sample, the position of its value.
     values: Vec<Option<usize>>,
+}
+
+/// `COLUMN=VALUE`, which picks the samples that have the value, in any case.
+#[derive(Clone)]
+pub(crate) struct Condition {
+    column: String,
+    value: String,
+}
+
+impl FromStr for Condition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (column, value) = text.split_once('=').ok_or("the form is COLUMN=VALUE")?;
+        Ok(Self {
+            column: column.trim().into(),
+            value: value.trim().into(),
+        })
+    }
 }
 
 impl Traits {
@@ -106,6 +126,43 @@ impl Traits {
             let count = 1 + unlisted.count();
             log::warn!("the sheet has no row for {count} of the samples, such as `{first}`");
         }
+    }
+
+    /// Those of the `samples` that meet any of the conditions. One that no row meets is taken for a slip.
+    pub fn meeting<'a>(
+        &self,
+        conditions: &[Condition],
+        samples: impl Iterator<Item = &'a str> + Clone,
+    ) -> Result<HashSet<String>> {
+        let mut met = HashSet::new();
+        for Condition { column, value } in conditions {
+            let Some(at) = self
+                .titles
+                .iter()
+                .position(|title| title.eq_ignore_ascii_case(column))
+            else {
+                return Err(Error::Conflict(match self.titles.len() {
+                    0 => format!("there is no table of the samples with a column `{column}`"),
+                    _ => format!(
+                        "the samples have no column `{column}`, only {}",
+                        self.titles.join(", ")
+                    ),
+                }));
+            };
+            let meets = |row: &Vec<String>| row[at].eq_ignore_ascii_case(value);
+            if !self.cells.values().any(meets) {
+                let values = BTreeSet::from_iter(self.cells.values().map(|row| &row[at]));
+                let values = some_of(&Vec::from_iter(values));
+                return Err(Error::Conflict(format!(
+                    "no sample has `{value}` in the column `{column}`, which holds {values}"
+                )));
+            }
+            let picked = samples
+                .clone()
+                .filter(|sample| self.cells_of(sample).is_some_and(meets));
+            met.extend(picked.map(String::from));
+        }
+        Ok(met)
     }
 
     pub fn lists(&self, sample: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::matrix::{Matrix, Values};
-use super::{biom, cami_profile, genomes, metaphlan, samples, wide};
+use super::{biom, cami_profile, contaminants, genomes, metaphlan, samples, wide};
 use crate::base::io::output::{Destination, Folder, Pending};
 use crate::profile::run::Finished;
 use crate::profile::study::Study;
@@ -14,6 +14,7 @@ use crate::report::kreport;
 use crate::taxonomy::Rank;
 use crate::{Result, Taxonomy};
 
+const CONTAMINANTS_FILE: &str = "contaminants.tsv";
 const MULTIQC_FILE: &str = "multiqc_config.yaml";
 /// MultiQC names a sample after each file, and does not know these endings, so it would list each sample twice.
 const MULTIQC_SETTINGS: &str =
@@ -79,6 +80,7 @@ impl SampleFiles {
 
 /// The page, and the tables across samples.
 pub(crate) struct StudyFiles {
+    folder: Folder,
     pub page: Destination,
     samples: Destination,
     ranks: Vec<(Rank, Destination)>,
@@ -97,6 +99,7 @@ impl StudyFiles {
     pub fn within(folder: &Folder, values: Values) -> Result<Self> {
         let table = |rank: Rank| Ok((rank, folder.file(format!("{}.tsv", rank.name()))?));
         Ok(Self {
+            folder: folder.clone(),
             page: folder.file("report.html")?,
             samples: folder.file("samples.tsv")?,
             ranks: Rank::ALL.into_iter().map(table).collect::<Result<_>>()?,
@@ -119,7 +122,16 @@ impl StudyFiles {
         pending.write_if(&self.multiqc, |out| {
             out.write_all(MULTIQC_SETTINGS.as_bytes())
         })?;
-        self.write_matrices(&Matrix::of(study.tabulated()), &mut pending)?;
+        let matrix = Matrix::of(study.tabulated());
+        self.write_matrices(&matrix, &mut pending)?;
+        if study.samples.iter().any(|sample| sample.is_control) {
+            pending.write(&self.folder.file(CONTAMINANTS_FILE)?, |out| {
+                contaminants::table(out, &matrix)
+            })?;
+        } else if contaminants::is_table(&self.folder.path().join(CONTAMINANTS_FILE)) {
+            // It would be of other samples.
+            self.folder.remove(CONTAMINANTS_FILE)?;
+        }
         pending.commit()
     }
 

@@ -1,6 +1,7 @@
 //! The tables of `lauter profile`.
 
 mod biom;
+mod contaminants;
 mod files;
 mod matrix;
 mod metaphlan;
@@ -92,10 +93,11 @@ fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
             sample.novel.map(|novel| number(novel.sequence)),
             study.settings[sample.settings].databases.join("; "),
             sample.host.map(number),
+            if sample.is_control { "yes" } else { "no" },
         ]
     });
     let header = "sample reads genomes unknown error_rate duplicates kind read_length \
                   error_rate_source duplicates_source read_length_source limits \
-                  detection_limit novel_organisms novel_sequence databases host";
+                  detection_limit novel_organisms novel_sequence databases host control";
     write_table(sink, Style::OwnTsv, header, rows)
 }

@@ -32,7 +32,8 @@ pub(crate) fn summaries(mut out: impl Write, study: &Study, width: usize) -> io:
 
 fn overview(mut out: impl Write, study: &Study) -> io::Result<()> {
     let (samples, genomes) = (&study.samples, study.genomes.len());
-    let unknown = samples.iter().map(|sample| sample.unknown).sum::<f64>() / samples.len() as f64;
+    let unknown = study.subjects().map(|sample| sample.unknown);
+    let unknown = crate::stats::share(unknown.clone().sum(), unknown.count() as f64);
     writeln!(
         out,
         "{} samples: {genomes} genome{}; {} of the average sample is unknown",

@@ -1,7 +1,7 @@
 //! Which samples of a study deserve a second look, and why.
 
 use crate::profile::caveats::{Limit, SampleKind};
-use crate::profile::study::{Finding, Sample};
+use crate::profile::study::{Finding, Sample, Study};
 
 /// A reason to doubt a sample's figures.
 #[derive(Clone, Copy)]
@@ -21,9 +21,9 @@ pub(super) struct Typical {
 }
 
 impl Typical {
-    pub fn of(samples: &[Sample]) -> Self {
+    pub fn of(study: &Study) -> Self {
         let reads = |kind| {
-            let alike = samples.iter().filter(|sample| sample.kind == kind);
+            let alike = study.subjects().filter(|sample| sample.kind == kind);
             (kind, median(alike.map(|sample| sample.reads as f64)))
         };
         let kinds = [
@@ -33,15 +33,15 @@ impl Typical {
         ];
         Self {
             reads: kinds.map(reads),
-            known: median(samples.iter().map(|sample| 1.0 - sample.unknown)),
+            known: median(study.subjects().map(|sample| 1.0 - sample.unknown)),
         }
     }
 
-    /// A bit for each of [`Doubt::all`] that applies.
+    /// A bit for each of [`Doubt::all`] that applies. A control is meant to be nearly empty, and has none.
     pub fn doubts_of(&self, sample: &Sample) -> u32 {
         let doubts = Doubt::all().enumerate();
         doubts
-            .filter(|&(_, doubt)| self.applies(doubt, sample))
+            .filter(|&(_, doubt)| !sample.is_control && self.applies(doubt, sample))
             .fold(0, |bits, (bit, _)| bits | 1 << bit)
     }
 

@@ -75,7 +75,7 @@ impl Cohort {
         let taxa = Taxa::of(study);
         let ordination = arrange(study, &names, &taxa);
         let landmarks = ordination.landmarks.iter().map(|&at| &study.samples[at]);
-        let typical = Typical::of(&study.samples);
+        let typical = Typical::of(study);
         let in_units = |value: f64| (value * UNITS).round() as i32;
         let is_bare = |sample: &&Sample| sample.limits.contains(&Limit::NoEvidence);
         let points = ordination.points.iter();
@@ -108,7 +108,10 @@ impl Cohort {
 fn arrange(study: &Study, names: &[&str], taxa: &Taxa) -> Ordination {
     let genomes = 0..study.genomes.len() as u32;
     let species: Vec<_> = genomes.map(|genome| taxa.species_of(genome)).collect();
-    let composition = |sample: usize| cells_by_species(&study.samples[sample], &species);
+    let composition = |sample: usize| match &study.samples[sample] {
+        control if control.is_control => Composition::new(),
+        sample => cells_by_species(sample, &species),
+    };
     Ordination::new(names, composition, MOST_LANDMARKS)
 }
 

@@ -20,7 +20,7 @@ pub(super) struct Taxa<'a> {
     names: Vec<&'a str>,
     ranks: Vec<usize>,
     parents: Vec<Option<usize>>,
-    /// The number of samples that have it.
+    /// The number of samples that have it, without the controls.
     samples: Vec<u32>,
     /// The sum of its shares of cells in those.
     #[serde(serialize_with = "briefly")]
@@ -46,7 +46,7 @@ impl<'a> Taxa<'a> {
             }
             taxa.parents[leaf] = parent;
         }
-        taxa.count(&study.samples);
+        taxa.count(study);
         taxa
     }
 
@@ -59,9 +59,9 @@ impl<'a> Taxa<'a> {
         self.names.len() - 1
     }
 
-    fn count(&mut self, samples: &[Sample]) {
+    fn count(&mut self, study: &Study) {
         let mut last_seen_in = vec![None; self.names.len()];
-        for (position, sample) in samples.iter().enumerate() {
+        for (position, sample) in study.subjects().enumerate() {
             for found in &sample.findings {
                 for taxon in upwards(&self.parents, found.genome) {
                     let is_new = last_seen_in[taxon].replace(position) != Some(position);
