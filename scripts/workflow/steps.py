@@ -259,8 +259,9 @@ class Run:
             mark.unlink(missing_ok=True)
             results.append(folder / "profile" / f"{sample.name}.result.json")
         notes = {
-            "Databases": listed(self.config["databases"]),
-            "Taxonomy": listed(self.config.get("taxonomy", [])),
+            "Databases": [Path(path).name for path in listed(self.config["databases"])],
+            "Taxonomy": [Path(path).name for path in listed(self.config.get("taxonomy", []))],
+            "Host": [Path(path).name for path in listed(self.config.get("host", []))],
             "Failed samples": failed,
         }
         if results:

@@ -239,13 +239,10 @@ impl Args {
 
     /// What the page says of the run.
     fn notes(&self, failed: &[String]) -> Vec<Note> {
-        let listed = |paths: &[PathBuf]| {
-            let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
-            names.join(", ")
-        };
         let mut notes = vec![
-            Note::new("Databases", &listed(&self.references.database)),
-            Note::new("Taxonomy", &listed(&self.references.taxonomy)),
+            Note::of_files("Databases", &self.references.database),
+            Note::of_files("Taxonomy", &self.references.taxonomy),
+            Note::of_files("Host", &self.host),
             Note::new("Failed samples", &failed.join(", ")),
         ];
         notes.retain(|note| !note.is_empty());

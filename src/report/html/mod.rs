@@ -4,6 +4,8 @@ mod cohort;
 
 use std::io::{self, Write};
 
+use std::path::{Path, PathBuf};
+
 use serde::Serialize;
 
 use crate::inputs::samples::traits::{Column, Traits};
@@ -18,9 +20,16 @@ const ROOM: usize = 9_800_000;
 
 const SCRIPT: &str = concat!(
     include_str!("common.js"),
+    include_str!("address.js"),
+    include_str!("words.js"),
+    include_str!("figure.js"),
+    include_str!("table.js"),
+    include_str!("saving.js"),
+    include_str!("parts.js"),
     include_str!("sunburst.js"),
     include_str!("bars.js"),
-    include_str!("table.js"),
+    include_str!("genomes.js"),
+    include_str!("sample.js"),
 );
 
 /// A label, and a fact about the run such as its databases.
@@ -30,6 +39,16 @@ pub(crate) struct Note(String, String);
 impl Note {
     pub fn new(label: &str, text: &str) -> Self {
         Self(label.into(), text.into())
+    }
+
+    /// Files by their names alone. The page is passed on, and their folders tell of the sender's machine.
+    pub fn of_files(label: &str, paths: &[PathBuf]) -> Self {
+        let names = paths.iter().map(|path| {
+            path.file_name()
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy()
+        });
+        Self::new(label, &Vec::from_iter(names).join(", "))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,7 +70,10 @@ struct Data<'a> {
     limits: Vec<[&'a str; 2]>,
     notes: &'a [Note],
     settings: &'a [Settings],
-    samples: Option<&'a [Profile]>,
+    has_lineages: bool,
+    /// The positions of the negative controls among the samples.
+    controls: Vec<usize>,
+    samples: Option<Vec<Profile>>,
     /// Empty for a cohort, which has it packed.
     sheet: &'a [Column],
     cohort: Option<Cohort>,
@@ -65,7 +87,16 @@ pub(crate) fn report(mut out: impl Write, study: &Study, context: &Context) -> i
         limits: Vec::from(Limit::ALL.map(|limit| [limit.name(), limit.explanation()])),
         notes: &context.notes,
         settings: &study.settings,
-        samples: study.profiles(),
+        has_lineages: study
+            .lineages
+            .iter()
+            .any(|lineage| lineage.rank().is_some()),
+        controls: (0..study.samples.len())
+            .filter(|&at| study.samples[at].is_control)
+            .collect(),
+        samples: study
+            .profiles()
+            .map(|profiles| profiles.iter().map(with_shown_names).collect()),
         sheet: if is_cohort { &[] } else { &sheet },
         cohort: None,
     };
@@ -75,6 +106,31 @@ pub(crate) fn report(mut out: impl Write, study: &Study, context: &Context) -> i
     }
     let page = template(is_cohort).replacen("/* data */", &script_text(&data)?, 1);
     out.write_all(page.as_bytes())
+}
+
+/// A genome's name if that starts with its identity, and else its identity, since the name is then a
+/// contig's. Of a file's whole path, only the end is passed on.
+fn shown_name<'a>(ident: &'a str, name: &'a str) -> &'a str {
+    let starts_with_ident = name
+        .strip_prefix(ident)
+        .is_some_and(|rest| rest.starts_with(' '));
+    let shown = if starts_with_ident || ident.is_empty() {
+        name
+    } else {
+        ident
+    };
+    match shown.rmatch_indices('/').nth(1) {
+        Some((last_folder, _)) if Path::new(shown).is_absolute() => &shown[last_folder + 1..],
+        _ => shown,
+    }
+}
+
+fn with_shown_names(profile: &Profile) -> Profile {
+    let mut profile = profile.clone();
+    for genome in profile.genomes.iter_mut().chain(&mut profile.novel) {
+        genome.name = shown_name(&std::mem::take(&mut genome.ident), &genome.name).into();
+    }
+    profile
 }
 
 /// Without `<`, no name can end the script element that holds the data.

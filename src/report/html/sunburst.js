@@ -2,28 +2,27 @@
 const RINGS = 4;
 const HOLE = 58;
 const RADIUS = 256;
+const SIDE = 520;
+const SECTOR_TEXT = 10.5;
 
 // The sample's taxa as a tree. Each taxon takes the colour of its largest genome.
-function taxonTree(taxa) {
+function taxonTree(sample, { measure, partOf, restOf }) {
   const root = { name: "whole sample", value: 0, children: new Map(), path: [] };
-  const child = (parent, key, name, colour) => {
-    if (!parent.children.has(key)) parent.children.set(key, { name, colour, value: 0, children: new Map(), path: [...parent.path, key] });
-    return parent.children.get(key);
-  };
-  for (const genome of [...state.sample.genomes].sort((a, b) => b[state.measure] - a[state.measure])) {
-    const colour = taxa.get(taxonKey(genome))?.colour ?? OTHER;
-    const names = genome.lineage.names.filter(Boolean);
+  const add = (steps, part, value) => {
     let node = root;
-    root.value += genome[state.measure];
-    for (const name of names.length ? names : [genome.name]) {
-      node = child(node, "taxon " + name, plainName(name), colour);
-      node.value += genome[state.measure];
+    root.value += value;
+    for (const name of steps) {
+      if (!node.children.has(name)) node.children.set(name, { name, part, value: 0, children: new Map(), path: [...node.path, name] });
+      node = node.children.get(name);
+      node.value += value;
     }
+  };
+  for (const genome of [...sample.genomes].sort((a, b) => b[measure] - a[measure])) {
+    const { names } = genome.lineage;
+    const taxa = names.flatMap((name, rank) => (name ? taxonName(names.slice(0, rank + 1)) : []));
+    add(names[SPECIES] ? taxa : [...taxa, genome.name], partOf(genome), genome[measure]);
   }
-  if (state.measure === "share_of_sequence" && state.sample.unknown > 0) {
-    child(root, "unknown", "unknown", UNKNOWN).value = state.sample.unknown;
-    root.value += state.sample.unknown;
-  }
+  for (const [part, share] of restOf(sample)) add([part.name], part, share);
   return root;
 }
 
@@ -33,9 +32,9 @@ function lastOfRun(node) {
   return only && !second && only.value >= node.value * 0.999999 ? lastOfRun(only) : node;
 }
 
-const branches = (node) => [...node.children.values()].map(lastOfRun).sort((a, b) => (a.colour === UNKNOWN) - (b.colour === UNKNOWN) || b.value - a.value);
+const branches = (node) => [...node.children.values()].map(lastOfRun).sort((a, b) => [HOST, UNKNOWN].indexOf(a.part) - [HOST, UNKNOWN].indexOf(b.part) || b.value - a.value);
 const height = (node) => 1 + Math.max(0, ...branches(node).map(height));
-const clip = (text, length) => (text.length > length ? text.slice(0, length - 1) + "…" : text);
+
 
 function sector(from, to, inner, outer) {
   const end = Math.min(to, from + 2 * Math.PI - 1e-4);
@@ -54,40 +53,38 @@ function sectorLabel(name, from, to, inner, outer) {
   const angle = ((from + to) / 2) * (180 / Math.PI);
   const turn = around > outward ? (angle > 90 && angle < 270 ? 180 : 0) : angle < 180 ? -90 : 90;
   const transform = `rotate(${angle}) translate(0 ${-middle}) rotate(${turn})`;
-  return [element("text", { transform }, clip(name, Math.floor(Math.max(around, outward) / 6)))];
+  return [label(fitted(name, Math.max(around, outward), SECTOR_TEXT, 0.6), 0, 0, { transform })];
 }
 
-function drawSunburst(taxa) {
-  const trail = [taxonTree(taxa)];
-  for (const key of state.zoom) trail.push(trail.at(-1).children.get(key));
+const zoomTo = (path) => choose({ zoom: path.join("\t") });
+
+function drawSunburst(sample, colours, caption) {
+  const trail = [taxonTree(sample, colours)];
+  for (const name of chosen("zoom")?.split("\t") ?? []) trail.push(trail.at(-1)?.children.get(name));
   const stops = trail.filter((node, n) => node && (n === 0 || lastOfRun(node) === node));
   const focus = stops.at(-1);
   const rings = Math.max(1, Math.min(RINGS, height(focus) - 1));
   const width = (RADIUS - HOLE) / rings;
-  const shapes = [];
-  const labels = [];
+  const [sectors, labels, used] = [[], [], new Set()];
   const drawRing = (parent, ring, start) => {
     for (const node of branches(parent)) {
       const end = start + (2 * Math.PI * node.value) / focus.value;
       const radii = [HOLE + ring * width, node.children.size ? HOLE + (ring + 1) * width : RADIUS];
       if (end - start > 0.002) {
-        const click = () => update({ zoom: node.children.size ? node.path : parent.path });
-        const keydown = (event) => event.key === "Enter" && click();
-        const look = { d: sector(start, end, ...radii), fill: node.colour, "fill-opacity": node.children.size ? 0.45 + 0.12 * ring : 1 };
-        shapes.push(element("path", { ...look, tabindex: 0, click, keydown, ...tooltip(`${node.name}: ${percent(node.value)}`) }));
+        const look = { d: sector(start, end, ...radii), fill: node.part.colour, "fill-opacity": node.children.size ? 0.45 + 0.12 * ring : 1, stroke: "#fff" };
+        sectors.push(shape("path", { ...look, ...pressable(() => zoomTo(node.children.size ? node.path : parent.path)), ...tooltip(`${node.name}: ${percent(node.value)}`) }));
         labels.push(...sectorLabel(node.name, start, end, ...radii));
+        used.add(node.part);
         if (ring + 1 < rings) drawRing(node, ring + 1, start);
       }
       start = end;
     }
   };
   drawRing(focus, 0, 0);
-  fill(byId("sunburst"), [
-    ...shapes,
-    ...labels,
-    element("circle", { r: HOLE - 2, click: () => update({ zoom: stops.at(-2)?.path ?? [] }) }),
-    element("text", { class: "centre", y: -8 }, focus.value ? clip(focus.name, 14) : "no genomes"),
-    element("text", { y: 10 }, percent(focus.value)),
-  ]);
-  fill(byId("trail"), stops.map((node) => element("button", { click: () => update({ zoom: node.path }) }, node.name)));
+  const centre = [label(focus.value ? fitted(focus.name, 2 * HOLE - 12, 13) : "no genomes", 0, -8, { "font-size": 13 }), label(percent(focus.value), 0, 10)];
+  const texts = shape("g", { "font-size": SECTOR_TEXT, "text-anchor": "middle", "pointer-events": "none" }, ...labels, ...centre);
+  const hole = shape("circle", { r: HOLE - 2, fill: "#fff", ...pressable(() => zoomTo(stops.at(-2)?.path ?? [])), "aria-label": "Zoom out" });
+  const key = colourKey(colours.parts.filter((part) => used.has(part)), SIDE, SIDE + 4);
+  showFigure("sunburst", caption, SIDE, key.bottom, [shape("g", { transform: `translate(${SIDE / 2} ${SIDE / 2})` }, ...sectors, hole, texts), ...key.shapes]);
+  fill(byId("trail"), stops.map((node) => link(node.name, () => zoomTo(node.path))));
 }
