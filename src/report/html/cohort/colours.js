@@ -22,10 +22,17 @@ function shades(stops) {
 const shadeAt = (scale, fraction) => scale[Math.max(0, Math.min(SHADES - 1, Math.floor(fraction * SHADES)))];
 const sorted = (numbers) => Float64Array.from(numbers).sort();
 const quantile = (ascending, fraction) => ascending[Math.round(fraction * (ascending.length - 1))];
+const quartiles = (ascending) => [0, 0.25, 0.5, 0.75, 1].map((fraction) => quantile(ascending, fraction));
 const median = (ascending) => (ascending[(ascending.length - 1) >> 1] + ascending[ascending.length >> 1]) / 2;
-const counted = (count) => count.toLocaleString("en");
-const briefly = new Intl.NumberFormat("en", { maximumSignificantDigits: 4, useGrouping: false }).format;
+
 const compactly = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" }).format;
+
+// Writes numbers with the fewest digits, from four on, that tell the marks of their scale apart.
+function briefly(numbers) {
+  const marks = new Set(quartiles(sorted(numbers)));
+  const formats = [4, 6, 8, 15].map((digits) => new Intl.NumberFormat("en", { maximumSignificantDigits: digits, useGrouping: false }).format);
+  return formats.find((format) => new Set([...marks].map((mark) => format(mark))).size === marks.size) ?? formats.at(-1);
+}
 
 // `values` has each sample's position among `texts`, or null. The rarest of many share a colour.
 function byCategory({ title, texts, values }) {
@@ -53,7 +60,7 @@ function byNumber(title, numbers, show, textOf = (sample) => show(numbers[sample
   const ascending = sorted(numbers.filter((number) => number !== null));
   const steps = Array.from({ length: SHADES }, (_, shade) => quantile(ascending, (shade + 0.5) / SHADES));
   const shadeOf = (number) => (steps.filter((step) => step < number).length + steps.filter((step) => step <= number).length) / 2;
-  const marks = [0, 0.25, 0.5, 0.75, 1].map((fraction) => quantile(ascending, fraction));
+  const marks = quartiles(ascending);
   const colours = new Map([[null, NO_VALUE.colour]]);
   const colour = (number) => colours.get(number) ?? colours.set(number, shadeAt(VIRIDIS, shadeOf(number) / SHADES)).get(number);
   const quarter = (n) => ({ name: `${n ? "over " : ""}${show(marks[n])} to ${show(marks[n + 1])}`, colour: shadeAt(VIRIDIS, (n + 0.5) / 4) });
@@ -69,12 +76,18 @@ function byNumber(title, numbers, show, textOf = (sample) => show(numbers[sample
   };
 }
 
-const isMeasured = (column) => column.numbers !== null && column.texts.length > MOST_CODES;
+// Patients are numbered 100001, 100002 and so on: whole numbers that hardly differ, for their size.
+function areIdentifiers(numbers) {
+  const ascending = sorted(numbers);
+  return numbers.every(Number.isInteger) && ascending.at(-1) - ascending[0] < ascending[0] / 1000;
+}
+
+const isMeasured = (column) => column.numbers !== null && column.texts.length > MOST_CODES && !(column.texts.length <= GROUP_COLOURS.length && areIdentifiers(column.numbers));
 
 function bySheet(column) {
   if (!isMeasured(column)) return byCategory(column);
   const numbers = column.values.map((value) => column.numbers[value] ?? null);
-  return byNumber(column.title, numbers, briefly, (sample) => column.texts[column.values[sample]]);
+  return byNumber(column.title, numbers, briefly(numbers.filter((number) => number !== null)), (sample) => column.texts[column.values[sample]]);
 }
 
 // What can be chosen. A colouring is made only then, since a sheet may have hundreds of columns.
@@ -92,22 +105,17 @@ function colourChoices() {
 }
 
 const swatch = (colour) => element("span", { class: "swatch", style: `background:${colour}` });
-const ramp = (scale, marks) => element("span", { class: "ramp", style: `background:linear-gradient(90deg,${scale})` }, ...marks.map((mark) => element("span", {}, mark)));
-
 // The groups that have any of these samples, each with its own.
-function grouped(samples) {
-  const members = new Map(view.colouring.groups.map((group) => [group, []]));
-  for (const sample of samples) members.get(view.colouring.groupOf(sample)).push(sample);
+function grouped(samples, colouring) {
+  const members = new Map(colouring.groups.map((group) => [group, []]));
+  for (const sample of samples) members.get(colouring.groupOf(sample)).push(sample);
   return [...members].filter(([, own]) => own.length > 0);
 }
 
-function drawColourKey() {
-  const { marks } = view.colouring;
-  const entry = ([group, members]) => {
-    const click = () => change({ group: group === view.group ? null : group }, drawColourKey, drawOrdination);
-    const attributes = { click, "aria-pressed": group === view.group, title: "Click to bring these samples forward" };
-    return element("button", attributes, swatch(group.colour), group.name, element("span", { class: "soft" }, ` ${counted(members.length)}`));
-  };
-  const entries = grouped(study.all).filter(([group]) => !marks || group === NO_VALUE).map(entry);
-  fill(byId("colours"), marks ? [view.colouring.title, ramp(VIRIDIS, marks), ...entries] : entries);
+// The key of these samples' colours, for a figure. With `forward`, a group can be chosen.
+function samplesKey(samples, colouring, width, top, forward) {
+  const scale = colouring.marks ? scaleKey(colouring.title, VIRIDIS, colouring.marks, 0, top) : { shapes: [label(fitted(colouring.title, width), 0, top + KEY_ROW / 2, { fill: SOFT })], bottom: top + KEY_ROW };
+  const entry = ([group, members]) => ({ ...group, count: members.length, isChosen: group === forward, click: forward !== undefined && (() => choose({ group: group === forward ? null : group.name })) });
+  const groups = colourKey(grouped(samples, colouring).filter(([group]) => !colouring.marks || group === NO_VALUE).map(entry), width, scale.bottom);
+  return { shapes: [...scale.shapes, ...groups.shapes], bottom: groups.bottom };
 }

@@ -48,6 +48,8 @@ struct Figures<'a> {
     sources: Sources,
     limits: &'a [Limit],
     detection_limit: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    host: Option<f64>,
     /// In place of a whole profile's list.
     novel_total: Option<Novel>,
 }
@@ -117,6 +119,7 @@ fn figures((position, sample): (usize, &Sample)) -> Figures<'_> {
             ..novel
         }),
         kind: sample.kind,
+        host: sample.host.map(rounded),
         read_length: sample.read_length.map(f64::round),
         error_rate: rounded(sample.error_rate),
         duplicates: rounded(sample.duplicates),

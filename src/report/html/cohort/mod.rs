@@ -23,6 +23,7 @@ pub(super) const STYLE: &str = include_str!("overview.css");
 pub(super) const SCRIPT: &str = concat!(
     include_str!("unpack.js"),
     include_str!("colours.js"),
+    include_str!("lists.js"),
     include_str!("ordination.js"),
     include_str!("heatmap.js"),
     include_str!("taxa.js"),

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::compare::ordination;
 use crate::profile::study::{Sample, Study};
+use crate::report::html::shown_name;
 use crate::taxonomy::STANDARD_RANKS;
 
 /// Reference genomes are the tree's leaves, at a rank of their own below the standard ones.
@@ -35,7 +36,7 @@ impl<'a> Taxa<'a> {
     pub fn of(study: &'a Study) -> Self {
         let mut taxa = Self::default();
         for genome in &study.genomes {
-            taxa.add(&genome.name, GENOME, None);
+            taxa.add(shown_name(&genome.ident, &genome.name), GENOME, None);
         }
         let mut known = HashMap::new();
         for (leaf, genome) in study.genomes.iter().enumerate() {
@@ -82,9 +83,16 @@ impl<'a> Taxa<'a> {
         (0..=GENOME).map(rows_at).collect()
     }
 
+    /// A genome without a name at the rank stands for itself. There are none where no genome has a name.
     fn leading(&self, rank: usize) -> Vec<usize> {
         let is_named = |&taxon: &usize| self.ranks[taxon] == rank && !self.names[taxon].is_empty();
         let mut taxa: Vec<_> = (0..self.names.len()).filter(is_named).collect();
+        if !taxa.is_empty() {
+            let genomes = (0..self.names.len()).take_while(|&taxon| self.ranks[taxon] == GENOME);
+            taxa.extend(genomes.filter(|&genome| {
+                !upwards(&self.parents, genome as u32).any(|above| is_named(&above))
+            }));
+        }
         taxa.sort_by(|&a, &b| self.cells[b].total_cmp(&self.cells[a]));
         taxa.truncate(HEAT_MAP_ROWS);
         taxa

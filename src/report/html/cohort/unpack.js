@@ -2,7 +2,7 @@
 // Undoes packed.rs and findings.rs. A sample is known by its position in the study, and a taxon by
 // its position in `study.taxa`.
 const study = {};
-const GENOME = data.ranks.length;
+
 
 async function inflated(packed) {
   const text = atob(packed);
@@ -33,6 +33,10 @@ async function unpackDifferences(packed, length) {
 async function unpackStudy({ overview, findings }) {
   Object.assign(study, await unpackJson(overview));
   study.all = study.names.map((_, sample) => sample);
+  study.positions = new Map(study.names.map((name, sample) => [name, sample]));
+  study.controls = new Set(data.controls);
+  // All but the negative controls.
+  study.counted = study.all.filter((sample) => !study.controls.has(sample));
   study.unknown = study.unknown.map((units) => units / study.units);
   // The samples whose genomes the page holds, in the clustered order, each with its first finding.
   study.details = new Map();
