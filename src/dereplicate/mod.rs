@@ -1,5 +1,6 @@
 //! Chooses representatives among genomes, such that each genome is near its own.
 
+mod checkm;
 mod greedy;
 mod quality;
 

@@ -106,3 +106,52 @@ fn a_row_of_qualities_rates_one_genome_and_may_name_it_by_its_path() {
     shell.run(rated);
     assert_eq!(shell.numbers("out.tsv", "completeness"), [70.0, 99.0]);
 }
+
+/// The completeness that `a` and `z` get from a table.
+fn rated_by(shell: &Shell, table: &str) -> Vec<String> {
+    shell.write("q.txt", table);
+    shell.run("lauter dereplicate g/a.fa g/z.fa --scaled 20 --quality q.txt -o out.tsv");
+    shell.column("out.tsv", "completeness")
+}
+
+#[test]
+fn every_form_of_a_quality_table_gives_the_same_figures() {
+    let shell = chain();
+    for table in [
+        "Name\tCompleteness_General\tContamination\na\t80.5\t1\nz\t99.5\t1\n",
+        "Name\tCompleteness_General\tContamination\tCompleteness_Specific\tCompleteness_Model_Used\n\
+         a\t80.5\t1\t70\tGradient Boost (General Model)\nz\t60\t1\t99.5\tNeural Network (Specific Model)\n",
+        "[2024-01-01] INFO: Parsing\n------\n  Bin Id   Marker lineage   # genomes   Completeness   Contamination\n------\n  \
+         a    k__Bacteria (UID203)   5449   80.50   1.00\n  z    root (UID1)   5656   99.50   1.00\n------\n[2024-01-01] INFO: Done\n",
+        "a\t{'marker lineage': 'root', 'Completeness': 80.5, 'Contamination': 1.0, 'GC': 0.5}\n\
+         z\t{'Completeness': 99.5, 'Contamination': 1.0}\n",
+        "genome,completeness,contamination\n/moved/g/a.fa,80.5,1\nother/a.fa,10,1\nz.fa.gz,99.5,1\n",
+    ] {
+        assert_eq!(rated_by(&shell, table), ["80.5", "99.5"], "{table}");
+    }
+    assert_eq!(
+        rated_by(
+            &shell,
+            "contig_id,completeness,contamination\na,NA,0\nz,99.5,0\n"
+        ),
+        ["", "99.5"]
+    );
+}
+
+#[test]
+fn bins_of_one_name_are_rated_by_the_table_beside_them() {
+    let shell = chain();
+    shell.run(
+        "mkdir cow pig; cp g/a.fa cow/bin.1.fa; cp g/z.fa pig/bin.1.fa
+         printf 'Name,Completeness,Contamination\\nbin.1,%s,0\\n' 70.5 | tee q.csv > cow/q.csv; sed s/70/90/ q.csv > pig/q.csv",
+    );
+    let both = "lauter dereplicate cow pig --scaled 20 -o out.tsv --quality";
+    shell.run(&format!("{both} pig/q.csv --quality cow/q.csv"));
+    assert_eq!(shell.column("out.tsv", "completeness"), ["70.5", "90.5"]);
+    shell.says(
+        0,
+        &format!("{both} pig/q.csv"),
+        &["cow/bin.1", "not in the quality table"],
+    );
+    shell.refuses(1, &format!("{both} q.csv"), &["`bin.1` could be"]);
+}

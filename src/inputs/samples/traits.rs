@@ -14,8 +14,7 @@ use crate::{Error, Result};
 
 /// The column of names in our sheets and nf-core's, and in those of QIIME and the like.
 const NAME: [&str; 4] = ["sample", "sample_id", "sample-id", "SampleID"];
-/// How people, R, pandas and Excel write that there is no value.
-const MISSING: [&str; 6] = ["", "NA", "N/A", "n/a", "NaN", "#N/A"];
+
 /// A column with more different texts holds identifiers or remarks. It cannot colour anything, and
 /// would fill the page.
 const MOST_TEXTS: usize = 1000;
@@ -206,8 +205,8 @@ impl Traits {
 
 /// The different values that the runs of one sample have in a column.
 fn merged(rows: &[Row], column: usize) -> String {
-    let cells = rows.iter().map(|row| row.text(column));
-    let mut values: Vec<_> = cells.filter(|cell| !MISSING.contains(cell)).collect();
+    let filled = rows.iter().filter(|row| !row.is_missing(column));
+    let mut values: Vec<_> = filled.map(|row| row.text(column)).collect();
     values.sort_unstable();
     values.dedup();
     values.join(", ")

@@ -22,6 +22,11 @@ impl Row<'_> {
         column.map_or("", |column| self.text(column))
     }
 
+    /// Whether the cell says that there is no value, as people, R, pandas or Excel do.
+    pub fn is_missing(&self, column: usize) -> bool {
+        ["", "NA", "N/A", "n/a", "NaN", "#N/A"].contains(&self.text(column))
+    }
+
     pub fn parse<T: FromStr>(&self, column: usize) -> Result<T> {
         self.text(column)
             .trim()
