@@ -21,7 +21,14 @@ pub(crate) struct Link {
 
 /// For each of `sketches`, the nearest of the earlier representatives that reach `min_ani`, or else
 /// itself. Only representatives are compared with the rest, so many strains of a species cost little.
-pub(super) fn links(sketches: Vec<Sketch>, min_ani: f64, done: &AtomicU64) -> Result<Vec<Link>> {
+///
+/// `wholeness` is the share of its genome that each sketch is taken to have.
+pub(super) fn links(
+    sketches: Vec<Sketch>,
+    wholeness: &[f64],
+    min_ani: f64,
+    done: &AtomicU64,
+) -> Result<Vec<Link>> {
     let Some(k) = sketches.first().map(|sketch| sketch.params().ksize) else {
         return Ok(Vec::new());
     };
@@ -31,9 +38,14 @@ pub(super) fn links(sketches: Vec<Sketch>, min_ani: f64, done: &AtomicU64) -> Re
 
     let near = |&sketch: &usize| -> Vec<(usize, f64)> {
         let identities = pairs.with_later(sketch).into_iter().map(|overlap| {
-            // What the smaller lacks may be unassembled, so only what it has is counted.
-            let containment =
-                overlap.shared as f64 / sizes[sketch].min(sizes[overlap.other]) as f64;
+            // What the smaller lacks may be unassembled, so only what it has is counted. The larger can
+            // have only as much of that as it has of its own genome.
+            let (smaller, larger) = match sizes[sketch] < sizes[overlap.other] {
+                true => (sketch, overlap.other),
+                false => (overlap.other, sketch),
+            };
+            let possible = sizes[smaller] as f64 * wholeness[larger];
+            let containment = (overlap.shared as f64 / possible).min(1.0);
             (overlap.other, ani::from_containment(containment, k))
         });
         identities.filter(|&(_, ani)| ani >= min_ani).collect()
@@ -115,7 +127,7 @@ mod tests {
                 .build()
                 .unwrap();
             let found = pool
-                .install(|| links(sketches.clone(), 0.96, &AtomicU64::new(0)))
+                .install(|| links(sketches.clone(), &[1.0; 300], 0.96, &AtomicU64::new(0)))
                 .unwrap();
             assert_eq!(found.len(), expected.len());
             for (found, expected) in found.iter().zip(&expected) {

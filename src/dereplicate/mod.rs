@@ -1,6 +1,7 @@
 //! Chooses representatives among genomes, such that each genome is near its own.
 
 mod checkm;
+pub(crate) mod export;
 mod greedy;
 mod quality;
 
@@ -10,8 +11,9 @@ use crate::base::hint::Hint;
 use crate::base::io::names::some_of;
 use crate::collection::{Found, Locator, Selection};
 use crate::formats::signature::Record;
-use crate::{Collection, Error, Params, Result, Sampling, Scaled, Sketch};
-pub(crate) use quality::{Qualities, Quality};
+use crate::inputs::references::References;
+use crate::{Error, Result, Sampling, Scaled, Sketch};
+pub(crate) use quality::{Bar, Qualities, Quality};
 
 /// With fewer, an identity near 95% has a standard error of more than 0.6 points.
 const FEWEST_GOOD_HASHES: usize = 100;
@@ -19,10 +21,17 @@ const FEWEST_GOOD_HASHES: usize = 100;
 /// A genome, and what came of it.
 pub(crate) struct Clustered {
     pub record: Record,
+    pub ident: String,
     pub locator: Locator,
     /// About how many distinct k-mers it has.
     pub bases: u64,
     pub quality: Option<Quality>,
+    /// `None` if its quality is too poor.
+    pub membership: Option<Membership>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Membership {
     /// Its position among the members, which for a representative is its own.
     pub representative: usize,
     pub ani: f64,
@@ -37,8 +46,9 @@ pub(crate) struct Genomes {
 }
 
 impl Genomes {
-    /// Loads the sketches that can be compared with `params`, at that scaled or the coarsest of theirs.
-    pub fn load(collection: &Collection, params: &Params) -> Result<Self> {
+    /// Loads the sketches at the references' scaled, or the coarsest of their own.
+    pub fn load(references: &References) -> Result<Self> {
+        let (collection, params) = (&references.collection, &references.sampling.params);
         let selection = Selection::default().like(params);
         let kinds = collection.kinds()?;
         let common = kinds
@@ -50,13 +60,12 @@ impl Genomes {
             let sketch = signature.into_sketch().flattened();
             let sketch = sketch.downsampled(Sampling::Scaled(scaled))?.into_owned();
             let member = Clustered {
+                ident: references.identities.of(&record),
                 record,
                 locator,
                 bases: scaled.bp(sketch.len()),
                 quality: None,
-                representative: 0,
-                ani: 0.0,
-                cluster: 0,
+                membership: None,
             };
             Ok((member, sketch))
         };
@@ -94,7 +103,7 @@ impl Genomes {
     }
 
     /// Gives each genome its quality. It is an error if none has one.
-    pub fn rate(&mut self, qualities: &Qualities) -> Result<()> {
+    pub fn rate(&mut self, qualities: &Qualities, bar: Bar) -> Result<()> {
         let mut unrated = Vec::new();
         let records: Vec<_> = self.members.iter().map(|member| &member.record).collect();
         let found = qualities.of(&records)?;
@@ -111,20 +120,31 @@ impl Genomes {
             )));
         } else if !unrated.is_empty() {
             log::warn!(
-                "{}: not in the quality table, so ranked last",
-                some_of(&unrated)
+                "{}: not in the quality table, or without figures there, so {}",
+                some_of(&unrated),
+                if bar.is_passed_by(None) {
+                    "ranked last"
+                } else {
+                    "left out"
+                }
             );
         }
         Ok(())
     }
 
     /// `done` counts the genomes that have had their turn.
-    pub fn cluster(self, min_ani: f64, done: &AtomicU64) -> Result<Vec<Clustered>> {
+    pub fn cluster(self, min_ani: f64, bar: Bar, done: &AtomicU64) -> Result<Vec<Clustered>> {
         let Self {
             mut members,
             sketches,
         } = self;
         let mut ranked: Vec<_> = sketches.into_iter().enumerate().collect();
+        ranked.retain(|&(genome, _)| bar.is_passed_by(members[genome].quality));
+        if ranked.is_empty() {
+            return Err(Error::invalid(
+                "no genome is as complete and as clean as was asked",
+            ));
+        }
         let score = |genome: usize| {
             members[genome]
                 .quality
@@ -141,16 +161,23 @@ impl Genomes {
         });
         let (order, sketches): (Vec<_>, Vec<_>) = ranked.into_iter().unzip();
 
+        let wholeness = order
+            .iter()
+            .map(|&genome| members[genome].quality.map_or(1.0, Quality::wholeness));
+        let links = greedy::links(sketches, &Vec::from_iter(wholeness), min_ani, done)?;
+
         let mut clusters = 0;
-        for (&genome, link) in order.iter().zip(greedy::links(sketches, min_ani, done)?) {
+        for (&genome, link) in order.iter().zip(links) {
             let representative = order[link.representative];
-            if representative == genome {
-                clusters += 1;
-                members[genome].cluster = clusters;
-            }
-            members[genome].cluster = members[representative].cluster;
-            members[genome].representative = representative;
-            members[genome].ani = link.ani;
+            clusters += usize::from(representative == genome);
+            let cluster = members[representative]
+                .membership
+                .map_or(clusters, |its| its.cluster);
+            members[genome].membership = Some(Membership {
+                representative,
+                ani: link.ani,
+                cluster,
+            });
         }
         Ok(members)
     }
@@ -158,9 +185,10 @@ impl Genomes {
 
 /// The representatives among `members`.
 pub(crate) fn representatives(members: &[Clustered]) -> impl Iterator<Item = &Clustered> {
-    let own = members
-        .iter()
-        .enumerate()
-        .filter(|(position, member)| member.representative == *position);
+    let own = members.iter().enumerate().filter(|(position, member)| {
+        member
+            .membership
+            .is_some_and(|its| its.representative == *position)
+    });
     own.map(|(_, member)| member)
 }

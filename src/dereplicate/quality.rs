@@ -31,8 +31,34 @@ pub(crate) struct Quality {
 }
 
 impl Quality {
+    /// The share of its genome that a bin is taken to have. Estimates of less than half are rough, and
+    /// allowing for them in full could join different species.
+    pub fn wholeness(self) -> f64 {
+        (self.completeness / 100.0).max(0.5)
+    }
+
     pub fn score(self) -> f64 {
         self.completeness - CONTAMINATION_WEIGHT * self.contamination
+    }
+}
+
+/// What a genome must reach to take part, in percent.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Bar {
+    pub min_completeness: Option<f64>,
+    pub max_contamination: Option<f64>,
+}
+
+impl Bar {
+    /// A genome of unknown quality passes only where nothing is asked.
+    pub fn is_passed_by(self, quality: Option<Quality>) -> bool {
+        quality.map_or(self == Self::default(), |quality| {
+            self.min_completeness
+                .is_none_or(|least| quality.completeness >= least)
+                && self
+                    .max_contamination
+                    .is_none_or(|most| quality.contamination <= most)
+        })
     }
 }
 

@@ -155,3 +155,59 @@ fn bins_of_one_name_are_rated_by_the_table_beside_them() {
     );
     shell.refuses(1, &format!("{both} q.csv"), &["`bin.1` could be"]);
 }
+
+#[test]
+fn two_parts_of_one_strain_join_if_their_completeness_is_known() {
+    let lab = Lab::new();
+    let (shell, length) = (&lab.shell, lab.genome.len());
+    lab.fasta("one.fa", "one", &[lab.genome[..length * 75 / 100].to_vec()]);
+    lab.fasta("two.fa", "two", &[lab.genome[length * 30 / 100..].to_vec()]);
+    shell.write(
+        "q.csv",
+        "genome,completeness,contamination\none,75,0\ntwo,70,0\n",
+    );
+    for (flags, clusters) in [("", ["1", "2"]), ("--quality q.csv", ["1", "1"])] {
+        shell.run(&format!(
+            "lauter dereplicate one.fa two.fa --scaled 20 --ani 0.99 {flags} -o out.tsv"
+        ));
+        assert_eq!(shell.column("out.tsv", "cluster"), clusters);
+    }
+}
+
+#[test]
+fn poor_genomes_are_in_no_cluster_and_the_chosen_are_copied() {
+    let shell = chain();
+    shell.write(
+        "q.csv",
+        "genome,completeness,contamination\na,100,20\nb,99,1\nhalf,40,0\nz,90,1\n",
+    );
+    let strict = "--quality q.csv --min-completeness 50 --max-contamination 10";
+    shell.run(&format!("gzip g/z.fa; {DEREPLICATE} {strict} --representative-genomes kept; cmp g/z.fa.gz kept/z.fa.gz"));
+    assert_eq!(
+        shell.column("out.tsv", "representative_ident"),
+        ["", "b", "", "", "", "z"]
+    );
+    assert_eq!(shell.run("ls kept"), "b.fa\nz.fa.gz\n");
+    shell.refuses(
+        1,
+        &format!("{DEREPLICATE} --representative-genomes kept"),
+        &["b.fa, which is no representative"],
+    );
+    shell.refuses(
+        2,
+        &format!("{DEREPLICATE} --representatives kept.fa"),
+        &["--representative-genomes"],
+    );
+}
+
+#[test]
+fn chosen_records_and_files_of_one_name_get_files_of_their_own() {
+    let shell = chain();
+    let copied = |genomes| {
+        shell.run(&format!("rm -rf kept; lauter dereplicate {genomes} --scaled 20 -o out.tsv --representative-genomes kept; ls kept"))
+    };
+    shell.run("cat g/*.fa > all.fa; mkdir cow pig; for n in 'a cow' 'z pig'; do set $n; sed '1s/.*/>k141_1/' g/$1.fa > $2/bin.1.fa; done");
+    assert_eq!(copied("cow pig"), "cow_bin.1.fa\npig_bin.1.fa\n");
+    assert_eq!(copied("all.fa --each-record --ani 0.9"), "a.fa\nz.fa\n");
+    assert_eq!(shell.text("kept/z.fa"), shell.text("g/z.fa"));
+}
