@@ -43,4 +43,4 @@ def browse():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         yield open_page
-    assert events == opened
+    assert {event.split("#")[0] if isinstance(event, str) else event for event in events} == set(opened)

@@ -14,11 +14,11 @@ MARKUP = "</script><img src=x onerror=alert(1)>"
 
 @pytest.fixture
 def cohort(shell, browse):
-    def page_of(samples, richness=40, edit=lambda text: text):
-        shell(f"python scripts/simulate_study.py in --samples {samples} --richness {richness}")
+    def page_of(samples, richness=40, edit=lambda text: text, flags=""):
+        shell(f"rm -rf in; python scripts/simulate_study.py in --samples {samples} --richness {richness}")
         for path in Path("in").iterdir():
             path.write_text(edit(path.read_text()))
-        shell("lauter report in --samples in/sheet.csv -o out")
+        shell(f"lauter report in --samples in/sheet.csv {flags} -o out")
         return browse("out/report.html")
 
     return page_of
@@ -59,7 +59,11 @@ def test_a_taxon_is_found_across_samples_and_leads_to_one(cohort):
 
     page.locator("#taxon-samples tbody button").first.click()
     genomes = json.loads(Path(f"in/{richest}.result.json").read_text())["genomes"]
-    shown = page.evaluate("state.sample.genomes")
+    shown = page.evaluate("name => profileOf(study.positions.get(name)).genomes", richest)
+    page.reload()
+    page.wait_for_selector("[aria-busy=true]", state="detached")
+    assert page.input_value("#sample") == richest
+    assert page.inner_text("#taxon-name") in row["taxon"]
     assert column(page, "genomes", 2) == [genome["name"] for genome in genomes]
     for key in ("share_of_cells", "share_of_sequence", "coverage", "ani"):
         assert [one[key] for one in shown] == pytest.approx([one[key] for one in genomes], rel=6e-4)
@@ -72,12 +76,12 @@ def test_samples_are_coloured_by_a_column_of_the_sheet_and_all_names_stay_text(c
         return text
 
     page = cohort(12, edit=with_markup)
-    assert page.locator("#colours button").all_text_contents() == ["gut 3", "mouth 3", f"nose{MARKUP} 3", "skin 3"]
-    assert page.locator("#heat-names div").inner_text() == f"site{MARKUP}"
-    page.locator("#heat-names button").first.click()
+    groups = page.locator("#ordination .entry").all_text_contents()
+    assert groups == ["gut (3)", "mouth (3)", f"nose{MARKUP} (3)", "skin (3)"]
+    page.locator("#heat-map .taxon").first.click()
     assert page.inner_text("#taxon-name").startswith(f"Species{MARKUP}")
     page.select_option("#colouring", label="age")
-    assert page.locator("#colours .ramp").count() == 1
+    assert page.locator("#ordination .scale").count() == 1
     page.select_option("#sample", label=f"s000003{MARKUP}")
     assert f"nose{MARKUP}" in page.inner_text("#traits")
     assert page.locator("img").count() == 0
@@ -86,13 +90,34 @@ def test_samples_are_coloured_by_a_column_of_the_sheet_and_all_names_stay_text(c
 def test_five_thousand_samples_fit_in_ten_megabytes_and_failed_libraries_are_listed(cohort):
     page = cohort(5000, richness=150)
     assert Path("out/report.html").stat().st_size < 10_000_000
-    assert page.locator("#thinned").is_hidden()
+    assert page.locator("#study-notices").is_hidden()
     page.get_by_role("button", name="few reads").click()
     failed = [row["sample"] for row in table("samples.tsv") if int(row["reads"]) < 1_000_000]
     assert len(failed) > 50
-    assert column(page, "doubtful") == failed
-    page.fill("#sample-search", "s004321")
-    assert page.evaluate("state.sample.sample") == "s004321"
+    assert column(page, "doubtful") == failed[:100]
+    page.fill("#sample-search", failed[-1])
+    assert page.input_value("#sample") == failed[-1]
+    assert "few reads" in page.inner_text("#limits")
+    page.fill("#sample-search", "nobody")
+    assert "No sample has this name" in page.inner_text("#sample-status")
+
+
+def test_a_long_list_leads_on_to_all_its_rows(cohort):
+    page = cohort(150)
+    page.fill("#taxon-search", "bacteria")
+    page.locator("#taxa tbody button").first.click()
+    assert len(column(page, "taxon-samples")) == 100
+    page.locator("#taxon-samples").get_by_text("Show all").click()
+    assert len(column(page, "taxon-samples")) == 150
+
+
+def test_controls_have_no_part_in_the_ordination_and_the_means(cohort):
+    page = cohort(12, flags="--controls site=nose")
+    figures = "({ points: study.points.filter(Boolean), cells: study.taxa.cells.filter(Boolean).sort() })"
+    marked = page.evaluate(figures)
+    without = cohort(12, edit=lambda text: text.replace(",nose,", "x,nose,"), flags="--only-listed").evaluate(figures)
+    assert len(marked["points"]) == 9
+    assert marked == without
 
 
 def test_a_study_in_which_nothing_was_found_still_has_a_page(cohort):
