@@ -79,6 +79,7 @@ mod taxonomy;
 
 pub use base::error::{Error, ErrorKind, Place, Result};
 pub use base::hash::Molecule;
+pub use base::stop::Stop;
 pub use classify::{ReadCall, ReadClassifier};
 pub use collection::Collection;
 pub use collection::indexer::{IndexBuilder, verify_index};

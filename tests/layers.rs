@@ -7,7 +7,7 @@ use std::path::Path;
 use regex::Regex;
 
 /// A module may use only those before it. A path belongs to the longest entry that it starts with.
-const ORDER: &str = "base::cpu base::memory base::numbers base::parallel base::stream base::hint base::error base::hash base::compression base::io base \
+const ORDER: &str = "base::cpu base::memory base::numbers base::parallel base::stream base::hint base::error base::stop base::hash base::compression base::io base \
     sketch stats formats::signature formats::index formats::sequence formats sketcher collection \
     gather search compare taxonomy collection::indexer inputs download profile classify deplete dereplicate report \
     compat cli fuzzing lib main";

@@ -9,4 +9,5 @@ pub(crate) mod io;
 pub(crate) mod memory;
 pub(crate) mod numbers;
 pub(crate) mod parallel;
+pub(crate) mod stop;
 pub(crate) mod stream;

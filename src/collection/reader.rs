@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::Collection;
 use crate::base::error::tolerate;
 use crate::formats::signature::{Record, Signature};
-use crate::{Error, Result};
+use crate::{Error, Result, Stop};
 
 /// About how many hashes a thread reads before its results are handed over.
 const HASHES_PER_THREAD: usize = 1 << 20;
@@ -107,6 +107,7 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         self.expect_parts(parts.len());
         while !parts.is_empty() {
+            Stop::current().check()?;
             let (window, later) = parts.split_at(self.window_length(parts));
             match window {
                 [part] => self.stream_part(*part, 0, &map, &mut sink)?,
@@ -256,6 +257,7 @@ fn work_off<T: Send>(
     map: &(impl Fn(Found) -> Result<T> + Sync),
     sink: &mut impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
+    Stop::current().check()?;
     let results: Vec<_> = batch.into_par_iter().map(map).collect();
     for result in results {
         sink(result?)?;

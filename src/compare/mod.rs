@@ -116,7 +116,7 @@ impl Compare {
             |row| Vec::from_iter((0..size).map(|column| cell(&row, column))),
             |cells| {
                 values.extend(cells);
-                Ok(())
+                crate::Stop::current().check()
             },
         )?;
         Ok(Compared {

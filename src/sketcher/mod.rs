@@ -275,6 +275,7 @@ impl Sketcher {
             streaming,
             inflate: self.inflate.map_or_else(Inflate::chosen, Ok)?,
             progress: &self.progress,
+            stop: crate::Stop::current(),
         };
         pipeline.run(work, deliver)
     }

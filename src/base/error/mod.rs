@@ -70,6 +70,9 @@ pub enum Error {
     /// An output would replace an input, or another output.
     #[error("{0}")]
     Conflict(String),
+    /// A [`Stop`](crate::Stop) was requested.
+    #[error("the work was stopped")]
+    Stopped,
 }
 
 /// What sort of failure an [`Error`] is, so that a program can decide what to do about it.
@@ -91,6 +94,8 @@ pub enum ErrorKind {
     Invalid,
     /// An output would replace an input, or another output.
     Conflict,
+    /// A [`Stop`](crate::Stop) was requested.
+    Stopped,
 }
 
 impl Error {
@@ -106,6 +111,7 @@ impl Error {
             Self::Incompatible(_) => ErrorKind::Incompatible,
             Self::Invalid(_) => ErrorKind::Invalid,
             Self::Conflict(_) => ErrorKind::Conflict,
+            Self::Stopped => ErrorKind::Stopped,
         }
     }
 

@@ -222,5 +222,8 @@ pub(crate) fn stage(
 /// A symbolic link is written through, and a read-only file is not replaced. On success the bytes
 /// have reached the disk, and on failure an earlier file is as it was.
 pub fn save(path: impl AsRef<Path>, signatures: impl IntoIterator<Item = Signature>) -> Result<()> {
-    stage(&Target::declare(&Plan::new(), path.as_ref())?, signatures)?.commit()
+    let stop = crate::Stop::current();
+    let signatures = signatures.into_iter().take_while(|_| stop.check().is_ok());
+    let staged = stage(&Target::declare(&Plan::new(), path.as_ref())?, signatures);
+    stop.check().and(staged)?.commit()
 }

@@ -93,6 +93,7 @@ pub(super) struct Pipeline<'a> {
     pub inflate: Inflate,
     /// The bytes of input that have been read.
     pub progress: &'a Arc<AtomicU64>,
+    pub stop: crate::Stop,
 }
 
 impl Pipeline<'_> {
@@ -126,7 +127,7 @@ impl Pipeline<'_> {
                 })?;
             }
             for (index, inbox) in (0..self.files.len()).zip(&inboxes) {
-                inbox.drain(|event| deliver(index, event))?;
+                inbox.drain(|event| self.stop.check().and_then(|()| deliver(index, event)))?;
                 board.note_delivery();
             }
             Ok(())

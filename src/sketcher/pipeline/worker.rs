@@ -105,6 +105,7 @@ impl<'a, W: Work> Crew<'a, W> {
         baton: &mut Baton<W::Output>,
         buffer: &mut Vec<u8>,
     ) -> Result<(Chunk, bool)> {
+        self.pipeline.stop.check()?;
         let source = match &mut baton.source {
             Some(source) => source,
             None => baton.source.insert(self.open(baton.file.index)?),
@@ -118,7 +119,10 @@ impl<'a, W: Work> Crew<'a, W> {
         let cancelled = Arc::clone(&self.board.cancelled);
         let spoilt = Arc::clone(&self.spoilt);
         let group = self.work.group(index);
-        let unwanted = Arc::new(move || cancelled.load(Relaxed) || spoilt[group].load(Relaxed));
+        let stop = self.pipeline.stop.clone();
+        let unwanted = Arc::new(move || {
+            cancelled.load(Relaxed) || spoilt[group].load(Relaxed) || stop.check().is_err()
+        });
 
         let pipeline = self.pipeline;
         let path = pipeline.files[index];
