@@ -9,6 +9,7 @@ mod params;
 mod parts;
 mod ranges;
 mod runs;
+mod sets;
 
 use std::borrow::Cow;
 
@@ -366,7 +367,7 @@ mod tests {
         let a = stored("scaled=1", &[1, 5], Some(&[u32::MAX.into(), 2])).unwrap();
         let b = stored("scaled=1", &[1, 3], Some(&[2, 4])).unwrap();
         assert_eq!(
-            a.union(&b).entries().collect::<Vec<_>>(),
+            a.summed(&b).entries().collect::<Vec<_>>(),
             [(1, (1 << 32) + 1), (3, 4), (5, 2)]
         );
     }

@@ -59,7 +59,7 @@ impl Sketch {
     }
 
     /// The hashes in either sketch, with counts added. Both must have the same parameters.
-    pub(crate) fn union(&self, other: &Self) -> Self {
+    pub(crate) fn summed(&self, other: &Self) -> Self {
         let [large, small] = if self.len() >= other.len() {
             [self, other]
         } else {
@@ -128,8 +128,8 @@ mod tests {
                 Vec::from_iter((0..parts * HASHES_IN_PART).map(|_| rng.u64(..1 << 20)))
             });
             let all = of([&few[..], &many].concat());
-            assert!(of(few).union(&of(many)) == all);
-            assert!(of(Vec::new()).union(&all) == all);
+            assert!(of(few).summed(&of(many)) == all);
+            assert!(of(Vec::new()).summed(&all) == all);
         }
     }
 }

@@ -19,7 +19,7 @@ impl Run for Sketch {
     }
 
     fn joined_to(self, earlier: Self) -> Self {
-        self.union(&earlier)
+        self.summed(&earlier)
     }
 }
 

@@ -215,7 +215,7 @@ impl Run for Piece {
     fn joined_to(self, earlier: Self) -> Self {
         let pairs = earlier.part.sketches.iter().zip(&self.part.sketches);
         let part = Sketched {
-            sketches: pairs.map(|(start, end)| start.union(end)).collect(),
+            sketches: pairs.map(|(start, end)| start.summed(end)).collect(),
             letters: earlier.part.letters + self.part.letters,
             ..earlier.part
         };

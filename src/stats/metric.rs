@@ -195,6 +195,19 @@ impl Common {
 }
 
 impl Sketch {
+    /// The average nucleotide identity that Jaccard's index or a containment implies, from 0 to 1.
+    /// `None` if a sketch is too small to tell. It is not corrected for a sample's coverage.
+    pub fn ani(&self, other: &Self, metric: Metric) -> Result<Option<f64>> {
+        let [a, b] = self.alike(other)?;
+        if a.scaled().is_none() {
+            return Err(needs_scaled(a.params()));
+        } else if metric.weighting().is_some() {
+            return Err(Error::invalid(
+                "a measure of abundances implies no identity",
+            ));
+        }
+        Ok(metric.ani(&Common::of(&a, &b, metric).pair))
+    }
     /// How alike this sketch and `other` are, from 0 to 1, at the coarser of their samplings.
     ///
     /// It is an error if they differ in k, molecule or seed, or do not suit the [`Metric`].
@@ -211,19 +224,11 @@ impl Sketch {
     /// # Ok::<(), lauter::Error>(())
     /// ```
     pub fn similarity(&self, other: &Self, metric: Metric) -> Result<f64> {
-        let Some(sampling) = self.params().common_sampling(other.params()) else {
-            return Err(Error::Incompatible(format!(
-                "the sketches cannot be compared: one is {}, and the other {}",
-                self.params().describe(),
-                other.params().describe()
-            )));
-        };
+        let [a, b] = self.alike(other)?;
         let counted = usize::from(self.params().abundance) + usize::from(other.params().abundance);
         metric.check_abundances(counted, 2)?;
 
-        let a = self.downsampled(sampling)?;
-        let b = other.downsampled(sampling)?;
-        match (metric.between(a.params(), b.params()), sampling) {
+        match (metric.between(a.params(), b.params()), a.params().sampling) {
             (Metric::Jaccard, Sampling::Num(num)) => Ok(num_jaccard(&a, &b, num.get() as usize)),
             (metric, Sampling::Num(_)) if !metric.suits_num_sketches() => {
                 Err(needs_scaled(a.params()))

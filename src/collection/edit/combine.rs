@@ -4,7 +4,7 @@
 use crate::base::hint::Hint;
 use crate::collection::{Found, IfNone, Subset};
 use crate::formats::signature::Record;
-use crate::sketch::{self, Lookup, Runs};
+use crate::sketch::{Lookup, Runs};
 use crate::{Error, Result, Signature, Sketch};
 
 /// The hashes that any sketch has. Their abundances are added, or with `flatten` removed.
@@ -34,17 +34,12 @@ pub(crate) fn intersect(inputs: &Subset) -> Result<Sketch> {
     for_each_alike(inputs, None, |_, signature| {
         let next = signature.into_sketch().flattened();
         so_far = Some(match &so_far {
-            Some(earlier) => intersection(earlier, &next),
+            Some(earlier) => earlier.intersection(&next)?,
             None => next,
         });
         Ok(())
     })?;
     Ok(so_far.expect("selecting nothing is an error"))
-}
-
-fn intersection(a: &Sketch, b: &Sketch) -> Sketch {
-    let shared = sketch::shared(a.hashes(), b.hashes()).map(|(_, in_b)| (b.hashes()[in_b], 1));
-    Sketch::from_entries(*b.params(), shared)
 }
 
 /// The hashes of `from` that none of `others` has, without abundances. Unless `flatten` allows

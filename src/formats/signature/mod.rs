@@ -57,6 +57,21 @@ impl Signature {
         &self.content.sketch
     }
 
+    /// The md5 of its sketch in hexadecimal, as sourmash has it.
+    pub fn md5sum(&self) -> String {
+        self.md5().to_string()
+    }
+
+    /// The same sketch under another name, and with the file that it was made from. Nothing is copied.
+    #[must_use]
+    pub fn labelled(&self, name: impl Into<String>, filename: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            filename: Some(filename.into()).filter(|name| !name.is_empty()),
+            content: Arc::clone(&self.content),
+        }
+    }
+
     pub(crate) fn stored(name: String, filename: String, sketch: Sketch, md5: Option<Md5>) -> Self {
         let md5 = md5.map_or_else(OnceLock::new, OnceLock::from);
         Self {
