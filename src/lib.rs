@@ -79,11 +79,13 @@ mod taxonomy;
 
 pub use base::error::{Error, ErrorKind, Place, Result};
 pub use base::hash::Molecule;
+pub use base::hint::Remedy;
+pub use base::parallel::default_threads;
 pub use base::stop::Stop;
 pub use classify::{ReadCall, ReadClassifier};
-pub use collection::Collection;
 pub use collection::indexer::{IndexBuilder, verify_index};
 pub use collection::writer::save;
+pub use collection::{Collection, Select};
 pub use compare::{Compare, Compared};
 pub use formats::signature::Signature;
 pub use gather::{Gather, Gathered, Match};

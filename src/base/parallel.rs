@@ -11,7 +11,7 @@ use super::cpu;
 
 /// How many threads to use unless told otherwise: one for each core that this process may run on. Where
 /// that is every core of the machine, Slurm may have given the job fewer without binding it to them.
-pub(crate) fn default_threads() -> usize {
+pub fn default_threads() -> usize {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let allocated = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
         .into_iter()

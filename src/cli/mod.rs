@@ -153,7 +153,7 @@ pub fn definition() -> clap::Command {
 pub fn main() -> ExitCode {
     let arguments = argparse::spelled_out(std::env::args_os());
     let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| explain_unparsed(error).exit());
-    crate::base::hint::word_with(hints::wording);
+    crate::base::hint::word_with(|hint| Some(hints::wording(hint)));
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
         Ok(()) => return ExitCode::SUCCESS,

@@ -20,15 +20,16 @@ mod tests;
 pub(crate) mod writer;
 
 use std::collections::HashSet;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::Result;
 use crate::base::io::output::{Hidden, has_suffix};
 use crate::base::io::text;
 use crate::formats::index::Index;
 use crate::formats::signature::{Record, Signature};
+use crate::{Error, Result};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
 #[cfg(feature = "cli")]
@@ -39,6 +40,7 @@ pub(crate) use picklist::PicklistSpec;
 pub(crate) use reader::{Found, Locator};
 #[cfg(feature = "cli")]
 pub(crate) use selection::Pattern;
+pub use selection::Select;
 pub(crate) use selection::Selection;
 pub(crate) use subset::{IfNone, Subset};
 
@@ -135,6 +137,21 @@ impl Collection {
             Ok(())
         })?;
         Ok(all)
+    }
+
+    /// Hands the selected signatures to `take` in order, until that breaks. Only a few are in memory at
+    /// once, and where there is a manifest the others are not read at all.
+    pub fn read(
+        &self,
+        select: &Select,
+        mut take: impl FnMut(Signature) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let mut is_done = false;
+        let outcome = self.for_each(&select.into(), |found| {
+            is_done = take(found.signature).is_break();
+            if is_done { Err(Error::Stopped) } else { Ok(()) }
+        });
+        if is_done { Ok(()) } else { outcome.map(drop) }
     }
 
     fn new(arguments: Vec<PathBuf>, sources: Vec<Source>, force: bool) -> Self {

@@ -50,6 +50,35 @@ impl Pattern {
     }
 }
 
+/// Which signatures of a collection are [read](super::Collection::read). By default, all.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Select {
+    /// Only those with this k.
+    pub ksize: Option<Ksize>,
+    /// Only those of this molecule.
+    pub molecule: Option<Molecule>,
+    /// Only those that have this text in their name.
+    pub name: Option<String>,
+}
+
+impl From<&Select> for Selection<'_> {
+    fn from(
+        Select {
+            ksize,
+            molecule,
+            name,
+        }: &Select,
+    ) -> Self {
+        Self {
+            ksize: *ksize,
+            molecule: *molecule,
+            name: name.clone(),
+            ..Self::default()
+        }
+    }
+}
+
 impl Selection<'_> {
     /// Leaves the seed aside, since a manifest does not know it.
     pub fn accepts(&self, record: &Record) -> bool {

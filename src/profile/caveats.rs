@@ -20,7 +20,8 @@ pub enum SampleKind {
 }
 
 impl SampleKind {
-    pub(crate) fn name(self) -> &'static str {
+    /// As the tables have it.
+    pub fn name(self) -> &'static str {
         match self {
             Self::ShortReads => "short_reads",
             Self::LongReads => "long_reads",
@@ -119,7 +120,8 @@ impl Limit {
         Self::PoorReads,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
+    /// As the tables have it.
+    pub fn name(self) -> &'static str {
         match self {
             Self::NoEvidence => "no_evidence",
             Self::ErrorRate => "error_rate",

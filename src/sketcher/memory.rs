@@ -124,8 +124,15 @@ impl<'a> Serial<'a> {
         sequences: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<Sketch> {
         let mut summary = Summary::default();
+        let (stop, mut respelt) = (crate::Stop::current(), Batch::default());
         for sequence in sequences {
-            let letters = sequence.as_ref();
+            stop.check()?;
+            let mut letters = sequence.as_ref();
+            if self.sketcher.u_as_t && !self.sample.protein {
+                letters.clone_into(&mut respelt.letters);
+                self.sketcher.respell(&mut respelt);
+                letters = &respelt.letters;
+            }
             summarize(letters, &mut summary);
             // It would silently cost the k-mers across it.
             if memchr::memchr2(b'\n', b'\r', letters).is_some() {

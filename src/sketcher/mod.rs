@@ -210,6 +210,12 @@ impl Sketcher {
         }
     }
 
+    /// Reads U as T, for sequences that are written as RNA.
+    #[must_use]
+    pub fn u_as_t(self, u_as_t: bool) -> Self {
+        Self { u_as_t, ..self }
+    }
+
     /// One sketch of the nucleotide sequences in all of `files`. For a protein molecule they are
     /// translated in six frames.
     pub fn sketch(

@@ -132,7 +132,8 @@ impl Lineage {
         &self.taxids
     }
 
-    pub(crate) fn taxid(&self) -> &str {
+    /// The taxid of the taxon itself. Empty if the table gave none.
+    pub fn taxid(&self) -> &str {
         self.taxids.last().map_or("", String::as_str)
     }
 
