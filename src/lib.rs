@@ -19,6 +19,7 @@
 //! |---|---|
 //! | sketch files, readers or sequences in memory | [`Sketcher`] |
 //! | read and write signatures and databases | [`Collection`], [`save`] |
+//! | open references of any kind, with their lineages | [`Database`] |
 //! | build an index | [`IndexBuilder`] |
 //! | find similar sketches, or compare all pairs | [`Search`], [`Compare`] |
 //! | decompose a sample into genomes | [`Gather`] |
@@ -89,6 +90,7 @@ pub use collection::{Collection, Select};
 pub use compare::{Compare, Compared};
 pub use formats::signature::Signature;
 pub use gather::{Gather, Gathered, Match};
+pub use inputs::database::{Database, DatabaseOptions};
 pub use profile::Profiler;
 pub use profile::caveats::{Limit, SampleKind};
 pub use profile::result::{Genome, Profile};

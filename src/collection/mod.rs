@@ -33,7 +33,8 @@ use crate::{Error, Result};
 pub(crate) use census::{Census, describe_kinds};
 use containers::{Container, Kind};
 #[cfg(feature = "cli")]
-pub(crate) use open::{Anchor, MAX_NESTING, absolute, is_rocksdb};
+pub(crate) use open::{Anchor, absolute};
+pub(crate) use open::{MAX_NESTING, is_rocksdb};
 pub(crate) use picklist::Picklist;
 #[cfg(feature = "cli")]
 pub(crate) use picklist::PicklistSpec;

@@ -2,11 +2,11 @@
 //! Each rule about these stands here once, for every command.
 
 pub(crate) mod cache;
+pub(crate) mod database;
 pub(crate) mod further;
 pub(crate) mod genomes;
 pub(crate) mod installed;
 pub(crate) mod origin;
-#[cfg(feature = "cli")]
 pub(crate) mod references;
 pub(crate) mod samples;
 pub(crate) mod sampling;

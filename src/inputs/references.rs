@@ -45,6 +45,8 @@ pub(crate) enum Keeping<'a> {
     Within(&'a Folder),
     /// It is hidden, and lasts as long as the references.
     Beside(&'a Destination),
+    /// It loses its name once it is open, so that nothing is left however the process ends.
+    Unnamed,
 }
 
 pub(crate) struct References {
@@ -67,6 +69,18 @@ pub(crate) struct References {
     temporary: Option<Pending>,
 }
 
+/// The lineages in the indexes of a collection, and in `tables`.
+pub(super) fn read_taxonomy(collection: &Collection, tables: &[PathBuf]) -> Result<Taxonomy> {
+    let mut taxonomy = Taxonomy::default();
+    for (path, index) in collection.indexes() {
+        taxonomy.read_index(path, index)?;
+    }
+    for table in tables {
+        taxonomy.read(&installed::locate(table), false)?;
+    }
+    Ok(taxonomy)
+}
+
 impl References {
     /// Writes nothing. References in FASTA join the collection only with [`Self::index_genomes`].
     /// The `samples` and the `output` folder are no references, even if they lie among them.
@@ -87,13 +101,7 @@ impl References {
             .map_err(installed::explain_absence)?;
         let sampling = given.sampling.choose(&collection, has_fasta)?;
 
-        let mut taxonomy = Taxonomy::default();
-        for (path, index) in collection.indexes() {
-            taxonomy.read_index(path, index)?;
-        }
-        for table in &given.lineage_tables {
-            taxonomy.read(&installed::locate(table), false)?;
-        }
+        let taxonomy = read_taxonomy(&collection, &given.lineage_tables)?;
         let mut references = Self {
             id: given.id.clone(),
             given,
@@ -237,8 +245,12 @@ impl References {
                 let doubts = watcher.sketching(sketcher, files, || indexer.update(&slot))?;
                 (slot.sketch.path().into(), doubts)
             }
-            Keeping::Beside(output) => {
-                let sketch = || indexer.temporary(&output.scratch_folder());
+            Keeping::Beside(_) | Keeping::Unnamed => {
+                let folder = match keeping {
+                    Keeping::Beside(output) => output.scratch_folder(),
+                    _ => std::env::temp_dir(),
+                };
+                let sketch = || indexer.temporary(&folder);
                 let (index, doubts) = watcher.sketching(sketcher, files, sketch)?;
                 let path = self.temporary.insert(index).hidden_path();
                 (path.expect("an index is a file").into(), doubts)
@@ -249,6 +261,9 @@ impl References {
         let mut databases = self.sources.databases.clone();
         databases.insert(position, index);
         self.collection = Collection::open(databases)?;
-        self.take_stock()
+        self.take_stock()?;
+        self.temporary
+            .take_if(|_| matches!(keeping, Keeping::Unnamed));
+        Ok(())
     }
 }

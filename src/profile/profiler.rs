@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use super::caveats::SampleKind;
 use super::model::Settings;
 use super::result::Profile;
-use super::survey::Survey;
+use super::survey::{Survey, can_be_compared};
 use crate::base::io::names;
 use crate::inputs::genomes::identity::Identities;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Asked;
 use crate::inputs::watcher::Unwatched;
-use crate::{Collection, Error, Ksize, Result, Scaled, Sketcher, Taxonomy};
+use crate::{Collection, Database, Error, Ksize, Result, Scaled, Sketcher, Taxonomy};
 
 /// Finds the genomes in a sample, with the coverage, identity and share of each.
 ///
@@ -59,6 +59,20 @@ impl Profiler {
         self
     }
 
+    /// Gives the rate of independent errors per base, instead of leaving it to be measured.
+    #[must_use]
+    pub fn error_rate(mut self, rate: f64) -> Self {
+        self.settings.error_rate = Some(rate);
+        self
+    }
+
+    /// Gives the share of fragments that were read more than once, likewise.
+    #[must_use]
+    pub fn duplicates(mut self, share: f64) -> Self {
+        self.settings.duplicates = Some(share);
+        self
+    }
+
     /// Chooses among references of several k. Without it, 31 is taken.
     #[must_use]
     pub fn ksize(mut self, ksize: Ksize) -> Self {
@@ -88,19 +102,7 @@ impl Profiler {
         references: &Collection,
         taxonomy: &Taxonomy,
     ) -> Result<Profile> {
-        let min_ani = self.settings.min_ani;
-        if !(0.0..1.0).contains(&min_ani) {
-            return Err(Error::invalid(format_args!(
-                "the least identity must be at least 0 and less than 1, not {min_ani}"
-            )));
-        }
-        let files: Vec<PathBuf> = files.into_iter().map(|file| file.as_ref().into()).collect();
-        let name = files
-            .first()
-            .map(|file| names::stem(file))
-            .unwrap_or_default();
-        let sample = Sample::of_files(name, files);
-
+        let sample = self.sample(files)?;
         let sampling = &self.sampling.choose(references, false)?;
         let survey = Survey {
             references,
@@ -111,5 +113,65 @@ impl Profiler {
             sketcher: &self.sketcher,
         };
         survey.run(&sample, &Unwatched, |profile, _| Ok(profile))
+    }
+
+    /// Like [`Profiler::run`], and faster for many samples. The database has its own k and scaled, so those
+    /// must not be set here. For genomes that it has only at another k, the reads are read once more.
+    pub fn run_on(
+        &self,
+        files: impl IntoIterator<Item = impl AsRef<Path>>,
+        database: &Database,
+    ) -> Result<Profile> {
+        if self.sampling.ksize.is_some() || self.sampling.scaled.is_some() {
+            return Err(Error::invalid(
+                "k and scaled are chosen when a database is opened",
+            ));
+        }
+        let (sample, references) = (self.sample(files)?, database.references()?);
+        let sketcher = references
+            .given
+            .sketcher
+            .clone()
+            .threads(self.sketcher.threads);
+        let survey = Survey {
+            sketcher: &sketcher,
+            ..Survey::of(references, self.settings)
+        };
+        let run = |survey: Survey| survey.run(&sample, &Unwatched, |profile, _| Ok(profile));
+        let mut profile = run(survey)?;
+        for further in references
+            .further
+            .iter()
+            .filter(|part| can_be_compared(&sample, part))
+        {
+            profile.merge(run(survey.at(further))?);
+        }
+        Ok(Profile {
+            database_id: references.id.clone(),
+            databases: references.releases(),
+            ..profile
+        })
+    }
+
+    /// Also checks the settings.
+    fn sample(&self, files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Sample> {
+        let fractions = [
+            ("least identity", Some(self.settings.min_ani)),
+            ("error rate", self.settings.error_rate),
+            ("share of duplicates", self.settings.duplicates),
+        ];
+        for (name, fraction) in fractions {
+            if let Some(wrong) = fraction.filter(|value| !(0.0..1.0).contains(value)) {
+                return Err(Error::invalid(format_args!(
+                    "the {name} must be at least 0 and less than 1, not {wrong}"
+                )));
+            }
+        }
+        let files: Vec<PathBuf> = files.into_iter().map(|file| file.as_ref().into()).collect();
+        let name = files
+            .first()
+            .map(|file| names::stem(file))
+            .unwrap_or_default();
+        Ok(Sample::of_files(name, files))
     }
 }

@@ -11,7 +11,6 @@ use crate::collection::overlaps::{Overlaps, Threshold};
 use crate::inputs::cache;
 use crate::inputs::further::Further;
 use crate::inputs::genomes::identity::Identities;
-#[cfg(feature = "cli")]
 use crate::inputs::references::References;
 use crate::inputs::samples::Sample;
 use crate::inputs::sampling::Chosen;
@@ -50,7 +49,6 @@ pub(crate) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    #[cfg(feature = "cli")]
     pub fn of(references: &'a References, settings: Settings) -> Self {
         Self {
             references: &references.collection,

@@ -3,17 +3,12 @@
 mod contents;
 pub(crate) mod headers;
 pub(crate) mod identity;
-#[cfg(feature = "cli")]
 mod index;
 mod naming;
-#[cfg(feature = "cli")]
 mod records;
-#[cfg(feature = "cli")]
 mod search;
 mod shelf;
 
-#[cfg(feature = "cli")]
 pub(crate) use index::Indexer;
-#[cfg(feature = "cli")]
 pub(crate) use search::{Search, Sources};
 pub(crate) use shelf::Shelf;
