@@ -37,7 +37,7 @@
 //!
 //! | Feature | Gives |
 //! |---|---|
-//! | `cli` | the `lauter` command, with its argument parser, progress bars and signal handlers |
+//! | `cli` | the `lauter` command, with its argument parser, progress bars and signal handlers, and `Table`, which has its columns |
 //! | `sqlite` | sketches, manifests and taxonomies in SQLite files. Without it, such a file is an error |
 // Without `cli`, the modules that only commands use are left out. The others keep a few fields and methods
 // for the commands, since a `cfg` at each, and at each of its uses, would bury the code.
@@ -94,6 +94,8 @@ pub use inputs::database::{Database, DatabaseOptions};
 pub use profile::Profiler;
 pub use profile::caveats::{Limit, SampleKind};
 pub use profile::result::{Genome, Profile};
+#[cfg(feature = "cli")]
+pub use report::table::{Table, Value};
 pub use search::{Search, Similar};
 pub use sketch::{Ksize, Params, Sampling, Scaled, Sketch};
 pub use sketcher::Sketcher;

@@ -14,6 +14,7 @@ pub(crate) mod profile;
 pub(crate) mod reads;
 pub(crate) mod search;
 pub(crate) mod signatures;
+pub(crate) mod table;
 pub(crate) mod tax;
 
 use kreport::kreport;

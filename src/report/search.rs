@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use super::{clipped_label, percent};
-use crate::base::io::table_writer::{Style, TableWriter, cells};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
 use crate::collection::Collection;
 use crate::formats::signature::{Record, Signature};
 use crate::search::Similar;
 
-const COLUMNS: &str = "similarity md5 filename name query_filename query_name query_md5 ani";
+pub(super) const COLUMNS: &str =
+    "similarity md5 filename name query_filename query_name query_md5 ani";
 const INTERVAL_COLUMNS: &str = "ani_low ani_high";
 /// The most characters of a name that sourmash prints.
 const NAME_WIDTH: usize = 60;
@@ -62,16 +63,7 @@ pub(crate) fn csv(
     let extra = if intervals { INTERVAL_COLUMNS } else { "" };
     let mut table = TableWriter::with_header(sink, Style::Csv, &format!("{COLUMNS} {extra}"))?;
     for similar in found {
-        let mut row = cells![
-            similar.similarity(),
-            similar.md5(),
-            databases.source(similar.locator).label(),
-            similar.name(),
-            query.filename(),
-            query.name(),
-            query.md5().short(),
-            similar.ani()
-        ];
+        let mut row = row(query, similar, databases);
         if intervals {
             let (low, high) = similar.interval.unzip();
             row.extend(cells![low, high]);
@@ -79,6 +71,23 @@ pub(crate) fn csv(
         table.row(row)?;
     }
     table.finish().map(drop)
+}
+
+pub(super) fn row<'a>(
+    query: &'a Signature,
+    similar: &'a Similar,
+    databases: &Collection,
+) -> Vec<Cell<'a>> {
+    cells![
+        similar.similarity(),
+        similar.md5(),
+        databases.source(similar.locator).label(),
+        similar.name(),
+        query.filename(),
+        query.name(),
+        query.md5().short(),
+        similar.ani()
+    ]
 }
 
 /// The first `shown` matches, for a terminal.

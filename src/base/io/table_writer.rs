@@ -12,6 +12,8 @@ pub(crate) enum Cell<'a> {
     Text(Cow<'a, str>),
     /// A number or flag, already formatted.
     Plain(String),
+    /// A number that is written with six significant digits.
+    Rounded(f64),
 }
 
 impl Cell<'_> {
@@ -234,6 +236,7 @@ impl<W: Write> TableWriter<W> {
         let style = self.style;
         let fields = cells.into_iter().map(|cell| match (cell.into(), style) {
             (Cell::Plain(text), _) => text,
+            (Cell::Rounded(value), _) => general(value),
             (Cell::Text(text), Style::Csv | Style::Tsv | Style::CsvWithLf) => text.into_owned(),
             (Cell::Text(text), Style::OwnTsv | Style::OwnCsv) => inert(&text),
             (Cell::Text(text), Style::Lines) => printable(&text),

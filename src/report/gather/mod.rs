@@ -7,7 +7,7 @@ mod tests;
 use std::io::{self, Write};
 
 use super::{base_pairs, clipped_label, percent};
-use crate::base::io::table_writer::{Cell, Style, TableWriter, cells};
+use crate::base::io::table_writer::{Cell, Style, TableWriter, cells, write_table};
 use crate::collection::overlaps::Overlaps;
 use crate::formats::signature::Signature;
 use crate::gather::{Gathered, Match};
@@ -24,6 +24,7 @@ const QUERY_COLUMNS: &str = "query_filename query_name query_md5 query_bp ksize 
     query_abundance query_containment_ani match_containment_ani average_containment_ani max_containment_ani
     potential_false_negative";
 const WEIGHT_COLUMNS: &str = "n_unique_weighted_found sum_weighted_found total_weighted_hashes";
+pub(super) const GATHER_GROUPS: [&str; 3] = [GATHER_COLUMNS, QUERY_COLUMNS, WEIGHT_COLUMNS];
 const INTERVAL_COLUMNS: &str =
     "query_containment_ani_low query_containment_ani_high match_containment_ani_low
     match_containment_ani_high";
@@ -79,17 +80,24 @@ impl<'a> QueryReport<'a> {
         cells![query_low, query_high, match_low, match_high]
     }
 
-    fn start_table<W: Write>(self, sink: W, groups: &[&str]) -> io::Result<TableWriter<W>> {
+    pub(super) fn columns(self, groups: &[&str]) -> String {
         let extra = if self.intervals { INTERVAL_COLUMNS } else { "" };
-        let columns = format!("{} {extra}", groups.join(" "));
-        TableWriter::with_header(sink, Style::Csv, &columns)
+        format!("{} {extra}", groups.join(" "))
     }
 
     pub fn gather_csv(self, sink: impl Write, found: &'a Gathered) -> io::Result<()> {
-        let mut table = self.start_table(sink, &[GATHER_COLUMNS, QUERY_COLUMNS, WEIGHT_COLUMNS])?;
+        write_table(
+            sink,
+            Style::Csv,
+            &self.columns(&GATHER_GROUPS),
+            self.gather_rows(found),
+        )
+    }
+
+    pub(super) fn gather_rows(self, found: &'a Gathered) -> impl Iterator<Item = Vec<Cell<'a>>> {
         let mut unclaimed = found.query_hashes;
         let mut weight_so_far = 0;
-        for (rank, genome) in found.matches.iter().enumerate() {
+        found.matches.iter().enumerate().map(move |(rank, genome)| {
             unclaimed -= genome.unique;
             weight_so_far += genome.weight;
             let mut row = match_cells(genome);
@@ -101,9 +109,8 @@ impl<'a> QueryReport<'a> {
                 found.total_weight
             ]);
             row.extend(self.interval_cells(&genome.pair));
-            table.row(row)?;
-        }
-        table.finish().map(drop)
+            row
+        })
     }
 
     /// With `whole_query`, the query's size is given at its own scaled instead of the comparison's.
@@ -113,7 +120,11 @@ impl<'a> QueryReport<'a> {
         overlaps: &'a Overlaps,
         whole_query: bool,
     ) -> io::Result<()> {
-        let mut table = self.start_table(sink, &[PREFETCH_COLUMNS, QUERY_COLUMNS])?;
+        let mut table = TableWriter::with_header(
+            sink,
+            Style::Csv,
+            &self.columns(&[PREFETCH_COLUMNS, QUERY_COLUMNS]),
+        )?;
         for hit in &overlaps.hits {
             let pair = hit.pair(&overlaps.query);
             let record = &hit.record;

@@ -13,7 +13,7 @@ mod wide;
 
 use std::io::{self, Write};
 
-use crate::base::io::table_writer::{Cell, Style, cells, general, write_table};
+use crate::base::io::table_writer::{Cell, Style, cells, write_table};
 use crate::profile::caveats::Limit;
 use crate::profile::result::{Genome, Profile};
 use crate::profile::study::Study;
@@ -24,7 +24,7 @@ pub(crate) use terminal::summaries;
 
 /// Six significant digits.
 fn number(value: f64) -> Cell<'static> {
-    Cell::Plain(general(value))
+    Cell::Rounded(value)
 }
 
 fn listed(limits: impl Iterator<Item = Limit>) -> String {
@@ -43,9 +43,24 @@ fn evidence(profile: &Profile, genome: &Genome) -> &'static str {
     }
 }
 
+pub(super) const GENOME_COLUMNS: &str = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high
+    hashes_found hashes evidence md5 lineage limits reads_with_hashes scaled coverage_low coverage_high ident";
+
 /// The table of a profile's genomes, or of its novel organisms.
 fn genomes(sink: impl Write, profile: &Profile, genomes: &[Genome]) -> io::Result<()> {
-    let rows = genomes.iter().map(|genome| {
+    write_table(
+        sink,
+        Style::OwnTsv,
+        GENOME_COLUMNS,
+        genome_rows(profile, genomes),
+    )
+}
+
+pub(super) fn genome_rows<'a>(
+    profile: &'a Profile,
+    genomes: &'a [Genome],
+) -> impl Iterator<Item = Vec<Cell<'a>>> {
+    genomes.iter().map(|genome| {
         cells![
             &genome.name,
             number(genome.share_of_cells),
@@ -67,10 +82,7 @@ fn genomes(sink: impl Write, profile: &Profile, genomes: &[Genome]) -> io::Resul
             genome.coverage_high.map(number),
             &genome.ident,
         ]
-    });
-    let header = "name share_of_cells share_of_sequence coverage kmer_coverage ani ani_low ani_high hashes_found hashes evidence md5 lineage \
-                  limits reads_with_hashes scaled coverage_low coverage_high ident";
-    write_table(sink, Style::OwnTsv, header, rows)
+    })
 }
 
 fn samples(sink: impl Write, study: &Study) -> io::Result<()> {
