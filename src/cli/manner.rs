@@ -9,8 +9,7 @@ use crate::{Collection, Error, Result, Signature};
 /// Whether the program was started under the name `sourmash`.
 pub(super) fn is_sourmash() -> bool {
     static NAMED_SOURMASH: LazyLock<bool> = LazyLock::new(|| {
-        // The first argument is the link's name. `current_exe` would follow the link.
-        let program = std::env::args_os().next().unwrap_or_default();
+        let program = super::invocation::arguments().next().unwrap_or_default();
         Path::new(&program).file_stem() == Some("sourmash".as_ref())
     });
     *NAMED_SOURMASH

@@ -15,6 +15,7 @@ mod gather;
 mod hints;
 mod index;
 mod info;
+mod invocation;
 mod lca;
 mod manner;
 mod manual;
@@ -151,23 +152,34 @@ pub fn definition() -> clap::Command {
 
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
-    let arguments = argparse::spelled_out(std::env::args_os());
+    status().into()
+}
+
+/// Runs the program for an interpreter's script, once in a process. Returns the status to exit with.
+pub fn main_of_script(arguments: Vec<std::ffi::OsString>) -> u8 {
+    invocation::set(arguments);
+    let status = status();
+    // Rust does this at the end of its own programs only.
+    drop(std::io::Write::flush(&mut std::io::stdout()));
+    status
+}
+
+fn status() -> u8 {
+    let arguments = argparse::spelled_out(invocation::arguments());
     let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| explain_unparsed(error).exit());
     crate::base::hint::word_with(|hint| Some(hints::wording(hint)));
     terminal::start(cli.quiet);
     let (status, message) = match run(cli) {
-        Ok(()) => return ExitCode::SUCCESS,
+        Ok(()) => return 0,
         // Only a run's sole output lets a closed pipe get this far, so no file is missing.
-        Err(Failure::Failed(error)) if error.is_closed_pipe() => {
-            return ExitCode::SUCCESS;
-        }
+        Err(Failure::Failed(error)) if error.is_closed_pipe() => return 0,
         Err(Failure::Usage(message) | Failure::Failed(Error::Conflict(message))) => {
             (USAGE_STATUS, message)
         }
         Err(Failure::Failed(error)) => (FAILURE_STATUS, error.to_string()),
     };
     log::error!("{message}");
-    ExitCode::from(status)
+    status
 }
 
 fn run(cli: Cli) -> Outcome {

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, io};
 
+use super::invocation;
 use crate::base::io::output::is_same_file;
 
 /// Replaces this process with that program, if there is one. Otherwise it returns.
 pub(super) fn hand_over() -> io::Result<()> {
-    let arguments: Vec<OsString> = env::args_os().skip(1).collect();
+    let arguments: Vec<OsString> = invocation::arguments().skip(1).collect();
     // The next may be a copy of lauter or a script that runs it. So those that have had this very command
     // line are passed along, and never tried again. A plugin may still run `sourmash` for something else.
     let line = arguments.join("\0".as_ref());
@@ -23,7 +24,7 @@ pub(super) fn hand_over() -> io::Result<()> {
         .iter()
         .flat_map(env::split_paths)
         .collect();
-    let own = env::current_exe()?;
+    let own = invocation::program()?;
 
     let path = env::var_os("PATH").unwrap_or_default();
     // Joining `.` keeps an empty entry, which is the working folder, from being searched for again.

@@ -28,7 +28,7 @@ pub(in crate::cli) struct TuningFlags {
 /// In sourmash's `index`, `-d` is `--n_children`. In ours it has always been `--debug`, which takes
 /// no value, so what follows it tells the two apart.
 pub(in crate::cli) fn d_takes_number() -> bool {
-    let words: Vec<_> = std::env::args_os()
+    let words: Vec<_> = crate::cli::invocation::arguments()
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
     let is_number = |text: &str| text.parse::<u64>().is_ok();
