@@ -197,11 +197,11 @@ pub(crate) const TELLING_READS: usize = 1000;
 pub(crate) fn are_interleaved(names: &[impl AsRef<[u8]>]) -> bool {
     /// A file of pairs has few numberings by accident, and a file of numberings many pairs.
     const PAIRS_FOR_EACH_NUMBERING: usize = 10;
-    let goes_on = |second: &[u8], third: &[u8]| {
-        third == second
-            || third
-                .strip_suffix(b"3")
-                .is_some_and(|stem| Some(stem) == second.strip_suffix(b"2"))
+    let goes_on = |first: &[u8], second: &[u8], third: &[u8]| {
+        let counts_on = third
+            .strip_suffix(b"3")
+            .is_some_and(|stem| Some(stem) == second.strip_suffix(b"2"));
+        third == second || (first != second && counts_on)
     };
     let (mut pairs, mut numberings, mut rest) = (0, 0, names);
     while let [first, second, after @ ..] = rest {
@@ -210,7 +210,9 @@ pub(crate) fn are_interleaved(names: &[impl AsRef<[u8]>]) -> bool {
             continue;
         }
         match after.first() {
-            Some(third) if goes_on(second.as_ref(), third.as_ref()) => numberings += 1,
+            Some(third) if goes_on(first.as_ref(), second.as_ref(), third.as_ref()) => {
+                numberings += 1
+            }
             _ => pairs += 1,
         }
         rest = after;
@@ -286,7 +288,7 @@ mod tests {
         for (names, expected) in [
             ("a/1 a/2 b/1 b/2", true),
             ("a a b b c", true),
-            ("SRR7.1 SRR7.1 SRR7.2 SRR7.2", true),
+            ("SRR7.1 SRR7.1 SRR7.2 SRR7.2 SRR7.3 SRR7.3", true),
             ("SRR7.1.1 SRR7.1.2 SRR7.2.1 SRR7.2.2", true),
             ("SRR7.1 SRR7.2 SRR7.3 SRR7.4", false),
             ("m/1/0_90 m/1/99_200 m/2/0_70 m/2/80_99", false),
