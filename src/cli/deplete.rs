@@ -7,7 +7,7 @@ use super::progress::{self, Bars};
 use super::sketch::Letters;
 use super::{Outcome, picked, usage};
 use crate::base::io::output::{Pending, Plan};
-use crate::deplete::{Depletion, HostFiles};
+use crate::deplete::{Depletion, Host, HostFiles};
 use crate::inputs::samples::Sample;
 use crate::report::deplete::{self, Files};
 
@@ -57,15 +57,17 @@ impl Args {
         let samples = self.samples()?;
         let plan = Plan::new();
         self.samples.declare(&samples, &plan)?;
-        let hosts = HostFiles::find(&self.host, &samples, &plan)?;
+
         let saved = plan.file_if(&self.save_host)?;
-        saved
-            .iter()
-            .try_for_each(|file| file.require_plain_file())?;
+        if let Some(file) = &saved {
+            file.require_plain_file()?;
+            Host::check_replaceable(file.path())?;
+        }
         let summary = plan.file_if(&self.summary)?;
         let files = samples.iter().map(|sample| self.files(sample, &plan));
         let files = files.collect::<Outcome<Vec<_>>>()?;
 
+        let hosts = HostFiles::find(&self.host, &samples, &plan)?;
         // No flag should stand between a host's RNA and its removal.
         let sketcher = &Letters { u_as_t: true }.sketcher();
         let host = &hosts.load(sketcher, &Bars)?;
@@ -104,6 +106,14 @@ impl Args {
             && self.summary.is_none()
         {
             return usage("there is nowhere to write to; give -o, --removed or --summary");
+        }
+        if self.output.is_some()
+            && self.output == self.removed
+            && self.output.as_deref() != Some("/dev/null".as_ref())
+        {
+            return usage(
+                "-o and --removed are the same, which would mix the host's reads with the others",
+            );
         }
         let folder = self.output.as_deref().and_then(|file| file.parent());
         let (samples, _) = self.samples.resolve(folder.unwrap_or("-".as_ref()))?;

@@ -38,6 +38,12 @@ pub(super) fn read_files(
     mates: Option<&PathBuf>,
     plan: &Plan,
 ) -> Outcome<ReadFiles> {
+    // Nobody can make a folder for each sample before knowing the samples.
+    for path in [reads].into_iter().chain(mates.map(PathBuf::as_path)) {
+        if path.to_string_lossy().contains(SAMPLE) {
+            plan.make_folder_for(&named_for(sample, path))?;
+        }
+    }
     let mates = mates.map(|path| named_for(sample, path));
     let mut lanes = sample.lanes().into_iter();
     if let Some(mates) = &mates
@@ -45,7 +51,7 @@ pub(super) fn read_files(
             lanes.find(|lane| lane.second.is_none() && !may_be_interleaved(lane.first))
     {
         return usage(format!(
-            "{} is for second mates, but {} has no file of those beside it, and is not interleaved",
+            "{} is for second mates, but {} has no file of those beside it, and is not interleaved; without that file, mates and single reads share one",
             mates.display(),
             lane.first.display()
         ));

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 
 use crate::base::error::InFile;
 use crate::base::io::format::Format;
+use crate::base::io::input;
 use crate::base::io::output::Plan;
 use crate::classify::{self, Lookups, Read, Seeding, Table};
 use crate::formats::sequence::identifier;
-use crate::inputs::genomes::Search;
+use crate::inputs::genomes::{Content, Search};
 use crate::inputs::samples::Sample;
 use crate::inputs::watcher::Watcher;
 use crate::{Error, Result, Sketcher};
@@ -39,13 +40,23 @@ impl HostFiles {
             samples.iter().flat_map(|sample| &sample.files),
             Path::new("-"),
         )
+        .for_removal()
         .run(paths)?;
         let fasta = Vec::from_iter(sources.genomes.into_iter().map(|genome| genome.path));
         plan.reads(fasta.iter().chain(&sources.databases))?;
+        if let Some(proteins) = fasta
+            .iter()
+            .find(|file| Content::of(file) == Content::Proteins)
+        {
+            return Err(Error::malformed(
+                proteins,
+                "these are proteins, and a host must be nucleotides",
+            ));
+        }
         for path in &sources.databases {
             path.metadata().in_file(path)?;
             if Format::of_container(path) != Some(Format::SavedHost) {
-                let cause = "a host is a file of nucleotide FASTA or one that --save-host wrote, and no sketch or pipe";
+                let cause = "this is neither a file of nucleotide FASTA nor one as --save-host wrote it; a sketch or a pipe cannot serve as a host";
                 return Err(Error::malformed(path, cause));
             }
         }
@@ -101,6 +112,18 @@ pub(crate) struct Depletion<'a> {
 }
 
 impl Host {
+    /// `--save-host genome.fa` reads as if it took the genome, and must not cost it.
+    pub fn check_replaceable(path: &Path) -> Result<()> {
+        match input::file_size(path) {
+            Some(1..) if Format::of_container(path) != Some(Format::SavedHost) => {
+                Err(Error::Conflict(format!(
+                    "{} exists and is no saved host, so it is not replaced",
+                    path.display()
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
     pub fn save(&self, sink: impl Write) -> io::Result<()> {
         saved::write(sink, &self.tables)
     }
@@ -140,10 +163,12 @@ impl Depletion<'_> {
                 deliver(folded)
             },
         )?;
-        if whole.parted.iter().all(|&reads| reads > whole.total / 10) {
+        let [firsts, seconds] = whole.parted;
+        if firsts > 0 && seconds > 0 {
             log::warn!(
-                "{}: mates do not follow one another, so each was judged alone; for a sorted BAM, run `samtools collate` first",
-                sample.name
+                "{}: {} reads are named as mates but have none beside them, so each was judged alone; for a sorted BAM, run `samtools collate` first",
+                sample.name,
+                firsts + seconds
             );
         }
         Ok(whole)

@@ -139,7 +139,7 @@ fn what_is_no_whole_host_is_refused() {
         ("damaged.host", "damaged"),
         ("cut.host", "truncated"),
         ("empty.fa", "no sequences"),
-        ("$viruses", "no sketch"),
+        ("$viruses", "a sketch or a pipe"),
         ("testdata/reads/mock.fq.gz", "reads"),
     ] {
         shell.refuses(
@@ -148,4 +148,36 @@ fn what_is_no_whole_host_is_refused() {
             &[cause],
         );
     }
+}
+
+#[test]
+fn every_host_in_a_folder_counts_and_one_that_cannot_match_is_refused() {
+    let mut lab = Lab::new();
+    let (transcript, other) = (lab.random(2000), lab.random(2000));
+    let reads = [&lab.genome, &transcript, &other].map(|source| source[..150].to_vec());
+    lab.fastq("s.fq", &reads);
+    lab.shell
+        .run(&format!("mkdir h; {DEPLETE} --save-host h/g.host"));
+    lab.fasta("h/rna.fna", "t", &[transcript]);
+    lab.fasta("h/other.fa", "o", &[other]);
+    assert_eq!(
+        lab.shell
+            .run("lauter deplete s.fq --host h -o 'new/{sample}/clean.fq'; cat new/s/clean.fq"),
+        ""
+    );
+    lab.shell.refuses(
+        1,
+        "lauter deplete s.fq --host testdata/proteins.faa -o o.fq",
+        &["proteins"],
+    );
+    lab.shell.refuses(
+        2,
+        &format!("{DEPLETE} --save-host h/other.fa"),
+        &["not replaced"],
+    );
+    lab.shell.refuses(
+        2,
+        &format!("{DEPLETE} -o - --removed - -- s.fq"),
+        &["would mix"],
+    );
 }

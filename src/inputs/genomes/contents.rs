@@ -15,7 +15,7 @@ const GENE_WORDS: [&str; 6] = ["cds", "cdna", "rna", "ncrna", "gene", "genes"];
 const GENE_EXTENSIONS: [&str; 2] = ["ffn", "frn"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Genome,
     Signature,
     Genes,
@@ -27,6 +27,7 @@ pub(super) enum Content {
     Output,
     /// An archive or index, which may as well be a download or a copy of the genomes beside it.
     Database,
+    SavedHost,
     /// A format that needs converting.
     Foreign(Foreign),
     Other,
@@ -50,6 +51,8 @@ impl Content {
         let format = Format::of(&head);
         if let Format::Foreign(foreign) = format {
             Self::Foreign(foreign)
+        } else if format == Format::SavedHost {
+            Self::SavedHost
         } else if names::is_reads(file) || format.is_reads() {
             Self::Reads
         } else if names::is_proteins(file) || is_protein(&letters) {
@@ -71,6 +74,7 @@ impl Content {
             Self::Genes => "genes or transcripts beside a genome",
             Self::Proteins => "proteins",
             Self::Reads => "reads",
+            Self::SavedHost => "a saved host, which serves only for removing reads",
             Self::Sample => "a sample of this run",
             Self::Database => "an archive or index, which is used only if it is given by name",
             Self::Foreign(foreign) => return Some(foreign.to_string()),

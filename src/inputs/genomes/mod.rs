@@ -9,6 +9,8 @@ mod records;
 mod search;
 mod shelf;
 
+#[cfg(feature = "cli")]
+pub(crate) use contents::Content;
 pub(crate) use index::Indexer;
 pub(crate) use search::{Search, Sources};
 pub(crate) use shelf::Shelf;

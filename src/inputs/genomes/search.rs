@@ -34,6 +34,7 @@ pub(crate) struct Search {
     sample_files: HashSet<PathBuf>,
     output: PathBuf,
     is_quiet: bool,
+    is_for_removal: bool,
 }
 
 impl Search {
@@ -46,6 +47,7 @@ impl Search {
             sample_files,
             output: input::identity(output),
             is_quiet: false,
+            is_for_removal: false,
         }
     }
 
@@ -53,6 +55,15 @@ impl Search {
     pub fn quietly(self) -> Self {
         Self {
             is_quiet: true,
+            ..self
+        }
+    }
+
+    /// For hosts whose reads are to go: a folder's transcripts and saved hosts count too, and what is
+    /// passed over gets a warning.
+    pub fn for_removal(self) -> Self {
+        Self {
+            is_for_removal: true,
             ..self
         }
     }
@@ -145,7 +156,7 @@ impl Search {
             .collect();
         let genes = files.entry(Content::Genes).or_default();
         genomes.extend(genes.extract_if(.., |file| {
-            !with_genome.contains(&file.parent().map(Path::to_owned))
+            self.is_for_removal || !with_genome.contains(&file.parent().map(Path::to_owned))
         }));
         genomes.sort();
 
@@ -154,8 +165,11 @@ impl Search {
         let as_fasta: HashSet<_> = genomes.iter().map(without_extensions).collect();
         signatures.retain(|file| !as_fasta.contains(&without_extensions(file)));
 
-        if !self.is_quiet {
-            report_passed_over(&files);
+        if self.is_for_removal {
+            signatures.extend(files.remove(&Content::SavedHost).unwrap_or_default());
+            report_passed_over(&files, log::Level::Warn);
+        } else if !self.is_quiet {
+            report_passed_over(&files, log::Level::Info);
         }
         if genomes.is_empty() && signatures.is_empty() {
             // Sketches that an earlier profile wrote are meant as references if there are no others.
@@ -172,7 +186,7 @@ impl Search {
         let holds_own_files = self.output.starts_with(input::identity(folder))
             || files.contains_key(&Content::Sample)
             || files.contains_key(&Content::Output);
-        if genomes.is_empty() && !holds_own_files {
+        if genomes.is_empty() && !holds_own_files && !self.is_for_removal {
             // A folder of signatures stays one database, as it is for gather.
             return Ok(vec![Found::Database(folder.into())]);
         }
@@ -238,10 +252,10 @@ fn is_list(path: &Path, head: &[u8]) -> bool {
     text::first_listed(head).is_some_and(|first| input::locate(&first, path).exists())
 }
 
-fn report_passed_over(files: &BTreeMap<Content, Vec<PathBuf>>) {
+fn report_passed_over(files: &BTreeMap<Content, Vec<PathBuf>>, level: log::Level) {
     for (content, files) in files.iter().filter(|(_, files)| !files.is_empty()) {
         if let Some(reason) = content.reason_to_pass_over() {
-            log::info!("passed over {}: {reason}", names::some_of(files));
+            log::log!(level, "passed over {}: {reason}", names::some_of(files));
         }
     }
 }
