@@ -51,7 +51,10 @@ impl Name {
     }
 
     fn is_unclassified(&self) -> bool {
-        UNCLASSIFIED.iter().any(|word| self.is(word))
+        // With a rank's prefix, the word stands for genomes without a name there, which are classified.
+        UNCLASSIFIED
+            .iter()
+            .any(|word| self.text.eq_ignore_ascii_case(word))
     }
 
     fn aim(&self, genome: &Names, md5: Md5, lineage: &Lineage, taxonomy: &Taxonomy) -> Option<Aim> {
@@ -77,17 +80,26 @@ impl Name {
             std::cmp::Ordering::Equal => Aim::Species,
             std::cmp::Ordering::Greater => Aim::Genome,
         };
-        let (names, taxid) = (lineage.names(), self.text.parse().ok());
+        let names = lineage.names();
+        let is_of = |step: &str, rank: usize| {
+            letters(step).eq(letters(&names[rank]))
+                || step
+                    .parse()
+                    .is_ok_and(|taxid| taxonomy.taxid(lineage, rank) == Some(taxid))
+        };
+        // A lineage has `;` between its steps, or in MetaPhlAn's and CAMI's files `|`.
+        let steps = Vec::from_iter(self.text.split([';', '|']));
         let is_at = |&rank: &usize| {
-            self.is(&names[rank])
-                || taxid.is_some_and(|_| taxonomy.taxid(lineage, rank) == taxid)
-                || (self.text.contains(';') && self.is(&names[..=rank].join(";")))
+            !names[rank].is_empty()
+                && (is_of(&self.text, rank)
+                    || (steps.len() == rank + 1
+                        && (0..=rank).all(|above| is_of(steps[above], above))))
         };
         if let Some(rank) = (0..names.len()).rfind(is_at) {
             return Some(aim_at(rank));
         }
         // Kraken's report also numbers kingdoms, and genomes without a lineage.
-        if taxid.is_some()
+        if self.text.parse::<u32>().is_ok()
             && taxonomy
                 .kraken_lineage(lineage, identity)
                 .taxids()

@@ -36,6 +36,7 @@ fn a_trace_is_found_by_any_name_that_lauter_prints_or_was_given() {
         "s__canis_lupus",
         "Metazoa",
         "Eukaryota;P",
+        "k__Eukaryota|p__P",
         "GCF_000002285",
         "GCF_000002285.5_Dog10K_genomic.fna",
     ];
