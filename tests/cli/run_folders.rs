@@ -36,7 +36,10 @@ fn an_illumina_run_joins_lanes_and_chunks_but_not_namesakes() {
         "gut_1_S1_L00{1,2}_{R1,R2,I1}_00{1,2}.fastq Undetermined_S0_L001_R1_001.fastq \
          lane{1/soil_S2_L001,2/soil_S2_L002}_R1_001.fastq {a/Blank_S3,b/Blank_S4}_R{1,2}_001.fastq",
     );
-    assert_eq!(samples, ["Blank_S3 2", "Blank_S4 2", "gut_1 8", "soil 2"]);
+    assert_eq!(
+        samples,
+        ["a_Blank_S3 2", "b_Blank_S4 2", "gut_1 8", "soil 2"]
+    );
     assert!(
         said.contains("gut_1: 4 pairs") && said.contains("left out run/Undetermined"),
         "{said}"
@@ -81,4 +84,42 @@ fn an_earlier_output_stands_in_for_the_reads_and_metadata_reach_the_page() {
 fn reads_that_follow_the_database_are_named() {
     let script = "lauter profile -d $viruses testdata/reads/bee.fq.gz -o out";
     Shell::new().refuses(2, script, &["bee.fq.gz", "before -d"]);
+}
+
+#[test]
+fn chunks_in_one_folder_go_by_their_barcodes_and_rejected_reads_are_left_out() {
+    let (samples, _) = found(
+        "FAX12345_{pass,fail}_{barcode01,my_alias,unclassified}_1a2b3c4d_5e6f7a8b_{0,7}.fastq \
+         soil/20240101_1200_MN1_FAX1_ab/fastq_pass/FAX12345_pass_1a2b3c4d_5e6f7a8b_{0,7}.fastq \
+         fail_reads/m84.bc2001.fastq m84.unassigned.fastq V300_L01_undecoded_{1,2}.fq Undetermined-fever_S9_R1_001.fastq",
+    );
+    assert_eq!(
+        samples,
+        [
+            "Undetermined-fever 1",
+            "barcode01 2",
+            "my_alias 2",
+            "soil 2"
+        ]
+    );
+}
+
+#[test]
+fn runs_and_replicates_stay_apart_and_doubtful_files_get_a_warning() {
+    let (samples, said) = found(
+        "run1/a_S1_L001_R1_001.fastq run2/a_S1_L002_R1_001.fastq b_S2_L00{1_R1,1_R2,2_R1}_001.fastq",
+    );
+    assert_eq!(samples, ["run1_a 1", "run2_a 1", "b 3"]);
+    assert!(
+        said.contains("b_S2_L002_R1_001.fastq has no mate"),
+        "{said}"
+    );
+
+    let shell = Shell::new();
+    shell.run("mkdir run; cp testdata/reads/bee.fq.gz run/x.fq.gz; gzip -dk run/x.fq.gz; cp testdata/reads/bee.fq.gz run/rep_R1.fq.gz; cp testdata/reads/mock.fq.gz run/rep_R2.fq.gz");
+    shell.says(
+        0,
+        "lauter profile --plan --samples run -d $viruses -o out",
+        &["rep_R1: 1 file", "rep_R2: 1 file", "count twice"],
+    );
 }

@@ -121,6 +121,41 @@ pub(crate) fn pair_up(files: &[PathBuf]) -> Vec<Lane<'_>> {
         .collect()
 }
 
+/// Warns of a file of a sample that starts with another's reads, as a copy or the merged lanes do, and
+/// of one whose mate is missing where the others have theirs.
+pub(super) fn review(sample: &str, lanes: &[Lane]) {
+    if lanes.len() < 2 {
+        return;
+    }
+    let mut starts = HashMap::new();
+    for lane in lanes {
+        let start = first_names(lane.first, CONFIRMING);
+        if start.len() == CONFIRMING
+            && let Some(other) = starts.insert(start, lane.first)
+            && !named_as_pair(other, lane.first)
+        {
+            let [one, other] = [other, lane.first].map(Path::display);
+            return log::warn!(
+                "{sample}: {one} and {other} start with reads of the same names; if one holds a copy of the other, those count twice"
+            );
+        }
+    }
+    let shape = |file: &Path| words(file).len();
+    let is_widowed = |lone: &&Lane| {
+        lone.second.is_none()
+            && without_plain_mark(lone.first).is_some()
+            && lanes
+                .iter()
+                .any(|pair| pair.second.is_some() && shape(pair.first) == shape(lone.first))
+    };
+    if let Some(lone) = lanes.iter().find(is_widowed) {
+        log::warn!(
+            "{sample}: {} has no mate, though the sample's other files have",
+            lone.first.display()
+        );
+    }
+}
+
 /// A file's name without its mark, if that can only be a mate's, as `R1` can and `1` cannot.
 pub(super) fn without_plain_mark(file: &Path) -> Option<String> {
     let (stem, words) = (stem(file), words(file));

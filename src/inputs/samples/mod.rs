@@ -19,6 +19,8 @@ pub(crate) mod traits;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use crate::base::hint::Hint;
 use crate::base::io::format::Format;
 #[cfg(feature = "cli")]
@@ -168,6 +170,9 @@ pub(crate) fn check(samples: &[Sample]) -> Result<()> {
             )));
         }
     }
+    samples
+        .par_iter()
+        .for_each(|sample| mates::review(&sample.name, &sample.lanes()));
     for (one, other) in lookalikes::pairs(samples.iter().map(|sample| sample.name.as_str())) {
         log::warn!(
             "the samples `{one}` and `{other}` differ only in case or Unicode form; they are profiled apart, \

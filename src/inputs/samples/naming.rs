@@ -18,9 +18,21 @@ static ILLUMINA: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^(.+)_(S\d+)(?:_L\d{3})?_([RI])\d_\d{3}$"));
 /// The lane in other providers' names, such as `gut_L1` or `gut_L002`.
 static LANE: LazyLock<Regex> = LazyLock::new(|| pattern(r"_L(00)?[1-8]$"));
-/// The chunks of MinKNOW, such as `FAX00001_pass_0a1b2c3d_4e5f6a7b_17`, and of Guppy.
-static CHUNK: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"^fastq_runid_|^[A-Z]{3}\d{5}_(.+_)?[0-9a-f]{8}_\d+$"));
+/// The chunks of Guppy, and of MinKNOW, such as `FAX00001_pass_barcode01_0a1b2c3d_4e5f6a7b_17`.
+static CHUNK: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"^fastq_runid_|^[A-Z]{3}\d{5}_(?:(?<fate>pass|fail|skip)_)?(?:(?<alias>.+?)_)??(?:[0-9a-f]{8}_)?[0-9a-f]{8,40}_\d+$",
+    )
+});
+/// MinKNOW's folder for one flow cell's run, which lies in that of the sample.
+static FLOW_CELL: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\d{8}_\d{4}_"));
+/// A folder for one lane of a run, as BaseSpace and some providers make.
+static LANE_FOLDER: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?i)(^|[_.-])(L00\d|L\d|lane_?\d+)([_.-]|$)"));
+/// What Illumina's, nanopore's, PacBio's and MGI's programs call the reads without a barcode.
+static NO_BARCODE: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"^Undetermined(_|$)|(^|[_.])(unclassified|unassigned|undecoded)(_R?[12])?$")
+});
 static BARCODE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^barcode\d+$"));
 /// Where a nanopore run keeps the reads that passed its filter.
 const PASSED: [&str; 3] = ["fastq_pass", "bam_pass", "pass"];
@@ -35,10 +47,14 @@ pub(super) fn reason_to_leave_out(path: &Path) -> Option<&'static str> {
     let is_index = ILLUMINA
         .captures(&name)
         .is_some_and(|parts| &parts[3] == "I");
-    if name.starts_with("Undetermined") || name == "unclassified" || name.ends_with("_unclassified")
-    {
+    let of_chunk = |part| Some(CHUNK.captures(&name)?.name(part)?.as_str());
+    let has_failed = match path.is_dir() {
+        true => name == "fail_reads" || ["fail", "skip"].contains(&name.rsplit('_').next()?),
+        false => of_chunk("fate").is_some_and(|fate| fate != "pass"),
+    };
+    if NO_BARCODE.is_match(of_chunk("alias").unwrap_or(&name)) {
         Some("reads without a barcode")
-    } else if path.is_dir() && ["fail", "skip"].contains(&name.rsplit('_').next()?) {
+    } else if has_failed {
         Some("reads that failed the instrument's filter")
     } else {
         is_index.then_some("index reads")
@@ -58,11 +74,33 @@ pub(super) struct Origin {
 impl Origin {
     pub fn of_all(lanes: &[Lane], run: &Path) -> Vec<Self> {
         let mut origins = Vec::from_iter(lanes.iter().map(|&lane| Self::of(lane, run)));
-        // BaseSpace gives each lane a folder. Only files of the very same name cannot be one sample's.
+        // Two files of the very same name cannot be lanes of one sample.
         let mut seen = HashSet::new();
         if lanes.iter().all(|lane| seen.insert(lane.first.file_name())) {
-            let numbered = origins.iter_mut().filter(|origin| !origin.row.is_empty());
-            numbered.for_each(|origin| origin.folder.clear());
+            for origin in origins.iter_mut().filter(|origin| !origin.row.is_empty()) {
+                origin.folder = origin
+                    .folder
+                    .iter()
+                    .take_while(|part| !LANE_FOLDER.is_match(&part.to_string_lossy()))
+                    .collect();
+            }
+        }
+        // Files that are named as mates, but whose reads are not, are replicates such as `rep_R1` and `rep_R2`.
+        let lone = |at: &usize| lanes[*at].second.is_none() && origins[*at].row.is_empty();
+        let marked = Vec::from_iter(
+            (0..lanes.len())
+                .filter(lone)
+                .filter(|&at| mates::without_plain_mark(lanes[at].first).is_some()),
+        );
+        for &one in &marked {
+            for &other in &marked {
+                if origins[one] == origins[other]
+                    && mates::named_as_pair(lanes[one].first, lanes[other].first)
+                {
+                    origins[one].name = stem(lanes[one].first);
+                    origins[other].name = stem(lanes[other].first);
+                }
+            }
         }
         origins
     }
@@ -74,10 +112,20 @@ impl Origin {
         let name = if let Some(parts) = ILLUMINA.captures(&file) {
             row = parts[2].into();
             parts[1].into()
-        } else if has_passed(folder) && CHUNK.is_match(&file) {
-            folder::name(&folder.join(".."))
-        } else if is_barcode(folder) || has_passed(&folder.join("..")) || CHUNK.is_match(&file) {
+        } else if is_barcode(folder) || has_passed(&folder.join("..")) {
             folder::name(folder)
+        } else if let Some(chunk) = CHUNK.captures(&file) {
+            let mut upwards = ["", "..", "../.."]
+                .into_iter()
+                .map(|step| folder::name(&folder.join(step)));
+            let of_run = || {
+                upwards.find(|name| !PASSED.contains(&name.as_str()) && !FLOW_CELL.is_match(name))
+            };
+            chunk
+                .name("alias")
+                .map(|alias| alias.as_str().into())
+                .or_else(of_run)
+                .unwrap_or_else(|| folder::name(folder))
         } else {
             let shared = second.map(|second| mates::shared_name(first, second));
             let unmarked = mates::without_plain_mark(first).or(shared).unwrap_or(file);

@@ -13,6 +13,10 @@ use crate::{Error, Result};
 /// More samples than this are counted, and not listed.
 const MOST_LISTED: usize = 24;
 
+// Unlike the other reasons to leave files out, these may cost a sample.
+const OTHER_FORM: &str = "only one form of reads is taken, FASTQ before BAM and FASTA";
+const UNREADABLE: &str = "they must be converted to FASTQ first";
+
 /// The samples at any depth under `run`, by their names. The `output` folder is not entered.
 pub(crate) fn samples_in(run: &Path, output: &Path) -> Result<Vec<Sample>> {
     let top = Contents::of(run)?;
@@ -63,8 +67,27 @@ impl Found {
         let contents = Contents::of(folder)?;
         if let Some((holding, mut files)) = contents.reads() {
             files.retain(|file| self.admits(file));
+            let is_other_sample = |file: &&PathBuf| {
+                let name = file.file_name().unwrap_or_default().to_string_lossy();
+                !files.iter().any(|own| name.starts_with(&names::stem(own)))
+            };
+            let unreadable = contents
+                .0
+                .iter()
+                .filter(|(_, holding)| matches!(holding, Holding::Foreign(_)));
+            for file in unreadable.map(|(file, _)| file).filter(is_other_sample) {
+                self.left_out
+                    .entry(UNREADABLE)
+                    .or_default()
+                    .push(file.clone());
+            }
             self.folders.push((holding, files));
-        } else if naming::is_barcode(folder) && contents.foreign().is_none() {
+        } else if contents.foreign().is_some() {
+            self.left_out
+                .entry(UNREADABLE)
+                .or_default()
+                .push(folder.into());
+        } else if naming::is_barcode(folder) {
             self.left_out
                 .entry("no reads")
                 .or_default()
@@ -95,11 +118,7 @@ impl Found {
         for (holding, some) in std::mem::take(&mut self.folders) {
             match Some(holding) == best {
                 true => files.extend(some),
-                false => self
-                    .left_out
-                    .entry("the run has reads in a better form")
-                    .or_default()
-                    .extend(some),
+                false => self.left_out.entry(OTHER_FORM).or_default().extend(some),
             }
         }
         let lanes = mates::pair_up(&files);
@@ -136,7 +155,12 @@ impl Found {
             log::info!("  and {} more", samples.len() - MOST_LISTED);
         }
         for (reason, paths) in &self.left_out {
-            log::info!("left out {}: {reason}", names::some_of(paths));
+            let level = if [OTHER_FORM, UNREADABLE].contains(reason) {
+                log::Level::Warn
+            } else {
+                log::Level::Info
+            };
+            log::log!(level, "left out {}: {reason}", names::some_of(paths));
         }
     }
 }
