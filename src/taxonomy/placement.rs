@@ -30,6 +30,15 @@ fn is_filler(name: &str) -> bool {
     name.starts_with("unclassified ") && name.rsplit([' ', '/']).next().is_some_and(is_rank)
 }
 
+/// Whether a name is one of the clades without a rank that NCBI's full lineages have above a phylum or
+/// a species. At other places, SILVA has taxa of such names.
+fn is_clade(name: &str, place: Option<Rank>) -> bool {
+    let ends_as_clade = [" group", " subgroup", " complex"]
+        .iter()
+        .any(|ending| name.ends_with(ending));
+    ends_as_clade && matches!(place, Some(Rank::Phylum | Rank::Species))
+}
+
 /// Splits a lineage that is written in one cell.
 pub(super) fn split(text: &str) -> Vec<&str> {
     match text {
@@ -83,8 +92,21 @@ impl<'a> Placement<'a> {
         // The rank of the last entry, blank or not, and that of the last name.
         let mut reached = None;
         let mut named = None;
-        for &name in names {
+        for (number, &name) in (1..).zip(names) {
             let next = positions.iter().copied().find(|&rank| Some(rank) > reached);
+            if !has_prefixes && number < names.len() && is_clade(name, next) {
+                continue;
+            }
+            // Many viral genera have no family or order above them.
+            let is_viral_genus = next < Some(Rank::Genus)
+                && name.ends_with("virus")
+                && !name.contains(' ')
+                && placement.has_viral_name();
+            let next = if is_viral_genus && next.is_some() {
+                Some(Rank::Genus)
+            } else {
+                next
+            };
             let by_ending = Rank::of_ending(name).filter(|&rank| Some(rank) > named);
             let is_kingdom = reached == Some(Rank::Superkingdom) && Rank::is_kingdom(name);
             let as_kingdom = is_kingdom.then_some(Rank::Kingdom);
@@ -257,6 +279,26 @@ mod tests {
         Ok(Placement::of_list(&split(text), Scheme::Standard)?
             .into_lineage(Scheme::Standard)
             .to_string())
+    }
+
+    #[test]
+    fn clades_take_no_rank_and_a_viral_genus_keeps_its_own() {
+        for (text, lineage) in [
+            (
+                "Bacteria;FCB group;P;C;O;F;G;G s group;G s",
+                "Bacteria;P;C;O;F;G;G s",
+            ),
+            (
+                "Bacteria;P;C;O;F;RC9 gut group;x",
+                "Bacteria;P;C;O;F;RC9 gut group;x",
+            ),
+            (
+                "Viruses;Uroviricota;Caudoviricetes;Lambdavirus;Lambdavirus lambda",
+                "Viruses;Uroviricota;Caudoviricetes;;;Lambdavirus;Lambdavirus lambda",
+            ),
+        ] {
+            assert_eq!(read(text).unwrap(), lineage);
+        }
     }
 
     #[test]
