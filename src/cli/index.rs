@@ -199,6 +199,13 @@ impl Args {
                 "lauter writes its own index in place of a RocksDB, and sourmash cannot read that"
             );
         }
+        let installed = crate::inputs::installed::locate(&self.output);
+        if self.append && installed != self.output {
+            return usage(format!(
+                "{} is a downloaded database, which is not changed; give your genomes to -d beside it",
+                self.output.display()
+            ));
+        }
         if indexing.would_lose_sketches() {
             return usage(format!(
                 "{} exists and is not an index, so it is not replaced; the output comes first",

@@ -4,16 +4,18 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::sbt;
-use crate::base::io::input;
 use crate::base::io::output::{Destination, Plan, has_suffix};
+use crate::base::io::{input, names};
 use crate::collection::edit::{Change, Uniform, copy};
 use crate::collection::writer::{Target, Writer};
 use crate::collection::{IfNone, Subset, indexer};
+use crate::formats::signature::Record;
 use crate::inputs::genomes::Search;
 use crate::inputs::references::{Given, Keeping, References};
 use crate::inputs::sampling::Asked;
 use crate::inputs::watcher::Watcher;
-use crate::{Collection, IndexBuilder, Result, Sampling, Scaled, Signature};
+use crate::taxonomy::Identifiers;
+use crate::{Collection, Error, IndexBuilder, Result, Sampling, Scaled, Signature};
 
 /// sourmash's kinds of index. Each holds sketches of one kind, without their abundances.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -106,7 +108,30 @@ impl Indexing<'_> {
         // Sketches of every k stay.
         references.given.sampling.ksize = Some(references.sampling.params.ksize);
         references.index_genomes(Keeping::Beside(beside), watcher)?;
+        if self.append && self.has_content() && !references.given.each_record {
+            self.refuse_namesakes(&references)?;
+        }
         Ok(Some(references))
+    }
+
+    /// Lineages go by a name's first word, so the `bin.1` of another assembly would get or replace this one's.
+    fn refuse_namesakes(&self, added: &References) -> Result<()> {
+        let word = |record: &Record| Identifiers::Versioned.of(&record.name).to_owned();
+        let (mut words, mut md5s) = (HashSet::new(), HashSet::new());
+        Subset::all(&Collection::open([self.output])?).records(|_, record| {
+            words.insert((word(&record), record.params.ksize, record.params.sampling));
+            md5s.insert(record.md5);
+            Ok(())
+        })?;
+        let files: HashSet<_> = added.fasta_files().collect();
+        Subset::all(&added.collection).records(|_, record| {
+            let (file, name) = (Path::new(&record.filename), word(&record));
+            let is_taken = words.contains(&(name.clone(), record.params.ksize, record.params.sampling));
+            match is_taken && files.contains(file) && !md5s.contains(&record.md5) {
+                true => Err(Error::malformed(file, format_args!("the index has another genome called `{name}`; rename this file, or index all anew"))),
+                false => Ok(()),
+            }
+        })
     }
 
     /// A writer for any container but a tree, and the memory that is left for reading the `inputs`.
@@ -162,10 +187,17 @@ impl Indexing<'_> {
         let mut present = HashSet::new();
         Subset::all(&Collection::open([self.output])?).records(|_, record| {
             present.insert((record.md5, record.label()));
+            // A genome's name depends on the files beside it, and on the lineages that are given.
+            if names::is_fasta(Path::new(&record.filename)) {
+                present.insert((record.md5, record.filename));
+            }
             Ok(())
         })?;
         let is_new = |signature: &Signature| {
-            !present.contains(&(signature.md5(), signature.record().label()))
+            let names = [signature.record().label(), signature.filename().into()];
+            !names
+                .into_iter()
+                .any(|name| present.contains(&(signature.md5(), name)))
         };
         copy::changed_if(inputs, &change, is_new, IfNone::Fail, writer)
     }

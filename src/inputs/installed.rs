@@ -29,15 +29,20 @@ fn as_name(path: &Path) -> Option<&str> {
         Vec::from_iter(path.components())[..],
         [Component::Normal(_)]
     );
-    path.to_str().filter(|_| is_bare && !path.exists())
+    path.to_str().filter(|_| is_bare)
 }
 
 /// The installed database that `path` names if there is no such file, and otherwise `path`.
 pub(crate) fn locate(path: &Path) -> PathBuf {
-    let index = as_name(path).and_then(|name| Some(data_folder().ok()?.join(index_name(name))));
-    index
-        .filter(|index| index.is_file())
+    named(path)
+        .filter(|_| !path.exists())
         .unwrap_or_else(|| path.into())
+}
+
+/// The installed database of this name, even if there is such a file.
+pub(crate) fn named(path: &Path) -> Option<PathBuf> {
+    let index = data_folder().ok()?.join(index_name(as_name(path)?));
+    index.is_file().then_some(index)
 }
 
 /// Adds where else it was sought to the error for a file that could have been a database's name.

@@ -86,8 +86,13 @@ impl References {
     /// The `samples` and the `output` folder are no references, even if they lie among them.
     pub fn open(given: Given, samples: &[Sample], output: &Path, plan: &Plan) -> Result<Self> {
         let search = Search::new(samples.iter().flat_map(|sample| &sample.files), output);
-        let located =
-            |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|path| installed::locate(path)));
+        // In `-d gtdb -o gtdb`, the folder is the run's own.
+        let locate = |path: &PathBuf| {
+            installed::named(path)
+                .filter(|_| path == output)
+                .unwrap_or_else(|| installed::locate(path))
+        };
+        let located = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(locate));
         let sources = search.run(&[located(&given.hosts), located(&given.paths)].concat())?;
         let hosts = search.quietly().run(&located(&given.hosts))?;
         let host_files = hosts

@@ -175,3 +175,23 @@ fn a_kreport_has_no_prefixes_and_lists_a_genome_without_a_lineage() {
         "{taxa:?}"
     );
 }
+
+#[test]
+fn appending_a_bin_keeps_the_lineage_of_its_namesake() {
+    let shell = Shell::new();
+    shell.run(
+        "mkdir a b; cp testdata/bacteria/COL.fa.gz a/bin.1.fa.gz; cp testdata/bacteria/G27.fa.gz b/bin.1.fa.gz
+         lauter index x.lauter a",
+    );
+    shell.refuses(
+        1,
+        "lauter index --append x.lauter b",
+        &["another genome called `bin.1`"],
+    );
+    assert_eq!(
+        shell.run(
+            "lauter index --append x.lauter a b; lauter sig manifest x.lauter -o - | grep -c fa.gz"
+        ),
+        "2\n"
+    );
+}
