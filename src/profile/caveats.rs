@@ -160,7 +160,7 @@ impl Limit {
                 "most bases are in reads that are shorter than k or broken up by N, which are taken to be like the others"
             }
             Self::Overfull => {
-                "the genomes add up to more than the sample, so their figures were scaled down"
+                "the genomes add up to more than the sample, so their shares were scaled down"
             }
             Self::UnevenCoverage => {
                 "coverage is uneven, as with a plasmid, RNA or amplified DNA, so a typical depth is below the mean"
@@ -172,7 +172,7 @@ impl Limit {
                 "many reads lack C or G, as after bisulfite conversion, so they match no reference"
             }
             Self::Amplicons => {
-                "a few short sequences are read many times, as with amplicons, rRNA or a small virus; too few of their k-mers match to name a genome"
+                "a few short sequences are read many times, as with amplicons, adapters, rRNA or a small virus; few of their k-mers are sampled, so the shares are rough"
             }
             Self::PoorReads => {
                 "one mate or one end of the reads hardly matches, so coverage is too low and the unknown too high; trim by quality"

@@ -84,6 +84,20 @@ pub(super) fn profile(
     };
     let kmers_per_read = (sample.reads.length - k + 1.0).max(1.0);
     let least_share = |depth: f64| whole.share_of_kmers(depth * TYPICAL_GENOME.bases);
+    let all_cells = cells(&community.known) + cells(&community.novel);
+    let mut novel = whole.rows(
+        &community.novel,
+        all_cells,
+        novel_fitting,
+        fitting,
+        identities,
+    );
+    if novel_fitting * allowed * SIZE_MARGIN < 1.0 && !limits.contains(&Limit::Overfull) {
+        // Their sizes are only their relatives', so coverage stays as it was measured. One of the two is off.
+        novel
+            .iter_mut()
+            .for_each(|organism| organism.limits.push(Limit::Overfull));
+    }
     Profile {
         format: result::FORMAT,
         version: env!("CARGO_PKG_VERSION").into(),
@@ -115,13 +129,7 @@ pub(super) fn profile(
             read_length: sample.length_source,
         },
         limits,
-        novel: whole.rows(
-            &community.novel,
-            cells(&community.known) + cells(&community.novel),
-            novel_fitting,
-            fitting,
-            identities,
-        ),
+        novel,
         detection_limit: Some(
             community
                 .least_depth

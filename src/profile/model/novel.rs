@@ -87,7 +87,21 @@ fn shared_hashes(relative: &Organism, owners: &[Vec<usize>]) -> BTreeMap<usize, 
 /// Another organism of its family has only a few conserved ones in common with it.
 fn is_same(trace: &Organism, organism: &Organism, shared: f64) -> bool {
     let if_same = trace.reference.positions.len() as f64 * organism.containment();
-    shared >= LINKING_HASHES.max(if_same / 2.0) && are_as_deep(trace, organism)
+    shared >= LINKING_HASHES.max(if_same / 2.0)
+        && are_as_deep(trace, organism)
+        && !are_of_two_families(trace, organism)
+}
+
+/// No organism is as near as a genus to references of two families. What those share has moved between them.
+fn are_of_two_families(one: &Organism, other: &Organism) -> bool {
+    let families = [one, other].map(|organism| {
+        organism
+            .reference
+            .lineage
+            .names_to(GENUS - 1)
+            .filter(|_| !is_faint(organism))
+    });
+    matches!(families, [Some(one), Some(other)] if one != other)
 }
 
 fn is_faint(trace: &Organism) -> bool {
