@@ -4,7 +4,7 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::base::error::shown;
 use crate::base::io::output::{Folder, Pending};
@@ -22,6 +22,21 @@ pub(super) fn mark(folder: &Folder, sample: &str, cause: impl Display) -> Result
         })?;
     }
     pending.commit()
+}
+
+/// The cause of a mark after which the sample's sketch is current.
+pub(super) const ONLY_SKETCHED: &str = "the sample has a new sketch, which was not profiled";
+
+/// For a `SAMPLE.sig` in an earlier output, which is then of the reads as they were before they failed.
+pub(super) fn warn_if_outdated(signature: &Path) {
+    let mark = signature.with_extension(&MARK[1..]);
+    if std::fs::read_to_string(&mark).is_ok_and(|cause| cause.trim() != ONLY_SKETCHED) {
+        log::warn!(
+            "{} may be of earlier reads, since the sample's last run failed: see {}",
+            shown(signature),
+            shown(&mark)
+        );
+    }
 }
 
 /// For when the sample has a new result.

@@ -92,6 +92,7 @@ impl Store<'_> {
         let Some(path) = sample.signature() else {
             return self.load(sample, &self.current_note(sample)?).map(Ok);
         };
+        failure::warn_if_outdated(path);
         let given =
             SketchedSample::from_signature(&sample.name, path, self.params, self.read_length);
         Some(given.and_then(|given| self.save(sample, &given, None).map(|_| given)))
@@ -164,11 +165,7 @@ impl Store<'_> {
         };
         let earlier = Note::beside(&self.path(sample));
         if earlier.is_some_and(|earlier| earlier.fingerprint != note.fingerprint) {
-            failure::mark(
-                self.folder,
-                &sample.name,
-                "the sample has a new sketch, which was not profiled",
-            )?;
+            failure::mark(self.folder, &sample.name, failure::ONLY_SKETCHED)?;
         }
         files.slot.commit(staged, &note)?;
         let is_kept = files.slot.sketch.path().is_file() && files.evidence.path().is_file();

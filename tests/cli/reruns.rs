@@ -205,3 +205,15 @@ fn calls_never_replace_a_genome_that_the_sample_lacks() {
     let classify = "lauter classify dwv.fa -d db.zip --genomes store -o store/G27.fa.gz";
     shell.refuses(2, classify, &["both an input and an output"]);
 }
+
+#[test]
+fn the_sketch_of_a_sample_that_has_failed_since_gets_a_warning() {
+    let shell = Shell::new();
+    let profile = "lauter profile -d $viruses";
+    shell.run(&format!("cp testdata/reads/bee.fq.gz b.fq.gz; {profile} -o out b.fq.gz; truncate -s 9000 b.fq.gz; ! {profile} -o out b.fq.gz"));
+    shell.says(
+        0,
+        &format!("{profile} --samples out -o again"),
+        &["may be of earlier reads"],
+    );
+}
