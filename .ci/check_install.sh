@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the committed lauter in three ways, and runs the main job with each from outside the checkout.
-# Needs git, and maturin on the path.
+# Installs the committed lauter from git and from its crate, and then the wheel $1. Runs the main job with each
+# from outside the checkout.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -26,7 +26,7 @@ tar -xzf packaged/package/lauter-*.crate
 cargo install --quiet --locked --debug "${unoptimised[@]}" --path lauter-*/ --root crate
 main_job crate
 
-(cd source && maturin build --quiet "${unoptimised[@]}" --out ../wheels)
+# The command must not need NumPy.
 python3 -m venv wheel
-wheel/bin/pip install --quiet --disable-pip-version-check --no-index wheels/*.whl
+wheel/bin/pip install --quiet --disable-pip-version-check --no-index --no-deps "$1"
 main_job wheel
