@@ -219,7 +219,7 @@ GROUPS = {
     ],
     "classify": [
         Job("300 Mbp from 20 genomes", "reads", f"lauter classify {GZIP} -d genome*.gz -o out.tsv", [igzip(GZIP)]),
-        ],
+    ],
     "deplete": [
         Job("save a host of 3 Gbp", "host", "lauter deplete --host host.fa --save-host out.host"),
         Job("24 Mbp against that", "host", "lauter deplete reads.fq --host saved.host -o out.fq"),

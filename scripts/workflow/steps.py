@@ -167,7 +167,9 @@ class Run:
         subprocess.run([str(argument) for argument in command], check=True)
 
     def index_genomes(self, output: str, threads: int) -> None:
-        sources = flags(self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t", "host"])
+        sources = flags(
+            self.config, ["samples", "databases", "taxonomy", "ksize", "scaled", "each_record", "u_as_t", "host"]
+        )
         plan = self.ask("--index-only", f"--threads={threads}", f"--output={output}", *sources)
         Path(output, "database-id").write_text(plan["database_id"])
 

@@ -36,7 +36,11 @@ def test_the_view_survives_back_and_a_reload_and_can_be_saved(firefox):
     firefox.go_back()
     assert shows("s000002")
 
-    for part, ending, start in [("heat-map", "png", b"\x89PNG"), ("genomes", "tsv", b"taxon\t"), ("ordination", "svg", b"<svg")]:
+    for part, ending, start in [
+        ("heat-map", "png", b"\x89PNG"),
+        ("genomes", "tsv", b"taxon\t"),
+        ("ordination", "svg", b"<svg"),
+    ]:
         firefox.find_element(By.XPATH, f"//*[@data-saves='{part}']/button[.='{ending.upper()}']").click()
         file = Path(f"saved/{part}.{ending}")
         Wait(firefox, timeout=60).until(lambda _, file=file: file.exists() and file.stat().st_size)

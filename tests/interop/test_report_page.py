@@ -54,7 +54,11 @@ def test_back_and_a_reload_show_what_was_shown(page):
     second = view()
     assert second[:2] == ("bee", "family")
     page.goto("about:blank")
-    for step, expected in [(page.go_back, second), (page.reload, second), (lambda: [page.go_back(), page.go_back()], first)]:
+    for step, expected in [
+        (page.go_back, second),
+        (page.reload, second),
+        (lambda: [page.go_back(), page.go_back()], first),
+    ]:
         step()
         page.wait_for_function("name => byId('sample').value === name", arg=expected[0])
         assert view() == expected
