@@ -70,7 +70,7 @@ function drawSample(sample, samples, doubts = []) {
     drawMethods(sample);
   });
   whenChanged("charts", [sample.sample, measure, rank, chosen("zoom"), figureWidth("bars")], () => {
-    const colours = palette(samples, rank, MEASURES[measure]);
+    const colours = palette(samples, sample, rank, MEASURES[measure]);
     drawSunburst(sample, colours, `${sample.sample}: ${measure}`);
     drawBars(samples, sample, colours, `By ${RANKS[rank]}: ${measure}`);
   });

@@ -48,11 +48,13 @@ function sectorLabel(name, from, to, inner, outer) {
   const middle = (inner + outer) / 2;
   const arc = (to - from) * middle;
   const around = Math.min(0.85 * arc, 1.8 * Math.sqrt(Math.max(0, (outer - 7) ** 2 - middle ** 2)));
-  const outward = outer - inner - 8;
+  // A sector narrows inwards, and there a label would run into its neighbours'.
+  const start = Math.max(inner, (SECTOR_TEXT + 1) / (to - from));
+  const outward = outer - start - 8;
   if (arc < 13) return [];
   const angle = ((from + to) / 2) * (180 / Math.PI);
   const turn = around > outward ? (angle > 90 && angle < 270 ? 180 : 0) : angle < 180 ? -90 : 90;
-  const transform = `rotate(${angle}) translate(0 ${-middle}) rotate(${turn})`;
+  const transform = `rotate(${angle}) translate(0 ${around > outward ? -middle : -(start + outer) / 2}) rotate(${turn})`;
   return [label(fitted(name, Math.max(around, outward), SECTOR_TEXT, 0.6), 0, 0, { transform })];
 }
 
