@@ -83,15 +83,23 @@ impl Args {
                 "--representatives saves sketches; for the sequences, give --representative-genomes a folder",
             );
         }
+        if self
+            .min_completeness
+            .is_some_and(|least| least > 0.0 && least < 1.0)
+        {
+            return usage("--min-completeness is a percentage, such as 50");
+        }
         let plan = Plan::new();
         plan.reads(self.genomes.iter().chain(&self.quality))?;
-        let table = plan.file(&self.output)?;
-        let kept = Target::declare_if(&plan, &self.representatives)?;
+
         let copies = self
             .representative_genomes
             .as_deref()
             .map(|folder| plan.folder(folder))
             .transpose()?;
+        // These may lie in that folder.
+        let table = plan.file(&self.output)?;
+        let kept = Target::declare_if(&plan, &self.representatives)?;
         let bar = Bar {
             min_completeness: self.min_completeness,
             max_contamination: self.max_contamination,

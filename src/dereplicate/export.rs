@@ -55,7 +55,7 @@ pub(crate) fn write(folder: &Folder, genomes: &[&Clustered], each_record: bool) 
     Ok(pending)
 }
 
-/// A file keeps its name, unless another has the same. It is then called after its genome's identity, as a record is.
+/// A file keeps its name, unless that needed its folder to be unique. It is then called after its genome's identity, as a record is.
 fn name_files<'a>(genomes: &[&'a Clustered], each_record: bool) -> Result<Files<'a>> {
     let own_name = |genome: &'a Clustered| {
         Path::new(&genome.record.filename)
@@ -75,7 +75,7 @@ fn name_files<'a>(genomes: &[&'a Clustered], each_record: bool) -> Result<Files<
         );
         let name = match namesakes[own] {
             _ if each_record => format!("{ident}.fa").into(),
-            1 => own.to_owned(),
+            1 if !genome.ident.contains('/') => own.to_owned(),
             _ => own
                 .to_string_lossy()
                 .replacen(&stem(Path::new(own)), &ident, 1)

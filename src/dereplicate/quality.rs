@@ -1,6 +1,6 @@
 //! How complete and how clean genomes are, from the tables of CheckM2, CheckM, CheckV or dRep.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf, absolute};
 
 use super::checkm;
@@ -105,10 +105,12 @@ impl Qualities {
         let contamination = table.require(&["Contamination"])?;
         let specific = table.column(&COMPLETENESS_COLUMNS[2..]);
         let model = table.column(&["Completeness_Model_Used"]);
+        let mut highest = 0.0_f64;
         for row in table.rows() {
             let row = row?;
             let by_model = specific.filter(|_| row.optional(model).contains("Specific"));
             let quality = quality(&row, by_model.unwrap_or(completeness), contamination)?;
+            highest = highest.max(quality.map_or(0.0, |quality| quality.completeness));
             let genome = row.text(name);
             let listing = Listing {
                 name: without_extensions(genome).into(),
@@ -120,6 +122,12 @@ impl Qualities {
                     "`{genome}` is listed again, with other figures"
                 )));
             }
+        }
+        if highest > 0.0 && highest <= 1.0 {
+            return Err(Error::malformed(
+                path,
+                "no completeness is above 1; they must be percentages, not fractions",
+            ));
         }
         Ok(())
     }
@@ -134,7 +142,7 @@ impl Qualities {
         }
         let mut claims = Vec::from_iter(claims);
         claims.sort_by_key(|(_, claimants)| claimants[0]);
-        let mut qualities = vec![None; genomes.len()];
+        let mut rated = Vec::new();
         for (listing, claimants) in claims {
             let owners = all_highest(claimants, |&position| listing.closeness(genomes[position]));
             let first = genomes[owners[0]];
@@ -149,9 +157,12 @@ impl Qualities {
                     genomes[other].label()
                 )));
             }
-            owners
-                .into_iter()
-                .for_each(|owner| qualities[owner] = self.quality(listing));
+            rated.extend(owners.into_iter().map(|owner| (owner, listing)));
+        }
+        keep_to_own_folders(&mut rated, genomes);
+        let mut qualities = vec![None; genomes.len()];
+        for (owner, listing) in rated {
+            qualities[owner] = self.quality(listing);
         }
         Ok(qualities)
     }
@@ -187,6 +198,35 @@ impl Qualities {
             ))),
         }
     }
+}
+
+/// A table whose bare names went to the nearer of two namesakes is of that assembly, and rates no bin further away.
+fn keep_to_own_folders(rated: &mut Vec<(usize, &Listing)>, genomes: &[&Record]) {
+    let file = |genome: &Record| stem(Path::new(&genome.filename));
+    let mut namesakes = HashMap::<_, HashSet<_>>::new();
+    for genome in genomes {
+        namesakes
+            .entry(file(genome))
+            .or_default()
+            .insert(&genome.filename);
+    }
+    let mut nearness = HashMap::<_, usize>::new();
+    for &(owner, listing) in rated.iter() {
+        if let (1, near) = listing.closeness(genomes[owner])
+            && namesakes[&file(genomes[owner])].len() > 1
+        {
+            let nearest = nearness.entry(&listing.table).or_default();
+            *nearest = near.max(*nearest);
+        }
+    }
+    rated.retain(
+        |&(owner, listing)| match listing.closeness(genomes[owner]) {
+            (1, near) => nearness
+                .get(&listing.table)
+                .is_none_or(|&nearest| near >= nearest),
+            _ => true,
+        },
+    );
 }
 
 fn all_highest<T>(mut items: Vec<T>, score: impl Fn(&T) -> Closeness) -> Vec<T> {

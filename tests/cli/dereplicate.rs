@@ -154,6 +154,12 @@ fn bins_of_one_name_are_rated_by_the_table_beside_them() {
         &["cow/bin.1", "not in the quality table"],
     );
     shell.refuses(1, &format!("{both} q.csv"), &["`bin.1` could be"]);
+    shell.run(&format!(
+        "cp g/half.fa cow/bin.2.fa; echo bin.2,99,0 >> pig/q.csv; {both} pig/q.csv"
+    ));
+    assert_eq!(shell.column("out.tsv", "completeness"), ["", "", "90.5"]);
+    shell.write("q.csv", "Name,Completeness,Contamination\nbin.2,0.99,0\n");
+    shell.refuses(1, &format!("{both} q.csv"), &["not fractions"]);
 }
 
 #[test]
