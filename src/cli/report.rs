@@ -72,8 +72,16 @@ impl Args {
         let is_wanted = |sample: &str| !self.only_listed || traits.lists(sample);
         let mut study = joined::read(&paths, self.tables.with_novel, is_wanted)?;
         study.mark_controls(&traits.meeting(&self.tables.controls, study.sample_names())?);
-        if self.only_listed {
+        if self.only_listed || !self.tables.controls.is_empty() {
             traits.warn_of_missing(study.sample_names());
+        }
+        if self.only_listed
+            && let Some(others) = joined::others_in(&self.output, study.sample_names())
+        {
+            log::warn!(
+                "{} also holds the files of {others}; to pass it on, write into a new folder",
+                self.output.display()
+            );
         } else if self.samples.is_some() {
             traits.warn_of_unlisted(study.sample_names());
         }

@@ -11,7 +11,7 @@ use super::result::Profile;
 use super::study::Study;
 use crate::base::error::{InFile, shown};
 use crate::base::io::{input, lookalikes, names, text};
-use crate::inputs::samples::Sample;
+
 use crate::taxonomy::mismatch;
 use crate::{Error, Result};
 
@@ -66,21 +66,15 @@ fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(results)
 }
 
-/// The tables of a run are of its own `samples` alone, which would surprise who adds one to a study's folder.
-pub(crate) fn warn_of_others(folder: &Path, samples: &[Sample]) {
-    let own: HashSet<_> = samples.iter().map(|sample| sample.name.as_str()).collect();
+/// The samples that have results in `folder` but are not among the `own`, in words.
+pub(crate) fn others_in<'a>(folder: &Path, own: impl Iterator<Item = &'a str>) -> Option<String> {
+    let own: HashSet<_> = own.collect();
     let results = results_in(folder).unwrap_or_default();
     let names = results
         .iter()
         .filter_map(|path| path.file_name()?.to_str()?.strip_suffix(RESULT));
     let others = Vec::from_iter(names.filter(|name| !own.contains(name)));
-    if !others.is_empty() {
-        log::warn!(
-            "the tables and the page leave out the folder's earlier results of {}; `lauter report {folder} -o {folder}` joins all",
-            names::some_of(&others),
-            folder = shown(folder),
-        );
-    }
+    (!others.is_empty()).then(|| names::some_of(&others))
 }
 
 /// Of the samples that are wanted. Refuses two results of one sample, and warns of what could mislead a comparison.

@@ -88,6 +88,11 @@ fn a_part_of_a_study_has_nothing_of_the_rest() {
     shell.run(PROFILE);
     let report = "lauter report out --samples theirs.csv --only-listed -o part";
     shell.says(0, report, &["lists lost, without a result"]);
+    shell.says(
+        0,
+        &report.replace("-o part", "-o out"),
+        &["also holds the files of a, blank"],
+    );
     shell.run("lauter report out/b.result.json -o alone; diff -r part alone");
     shell.write("theirs.csv", "sample\nlost\n");
     shell.refuses(1, report, &["none of the results"]);

@@ -154,7 +154,15 @@ impl Args {
             let notes = self.notes(&tally.failed);
             let context = Context { notes, traits };
             report::write(&plan, &study_files, &tally.study, &context)?;
-            joined::warn_of_others(&self.output, &samples);
+            if let Some(others) = joined::others_in(
+                &self.output,
+                samples.iter().map(|sample| sample.name.as_str()),
+            ) {
+                let folder = self.output.display();
+                log::warn!(
+                    "the tables and the page leave out the folder's earlier results of {others}; `lauter report {folder} -o {folder}` joins all"
+                );
+            }
         } else if !tally.failed.is_empty() && study_files.page.path().is_file() {
             log::warn!(
                 "the report and the tables in {} are those of an earlier run",
@@ -175,8 +183,10 @@ impl Args {
                     samples.len()
                 ));
             };
+            if let Some(fault) = crate::inputs::samples::objection(name) {
+                return usage(format!("--name {fault}"));
+            }
             lone.name.clone_from(name);
-            crate::inputs::samples::check(&samples).or_else(|fault| usage(fault.to_string()))?;
         }
         if let Some(table) = &self.metadata {
             let metadata = Traits::read(table)?;

@@ -183,7 +183,7 @@ pub(crate) fn check(samples: &[Sample]) -> Result<()> {
 }
 
 /// Why a name cannot start a file name, if it cannot.
-fn objection(name: &str) -> Option<&'static str> {
+pub(crate) fn objection(name: &str) -> Option<&'static str> {
     if name.is_empty() {
         Some("is empty")
     } else if name.contains(['/', '\\']) || name.contains(char::is_control) {

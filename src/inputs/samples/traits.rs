@@ -148,7 +148,11 @@ impl Traits {
                     ),
                 }));
             };
-            let meets = |row: &Vec<String>| row[at].eq_ignore_ascii_case(value);
+            let meets = |row: &Vec<String>| {
+                // The runs of one sample may differ.
+                let mut values = row[at].split(", ").chain([row[at].as_str()]);
+                values.any(|own| own.eq_ignore_ascii_case(value))
+            };
             if !self.cells.values().any(meets) {
                 let values = BTreeSet::from_iter(self.cells.values().map(|row| &row[at]));
                 let values = some_of(&Vec::from_iter(values));

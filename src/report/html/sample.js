@@ -27,7 +27,7 @@ function drawWarnings(sample, doubts) {
   const wanted = chosen("sample") ?? sample.sample;
   const notices = [
     wanted !== sample.sample && ["another sample", `this page does not hold "${wanted}", and shows ${sample.sample} instead`],
-    data.controls.includes(sample.position) && ["negative control", "it has no part in the ordination and the means"],
+    data.controls.includes(sample.position) && ["negative control", "it has no part in the ordination and the means, and contaminants.tsv lists what it could explain"],
     !data.has_lineages && sample.genomes.length > 0 && NO_LINEAGES,
   ];
   fillNotices("limits", [...notices.filter(Boolean), ...warnings]);

@@ -17,9 +17,11 @@ use crate::{Result, Taxonomy};
 const CONTAMINANTS_FILE: &str = "contaminants.tsv";
 const MULTIQC_FILE: &str = "multiqc_config.yaml";
 /// MultiQC names a sample after each file, and does not know these endings, so it would list each sample twice.
+/// Its own endings, such as `_trimmed`, would make one sample of two.
 const MULTIQC_SETTINGS: &str =
     "# Lets MultiQC take SAMPLE.kreport and SAMPLE.gather.csv for one sample.
-extra_fn_clean_exts:
+fn_clean_trim: []
+fn_clean_exts:
   - type: regex
     pattern: '\\.(kreport|gather\\.csv)$'
 ";
@@ -119,9 +121,17 @@ impl StudyFiles {
         let mut pending = Pending::default();
         pending.write(&self.page, |out| html::report(out, study, context))?;
         pending.write(&self.samples, |out| samples(out, study))?;
-        pending.write_if(&self.multiqc, |out| {
-            out.write_all(MULTIQC_SETTINGS.as_bytes())
-        })?;
+        let has_kreport = |sample| {
+            self.folder
+                .path()
+                .join(format!("{sample}.kreport"))
+                .exists()
+        };
+        if study.sample_names().any(has_kreport) {
+            pending.write_if(&self.multiqc, |out| {
+                out.write_all(MULTIQC_SETTINGS.as_bytes())
+            })?;
+        }
         let matrix = Matrix::of(study.tabulated());
         self.write_matrices(&matrix, &mut pending)?;
         if study.samples.iter().any(|sample| sample.is_control) {
@@ -129,7 +139,7 @@ impl StudyFiles {
                 contaminants::table(out, &matrix)
             })?;
         } else if contaminants::is_table(&self.folder.path().join(CONTAMINANTS_FILE)) {
-            // It would be of other samples.
+            log::warn!("no controls are marked now, so the earlier {CONTAMINANTS_FILE} is removed");
             self.folder.remove(CONTAMINANTS_FILE)?;
         }
         pending.commit()
