@@ -5,7 +5,7 @@ Start with `sketch` or `load` for sketches, and with `Database` for what is in a
 
 from ._database import Database, Gathered, Profile
 from ._native import VERSION as __version__
-from ._sketch import Sketch, compare, load, save, sketch
+from ._sketch import Metric, Sketch, compare, load, save, sketch
 from ._table import Table
 from ._warnings import LauterWarning
 
@@ -13,6 +13,7 @@ __all__ = [
     "Database",
     "Gathered",
     "LauterWarning",
+    "Metric",
     "Profile",
     "Sketch",
     "Table",

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Union
 
 from . import _native
+from ._warnings import warn
 
 # NumPy is imported where it is needed, since the command must start quickly.
 if TYPE_CHECKING:
@@ -20,14 +22,32 @@ Metric = Literal[
     "jaccard", "containment", "max_containment", "avg_containment", "angular", "cosine", "bray_curtis", "chord"
 ]
 MOLTYPES = ("DNA", "protein", "dayhoff", "hp", "skipm1n3", "skipm2n3")
+SAVED_ENDINGS = (".sig", ".sig.gz", ".zip", ".sqldb", ".lauter")
 
 
 def listed(paths: Paths, what: str) -> list[str]:
     """An empty list is mostly from a pattern that matched nothing."""
+    if isinstance(paths, io.IOBase):
+        raise TypeError("a path is needed, not an open file")
     given = [paths] if isinstance(paths, (str, bytes, os.PathLike)) else list(paths)
     if not given:
         raise ValueError(f"no {what} are given")
     return [os.fsdecode(path) for path in given]
+
+
+def anchored(path: str) -> str:
+    """Files are read long after they are named, and a notebook may change its folder meanwhile."""
+    return os.path.abspath(path) if os.path.exists(path) else path  # noqa: PTH100, PTH110 (pathlib is slow to import)
+
+
+def count(name: str, number: int) -> int:
+    try:
+        whole = operator.index(number)
+    except TypeError:
+        raise TypeError(f"{name} must be an int, not {number!r}") from None
+    if whole < 0:
+        raise ValueError(f"{name} cannot be negative")
+    return whole
 
 
 def native(sketch: Sketch) -> _native.Signature:
@@ -39,7 +59,7 @@ def native(sketch: Sketch) -> _native.Signature:
 def _params(moltype: str, abundance: bool, **numbers: int | None) -> str:
     if moltype.lower() not in map(str.lower, MOLTYPES):
         raise ValueError(f"`{moltype}` is no moltype; they are {', '.join(MOLTYPES)}")
-    given = [f"{key}={operator.index(number)}" for key, number in numbers.items() if number is not None]
+    given = [f"{key}={count(key, number)}" for key, number in numbers.items() if number is not None]
     return ",".join([moltype.lower(), *given, "abund" if abundance else "noabund"])
 
 
@@ -88,6 +108,8 @@ class Sketch:
         name: str = "",
     ) -> Sketch:
         """Sketches one sequence or many, with the options of `sketch`. No k-mer spans two sequences."""
+        if isinstance(sequences, Mapping):
+            raise TypeError("give the mapping's values()")
         given = [sequences] if isinstance(sequences, (str, bytes)) else sequences
         letters = [one.encode() if isinstance(one, str) else one for one in given]
         params = _params(moltype, abundance, k=ksize, scaled=scaled, num=num, seed=seed)
@@ -110,9 +132,13 @@ class Sketch:
         """A sketch of hashes in any order, or of a mapping to their abundances. Give `scaled` or `num`, as the
         hashes were sampled. Those that it would not keep are dropped, and repeated ones add up.
         """
+        # sourmash has 0 for the one that does not apply.
+        scaled, num = scaled or None, num or None
         if scaled is None and num is None:
             raise TypeError("give scaled or num, as the hashes were sampled")
-        if isinstance(hashes, Mapping) and abundances is None:
+        if isinstance(hashes, Mapping):
+            if abundances is not None:
+                raise TypeError("a mapping has its own abundances")
             abundances = hashes.values()
         words = _words(hashes)
         counts = _words([1]) * (len(words) // 8) if abundances is None else _words(abundances)
@@ -184,6 +210,14 @@ class Sketch:
         """The sketch that a larger `scaled` or a smaller `num` would have given."""
         return Sketch(self._native.downsample(scaled, num).labelled(*self._native.labels()))
 
+    def flatten(self) -> Sketch:
+        """The same hashes without abundances."""
+        return Sketch(self._native.intersection(self._native).labelled(*self._native.labels()))
+
+    def difference(self, other: Sketch) -> Sketch:
+        """The hashes that `other` lacks, with their abundances and without a name. Also `a - b`."""
+        return Sketch(self._native.difference(native(other)))
+
     def union(self, other: Sketch) -> Sketch:
         """The hashes of either, without a name. Abundances are added if both have them. Also `a | b`."""
         return Sketch(self._native.union(native(other)))
@@ -212,6 +246,7 @@ class Sketch:
         return self._native.ani(native(other), metric)
 
     contained_by = containment
+    __sub__ = difference
     __or__ = union
     __and__ = intersection
 
@@ -288,25 +323,46 @@ def load(
 
     `ksize` and `moltype` select by those, and `name` by a part of the name.
     """
-    reader = _native.Reader(listed(files, "files"), ksize, moltype, name, threads)
-    return map(Sketch, iter(reader.read, None))
+    paths = listed(files, "files")
+    return _sketches(
+        _native.Reader([anchored(path) for path in paths], ksize, moltype, name, threads), os.getpid(), paths
+    )
+
+
+def _sketches(reader: _native.Reader, process: int, paths: list[str]) -> Iterator[Sketch]:
+    is_empty = True
+    while os.getpid() == process:
+        signature = reader.read()
+        if signature is None:
+            if is_empty:
+                warn(f"{', '.join(paths[:3])}: there is no sketch, or none as selected")
+            return
+        is_empty = False
+        yield Sketch(signature)
+    raise RuntimeError("a load cannot go on in a forked process, which lacks its threads; call load there")
 
 
 def save(file: OnePath, sketches: Sketch | Iterable[Sketch], *, threads: int | None = None) -> None:
     """Writes a .sig, .sig.gz, .zip, .sqldb or .lauter file, as its name says. On failure an earlier one stays."""
-    given = [sketches] if isinstance(sketches, Sketch) else sketches
-    _native.save(os.fsdecode(file), [native(one) for one in given], threads)
+    path = os.fsdecode(file)
+    if not path.endswith(SAVED_ENDINGS) or path.endswith(".sbt.zip"):
+        raise ValueError(f"{path}: the name must end in one of {', '.join(SAVED_ENDINGS)}, and not in .sbt.zip")
+    signatures = [native(one) for one in ([sketches] if isinstance(sketches, Sketch) else sketches)]
+    if not signatures:
+        raise ValueError(f"{path}: there are no sketches to save")
+    _native.save(path, signatures, threads)
 
 
 def compare(
-    sketches: Iterable[Sketch], metric: Metric = "angular", *, ani: bool = False, threads: int | None = None
+    sketches: Iterable[Sketch], metric: Metric | None = None, *, ani: bool = False, threads: int | None = None
 ) -> NDArray[numpy.float64]:
     """The matrix of `lauter compare`, in the order given. A containment is that of the column in the row.
 
-    With `ani`, it holds the identities that the metric implies, and NaN where a sketch is too small to tell.
+    With `ani`, it holds the identities that the metric implies, and NaN where a sketch is too small to tell. The
+    default is then jaccard, and else angular. All pairs are compared at the coarsest `scaled` of any sketch.
     """
     import numpy
 
     signatures = [native(one) for one in sketches]
-    cells = _native.compare(signatures, metric, ani, threads)
+    cells = _native.compare(signatures, metric or ("jaccard" if ani else "angular"), ani, threads)
     return numpy.frombuffer(cells).reshape(len(signatures), len(signatures)).copy()

@@ -22,6 +22,9 @@ class Table:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def __contains__(self, column: object) -> bool:
+        return column in self.columns
+
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.columns, row)) for row in self._rows)
 
@@ -29,9 +32,13 @@ class Table:
     def __getitem__(self, key: str) -> list[Any]: ...
     @overload
     def __getitem__(self, key: int) -> dict[str, Any]: ...
-    def __getitem__(self, key: str | int) -> list[Any] | dict[str, Any]:
+    @overload
+    def __getitem__(self, key: slice) -> Table: ...
+    def __getitem__(self, key: str | int | slice) -> list[Any] | dict[str, Any] | Table:
+        if isinstance(key, slice):
+            return Table(self.columns, self._rows[key])
         if not isinstance(key, str):
-            return dict(zip(self.columns, self._rows[key : key + 1 or None][0]))
+            return dict(zip(self.columns, self._rows[key]))
         if key not in self.columns:
             raise KeyError(f"{key}; the columns are {', '.join(self.columns)}")
         position = self.columns.index(key)

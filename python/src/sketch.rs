@@ -110,6 +110,10 @@ impl Signature {
         call::short(py, || self.0.sketch().union(other.0.sketch())).map(Self::unnamed)
     }
 
+    fn difference(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
+        call::short(py, || self.0.sketch().difference(other.0.sketch())).map(Self::unnamed)
+    }
+
     fn intersection(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
         call::short(py, || self.0.sketch().intersection(other.0.sketch())).map(Self::unnamed)
     }

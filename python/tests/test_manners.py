@@ -29,6 +29,9 @@ COMMAND = Path(sysconfig.get_path("scripts"), "lauter")
         (lambda: lauter.Sketch.from_hashes([1.5], ksize=21, scaled=1), TypeError, "float"),
         (lambda: lauter.Sketch.from_hashes([1, 2], [1], ksize=21, scaled=1), ValueError, "1 abundances"),
         (lambda: lauter.sketch(BEE).jaccard(lauter.sketch(BEE, ksize=21)), ValueError, "cannot be compared"),
+        (lambda: lauter.save("genome.fa", lauter.load(VIRUSES)), ValueError, "must end in"),
+        (lambda: lauter.save("none.zip", []), ValueError, "no sketches"),
+        (lambda: lauter.Database(VIRUSES).profile([BEE, BEE]), ValueError, "twice"),
         (lambda: lauter.Database(VIRUSES).gather(BEE), TypeError, "lauter.Sketch is needed"),
     ],
 )
@@ -42,6 +45,19 @@ def test_a_doubt_is_a_warning_at_the_callers_line():
     with pytest.warns(lauter.LauterWarning, match="u_as_t=True") as caught:
         lauter.sketch("rna.fa")
     assert caught[0].filename == __file__
+
+
+def test_an_empty_selection_and_missing_lineages_are_not_silent():
+    with pytest.warns(lauter.LauterWarning, match="none as selected"):
+        assert list(lauter.load(VIRUSES, ksize=99)) == []
+    with pytest.warns(lauter.LauterWarning, match="100.0% of what was found has no species"):
+        assert len(lauter.Database(VIRUSES).profile(BEE).by_taxon()) == 0
+
+
+def test_what_is_open_survives_a_change_of_folder():
+    database, sketches = lauter.Database(VIRUSES), lauter.load(VIRUSES)
+    os.chdir("testdata/reads")
+    assert database.search(next(sketches))[0]["filename"] == VIRUSES
 
 
 def test_sketches_come_before_a_later_file_is_read():

@@ -73,6 +73,7 @@ def test_measures_and_set_operations_are_sourmashs():
     coarser = 2 * a.scaled
     for ours, theirs in [(a | b, x | y), (a & b, x & y), (a.downsample(scaled=coarser), x.downsample(scaled=coarser))]:
         assert_same(ours, sourmash.SourmashSignature(theirs))
+    assert (a - b) | (a & b) == a.flatten()
     assert a.downsample(scaled=coarser) | b == (a | b).downsample(scaled=coarser)
     run(f"sourmash compare {VIRUSES} --containment -o matrix")
     assert lauter.compare(lauter.load(VIRUSES), "containment") == pytest.approx(np.load("matrix"))

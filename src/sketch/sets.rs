@@ -17,6 +17,7 @@ impl Sketch {
     /// let other = Sketch::from_hashes(params, [(7, 1), (9, 1)])?;
     /// assert_eq!(one.union(&other)?.abundances(), Some(&[1, 4, 1][..]));
     /// assert_eq!(one.intersection(&other)?.hashes(), [7]);
+    /// assert_eq!(one.difference(&other)?.hashes(), [3]);
     /// # Ok::<(), lauter::Error>(())
     /// ```
     pub fn from_hashes(
@@ -61,6 +62,12 @@ impl Sketch {
         let common =
             shared(&one.hashes, &other.hashes).map(|(position, _)| (one.hashes[position], 1));
         Ok(Self::from_entries(params, common))
+    }
+
+    /// The hashes that `other` lacks, with their abundances, at the coarser sampling.
+    pub fn difference(&self, other: &Self) -> Result<Self> {
+        let [one, other] = self.alike(other)?;
+        Ok(one.filtered(|position| other.hashes.binary_search(&one.hashes[position]).is_err()))
     }
 
     /// Both at the coarser of their samplings. It is an error if they cannot be compared.
