@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::Lanes;
+use super::{Lanes, SLIDING};
 
 /// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,22 @@ impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
+}
+
+/// The same 16 bytes in both halves. From the intrinsic the compiler makes a load and a shuffle
+/// across the halves, with which filling a block's words takes twice as long.
+///
+/// # Safety
+/// 16 bytes at `from` must be readable.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn load_twice(from: *const u8) -> __m256i {
+    let bytes;
+    // SAFETY: guaranteed by the caller.
+    unsafe {
+        std::arch::asm!("vbroadcasti128 {}, [{}]", out(ymm_reg) bytes, in(reg) from, options(pure, readonly, nostack, preserves_flags));
+    }
+    bytes
 }
 
 impl Lanes for Avx2 {
@@ -30,9 +46,18 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn load(self, from: *const u8) -> __m256i {
-        // SAFETY: the caller guarantees 32 readable bytes, and `self` the instruction.
-        unsafe { _mm256_loadu_si256(from.cast()) }
+    unsafe fn slide(self, from: *const u8) -> __m256i {
+        // SAFETY: the caller guarantees 16 readable bytes, and `self` the instructions.
+        unsafe {
+            let bytes = load_twice(from);
+            _mm256_shuffle_epi8(bytes, _mm256_loadu_si256(SLIDING.as_ptr().cast()))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load(self, row: *const u64, places: &[usize]) -> __m256i {
+        // SAFETY: the caller guarantees four readable words, and `self` the instruction.
+        unsafe { _mm256_loadu_si256(row.wrapping_add(places[0]).cast()) }
     }
 
     intrinsics! {

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::Lanes;
+use super::{Lanes, SLIDING};
 
 /// The private field ensures that only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -35,9 +35,18 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load(self, from: *const u8) -> __m512i {
-        // SAFETY: the caller guarantees 64 readable bytes, and `self` the instruction.
-        unsafe { _mm512_loadu_si512(from.cast()) }
+    unsafe fn slide(self, from: *const u8) -> __m512i {
+        // SAFETY: the caller guarantees 16 readable bytes, and `self` the instructions.
+        unsafe {
+            let bytes = _mm512_broadcast_i32x4(_mm_loadu_si128(from.cast()));
+            _mm512_shuffle_epi8(bytes, _mm512_loadu_si512(SLIDING.as_ptr().cast()))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load(self, row: *const u64, places: &[usize]) -> __m512i {
+        // SAFETY: the caller guarantees eight readable words, and `self` the instruction.
+        unsafe { _mm512_loadu_si512(row.wrapping_add(places[0]).cast()) }
     }
 
     #[inline(always)]

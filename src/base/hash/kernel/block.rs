@@ -1,37 +1,18 @@
-//! One block of text, laid out so that a kernel can load the words of both strands.
-//!
-//! An unaligned load at offset `p` holds the words at `p`, `p + 8`, `p + 16` and so on. So lanes
-//! need no shuffling into place, and eight offsets cover every position.
-//!
-//! ```text
-//! text      ACGTTGCAGGATCCATTA...
-//! offset 0  [lane 0][lane 1][...   the k-mers at 0, 8, 16, ...
-//! offset 1   [lane 0][lane 1][...  the k-mers at 1, 9, 17, ...
-//! ```
-//!
-//! The reverse strand is never spelled out. Beside the letters lie their complements in the same
-//! order, so a word of the reverse complement is a word of those with its bytes swapped.
+//! One block of text: its letters, their complements, and the runs in which k-mers are valid.
 
-use super::{Lanes, MOST_LANES, MOST_PARTS};
+use std::ops::Range;
+
+use super::{Lanes, MOST_LANES};
 use crate::base::hash::SEPARATOR;
 use crate::base::hash::alphabet::{capital, complement};
 
 /// Where the text starts. The last word of a reverse strand starts up to 7 bytes before its k-mer.
 pub(super) const FRONT: usize = 8;
-/// The last group of k-mers may run past the text, and each reads up to 7 bytes past its end.
-pub(super) const BACK: usize = 8 * MOST_LANES + 8;
+/// The last lanes may run past the text, and a load of their words reads 16 bytes from any of them.
+pub(super) const BACK: usize = MOST_LANES + 16;
 
 /// A bit that every capital letter has, and so every mate but 0.
 const VALID: u8 = 0x40;
-
-/// How far each [part](Lanes::PARTS) of the lanes is from the first.
-pub(super) type Offsets = [usize; MOST_PARTS];
-
-/// Those of parts that lie end to end.
-#[inline(always)]
-pub(super) fn adjoining<L: Lanes>() -> Offsets {
-    std::array::from_fn(|part| part * 8 * L::COUNT / L::PARTS)
-}
 
 /// The text, padded on both sides.
 #[derive(Default)]
@@ -41,12 +22,14 @@ pub(super) struct Block {
     mates: Vec<u8>,
     /// Where the text ends. [`BACK`] more bytes follow in both lists.
     end: usize,
+    /// The stretches without a void letter that are long enough for a k-mer.
+    runs: Vec<Range<usize>>,
 }
 
 impl Block {
-    /// `canonical` text is DNA: it is upper-cased, and only A, C, G and T are valid.
+    /// `canonical` text is DNA: it is upper-cased, and only A, C, G and T are valid. No k is below `shortest`.
     #[inline(always)]
-    pub fn fill(&mut self, text: &[u8], canonical: bool) {
+    pub fn fill(&mut self, text: &[u8], canonical: bool, shortest: usize) {
         let end = FRONT + text.len();
         if self.letters.len() < end + BACK {
             self.letters.resize(end + BACK, 0);
@@ -69,16 +52,35 @@ impl Block {
         }
         self.mates[end..end + BACK].fill(0);
         self.end = end;
+        self.find_runs(shortest);
+    }
+
+    #[inline(always)]
+    fn find_runs(&mut self, shortest: usize) {
+        self.runs.clear();
+        let mut start = FRONT;
+        while start + shortest <= self.end {
+            let void = self.last_void(start, shortest).unwrap_or_else(|| {
+                let void = self.next_void(start + shortest);
+                self.runs.push(start..void);
+                void
+            });
+            start = void + 1;
+        }
+    }
+
+    pub fn runs(&self) -> &[Range<usize>] {
+        &self.runs
     }
 
     pub fn end(&self) -> usize {
         self.end
     }
 
-    /// The last letter of the k-mer at `start` that voids it, if any does. The k-mer has `words`
-    /// words. This is written out because a call would make a kernel reload all its constants.
+    /// The last letter of the k-mer at `start` that voids it, if any does.
     #[inline(always)]
-    pub fn last_void(&self, start: usize, k: usize, words: usize) -> Option<usize> {
+    pub fn last_void(&self, start: usize, k: usize) -> Option<usize> {
+        let words = k.div_ceil(8);
         // The first word may begin before the k-mer.
         let first = start + k - 8 * words;
         let (mates, _) = self.mates[first..start + k].as_chunks::<8>();
@@ -94,33 +96,22 @@ impl Block {
 
     /// The first letter from `start` on that voids k-mers. The end of the text is one.
     #[inline(always)]
-    pub fn next_void(&self, start: usize) -> usize {
+    fn next_void(&self, start: usize) -> usize {
         start + memchr::memchr(0, &self.mates[start..=self.end]).unwrap_or_default()
     }
 
-    /// The words of the forward strand, with the first letter in the lowest byte. Those of each part
-    /// of the lanes begin its offset after `start`.
+    /// The eight letters at `position` and at each of the next, and their reverse complements.
     ///
     /// # Safety
-    /// Each part must end within the padding, at `self.end() + BACK` or before.
+    /// `position` must be below `self.end()`.
     #[inline(always)]
-    pub unsafe fn forward<L: Lanes>(&self, l: L, start: usize, offsets: &Offsets) -> L::Vector {
-        // SAFETY: guaranteed by the caller.
-        unsafe { l.load_parts(self.letters.as_ptr().add(start), offsets) }
-    }
-
-    /// The reverse complements of those words, with the first letter in the highest byte.
-    ///
-    /// # Safety
-    /// As for [`Block::forward`].
-    #[inline(always)]
-    pub unsafe fn reverse_swapped<L: Lanes>(
-        &self,
-        l: L,
-        start: usize,
-        offsets: &Offsets,
-    ) -> L::Vector {
-        // SAFETY: guaranteed by the caller.
-        unsafe { l.load_parts(self.mates.as_ptr().add(start), offsets) }
+    pub unsafe fn words<L: Lanes>(&self, l: L, position: usize) -> [L::Vector; 2] {
+        // SAFETY: guaranteed by the caller and by the padding.
+        unsafe {
+            [
+                l.slide(self.letters.as_ptr().add(position)),
+                l.swap_bytes(l.slide(self.mates.as_ptr().add(position))),
+            ]
+        }
     }
 }

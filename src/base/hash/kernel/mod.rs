@@ -19,11 +19,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod block;
-mod mixes;
 mod murmur;
 mod portable;
 mod scan;
 mod twice;
+mod windows;
+mod words;
 
 use super::Survivors;
 use crate::{Error, Result};
@@ -36,11 +37,27 @@ const MOST_LANES: usize = 16;
 /// Nor on more [parts](Lanes::PARTS).
 const MOST_PARTS: usize = 4;
 
+/// The bytes that each lane takes for [`Lanes::slide`].
+#[cfg(target_arch = "x86_64")]
+const SLIDING: [[u8; 8]; 8] = [
+    [0, 1, 2, 3, 4, 5, 6, 7],
+    [1, 2, 3, 4, 5, 6, 7, 8],
+    [2, 3, 4, 5, 6, 7, 8, 9],
+    [3, 4, 5, 6, 7, 8, 9, 10],
+    [4, 5, 6, 7, 8, 9, 10, 11],
+    [5, 6, 7, 8, 9, 10, 11, 12],
+    [6, 7, 8, 9, 10, 11, 12, 13],
+    [7, 8, 9, 10, 11, 12, 13, 14],
+];
+
 /// Arithmetic on a vector of 64-bit lanes. A value of the type proves that the CPU supports it.
 trait Lanes: Copy {
     const COUNT: usize;
     /// The lanes form this many equal parts, which can be loaded from places of their own at no cost.
     const PARTS: usize = 1;
+    /// Whether the lanes are in vectors, and read their [`words`] ready made. In ordinary registers,
+    /// finding a word or a mix takes as long as making it.
+    const IS_WIDE: bool = Self::PARTS > 1;
     type Vector: Copy;
     type Mask: Copy;
 
@@ -50,34 +67,16 @@ trait Lanes: Copy {
         work();
     }
 
-    /// Reads `COUNT` little-endian words.
+    /// Reads the little-endian words that start at `from`, one byte further, and so on.
     ///
     /// # Safety
-    /// `8 * COUNT` bytes at `from` must be readable.
-    unsafe fn load(self, from: *const u8) -> Self::Vector;
-    /// Reads each part's words, that many bytes after `from` as `offsets` says.
+    /// `COUNT + 16` bytes at `from` must be readable.
+    unsafe fn slide(self, from: *const u8) -> Self::Vector;
+    /// Reads what [`Lanes::store`] wrote, each part from its own place in `row`.
     ///
     /// # Safety
     /// The words of each part must be readable.
-    #[inline(always)]
-    unsafe fn load_parts(self, from: *const u8, offsets: &[usize]) -> Self::Vector {
-        // SAFETY: guaranteed by the caller.
-        unsafe { self.load(from.add(offsets[0])) }
-    }
-    /// Reads what [`Lanes::store`] wrote.
-    ///
-    /// # Safety
-    /// `COUNT` words at `from` must be readable.
-    #[inline(always)]
-    unsafe fn load_words(self, from: *const u64) -> Self::Vector {
-        // SAFETY: guaranteed by the caller.
-        let words = unsafe { self.load(from.cast()) };
-        if cfg!(target_endian = "big") {
-            self.swap_bytes(words)
-        } else {
-            words
-        }
-    }
+    unsafe fn load(self, row: *const u64, places: &[usize]) -> Self::Vector;
 
     /// Writes the lanes in order to the start of `to`.
     fn store(self, a: Self::Vector, to: &mut [u64]);
@@ -90,13 +89,18 @@ trait Lanes: Copy {
     fn shift_left(self, a: Self::Vector, bits: u32) -> Self::Vector;
     fn shift_right(self, a: Self::Vector, bits: u32) -> Self::Vector;
     fn swap_bytes(self, a: Self::Vector) -> Self::Vector;
-    /// Compares as signed numbers, which is the order of ASCII text in big-endian words.
+    /// Compares as signed numbers, which is the order of ASCII text from a word's highest byte on.
     fn less(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Self::Mask;
     /// One bit for each lane of the mask.
     fn bits(self, mask: Self::Mask) -> u32;
     /// Whether the comparison held in any lane.
     fn any(self, mask: Self::Mask) -> bool;
+    /// Whether it held in every lane.
+    #[inline(always)]
+    fn all(self, mask: Self::Mask) -> bool {
+        self.bits(mask) == u32::MAX >> (32 - Self::COUNT)
+    }
     /// `yes` in the lanes where the comparison held, and `no` in the others.
     fn select(self, mask: Self::Mask, yes: Self::Vector, no: Self::Vector) -> Self::Vector;
 

@@ -31,23 +31,24 @@ pub(super) fn hash<L: Lanes>(
     words: usize,
     mixed: impl Fn(usize) -> L::Vector,
 ) -> Unfinished<L> {
-    let mut h1 = l.splat(seed);
-    let mut h2 = l.splat(seed);
-    for pair in 0..words.div_ceil(2) {
-        // A pair of words is a whole 16-byte block, or else it is the tail, which is not stirred.
-        let has_second = 2 * pair + 1 < words;
-        let is_whole = 2 * pair + 2 < words || (has_second && k.is_multiple_of(16));
-        h1 = l.xor(h1, mixed(2 * pair));
-        if is_whole {
-            h1 = stir(l, h1, 27, h2, 0x52dc_e729);
-        }
-        if has_second {
-            h2 = l.xor(h2, mixed(2 * pair + 1));
-        }
-        if is_whole {
-            h2 = stir(l, h2, 31, h1, 0x3849_5ab5);
-        }
+    let mut state = [l.splat(seed); 2];
+    // A pair of words is a whole 16-byte block, or else it is the tail, which is not stirred.
+    let last = (words - 1) / 2;
+    for pair in 0..last {
+        state = stirred(l, state, [mixed(2 * pair), mixed(2 * pair + 1)]);
     }
+    let has_second = words.is_multiple_of(2);
+    let first = mixed(2 * last);
+    let second = if has_second {
+        mixed(2 * last + 1)
+    } else {
+        l.splat(0)
+    };
+    let [h1, h2] = if has_second && k.is_multiple_of(16) {
+        stirred(l, state, [first, second])
+    } else {
+        [l.xor(state[0], first), l.xor(state[1], second)]
+    };
     let length = l.splat(k as u64);
     let h2 = l.xor(h2, length);
     let h1 = l.add(l.xor(h1, length), h2);
@@ -56,6 +57,13 @@ pub(super) fn hash<L: Lanes>(
         fold(l, l.mul(fold(l, h1), FIRST_FINAL)),
         fold(l, l.mul(fold(l, h2), FIRST_FINAL)),
     ])
+}
+
+/// The state after a whole block, of which these are the two mixes.
+#[inline(always)]
+fn stirred<L: Lanes>(l: L, [h1, h2]: [L::Vector; 2], mixes: [L::Vector; 2]) -> [L::Vector; 2] {
+    let h1 = stir(l, l.xor(h1, mixes[0]), 27, h2, 0x52dc_e729);
+    [h1, stir(l, l.xor(h2, mixes[1]), 31, h1, 0x3849_5ab5)]
 }
 
 /// `(rotate(own) + other) * 5 + constant`. Five times is a shift and an addition, since multiplying
@@ -103,7 +111,13 @@ impl<L: Lanes> Filter<L> {
     pub fn passes(self, l: L, Unfinished([a, b]): &Unfinished<L>) -> u32 {
         // The margin keeps the estimate of a tiny hash from wrapping round to a huge one.
         let estimate = l.add(l.mul(l.add(*a, *b), LAST_FINAL), l.splat(MARGIN + SIGN));
-        l.bits(l.less(self.limit, estimate)) ^ (u32::MAX >> (32 - L::COUNT))
+        let is_above = l.less(self.limit, estimate);
+        // Putting the lanes' bits in order takes longer than this test.
+        if l.all(is_above) {
+            return 0;
+        }
+        std::hint::cold_path();
+        l.bits(is_above) ^ (u32::MAX >> (32 - L::COUNT))
     }
 }
 

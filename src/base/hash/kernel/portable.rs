@@ -21,9 +21,15 @@ impl Lanes for Portable {
     type Mask = bool;
 
     #[inline(always)]
-    unsafe fn load(self, from: *const u8) -> u64 {
+    unsafe fn slide(self, from: *const u8) -> u64 {
         // SAFETY: the caller guarantees eight readable bytes.
         u64::from_le(unsafe { from.cast::<u64>().read_unaligned() })
+    }
+
+    #[inline(always)]
+    unsafe fn load(self, row: *const u64, places: &[usize]) -> u64 {
+        // SAFETY: guaranteed by the caller.
+        unsafe { row.wrapping_add(places[0]).read() }
     }
 
     inlined! {

@@ -29,22 +29,20 @@ impl<L: Lanes> Lanes for Twice<L> {
     }
 
     #[inline(always)]
-    unsafe fn load(self, from: *const u8) -> Self::Vector {
+    unsafe fn slide(self, from: *const u8) -> Self::Vector {
         // SAFETY: the caller guarantees room for both halves.
-        unsafe { [self.0.load(from), self.0.load(from.add(8 * L::COUNT))] }
+        unsafe { [self.0.slide(from), self.0.slide(from.add(L::COUNT))] }
     }
 
     #[inline(always)]
-    unsafe fn load_parts(self, from: *const u8, offsets: &[usize]) -> Self::Vector {
+    unsafe fn load(self, row: *const u64, places: &[usize]) -> Self::Vector {
         // SAFETY: the caller guarantees room for each part.
         unsafe {
-            if Self::PARTS == 1 {
-                return self.load(from.add(offsets[0]));
-            }
-            [
-                self.0.load_parts(from, offsets),
-                self.0.load_parts(from, &offsets[L::PARTS..]),
-            ]
+            let second = match Self::PARTS {
+                1 => self.0.load(row.wrapping_add(L::COUNT), places),
+                _ => self.0.load(row, &places[L::PARTS..]),
+            };
+            [self.0.load(row, places), second]
         }
     }
 
@@ -62,6 +60,11 @@ impl<L: Lanes> Lanes for Twice<L> {
     #[inline(always)]
     fn any(self, mask: Self::Mask) -> bool {
         self.0.any(mask[0]) | self.0.any(mask[1])
+    }
+
+    #[inline(always)]
+    fn all(self, mask: Self::Mask) -> bool {
+        self.0.all(mask[0]) & self.0.all(mask[1])
     }
 
     each_half! {
