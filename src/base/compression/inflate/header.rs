@@ -74,6 +74,6 @@ fn read_code_of_lengths(input: &mut Bits) -> Result<[u32; 128], Fault> {
     let mut code = Canonical::EMPTY;
     code.set(&lengths)?;
     let mut table = [0; 128];
-    code.fill(&mut table, 0, |symbol, length, _| symbol << 8 | length);
+    code.fill(&mut table);
     Ok(table)
 }

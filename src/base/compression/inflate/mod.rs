@@ -9,6 +9,7 @@ mod codes;
 mod header;
 mod search;
 mod symbols;
+mod tokens;
 pub(super) mod whole;
 
 use codes::Codes;

@@ -1,16 +1,15 @@
 //! The inner loop of inflate.
 //!
 //! Ordinary inflaters branch on "literal or match?", which FASTQ makes a coin toss. Here every
-//! step stores two literals, looks up a distance and copies 32 cells, and then advances only by
-//! what was real. The cost is one short chain of dependent loads, with nothing to mispredict.
+//! [token](super::tokens) stores two literals and copies 32 cells, and then advances only by what
+//! was real. Each waits for one lookup of the one before, and there is nothing to mispredict.
 
 #![allow(unsafe_code)]
 
-use std::hint::{black_box, cold_path, select_unpredictable};
+use std::hint::cold_path;
 
-use super::codes::{
-    Codes, DISTANCE_BITS, END_OF_BLOCK, SHORT_MATCH, STEP_BITS, distance_entry, length_code, step,
-};
+use super::codes::{Codes, DISTANCE_BITS, DISTANCES, END_OF_BLOCK, LENGTHS, Range};
+use super::tokens::{INDEX_BITS, SHORT_MATCH, Token};
 use super::{Bits, Cell, Fault, INPUT_SLACK, WINDOW, Window};
 
 /// Decodes symbols until a buffer reaches its limit, or the block ends, which returns `true`.
@@ -21,7 +20,7 @@ pub(super) fn decode<C: Cell>(
 ) -> Result<bool, Fault> {
     crate::base::cpu::with_bit_instructions(
         #[inline(always)]
-        || steps(codes, input, output),
+        || turns(codes, input, output),
     )
 }
 
@@ -61,25 +60,35 @@ impl BitBuffer {
         (self.bits & ((1 << count) - 1)) as usize
     }
 
-    /// The distance that a table entry and its extra bits stand for.
+    /// The value of a symbol, whose extra bits are next.
     #[inline(always)]
-    fn take_distance(&mut self, entry: u32) -> usize {
-        let extra = self.low(entry & 63).wrapping_shr(entry >> 8);
-        self.consume(entry);
-        (entry >> 16) as usize + extra
+    fn take(&mut self, range: Range) -> usize {
+        let extra = self.low(range.extra_bits);
+        self.consume(range.extra_bits);
+        range.least as usize + extra
+    }
+
+    /// Drops a token's bits, and gives its distance. The extra bits of that are its last.
+    #[inline(always)]
+    fn take_token(&mut self, token: Token) -> usize {
+        let reach = token.reach();
+        let code_bits = token.0.wrapping_sub(reach.extra_bits);
+        let extra = self.low(token.bits()).wrapping_shr(code_bits) as u32;
+        self.consume(token.0);
+        (reach.least + extra) as usize
     }
 }
 
 #[inline(always)]
-fn steps<C: Cell>(codes: &Codes, input: &mut Bits, output: &mut Window<C>) -> Result<bool, Fault> {
+fn turns<C: Cell>(codes: &Codes, input: &mut Bits, output: &mut Window<C>) -> Result<bool, Fault> {
     assert!(input.position / 8 < input.limit && input.limit + INPUT_SLACK <= input.bytes.len());
     assert!(output.position >= WINDOW && output.position < output.limit());
     let limit = output.limit();
     let (in_start, out_start) = (input.bytes.as_ptr(), output.cells.as_mut_ptr());
 
-    // SAFETY: a step starts only while both positions are below their limits. It then reads at
-    // most 24 bytes of input, writes at most 1 + 258 + 32 cells of output, and looks back at most
-    // 32,768 cells (the largest value of `take_distance`). The asserts show that there is room.
+    // SAFETY: a turn starts only while both positions are below their limits. It then reads at
+    // most 15 bytes of input, writes at most 33 + 258 + 32 cells of output, and looks back at most
+    // 32,768 cells (the end of the last of `DISTANCES`). The asserts show that there is room.
     unsafe {
         let (in_limit, out_limit) = (in_start.add(input.limit), out_start.add(limit));
         let mut out = out_start.add(output.position);
@@ -90,39 +99,33 @@ fn steps<C: Cell>(codes: &Codes, input: &mut Bits, output: &mut Window<C>) -> Re
         };
         buffer.refill();
         buffer.consume(input.position as u32 % 8);
-        // Hidden from the optimiser, which would turn a one-cycle choice into address arithmetic.
-        let (distances, no_distances) = black_box((&codes.distances, &codes.no_distances));
-        let mut entry = codes.steps[buffer.low(STEP_BITS)];
-        let outcome = loop {
+        let next_token = |buffer: &BitBuffer| codes.tokens.table[buffer.low(INDEX_BITS as u32)];
+        let mut token = next_token(&buffer);
+        let outcome = 'turns: loop {
             // The buffer has usually left this core's cache, and a store would wait for it.
             crate::base::cpu::prefetch_for_writing(out.wrapping_add(2048).cast());
+            // This fills all 64 bits. A token takes at most 24, so that is enough for two and for
+            // the index of a third, whose lookup thus never waits for the input.
             buffer.refill();
-            if entry & step::RARE == 0 {
-                let step = entry;
-                buffer.consume(step);
-                let table = select_unpredictable(step & step::MATCH != 0, distances, no_distances);
-                let distance = buffer.take_distance(table[buffer.low(DISTANCE_BITS)]);
-                // Enough bits are left that this lookup need wait for neither a refill nor the stores.
-                entry = codes.steps[buffer.low(STEP_BITS)];
-                out.cast::<[C; 2]>().write(C::pair((step >> 16) as u16));
-                out = out.add((step >> 8 & 3) as usize);
-                let length = usize::from(step as u16 >> step::LENGTH_SHIFT);
-                if distance >= length {
-                    copy_short(out, distance);
-                } else {
-                    if let Err(fault) = copy_any(codes, &mut buffer, out, length, distance) {
-                        break Err(fault);
+            for _ in 0..2 {
+                if token.is_gap() {
+                    cold_path();
+                    buffer.refill();
+                    match lone_symbol(codes, token, &mut buffer, out) {
+                        Ok(Some(written)) => out = out.add(written),
+                        Ok(None) => break 'turns Ok(true),
+                        Err(fault) => break 'turns Err(fault),
                     }
-                    entry = codes.steps[buffer.low(STEP_BITS)];
+                    token = next_token(&buffer);
+                    break;
                 }
-                out = out.add(length);
-            } else {
-                match rare_step(codes, entry, &mut buffer, out) {
-                    Ok(Some(written)) => out = out.add(written),
-                    Ok(None) => break Ok(true),
-                    Err(fault) => break Err(fault),
-                }
-                entry = codes.steps[buffer.low(STEP_BITS)];
+                let this = token;
+                let distance = buffer.take_token(this);
+                token = next_token(&buffer);
+                out.cast::<[C; 2]>().write(C::pair(this.high_half()));
+                out = out.add(this.literal_count());
+                copy_short(out, distance);
+                out = out.add(this.length());
             }
             if buffer.next >= in_limit || out >= out_limit {
                 break Ok(false);
@@ -135,39 +138,42 @@ fn steps<C: Cell>(codes: &Codes, input: &mut Bits, output: &mut Window<C>) -> Re
     }
 }
 
-/// Decodes one symbol that the step table does not cover. `None` is the end of the block.
+/// Decodes the symbol at a gap, and says how many cells it gave. `None` is the end of the block.
 ///
 /// # Safety
-/// As for one step of [`steps`].
+/// As for one turn of [`turns`].
 #[inline(always)]
-unsafe fn rare_step<C: Cell>(
+unsafe fn lone_symbol<C: Cell>(
     codes: &Codes,
-    entry: u32,
+    gap: Token,
     buffer: &mut BitBuffer,
     out: *mut C,
 ) -> Result<Option<usize>, Fault> {
-    cold_path();
-    let (symbol, bits) = match entry & step::CONSUMED {
+    let (symbol, bits) = match gap.bits() {
         0 => codes.literal_code.decode(buffer.bits)?,
-        bits => (entry >> 16, bits),
+        bits => (gap.high_half().into(), bits),
     };
     buffer.consume(bits);
     if symbol == END_OF_BLOCK {
         return Ok(None);
     }
-    // SAFETY: guaranteed by the caller.
-    unsafe {
-        if symbol < END_OF_BLOCK {
-            out.write((symbol as u8).into());
-            return Ok(Some(1));
-        }
-        let (base, extra) = length_code(symbol).ok_or("invalid match length")?;
-        let length = base as usize + buffer.low(extra);
-        buffer.consume(extra);
-        buffer.refill();
-        let distance = buffer.take_distance(codes.distances[buffer.low(DISTANCE_BITS)]);
-        copy_any(codes, buffer, out, length, distance).map(|()| Some(length))
+    if symbol < END_OF_BLOCK {
+        // SAFETY: guaranteed by the caller.
+        unsafe { out.write((symbol as u8).into()) };
+        return Ok(Some(1));
     }
+    let lengths = LENGTHS.get((symbol - END_OF_BLOCK - 1) as usize);
+    let length = buffer.take(*lengths.ok_or("invalid match length")?);
+    let (symbol, bits) = match codes.distances[buffer.low(DISTANCE_BITS)] {
+        0 => codes.distance_code.decode(buffer.bits)?,
+        entry => (entry >> 8, entry & 0xff),
+    };
+    buffer.consume(bits);
+    let distances = DISTANCES.get(symbol as usize);
+    let distance = buffer.take(*distances.ok_or("invalid match distance")?);
+    // SAFETY: guaranteed by the caller.
+    unsafe { copy_any(out, length, distance) };
+    Ok(Some(length))
 }
 
 /// Copies [`SHORT_MATCH`] cells, of which the first `distance` are right.
@@ -177,48 +183,32 @@ unsafe fn rare_step<C: Cell>(
 #[inline(always)]
 unsafe fn copy_short<C>(out: *mut C, distance: usize) {
     // SAFETY: guaranteed by the caller.
-    unsafe { std::ptr::copy(out.sub(distance), out, SHORT_MATCH as usize) }
+    unsafe { std::ptr::copy(out.sub(distance), out, SHORT_MATCH) }
 }
 
-/// Copies a match that may be long or overlap itself. A `distance` of 0 is yet to be decoded,
-/// because its code is too long for the table.
+/// Copies a match that may be long or overlap itself.
 ///
 /// # Safety
-/// As for one step of [`steps`].
+/// As for one turn of [`turns`].
 #[inline(always)]
-unsafe fn copy_any<C: Cell>(
-    codes: &Codes,
-    buffer: &mut BitBuffer,
-    out: *mut C,
-    length: usize,
-    mut distance: usize,
-) -> Result<(), Fault> {
-    cold_path();
-    if distance == 0 {
-        let (symbol, bits) = codes.distance_code.decode(buffer.bits)?;
-        distance = buffer.take_distance(distance_entry(symbol, bits));
-        if distance == 0 {
-            return Err("invalid match distance");
-        }
-    }
+unsafe fn copy_any<C: Cell>(out: *mut C, length: usize, mut distance: usize) {
     let mut done = 0;
     // SAFETY: guaranteed by the caller; `distance` grows only as far as `out` has advanced.
     unsafe {
         if distance == 1 {
-            let run = [out.sub(1).read(); SHORT_MATCH as usize];
+            let run = [out.sub(1).read(); SHORT_MATCH];
             while done < length {
-                out.add(done).cast::<[C; SHORT_MATCH as usize]>().write(run);
+                out.add(done).cast::<[C; SHORT_MATCH]>().write(run);
                 done += run.len();
             }
         }
         while done < length {
             copy_short(out.add(done), distance);
-            done += distance.min(SHORT_MATCH as usize);
+            done += distance.min(SHORT_MATCH);
             // A pattern that has been written twice repeats at twice the distance too.
-            if distance < SHORT_MATCH as usize {
+            if distance < SHORT_MATCH {
                 distance *= 2;
             }
         }
     }
-    Ok(())
 }
