@@ -90,22 +90,8 @@ impl Weights {
 
 /// The abundances in `target` of the hashes of `query`.
 fn counts_in(target: &Sketch, query: &Sketch) -> Vec<u64> {
-    /// With a target this many times as large, searching for each hash beats merging the lists.
-    const LOPSIDED: usize = 16;
-
-    let count = |position| target.count(position);
-    if target.len() / LOPSIDED > query.len() {
-        let position = |hash| target.hashes().binary_search(hash).ok();
-        query
-            .hashes()
-            .iter()
-            .filter_map(position)
-            .map(count)
-            .collect()
-    } else {
-        let shared = sketch::shared(target.hashes(), query.hashes());
-        shared.map(|(position, _)| count(position)).collect()
-    }
+    let shared = sketch::shared(target.hashes(), query.hashes());
+    shared.map(|(position, _)| target.count(position)).collect()
 }
 
 impl Manysearch {
