@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
+use std::fmt;
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
 use super::{Container, Each, Kind};
@@ -18,7 +20,7 @@ struct Stored {
     ksize: Number,
     scaled: Number,
     moltype: Option<String>,
-    hashval_to_idx: HashMap<u64, Vec<u64>>,
+    hashval_to_idx: Postings,
     ident_to_idx: HashMap<String, u64>,
     ident_to_name: HashMap<String, String>,
     #[serde(default)]
@@ -36,6 +38,30 @@ impl Stored {
             .and_then(|lid| self.lid_to_lineage.get(lid)?.as_array());
         let pair = |step: &Value| Some((step[0].as_str()?.into(), step[1].as_str()?.into()));
         steps.into_iter().flatten().filter_map(pair).collect()
+    }
+}
+
+/// Each hash with each id in its list. A map of many small lists would take most of the time to read.
+struct Postings(Vec<(u64, u64)>);
+
+impl<'de> Deserialize<'de> for Postings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Postings {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a map from hashes to lists of sketches")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((hash, ids)) = map.next_entry::<u64, Vec<u64>>()? {
+            self.0.extend(ids.into_iter().map(|id| (hash, id)));
+        }
+        Ok(self)
     }
 }
 
@@ -111,15 +137,13 @@ fn invert(stored: Stored) -> Result<Lca> {
     }
     let ids = genomes.keys().copied().collect();
     let lineages = genomes.keys().map(|&id| stored.lineage(id)).collect();
-    for (hash, ids) in stored.hashval_to_idx {
-        for id in ids {
-            let Some(genome) = genomes.get_mut(&id) else {
-                return Err(Error::invalid(format_args!(
-                    "sketch {id} has no identifier"
-                )));
-            };
-            genome.hashes.push(hash);
-        }
+    for (hash, id) in stored.hashval_to_idx.0 {
+        let Some(genome) = genomes.get_mut(&id) else {
+            return Err(Error::invalid(format_args!(
+                "sketch {id} has no identifier"
+            )));
+        };
+        genome.hashes.push(hash);
     }
     let mut signatures = Vec::new();
     for PartialSketch { name, hashes } in genomes.into_values() {

@@ -1,17 +1,13 @@
 //! LCA databases in memory, where a hash leads to the lineages of the genomes that hold it.
 
-use std::collections::HashMap;
-
 use rayon::prelude::*;
 
 use super::{Consensus, Names, Posting};
 use crate::collection::{Found, Selection, Source};
 use crate::formats::signature::Record;
+use crate::sketch::Lookup;
 use crate::taxonomy::STANDARD_RANKS;
 use crate::{Collection, Error, Params, Result, Sampling, Scaled};
-
-/// The taxon of a hash with more holders is worked out once, and not for each query that has it.
-const FEW_HOLDERS: usize = 8;
 
 struct Entry {
     /// Which of the databases it is in.
@@ -58,25 +54,15 @@ impl Databases {
 
     /// A function that gives the taxon that a hash stands for, unless no genome with a lineage holds it.
     pub(super) fn taxa<'a>(&'a self) -> impl Fn(u64) -> Option<&'a Names> + Sync {
-        let taxon = move |holders: &'a [Posting]| {
-            let consensus = self.consensus(holders.iter());
-            (!consensus.says_nothing()).then_some(consensus.names)
-        };
-        let common: HashMap<_, _> = Posting::by_hash(&self.postings)
-            .filter(|holders| holders.len() > FEW_HOLDERS)
-            .map(|holders| (holders[0].hash, taxon(holders)))
-            .collect();
-        move |hash| {
-            common.get(&hash).copied().unwrap_or_else(|| {
-                let later =
-                    &self.postings[self.postings.partition_point(|posting| posting.hash < hash)..];
-                let holders = later
-                    .iter()
-                    .take_while(|posting| posting.hash == hash)
-                    .count();
-                taxon(&later[..holders])
+        let runs = self.postings.par_chunk_by(|a, b| a.hash == b.hash);
+        let (hashes, taxa): (Vec<_>, Vec<_>) = runs
+            .filter_map(|holders| {
+                let consensus = self.consensus(holders.iter());
+                (!consensus.says_nothing()).then_some((holders[0].hash, consensus.names))
             })
-        }
+            .unzip();
+        let lookup = Lookup::new(&hashes);
+        move |hash| Some(taxa[lookup.position(&hashes, hash)? as usize])
     }
 
     /// How many hashes stand for a taxon of each standard rank. A database has a say on a hash

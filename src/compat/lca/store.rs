@@ -143,7 +143,7 @@ fn holders(postings: &[Posting]) -> Object<u64, Holders<'_>> {
     let mut entries: Vec<_> = Posting::by_hash(postings)
         .map(|run| (run[0].hash, Holders(run)))
         .collect();
-    entries.par_sort_by_key(|(_, Holders(run))| run[0].genome);
+    entries.par_sort_by_cached_key(|(_, Holders(run))| run[0].genome);
     Object(entries)
 }
 
