@@ -127,13 +127,13 @@ impl SketchSet {
 
 /// Lists of a counter for each sketch. They are all zero between uses, since clearing a whole list
 /// for each sketch would take a time that grows with the square.
-struct Tallies {
+pub(crate) struct Tallies<C = u32> {
     sketches: usize,
-    idle: Mutex<Vec<Vec<u32>>>,
+    idle: Mutex<Vec<Vec<C>>>,
 }
 
-impl Tallies {
-    fn new(sketches: usize) -> Self {
+impl<C: Copy + Default> Tallies<C> {
+    pub fn new(sketches: usize) -> Self {
         Self {
             sketches,
             idle: Mutex::default(),
@@ -141,10 +141,10 @@ impl Tallies {
     }
 
     /// `count` must leave the counters at zero.
-    fn lend<T>(&self, count: impl FnOnce(&mut [u32]) -> T) -> T {
+    pub fn lend<T>(&self, count: impl FnOnce(&mut [C]) -> T) -> T {
         let idle = || self.idle.lock().expect("nothing panics under the lock");
         let spare = idle().pop();
-        let mut counts = spare.unwrap_or_else(|| vec![0; self.sketches]);
+        let mut counts = spare.unwrap_or_else(|| vec![C::default(); self.sketches]);
         let result = count(&mut counts);
         idle().push(counts);
         result

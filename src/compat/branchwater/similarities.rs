@@ -163,7 +163,9 @@ impl Similarities {
     ) -> Vec<u8> {
         let mut rows = Rows::default();
         let all = 0..queries.sketches.len();
-        for Overlap { other, shared } in self.cutoff.candidates(set.overlaps(sketch), all) {
+        let candidates = self.cutoff.candidates(set.overlaps(sketch), all);
+        let sums = significance.map(|significance| significance.sums(sketch, &candidates));
+        for (number, &Overlap { other, shared }) in candidates.iter().enumerate() {
             let query = &queries.sketches[other];
             let shares = Shares::new(query, sketch.len(), shared);
             if self.cutoff.admits(shares.of_query) {
@@ -174,7 +176,9 @@ impl Similarities {
                     shared,
                     shares,
                 };
-                let cells = significance.map(|sums| sums.cells(other, sketch, shares.of_query));
+                let cells = significance
+                    .zip(sums.as_ref())
+                    .map(|(significance, sums)| significance.cells(sums[number], shares.of_query));
                 self.push(&mut rows, &pair, cells);
             }
         }

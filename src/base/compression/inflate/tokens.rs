@@ -55,7 +55,7 @@ impl Token {
 
     /// The literal is in both places, so that another can be put in front.
     fn literal(symbol: u16, bits: usize) -> Self {
-        Self(u32::from(symbol) * 0x0101_0000 | ONE_LITERAL | bits as u32)
+        Self((u32::from(symbol) * 0x0101_0000) | ONE_LITERAL | bits as u32)
     }
 
     fn of_match(length: u32, distance_symbol: u16, bits: usize) -> Self {
