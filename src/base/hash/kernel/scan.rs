@@ -147,9 +147,10 @@ fn list_parts<'a, L: Lanes>(block: &Block, k: usize, list: &'a mut Vec<u16>) -> 
             (count, start, left) = (count + taken, start + taken * width, left - taken);
         }
     }
-    // The last group is filled up with k-mers that run past the text, and so are void.
+    // The last group is filled up with k-mers that are not wanted: void ones, or the next block's.
+    let unwanted = (block.end() + 1).saturating_sub(k).min(FRONT + BLOCK);
     let whole_groups = count.next_multiple_of(L::PARTS);
-    list[count..whole_groups].fill((block.end() + 1).saturating_sub(k) as u16);
+    list[count..whole_groups].fill(unwanted as u16);
     &list[..whole_groups]
 }
 
