@@ -1,14 +1,26 @@
-//! Advice to the system about the memory of sketches with many millions of hashes.
+//! Advice to the system about the memory of sketches with millions of hashes.
 #![allow(unsafe_code, reason = "two calls into the C library")]
 
-/// `len` zeros that are about to be overwritten. Linux is asked for huge pages, since fetching small
-/// ones one by one takes longer than filling them.
+/// `len` zeros that are about to be overwritten, in [huge pages](ask_for_huge_pages).
 pub(crate) fn zeros(len: usize) -> Vec<u64> {
     let zeros = vec![0; len];
+    ask_for_huge_pages(&zeros);
+    zeros
+}
+
+/// An empty list that is about to be filled from its start, in [huge pages](ask_for_huge_pages).
+pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
+    let mut list = Vec::with_capacity(capacity);
+    ask_for_huge_pages(list.spare_capacity_mut());
+    list
+}
+
+/// Fetching small pages one by one takes longer than filling them. Only Linux is asked.
+fn ask_for_huge_pages<T>(_items: &[T]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
-        let std::ops::Range { start, end } = zeros.as_ptr_range();
+        let std::ops::Range { start, end } = _items.as_ptr_range();
         let first = start.addr().next_multiple_of(HUGE_PAGE);
         let bytes = end.addr().saturating_sub(first) / HUGE_PAGE * HUGE_PAGE;
         if bytes > 0 {
@@ -17,7 +29,6 @@ pub(crate) fn zeros(len: usize) -> Vec<u64> {
             unsafe { libc::madvise(pages, bytes, libc::MADV_HUGEPAGE) };
         }
     }
-    zeros
 }
 
 /// Gives freed memory back to the system. glibc otherwise keeps blocks of a few megabytes, which a

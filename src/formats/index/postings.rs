@@ -10,6 +10,7 @@ use super::format::Table;
 use super::{Index, damaged, holders, id_bits};
 use crate::Result;
 use crate::base::cpu::{self, prefetch};
+use crate::base::memory;
 use crate::sketch::{Inverted, Sketch};
 
 /// Query hashes for one task of the thread pool.
@@ -135,7 +136,8 @@ impl<'a> Searcher<'a> {
 
     fn search(self, hashes: &[u64]) -> Option<Hits<'a>> {
         // Even the filling is parallel, since its page faults take long for a large query.
-        let mut spans: Vec<_> = rayon::iter::repeat_n(Span::EMPTY, hashes.len()).collect();
+        let mut spans = memory::with_capacity(hashes.len());
+        spans.par_extend(rayon::iter::repeat_n(Span::EMPTY, hashes.len()));
         let tasks = hashes.par_chunks(TASK).zip(spans.par_chunks_mut(TASK));
         tasks.try_for_each(|(hashes, spans)| {
             cpu::with_bit_instructions(

@@ -9,12 +9,15 @@ use super::decimal;
 use crate::base::error::{Damage, bad_data};
 use crate::base::hint::Hint;
 use crate::base::io::format::Format;
-use crate::base::parallel;
 use crate::base::stream::read_fully;
+use crate::base::{memory, parallel};
 
 const BUFFER: usize = 64 << 10;
-/// A list of this many numbers is taken to go on, and the rest is read in bulk and parsed on all threads.
-const LONG_LIST: usize = 1 << 18;
+/// A list of this many numbers is no genome's. It is given room for [`LONG_LIST`] at once.
+const SAMPLE_LIST: usize = 1 << 16;
+/// From here on a list is read in bulk and parsed on all threads. For a shorter one, fetching the
+/// memory for that takes longer than the parsing.
+const LONG_LIST: usize = 1 << 21;
 /// Enough to hold any number and what follows it.
 const LOOK_AHEAD: usize = 32;
 /// Real signatures nest three deep. This stays within what serde_json takes.
@@ -210,6 +213,10 @@ impl<R: Read> Scanner<R> {
         let mut more = self.token()? != Some(b']');
         let mut bulk_end = 0;
         while more {
+            if numbers.len() >= SAMPLE_LIST && numbers.capacity() < LONG_LIST {
+                let start = std::mem::replace(&mut numbers, memory::with_capacity(LONG_LIST));
+                numbers.extend(start);
+            }
             // One try for each buffer, so that a list with white space is not tried at each number.
             if numbers.len() >= LONG_LIST && self.place() + LOOK_AHEAD as u64 >= bulk_end {
                 bulk_end = self.take_in_bulk(&mut numbers)?;
@@ -332,7 +339,8 @@ mod tests {
     #[test]
     fn long_lists_are_read_whole_in_any_layout_and_their_faults_are_placed() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let hashes = Vec::from_iter((0..3 * LONG_LIST).map(|_| rng.u64(..)));
+        let hashes =
+            Vec::from_iter((0..LONG_LIST + decimal::PIECE / 2).map(|_| rng.u64(..1 << 30)));
         let counts = Vec::from_iter(hashes.iter().map(|hash| hash % 12));
         for separator in [",", ", "] {
             let list = |numbers: &[u64]| {
@@ -345,7 +353,7 @@ mod tests {
             );
             assert!(lists(&text).unwrap() == [hashes.clone(), counts.clone()]);
 
-            let place = text.len() / 2;
+            let place = text.find(']').unwrap() - 1000;
             text.replace_range(place..=place, "x");
             assert!(
                 lists(&text)

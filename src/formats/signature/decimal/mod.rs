@@ -1,7 +1,7 @@
 //! Parses whole numbers with commas between them, which is nearly all the text of a signature.
 //!
 //! Hashes are sorted, so each is nearly always as long as the one before. With AVX2 such a run is
-//! parsed four numbers at a time. Everything else is parsed eight digits at a time in a word.
+//! parsed four numbers at a time, and so is a run of single digits on any CPU. Everything else is parsed eight digits at a time in a word.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -26,11 +26,29 @@ pub(super) fn append_list(text: &[u8], mut position: usize, numbers: &mut Vec<u6
     {
         numbers.push(number);
         position += length + 1;
-        // Abundances are short and their lengths vary at random, so runs of them are not tried.
+        // Abundances are short and their lengths vary at random, so no vectors are tried for them.
         #[cfg(target_arch = "x86_64")]
         if length >= WORD && std::mem::replace(&mut last_length, length) == length {
             position = avx2::append_run(text, position, length, numbers);
         }
+        if length == 1 {
+            position = append_digit_run(text, position, numbers);
+        }
+    }
+    position
+}
+
+/// Appends numbers of one digit, four at a time. Most abundances are such.
+#[inline(always)]
+fn append_digit_run(text: &[u8], mut position: usize, numbers: &mut Vec<u64>) -> usize {
+    while let Some(next) = text[position..].first_chunk::<WIDTH>() {
+        let word = u64::from_le_bytes(next.as_chunks().0[0]) ^ u64::from_le_bytes(*b"0,0,0,0,");
+        // As in `leading_number`; and a comma is now 0.
+        if (word | word.wrapping_add(0x0006_0006_0006_0006)) & 0xfff0_fff0_fff0_fff0 != 0 {
+            break;
+        }
+        numbers.extend([0, 16, 32, 48].map(|shift| word >> shift & 0xf));
+        position += WORD;
     }
     position
 }
