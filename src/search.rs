@@ -9,7 +9,7 @@ use crate::collection::{Collection, Found, Locator};
 use crate::formats::signature::{Record, Signature};
 use crate::sketch::Sketch;
 use crate::stats::ani::Size;
-use crate::stats::metric::{self, Metric};
+use crate::stats::metric::{self, Compared, Metric};
 use crate::stats::share;
 use crate::{Error, Result};
 
@@ -116,9 +116,9 @@ impl Search {
         found.retain(|similar| similar.record.md5 != query.md5());
         let is_weighted =
             |similar: &&mut Similar| sketch.params().abundance && similar.record.params.abundance;
+        let compared = Compared::new(sketch, Metric::Angular);
         for similar in found.iter_mut().filter(is_weighted) {
-            let angular =
-                |other: Found| sketch.similarity(other.signature.sketch(), Metric::Angular);
+            let angular = |other: Found| compared.similarity(other.signature.sketch());
             databases.scan_at([similar.locator], angular, |similarity| {
                 similar.similarity = similarity;
                 Ok(())
@@ -181,10 +181,12 @@ impl Search {
                 )),
             });
         }
+        let compared = Compared::new(query, self.metric);
+        let weighted = self.metric.weighting().is_some() && params.abundance;
         let mut found = Vec::new();
         let census = databases.scan(
             &request.selection.like(params),
-            |candidate| self.score_sketch(query, candidate),
+            |candidate| self.score_sketch(&compared, weighted, candidate),
             |similar| {
                 found.extend(similar);
                 Ok(())
@@ -195,9 +197,13 @@ impl Search {
         Ok(found)
     }
 
-    fn score_sketch(&self, query: &Sketch, candidate: Found) -> Result<Option<Similar>> {
+    fn score_sketch(
+        &self,
+        query: &Compared,
+        weighted: bool,
+        candidate: Found,
+    ) -> Result<Option<Similar>> {
         let record = candidate.signature.record();
-        let weighted = self.metric.weighting().is_some() && query.params().abundance;
         if weighted && !record.params.abundance {
             return Err(Error::Incompatible(format!(
                 "the query has abundances and `{}` has none{}",
@@ -207,7 +213,7 @@ impl Search {
         }
         let sketch = candidate.signature.into_sketch();
         let sketch = if weighted { sketch } else { sketch.flattened() };
-        let similarity = query.similarity(&sketch, self.metric)?;
+        let similarity = query.similarity(&sketch)?;
         // As in sourmash, only an angular search lists sketches that share nothing.
         let listed = similarity > 0.0 || self.metric == Metric::Angular;
         Ok((listed && similarity >= self.threshold).then_some(Similar {

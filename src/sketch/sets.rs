@@ -72,13 +72,18 @@ impl Sketch {
 
     /// Both at the coarser of their samplings. It is an error if they cannot be compared.
     pub(crate) fn alike<'a>(&'a self, other: &'a Self) -> Result<[Cow<'a, Self>; 2]> {
-        let Some(sampling) = self.params.common_sampling(&other.params) else {
-            return Err(Error::Incompatible(format!(
+        let sampling = self.sampling_with(other)?;
+        Ok([self.downsampled(sampling)?, other.downsampled(sampling)?])
+    }
+
+    /// The coarser of the two samplings. It is an error if the sketches cannot be compared.
+    pub(crate) fn sampling_with(&self, other: &Self) -> Result<Sampling> {
+        self.params.common_sampling(&other.params).ok_or_else(|| {
+            Error::Incompatible(format!(
                 "the sketches cannot be compared: one is {}, and the other {}",
                 self.params.describe(),
                 other.params.describe()
-            )));
-        };
-        Ok([self.downsampled(sampling)?, other.downsampled(sampling)?])
+            ))
+        })
     }
 }

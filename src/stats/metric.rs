@@ -1,6 +1,10 @@
 //! The ways to say how alike two sketches are. Search, compare and [`Sketch::similarity`] all take
 //! their formulas from here.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::ani::{Pair, Size};
 use super::{share, similarity};
 use crate::base::hint::Hint;
@@ -170,8 +174,8 @@ pub(crate) fn needs_scaled(params: &Params) -> Error {
 }
 
 impl Common {
-    /// Merges the hashes of two sketches that have the same sampling.
-    fn of(a: &Sketch, b: &Sketch, metric: Metric) -> Self {
+    /// Merges the hashes of two sketches that have the same sampling. `magnitude` is that of the first.
+    fn of(a: &Sketch, magnitude: f64, b: &Sketch, metric: Metric) -> Self {
         let weighting = metric.weighting().unwrap_or(Weighting::Product);
         let mut shared = 0;
         let mut weighted_sum = 0.0;
@@ -189,7 +193,7 @@ impl Common {
                 shared,
             },
             weighted_sum,
-            magnitudes: [metric.magnitude(a), metric.magnitude(b)],
+            magnitudes: [magnitude, metric.magnitude(b)],
         }
     }
 }
@@ -206,8 +210,9 @@ impl Sketch {
                 "a measure of abundances implies no identity",
             ));
         }
-        Ok(metric.ani(&Common::of(&a, &b, metric).pair))
+        Ok(metric.ani(&Common::of(&a, metric.magnitude(&a), &b, metric).pair))
     }
+
     /// How alike this sketch and `other` are, from 0 to 1, at the coarser of their samplings.
     ///
     /// It is an error if they differ in k, molecule or seed, or do not suit the [`Metric`].
@@ -224,17 +229,60 @@ impl Sketch {
     /// # Ok::<(), lauter::Error>(())
     /// ```
     pub fn similarity(&self, other: &Self, metric: Metric) -> Result<f64> {
-        let [a, b] = self.alike(other)?;
-        let counted = usize::from(self.params().abundance) + usize::from(other.params().abundance);
-        metric.check_abundances(counted, 2)?;
+        Compared::new(self, metric).similarity(other)
+    }
+}
 
-        match (metric.between(a.params(), b.params()), a.params().sampling) {
-            (Metric::Jaccard, Sampling::Num(num)) => Ok(num_jaccard(&a, &b, num.get() as usize)),
+/// A sketch that is compared with many. No comparison reads all of it, which matters for a sample
+/// among genomes.
+pub(crate) struct Compared<'a> {
+    sketch: &'a Sketch,
+    metric: Metric,
+    /// For each sampling that has been needed.
+    forms: Mutex<HashMap<Sampling, Arc<Form<'a>>>>,
+}
+
+struct Form<'a> {
+    sketch: Cow<'a, Sketch>,
+    magnitude: f64,
+}
+
+impl<'a> Compared<'a> {
+    pub fn new(sketch: &'a Sketch, metric: Metric) -> Self {
+        Self {
+            sketch,
+            metric,
+            forms: Mutex::default(),
+        }
+    }
+
+    /// See [`Sketch::similarity`].
+    pub fn similarity(&self, other: &Sketch) -> Result<f64> {
+        let sampling = self.sketch.sampling_with(other)?;
+        let (form, b) = (self.form(sampling)?, other.downsampled(sampling)?);
+        let a = &*form.sketch;
+        let counted = usize::from(a.params().abundance) + usize::from(b.params().abundance);
+        self.metric.check_abundances(counted, 2)?;
+
+        match (self.metric.between(a.params(), b.params()), sampling) {
+            (Metric::Jaccard, Sampling::Num(num)) => Ok(num_jaccard(a, &b, num.get() as usize)),
             (metric, Sampling::Num(_)) if !metric.suits_num_sketches() => {
                 Err(needs_scaled(a.params()))
             }
-            (metric, _) => Ok(metric.similarity(&Common::of(&a, &b, metric))),
+            (metric, _) => Ok(metric.similarity(&Common::of(a, form.magnitude, &b, metric))),
         }
+    }
+
+    fn form(&self, sampling: Sampling) -> Result<Arc<Form<'a>>> {
+        let mut forms = self.forms.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(form) = forms.get(&sampling) {
+            return Ok(Arc::clone(form));
+        }
+        let sketch = self.sketch.downsampled(sampling)?;
+        let magnitude = self.metric.magnitude(&sketch);
+        let form = Arc::new(Form { sketch, magnitude });
+        forms.insert(sampling, Arc::clone(&form));
+        Ok(form)
     }
 }
 

@@ -19,11 +19,23 @@ pub(crate) fn cosine_from(dot: f64, a: f64, b: f64) -> f64 {
     share(dot, a * b).min(1.0)
 }
 
-pub(crate) fn cosine(a: &Sketch, b: &Sketch) -> f64 {
-    let dot = sketch::shared(a.hashes(), b.hashes())
-        .map(|(i, j)| a.count(i) as f64 * b.count(j) as f64)
-        .sum();
-    cosine_from(dot, norm(a), norm(b))
+/// A sketch and its [`norm`].
+#[derive(Clone, Copy)]
+pub(crate) struct Weighed<'a>(&'a Sketch, f64);
+
+impl<'a> Weighed<'a> {
+    pub fn new(sketch: &'a Sketch) -> Self {
+        Self(sketch, norm(sketch))
+    }
+
+    /// The [`angular`] similarity of two that have the same sampling.
+    pub fn angular(self, Self(b, other_norm): Self) -> f64 {
+        let Self(a, norm) = self;
+        let dot = sketch::shared(a.hashes(), b.hashes())
+            .map(|(i, j)| a.count(i) as f64 * b.count(j) as f64)
+            .sum();
+        angular(cosine_from(dot, norm, other_norm))
+    }
 }
 
 /// One minus the angle, as a share of a right angle.

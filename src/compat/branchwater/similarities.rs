@@ -13,7 +13,7 @@ use crate::base::error::shown;
 use crate::base::io::output::{Destination, Pending};
 use crate::compare::overlapping::{Overlap, OverlappingPairs, SketchSet, sketches_at_once};
 use crate::formats::signature::Record;
-use crate::stats::similarity;
+use crate::stats::similarity::Weighed;
 use crate::{Error, Result, Sketch};
 
 const COLUMNS: &str =
@@ -92,6 +92,7 @@ impl Similarities {
         let Loaded {
             records, sketches, ..
         } = &set.loaded;
+        let weighed = self.weigh_all(sketches);
         let rows_of = |own: usize, overlaps| {
             let mut rows = Rows::default();
             let query = &sketches[own];
@@ -101,7 +102,7 @@ impl Similarities {
                 if self.cutoff.admits(shares.larger()) {
                     let pair = Pair {
                         records: [&records[own], &records[other]],
-                        angular: self.angular(query, &sketches[other]),
+                        angular: angular(weighed[own], weighed[other]),
                         query,
                         shared,
                         shares,
@@ -130,9 +131,11 @@ impl Similarities {
     ) -> Result<Pending> {
         let queries = queries.load(self.wanted)?;
         let set = SketchSet::new(&queries.sketches)?;
+        let weighed = self.weigh_all(&queries.sketches);
         let mut table = self.table(to, with_significance)?;
         let mut search = |batch: &[Downsampled], significance: Option<&Significance>| {
-            let rows_of = |target| self.rows_of_target(&queries, &set, target, significance);
+            let rows_of =
+                |target| self.rows_of_target(&queries, &weighed, &set, target, significance);
             let texts: Vec<_> = batch.par_iter().map(rows_of).collect();
             texts.iter().try_for_each(|rows| table.put(rows))
         };
@@ -157,11 +160,13 @@ impl Similarities {
     fn rows_of_target(
         &self,
         queries: &Loaded,
+        weighed: &[Option<Weighed>],
         set: &SketchSet,
         Downsampled { record, sketch }: &Downsampled,
         significance: Option<&Significance>,
     ) -> Vec<u8> {
         let mut rows = Rows::default();
+        let target = self.weigh(sketch);
         let all = 0..queries.sketches.len();
         let candidates = self.cutoff.candidates(set.overlaps(sketch), all);
         let sums = significance.map(|significance| significance.sums(sketch, &candidates));
@@ -171,7 +176,7 @@ impl Similarities {
             if self.cutoff.admits(shares.of_query) {
                 let pair = Pair {
                     records: [&queries.records[other], record],
-                    angular: self.angular(query, sketch),
+                    angular: angular(weighed[other], target),
                     query,
                     shared,
                     shares,
@@ -185,9 +190,16 @@ impl Similarities {
         rows.into_text()
     }
 
-    fn angular(&self, a: &Sketch, b: &Sketch) -> Option<f64> {
-        let is_known = self.angular && a.params().abundance && b.params().abundance;
-        is_known.then(|| similarity::angular(similarity::cosine(a, b)))
+    /// `None` unless the sketch's rows are to have a cosine.
+    fn weigh<'a>(&self, sketch: &'a Sketch) -> Option<Weighed<'a>> {
+        (self.angular && sketch.params().abundance).then(|| Weighed::new(sketch))
+    }
+
+    fn weigh_all<'a>(&self, sketches: &'a [Sketch]) -> Vec<Option<Weighed<'a>>> {
+        sketches
+            .par_iter()
+            .map(|sketch| self.weigh(sketch))
+            .collect()
     }
 
     fn table(&self, to: &Destination, with_significance: bool) -> Result<Table> {
@@ -210,6 +222,10 @@ impl Similarities {
             significance.as_slice(),
         ));
     }
+}
+
+fn angular(a: Option<Weighed>, b: Option<Weighed>) -> Option<f64> {
+    Some(a?.angular(b?))
 }
 
 impl<'a> Pair<'a> {

@@ -8,7 +8,8 @@ use std::path::Path;
 use super::description::Description;
 use crate::sketch::{self, Sketch};
 use crate::stats::ani::{Pair, Size};
-use crate::stats::{share, similarity};
+use crate::stats::share;
+use crate::stats::similarity::Weighed;
 use crate::{Result, Scaled, Signature};
 
 /// One of the two signatures, and the file that it is from.
@@ -106,7 +107,7 @@ impl<'a> Overlap<'a> {
     }
 
     fn write_weighted(&self, out: &mut impl Write) -> io::Result<()> {
-        let angular = similarity::angular(similarity::cosine(&self.first, &self.second));
+        let angular = Weighed::new(&self.first).angular(Weighed::new(&self.second));
         let first = weighted_containment(&self.first, &self.second);
         let second = weighted_containment(&self.second, &self.first);
         line(out, "angular similarity", rounded(angular))?;
