@@ -62,7 +62,7 @@ pub(super) fn reason_to_leave_out(path: &Path) -> Option<&'static str> {
 }
 
 /// Files of one origin are one sample.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Origin {
     name: String,
     /// Illumina's `S7`. Two projects of one run may both have a `Blank`.
@@ -87,18 +87,20 @@ impl Origin {
         }
         // Files that are named as mates, but whose reads are not, are replicates such as `rep_R1` and `rep_R2`.
         let lone = |at: &usize| lanes[*at].second.is_none() && origins[*at].row.is_empty();
-        let marked = Vec::from_iter(
-            (0..lanes.len())
-                .filter(lone)
-                .filter(|&at| mates::without_plain_mark(lanes[at].first).is_some()),
-        );
-        for &one in &marked {
-            for &other in &marked {
-                if origins[one] == origins[other]
-                    && mates::named_as_pair(lanes[one].first, lanes[other].first)
-                {
-                    origins[one].name = stem(lanes[one].first);
-                    origins[other].name = stem(lanes[other].first);
+        let is_marked = |&at: &usize| mates::without_plain_mark(lanes[at].first).is_some();
+        let mut marked = HashMap::<_, Vec<_>>::new();
+        for at in (0..lanes.len()).filter(lone).filter(is_marked) {
+            marked.entry(&origins[at]).or_default().push(at);
+        }
+        for alike in Vec::from_iter(marked.into_values()) {
+            for &one in &alike {
+                for &other in &alike {
+                    if origins[one] == origins[other]
+                        && mates::named_as_pair(lanes[one].first, lanes[other].first)
+                    {
+                        origins[one].name = stem(lanes[one].first);
+                        origins[other].name = stem(lanes[other].first);
+                    }
                 }
             }
         }
