@@ -167,7 +167,7 @@ fn strands_that_tie_on_their_first_words_are_told_apart() {
 #[test]
 fn every_length_around_a_vector_and_a_block_matches_the_oracle() {
     let text = noisy(&mut fastrand::Rng::with_seed(3), b"ACGT", 4200);
-    for length in (0..200).chain(2040..2100).chain(4090..4200) {
+    for length in (0..200).chain(1020..1080).chain(4090..4200) {
         assert_matches_oracle(dna(21), &text[..length], &[(&text[..length], 0)], u64::MAX);
     }
 }

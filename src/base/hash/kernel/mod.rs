@@ -35,7 +35,7 @@ use twice::Twice;
 /// No kernel works on more k-mers at once.
 const MOST_LANES: usize = 16;
 /// Nor on more [parts](Lanes::PARTS).
-const MOST_PARTS: usize = 4;
+const MOST_PARTS: usize = 2;
 
 /// The bytes that each lane takes for [`Lanes::slide`].
 #[cfg(target_arch = "x86_64")]
@@ -57,7 +57,7 @@ trait Lanes: Copy {
     const PARTS: usize = 1;
     /// Whether the lanes are in vectors, and read their [`words`] ready made. In ordinary registers,
     /// finding a word or a mix takes as long as making it.
-    const IS_WIDE: bool = Self::PARTS > 1;
+    const IS_WIDE: bool = Self::COUNT >= 8;
     type Vector: Copy;
     type Mask: Copy;
 

@@ -10,14 +10,15 @@ use super::words::{BOTH_STRANDS, MIXES, ONE_STRAND, Words};
 use super::{Lanes, MOST_LANES};
 use crate::base::hash::{SEPARATOR, Survivors};
 
-/// K-mers per block. Its [`Words`] are about as large as the first-level cache. From 1,024 to 4,096
-/// the speed is the same.
-const BLOCK: usize = 2048;
-/// A block gives up at most this many k-mers to end with a read.
-const SLACK: usize = 512;
+/// K-mers per block, so that its [`Words`] take half of the first-level cache. With mixes they are in
+/// the second in any case, and larger blocks measured faster.
+const fn block_size(mode: u8) -> usize {
+    if mode == MIXES { 2048 } else { 1024 }
+}
+
 /// So many parts are listed whether or not a run has them. That is all of a short read's, and saves
 /// a branch that could not be predicted.
-const AT_ONCE: usize = 48;
+const AT_ONCE: usize = 32;
 /// Shared mixes cost four for each position and a detour through memory. They measured faster for
 /// the eleven whole words of k=21, 31 and 51, and slower for the six of k=51 alone.
 const LEAST_SHARED_WORDS: usize = 9;
@@ -69,7 +70,9 @@ impl Job<'_> {
         } = scratch;
         let ks = self.scans.iter().map(|scan| scan.k);
         let (shortest, longest) = (ks.clone().min().unwrap_or(1), ks.max().unwrap_or(1));
-        for (origin, text) in blocks(self.text, longest) {
+        // The k-mers that start before this place in a block are its own.
+        let end = FRONT + block_size(MODE);
+        for (origin, text) in blocks(self.text, block_size(MODE), longest) {
             l.enabled(
                 #[inline(always)]
                 || {
@@ -85,7 +88,8 @@ impl Job<'_> {
                     scan,
                     block,
                     words,
-                    parts: list_parts::<L>(block, scan.k, parts),
+                    parts: list_parts::<L>(block, scan.k, end, parts),
+                    end,
                     origin,
                 };
                 // A constant number of words unrolls the loops over them.
@@ -111,33 +115,40 @@ impl Job<'_> {
 
 /// Each block's place in `text`, and its letters. Those go on for the `longest` k-mer that starts in
 /// it, unless it ends with a read. No k-mer spans that end, and the read's lanes stay full.
-fn blocks(text: &[u8], longest: usize) -> impl Iterator<Item = (usize, &[u8])> {
+fn blocks(text: &[u8], size: usize, longest: usize) -> impl Iterator<Item = (usize, &[u8])> {
+    // A block gives up at most a quarter of its k-mers for that.
+    let least = size - size / 4;
     let mut next = 0;
     std::iter::from_fn(move || {
         let origin = next;
         let rest = text.get(origin..).filter(|rest| !rest.is_empty())?;
-        let last_part = rest.get(BLOCK - SLACK..BLOCK).unwrap_or_default();
-        let read_end = memchr::memrchr(SEPARATOR, last_part).map(|at| BLOCK - SLACK + at + 1);
-        next += read_end.unwrap_or(BLOCK);
-        let length = read_end.unwrap_or(rest.len().min(BLOCK + longest - 1));
+        let last_part = rest.get(least..size).unwrap_or_default();
+        let read_end = memchr::memrchr(SEPARATOR, last_part).map(|at| least + at + 1);
+        next += read_end.unwrap_or(size);
+        let length = read_end.unwrap_or(rest.len().min(size + longest - 1));
         Some((origin, &rest[..length]))
     })
 }
 
-/// Lists the k-mers at which a part of the lanes starts, in whole groups for all the parts. Only
+/// Lists the k-mers before `end` at which a part of the lanes starts, in whole groups for all the parts. Only
 /// the last part of a run has idle lanes. Listing them before any is hashed leaves the hashing
 /// more registers.
 #[inline(always)]
-fn list_parts<'a, L: Lanes>(block: &Block, k: usize, list: &'a mut Vec<u16>) -> &'a [u16] {
+fn list_parts<'a, L: Lanes>(
+    block: &Block,
+    k: usize,
+    end: usize,
+    list: &'a mut Vec<u16>,
+) -> &'a [u16] {
     let width = L::COUNT / L::PARTS;
-    list.resize(BLOCK / width + AT_ONCE, 0);
+    list.resize(end / width + AT_ONCE, 0);
     let mut count = 0;
     let mut start = FRONT;
     for run in block.runs() {
         // Idle lanes can reach into the next run if k is very small.
         start = start.max(run.start);
-        let end = (run.end + 1).saturating_sub(k).min(FRONT + BLOCK);
-        let mut left = end.saturating_sub(start).div_ceil(width);
+        let run_end = (run.end + 1).saturating_sub(k).min(end);
+        let mut left = run_end.saturating_sub(start).div_ceil(width);
         while left > 0 {
             *list[count..]
                 .first_chunk_mut::<AT_ONCE>()
@@ -147,8 +158,8 @@ fn list_parts<'a, L: Lanes>(block: &Block, k: usize, list: &'a mut Vec<u16>) -> 
             (count, start, left) = (count + taken, start + taken * width, left - taken);
         }
     }
-    // The last group is filled up with k-mers that are not wanted: void ones, or the next block's.
-    let unwanted = (block.end() + 1).saturating_sub(k).min(FRONT + BLOCK);
+    // The last group is filled up with k-mers that run past the text, and so are void.
+    let unwanted = (block.end() + 1).saturating_sub(k);
     let whole_groups = count.next_multiple_of(L::PARTS);
     list[count..whole_groups].fill(unwanted as u16);
     &list[..whole_groups]
@@ -163,6 +174,8 @@ struct Pass<'a, L> {
     words: &'a Words,
     /// From [`list_parts`].
     parts: &'a [u16],
+    /// The k-mers that start before this place in the block are wanted.
+    end: usize,
     /// Where the block starts in the text.
     origin: usize,
 }
@@ -207,8 +220,7 @@ impl<L: Lanes> Pass<'_, L> {
             lanes &= lanes - 1;
             let start = usize::from(group[lane / width]) + lane % width;
             let hash = murmur::finish([halves[0][lane], halves[1][lane]]);
-            if start < FRONT + BLOCK && hash <= max_hash && self.block.last_void(start, k).is_none()
-            {
+            if start < self.end && hash <= max_hash && self.block.last_void(start, k).is_none() {
                 out.hashes.push(hash);
                 out.starts.push(self.origin + start - FRONT);
             }

@@ -18,8 +18,8 @@ macro_rules! each_half {
 
 impl<L: Lanes> Lanes for Twice<L> {
     const COUNT: usize = 2 * L::COUNT;
-    // Lanes in ordinary registers leave none for a second place.
-    const PARTS: usize = if L::COUNT == 1 { 1 } else { 2 * L::PARTS };
+    // Narrower parts leave fewer lanes idle, but their places take registers and cost as much.
+    const PARTS: usize = if L::COUNT < 8 { 1 } else { 2 * L::PARTS };
     type Vector = [L::Vector; 2];
     type Mask = [L::Mask; 2];
 
