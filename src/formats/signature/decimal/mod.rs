@@ -41,7 +41,8 @@ pub(super) fn append_list(text: &[u8], mut position: usize, numbers: &mut Vec<u6
 /// Appends numbers of one digit, four at a time. Most abundances are such.
 #[inline(always)]
 fn append_digit_run(text: &[u8], mut position: usize, numbers: &mut Vec<u64>) -> usize {
-    while let Some(next) = text[position..].first_chunk::<WIDTH>() {
+    // Like any number, the fourth has to start `WIDTH` before the end, where pieces of a long list meet.
+    while let Some(next) = text[position..].first_chunk::<{ 6 + WIDTH }>() {
         let word = u64::from_le_bytes(next.as_chunks().0[0]) ^ u64::from_le_bytes(*b"0,0,0,0,");
         // As in `leading_number`; and a comma is now 0.
         if (word | word.wrapping_add(0x0006_0006_0006_0006)) & 0xfff0_fff0_fff0_fff0 != 0 {
@@ -156,6 +157,20 @@ mod tests {
             for before in 0..20 {
                 let list = listed(edge - before..edge + 20);
                 assert_eq!(parsed(&list), naive(&list), "{before} before {edge}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_pieces_of_a_long_list_meet_whatever_its_numbers_are() {
+        for digits in [1, 2, 17] {
+            for first in [1, 100, 10_000, 1_000_000] {
+                let number = format!("{},", "7".repeat(digits));
+                let list = format!("{first},{}", number.repeat(5 * PIECE / 2 / number.len()));
+                let text = [list.as_bytes(), &[b']'; WIDTH]].concat();
+                let mut numbers = Vec::new();
+                assert_eq!(append_long_list(&text, 0, &mut numbers), list.len());
+                assert_eq!(numbers.len(), list.matches(',').count());
             }
         }
     }
