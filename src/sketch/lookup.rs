@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::count_smaller;
 use crate::base::cpu::{self, prefetch};
 
 /// How many hashes ahead the table is prefetched.
@@ -134,6 +133,17 @@ fn fill_slots(slots: &mut [Slot], first: usize, hashes: &[u64], shift: u32) {
 #[inline(always)]
 fn bit_in_slot(hash: u64, shift: u32) -> u32 {
     1 << ((hash >> (shift - BITS_IN_SLOT)) & ((1 << BITS_IN_SLOT) - 1))
+}
+
+/// How many of the ascending `hashes` are below `hash`. That is nearly always one, so the search
+/// widens from the start. It stays logarithmic even for hashes that are not uniform.
+#[inline(always)]
+fn count_smaller(hashes: &[u64], hash: u64) -> usize {
+    let mut reach = 2;
+    while hashes.get(reach).is_some_and(|&far| far < hash) {
+        reach *= 4;
+    }
+    hashes[..reach.min(hashes.len())].partition_point(|&other| other < hash)
 }
 
 #[cfg(test)]

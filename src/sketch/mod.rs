@@ -10,6 +10,7 @@ mod parts;
 mod ranges;
 mod runs;
 mod sets;
+mod shared;
 
 use std::borrow::Cow;
 
@@ -24,6 +25,7 @@ pub use params::{Ksize, Params, Sampling, Scaled};
 pub(crate) use parts::HASHES_IN_PART;
 pub(crate) use ranges::Ranges;
 pub(crate) use runs::{Run, Runs};
+pub(crate) use shared::{shared, shared_of_smallest};
 
 /// A sample of the k-mers of some sequences, as distinct hashes in ascending order.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -294,62 +296,6 @@ fn is_strictly_ascending(hashes: &[u64]) -> bool {
     neighbours.fold(true, |ascending, (a, b)| ascending & (a < b))
 }
 
-/// The positions `(in a, in b)` of each hash that two ascending lists share. If one is much
-/// longer, as a sample is beside a genome, the time follows the shorter.
-pub(crate) fn shared<'a, T: Copy + Ord>(
-    a: &'a [T],
-    b: &'a [T],
-) -> impl Iterator<Item = (usize, usize)> + 'a {
-    // A search takes about as long as this many steps.
-    const SEARCH: usize = 32;
-    let is_lopsided = a.len().max(b.len()) / SEARCH > a.len().min(b.len());
-    let (mut i, mut j) = (0, 0);
-    std::iter::from_fn(move || {
-        loop {
-            let x = *a.get(i)?;
-            let y = *b.get(j)?;
-            if is_lopsided && x != y {
-                i += count_smaller(&a[i..], y);
-                j += count_smaller(&b[j..], x);
-                continue;
-            }
-            // The list with the smaller hash moves on, without a branch. On a match both do.
-            i += usize::from(x <= y);
-            j += usize::from(y <= x);
-            if x == y {
-                return Some((i - 1, j - 1));
-            }
-        }
-    })
-}
-
-/// How many of the ascending `hashes` are below `hash`. Those are mostly few, so the search widens
-/// from the start. It stays logarithmic even for hashes that are not uniform.
-#[inline(always)]
-fn count_smaller<T: Copy + Ord>(hashes: &[T], hash: T) -> usize {
-    let mut reach = 2;
-    while hashes.get(reach).is_some_and(|&far| far < hash) {
-        reach *= 4;
-    }
-    hashes[..reach.min(hashes.len())].partition_point(|&other| other < hash)
-}
-
-/// Of the `limit` smallest hashes in either list: how many are in both, and how many there are.
-pub(crate) fn shared_of_smallest(a: &[u64], b: &[u64], limit: usize) -> (usize, usize) {
-    let (mut i, mut j) = (0, 0);
-    let mut seen = 0;
-    while seen < limit && i < a.len() && j < b.len() {
-        let (x, y) = (a[i], b[j]);
-        i += usize::from(x <= y);
-        j += usize::from(y <= x);
-        seen += 1;
-    }
-    // A shared hash moved both lists on, but was seen once.
-    let shared = i + j - seen;
-    let unseen = (a.len() - i) + (b.len() - j);
-    (shared, limit.min(seen + unseen))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -369,19 +315,6 @@ mod tests {
             sketch.entries().collect::<Vec<_>>(),
             [(2, 2), (5, 3), (9, 1)]
         );
-    }
-
-    #[test]
-    fn lists_of_any_two_lengths_share_the_same_hashes() {
-        let long = Vec::from_iter((0..5000u64).map(|number| 3 * number));
-        for step in [1, 7, 200, 1001, 20_000] {
-            let short = Vec::from_iter((0..16_000).step_by(step));
-            let in_long = |(j, hash)| Some((long.binary_search(hash).ok()?, j));
-            let expected = Vec::from_iter(short.iter().enumerate().filter_map(in_long));
-            assert_eq!(Vec::from_iter(shared(&long, &short)), expected);
-            let swapped = shared(&short, &long).map(|(j, i)| (i, j));
-            assert_eq!(Vec::from_iter(swapped), expected);
-        }
     }
 
     #[test]
