@@ -51,6 +51,21 @@ fn inflates_what_zlib_deflates_at_every_level() {
 }
 
 #[test]
+fn blocks_with_fixed_codes_and_with_their_own_may_alternate() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let text = varied(&mut rng, 300_000);
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    // A header does not pay for a few bytes, so zlib gives those the fixed codes.
+    for part in text.chunks(10_000) {
+        for block in [&part[..20], &part[20..]] {
+            encoder.write_all(block).unwrap();
+            encoder.flush().unwrap();
+        }
+    }
+    assert!(unzipped(&encoder.finish().unwrap()).unwrap() == text);
+}
+
+#[test]
 fn members_are_joined_and_padding_is_ignored() {
     let file = [
         zipped(b"AC", 6),

@@ -1,5 +1,7 @@
 //! A block's Huffman codes, and what their symbols stand for.
 
+use std::sync::LazyLock;
+
 use super::canonical::Canonical;
 use super::header::Lengths;
 use super::tokens::Tokens;
@@ -61,12 +63,20 @@ impl Codes {
         })
     }
 
-    /// The codes of a block without a header (RFC 1951, 3.2.6).
-    pub fn set_fixed(&mut self) -> Result<(), Fault> {
-        let mut lengths = [8; 288];
-        lengths[144..256].fill(9);
-        lengths[256..280].fill(7);
-        self.set(&lengths, &[5; 32])
+    /// The codes of a block without a header (RFC 1951, 3.2.6). They are made once, since a writer that
+    /// flushes each line makes millions of such blocks.
+    pub fn fixed() -> &'static Self {
+        static FIXED: LazyLock<Box<Codes>> = LazyLock::new(|| {
+            let mut lengths = [8; 288];
+            lengths[144..256].fill(9);
+            lengths[256..280].fill(7);
+            let mut codes = Codes::new();
+            codes
+                .set(&lengths, &[5; 32])
+                .expect("the fixed codes are valid");
+            codes
+        });
+        &FIXED
     }
 
     /// Reads the header of a block with dynamic codes.

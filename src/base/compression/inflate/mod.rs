@@ -101,7 +101,7 @@ pub(super) enum Reached {
 enum Block {
     Between,
     Stored { remaining: usize },
-    Coded,
+    Coded { is_fixed: bool },
 }
 
 pub(super) struct Inflater {
@@ -129,8 +129,15 @@ impl Inflater {
             self.block = match self.block {
                 Block::Between => self.start_block(input)?,
                 Block::Stored { remaining } => copy_stored(remaining, input, output),
-                Block::Coded if symbols::decode(&self.codes, input, output)? => Block::Between,
-                Block::Coded => Block::Coded,
+                block @ Block::Coded { is_fixed } => {
+                    let codes = if is_fixed {
+                        Codes::fixed()
+                    } else {
+                        &self.codes
+                    };
+                    let has_ended = symbols::decode(codes, input, output)?;
+                    if has_ended { Block::Between } else { block }
+                }
             };
             match self.block {
                 Block::Between if self.last_block => return Ok(Reached::End),
@@ -160,8 +167,11 @@ impl Inflater {
                     Err("bad stored block length")
                 }
             }
-            1 => self.codes.set_fixed().map(|()| Block::Coded),
-            2 => self.codes.read(input).map(|()| Block::Coded),
+            1 => Ok(Block::Coded { is_fixed: true }),
+            2 => self
+                .codes
+                .read(input)
+                .map(|()| Block::Coded { is_fixed: false }),
             _ => Err("unknown block type"),
         }
     }
