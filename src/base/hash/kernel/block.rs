@@ -14,6 +14,12 @@ pub(super) const BACK: usize = MOST_LANES + 16;
 /// A bit that every capital letter has, and so every mate but 0.
 const VALID: u8 = 0x40;
 
+/// A bit in the byte of each void letter, with the first letter lowest.
+#[inline(always)]
+fn voids(mates: [u8; 8]) -> u64 {
+    !u64::from_le_bytes(mates) & u64::from_le_bytes([VALID; 8])
+}
+
 /// The text, padded on both sides.
 #[derive(Default)]
 pub(super) struct Block {
@@ -79,19 +85,26 @@ impl Block {
 
     /// The last letter of the k-mer at `start` that voids it, if any does.
     #[inline(always)]
-    pub fn last_void(&self, start: usize, k: usize) -> Option<usize> {
+    fn last_void(&self, start: usize, k: usize) -> Option<usize> {
         let words = k.div_ceil(8);
         // The first word may begin before the k-mer.
         let first = start + k - 8 * words;
         let (mates, _) = self.mates[first..start + k].as_chunks::<8>();
         for word in (0..words).rev() {
-            let voids = !u64::from_le_bytes(mates[word]) & u64::from_le_bytes([VALID; 8]);
+            let voids = voids(mates[word]);
             if voids != 0 {
                 let place = first + 8 * word + voids.ilog2() as usize / 8;
                 return (place >= start).then_some(place);
             }
         }
         None
+    }
+
+    /// How many of the eight letters from `start` on come before a void one.
+    #[inline(always)]
+    pub fn valid_from(&self, start: usize) -> usize {
+        let mates = self.mates[start..].first_chunk().expect("there is padding");
+        voids(*mates).trailing_zeros() as usize / 8
     }
 
     /// The first letter from `start` on that voids k-mers. The end of the text is one.

@@ -51,7 +51,7 @@ pub(in crate::base::hash) struct Scratch {
 impl Job<'_> {
     /// Appends what each scan keeps to its list in `out`.
     pub(super) fn run<L: Lanes>(self, l: L, scratch: &mut Scratch, out: &mut [Survivors]) {
-        const { assert!(2 <= L::COUNT && L::COUNT <= MOST_LANES) };
+        const { assert!(2 <= L::COUNT && L::COUNT <= MOST_LANES && L::COUNT / L::PARTS <= 8) };
         let whole_words: usize = self.scans.iter().map(|scan| (scan.k - 1) / 8).sum();
         if !self.canonical {
             self.run_as::<ONE_STRAND, L>(l, scratch, out);
@@ -141,12 +141,10 @@ fn list_parts<'a, L: Lanes>(
     list: &'a mut Vec<u16>,
 ) -> &'a [u16] {
     let width = L::COUNT / L::PARTS;
-    list.resize(end / width + AT_ONCE, 0);
+    list.resize(end + AT_ONCE, 0);
     let mut count = 0;
-    let mut start = FRONT;
     for run in block.runs() {
-        // Idle lanes can reach into the next run if k is very small.
-        start = start.max(run.start);
+        let mut start = run.start;
         let run_end = (run.end + 1).saturating_sub(k).min(end);
         let mut left = run_end.saturating_sub(start).div_ceil(width);
         while left > 0 {
@@ -215,12 +213,19 @@ impl<L: Lanes> Pass<'_, L> {
     ) {
         let width = L::COUNT / L::PARTS;
         let Scan { k, max_hash, .. } = self.scan;
+        let valid_lanes = group.iter().enumerate().map(|(part, &start)| {
+            let start = usize::from(start);
+            // The part's first k-mer is whole up to its last letter, and each other has one more.
+            let count = self.block.valid_from(start + k - 1).min(width);
+            ((1 << count.min(self.end.saturating_sub(start))) - 1) << (part * width)
+        });
+        lanes &= valid_lanes.sum::<u32>();
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize;
             lanes &= lanes - 1;
             let start = usize::from(group[lane / width]) + lane % width;
             let hash = murmur::finish([halves[0][lane], halves[1][lane]]);
-            if start < self.end && hash <= max_hash && self.block.last_void(start, k).is_none() {
+            if hash <= max_hash {
                 out.hashes.push(hash);
                 out.starts.push(self.origin + start - FRONT);
             }
