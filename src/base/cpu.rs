@@ -46,6 +46,19 @@ pub(crate) fn load_at_once(numbers: &[u16; 4]) -> [u16; 4] {
     shifts.map(|shift| (word >> shift) as u16)
 }
 
+/// The value, which the optimiser cannot take apart and combine in a slower order.
+#[inline(always)]
+pub(crate) fn settled(value: u32) -> u32 {
+    // SAFETY: there is no instruction.
+    #[cfg(target_arch = "x86_64")]
+    let value = unsafe {
+        let same;
+        std::arch::asm!("/* {0:e} */", inout(reg) value => same, options(pure, nomem, nostack, preserves_flags));
+        same
+    };
+    value
+}
+
 /// Runs `work` compiled for AVX2 and the bit-manipulation instructions, if this CPU has them.
 /// That holds only for code that is inlined into `work`, which must itself be `#[inline(always)]`.
 #[inline(always)]

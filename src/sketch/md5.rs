@@ -4,8 +4,7 @@ use std::convert::Infallible;
 use std::fmt;
 use std::str::FromStr;
 
-use md5::Digest;
-
+use super::digest::Digest;
 use super::{Sketch, in_decimal};
 use crate::Error;
 use crate::base::parallel;
@@ -16,12 +15,13 @@ pub(crate) struct Md5(pub u128);
 
 impl Md5 {
     pub fn of(sketch: &Sketch) -> Self {
-        let mut digest = md5::Md5::new_with_prefix(sketch.params.stored_ksize().to_string());
+        let mut digest = Digest::new();
+        digest.update(sketch.params.stored_ksize().to_string().as_bytes());
         let Ok(()) = in_decimal(&sketch.hashes, None, parallel::threads(), |text| {
             digest.update(text);
             Ok::<(), Infallible>(())
         });
-        Self(u128::from_be_bytes(digest.finalize().into()))
+        Self(digest.finish())
     }
 
     /// The first eight characters.

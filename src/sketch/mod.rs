@@ -1,5 +1,6 @@
 //! The sketch as a value: sorted hashes with optional counts, and set operations on them.
 
+mod digest;
 mod digits;
 mod holders;
 mod lookup;
